@@ -1,6 +1,6 @@
 import { type Context, Hono } from 'hono';
 import { serveConsole } from './api/console.ts';
-import { liveness, readiness } from './api/health.ts';
+import { liveness, readiness } from './api/monitoring/health.ts';
 import type { Env } from './env.ts';
 import { gateway } from './gateway/app.ts';
 import { serveLinkedFile } from './gateway/files.ts';

@@ -1,4 +1,4 @@
-import { refuseWithoutKeys } from './api/health.ts';
+import { refuseWithoutKeys } from './api/monitoring/health.ts';
 import type { QueueMessage } from './coordinator/protocol.ts';
 import type { Env } from './env.ts';
 import { logProblem } from './log.ts';

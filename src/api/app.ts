@@ -1,10 +1,10 @@
 import { type Context, Hono } from 'hono';
 import type { Env } from '../env.ts';
 import { identify } from './access.ts';
-import { type Change, isAudited, recordChange } from './audit.ts';
 import { readJsonBody } from './body.ts';
 import { answerCallback, CALLBACK_PATH } from './credentials/oauth2.ts';
 import { ApiError, errorResponse, parseInput } from './errors.ts';
+import { type Change, isAudited, recordChange } from './keys/audit.ts';
 import { authorize, type Caller } from './keys/rights.ts';
 import type { Route } from './route.ts';
 import { ROUTES } from './routes.ts';

@@ -1,8 +1,8 @@
 import { Buffer } from 'node:buffer';
 import { z } from 'zod';
-import { drain, readerOf } from '../egress/streams.ts';
 import { FormatError } from '../formats/format-error.ts';
 import { parseJson } from '../formats/json.ts';
+import { drain, readerOf } from '../formats/streams.ts';
 import { decodeText } from '../formats/text.ts';
 import { LIMITS } from '../limits.ts';
 import { isObject, type Json, type JsonObject } from '../workflow/json.ts';

@@ -1,7 +1,7 @@
 import type { Env } from '../env.ts';
 import { callLimiter, removeLimits, setLimits } from '../limiter/client.ts';
 import { readDirectory } from '../limiter/directory.ts';
-import { type Destination, limitsSchema } from '../limiter/limits.ts';
+import { type Destination, limitsSchema } from '../limiter/settings.ts';
 import type { DestinationState } from '../limiter/state.ts';
 import { LIMITS } from '../limits.ts';
 import { requireCredential } from './credentials/changes.ts';

@@ -1,8 +1,8 @@
-import { auditRoute } from './audit.ts';
 import { backupRoutes } from './backup/reading.ts';
 import { resumeRoute } from './backup/resuming.ts';
 import { restoreRoutes } from './backup/writing.ts';
 import { oAuth2Routes } from './credentials/oauth2.ts';
+import { rotationRoute } from './credentials/rotation.ts';
 import { credentialRoutes } from './credentials/routes.ts';
 import { webhookTokenRoutes } from './credentials/webhook-tokens.ts';
 import { destinationRoutes } from './destinations.ts';
@@ -11,29 +11,29 @@ import { nodeTypeRoutes } from './editor/node-types.ts';
 import { executionEventsRoute } from './executions/events.ts';
 import { executionFileRoute } from './executions/file.ts';
 import { executionRoutes } from './executions/routes.ts';
+import { waitRoutes } from './executions/waits.ts';
+import { auditRoute } from './keys/audit.ts';
 import { keyRoutes } from './keys/routes.ts';
 import { metricsRoute } from './monitoring/metrics.ts';
+
+import { overviewRoute } from './monitoring/overview.ts';
 import { statusRoute } from './monitoring/status.ts';
 import { openApiRoute } from './openapi.ts';
-
-import { overviewRoute } from './overview.ts';
 import { requestRoutes } from './requests.ts';
-import { rotationRoute } from './rotation.ts';
 import type { Route } from './route.ts';
 import { runBatchRoutes } from './runs/batches.ts';
 import { runRoutes } from './runs/routes.ts';
+import { uploadRoutes } from './runs/uploads.ts';
 import { sessionRoutes } from './session.ts';
 import { deliveryRoutes } from './subscriptions/deliveries.ts';
 import { subscriptionRoutes } from './subscriptions/routes.ts';
-import { tagRoutes } from './tags.ts';
-import { testListenerRoutes } from './test-listeners.ts';
-import { uploadRoutes } from './uploads.ts';
 import { variableRoutes } from './variables.ts';
-import { waitRoutes } from './waits.ts';
 import { editingRoutes } from './workflows/editing.ts';
 import { manualRunRoutes } from './workflows/manual-runs.ts';
 import { publishingRoutes } from './workflows/publishing.ts';
 import { staticDataRoutes } from './workflows/static-data.ts';
+import { tagRoutes } from './workflows/tags.ts';
+import { testListenerRoutes } from './workflows/test-listeners.ts';
 import { versionRoutes } from './workflows/versions.ts';
 
 /** Of two routes that match a URL, the earlier answers. */

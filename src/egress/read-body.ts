@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
+import { readerOf } from '../formats/streams.ts';
 import { messageOf, NodeError } from '../workflow/errors.ts';
 import { timedOut, Unreachable } from './errors.ts';
-import { readerOf } from './streams.ts';
 
 export interface BodyBounds {
   /** Names the other side in errors. */

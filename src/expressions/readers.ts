@@ -2,10 +2,10 @@
 import type { ReaderName } from '../sandbox/protocol.ts';
 import { NodeError } from '../workflow/errors.ts';
 import { getOwn, isObject, type JsonObject } from '../workflow/json.ts';
-import { linkTo } from './links.ts';
 import { inputItemAt, inputItemsOf, itemAt, itemsOfNode, knownNode, pairedItem } from './node-data.ts';
 import { resolveReference } from './references.ts';
 import type { Scope } from './scope.ts';
+import { linkTo } from './wait-links.ts';
 
 /** Where an expression is evaluated. */
 export interface Place {

@@ -1,6 +1,6 @@
 import { callCoordinator } from '../coordinator/client.ts';
-import { streamOf } from '../egress/streams.ts';
 import type { Env } from '../env.ts';
+import { streamOf } from '../formats/streams.ts';
 import { isStreamed } from '../nodes/webhook/streaming.ts';
 import { awaitReply, responseTimeoutMs } from '../runner/await-reply.ts';
 import { workflowIdOf } from '../runner/facts.ts';

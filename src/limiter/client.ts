@@ -2,7 +2,7 @@ import type { Env } from '../env.ts';
 import { callObject } from '../store/objects.ts';
 import { delist, enlist, FOR_EVER, readDirectory } from './directory.ts';
 import type { Limiter } from './limiter.ts';
-import type { Destination, Limits } from './limits.ts';
+import type { Destination, Limits } from './settings.ts';
 import type { DestinationState } from './state.ts';
 
 export function callLimiter<T>(env: Env, id: Destination, call: (limiter: Limiter) => T): Promise<Awaited<T>> {

@@ -3,7 +3,7 @@ import type { Env } from '../env.ts';
 import { d1, database } from '../store/database.ts';
 import { destinations } from '../store/schema/destinations.ts';
 import { within } from '../time.ts';
-import type { Destination } from './limits.ts';
+import type { Destination } from './settings.ts';
 
 /** For each destination that has a limiter, until when. */
 export type Directory = Map<string, number>;

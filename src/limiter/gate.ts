@@ -1,5 +1,5 @@
 import { LIMITS } from '../limits.ts';
-import type { Limits } from './limits.ts';
+import type { Limits } from './settings.ts';
 import { after, count, type Rate, roomAt, type Tally } from './tally.ts';
 
 /** All that a limiter knows. Its rules are functions of this and the time, and they change it in place. */

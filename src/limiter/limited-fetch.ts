@@ -1,14 +1,14 @@
 import { Unreachable } from '../egress/errors.ts';
 import { retryAfterMs } from '../egress/retry-after.ts';
-import { readerOf } from '../egress/streams.ts';
 import type { Env } from '../env.ts';
+import { readerOf } from '../formats/streams.ts';
 import type { OutsideCall } from '../nodes/services.ts';
 import { sleep } from '../time.ts';
 import { callLimiter } from './client.ts';
 import { enlist } from './directory.ts';
 import type { Outcome } from './gate.ts';
-import type { Destination } from './limits.ts';
 import { obtainPass, type Pass } from './pass.ts';
+import type { Destination } from './settings.ts';
 
 /** Makes a call once the limits of its credential and its host allow it, and tells them how it went. */
 export async function limitedFetch(

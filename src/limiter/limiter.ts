@@ -4,8 +4,8 @@ import { parseExecutionId } from '../workflow/ids.ts';
 import { type Absentee, Absentees } from './absentees.ts';
 import { appoint } from './appointments.ts';
 import * as rules from './gate.ts';
-import type { Limits } from './limits.ts';
 import { type Admission, type Caller, serve } from './line.ts';
+import type { Limits } from './settings.ts';
 import { type DestinationState, stateOf } from './state.ts';
 
 const KEY = 'gate';

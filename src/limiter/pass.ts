@@ -4,7 +4,7 @@ import { Backoff, NodeError } from '../workflow/errors.ts';
 import { callLimiter } from './client.ts';
 import { cachedDirectory } from './directory.ts';
 import { type Obstacle, type Outcome, PERMIT_MS } from './gate.ts';
-import type { Destination } from './limits.ts';
+import type { Destination } from './settings.ts';
 
 export interface Errand {
   hostname: string;

@@ -1,5 +1,5 @@
 import { expire, type Gate, type Obstacle, obstacleOf } from './gate.ts';
-import type { Limits } from './limits.ts';
+import type { Limits } from './settings.ts';
 import { total } from './tally.ts';
 
 /** A destination as the API shows it. */

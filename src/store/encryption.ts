@@ -5,7 +5,7 @@ import { NodeError } from '../workflow/errors.ts';
 /** `v1.<key id>.<nonce>.<ciphertext>`. The key's id tells a wrong key from damage, and an old key from a new one. */
 export type Sealed = string;
 
-/** Every kind of thing that is sealed. src/api/rotation.ts must say for each how it comes under a new key. */
+/** Every kind of thing that is sealed. src/api/credentials/rotation.ts must say for each how it comes under a new key. */
 export type SealedKind = 'credential' | 'subscription' | 'hook' | 'OAuth2 token' | 'file link' | 'console session';
 
 /** A kind, and the id of the row where there is one. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { entriesIn, readExport } from '../../src/cli/workflows/exports.ts';
+import { entriesIn, readExport } from '../../src/cli/workflows/read-export.ts';
 import { judge } from '../../src/cli/workflows/verdict.ts';
 import { node, set, webhook, workflow } from '../support/workflows.ts';
 import { cli, folderWith } from './support.ts';

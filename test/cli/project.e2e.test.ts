@@ -45,7 +45,7 @@ test('a project serves, checks and signs with its own node and sender, and docto
 });
 
 test('doctor names the command for a secret that is missing', async () => {
-  const { refuseWithoutKeys } = await import('../../src/api/health.ts');
+  const { refuseWithoutKeys } = await import('../../src/api/monitoring/health.ts');
   const refusal = refuseWithoutKeys({ WEIR_ADMIN_KEY: 'set' });
   const answer = { status: refusal.status, json: await refusal.json() };
   const { url } = await startServer(() => answer);

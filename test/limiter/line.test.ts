@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Absentees } from '../../src/limiter/absentees.ts';
 import { configure, hold, newGate, PERMIT_MS, release, renew, repeatsThrottled } from '../../src/limiter/gate.ts';
-import { limitsSchema } from '../../src/limiter/limits.ts';
 import { type Admission, type Caller, serve } from '../../src/limiter/line.ts';
+import { limitsSchema } from '../../src/limiter/settings.ts';
 import { stateOf } from '../../src/limiter/state.ts';
 
 const START = 1_800_000_000_000;

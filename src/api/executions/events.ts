@@ -1,8 +1,8 @@
 // The events are read off the execution's journal, so any of them can be given again, for as long as it is kept.
 import { callCoordinator } from '../../coordinator/client.ts';
 import { ENDING_EVENTS } from '../../coordinator/events.ts';
-import { streamOf } from '../../egress/streams.ts';
 import type { Env } from '../../env.ts';
+import { streamOf } from '../../formats/streams.ts';
 import { summariesOf } from '../../runner/node-runs.ts';
 import { readHistory } from '../../store/history.ts';
 import { loadState } from '../../store/saved-state.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { callCoordinator, findExecution } from '../../coordinator/client.ts';
-import { streamOf } from '../../egress/streams.ts';
 import type { Env } from '../../env.ts';
+import { streamOf } from '../../formats/streams.ts';
 import { deleteExecution } from '../../retention/executions.ts';
 import { type ExecutionSummary, listHistory, readHistory } from '../../store/history.ts';
 import { STATUSES } from '../../workflow/execution.ts';

@@ -4,7 +4,7 @@ import { isAppHook } from '../../nodes/apps/hooks/address.ts';
 import { WEBHOOK_TYPE } from '../../nodes/webhook/address.ts';
 import type { NewVersion } from '../../store/workflows.ts';
 import { definitionSchema, type WorkflowDefinition, type WorkflowNode } from '../../workflow/definition.ts';
-import { INSTANCE_FIELDS, UNSET_FIELDS } from '../../workflow/fields.ts';
+import { INSTANCE_FIELDS, UNSET_FIELDS } from '../../workflow/instance-fields.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';
 import { ApiError } from '../errors.ts';
 

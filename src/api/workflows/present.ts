@@ -5,10 +5,10 @@ import type { WorkflowRow } from '../../store/publications.ts';
 import { versions } from '../../store/schema/workflows.ts';
 import { unpackVersion } from '../../store/versions.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
-import { UNSET_FIELDS } from '../../workflow/fields.ts';
+import { UNSET_FIELDS } from '../../workflow/instance-fields.ts';
 import type { VersionAnswer, WorkflowAnswer } from '../answers.ts';
-import { selectTagsOf } from '../tags.ts';
 import { withIsoTimes } from '../times.ts';
+import { selectTagsOf } from './tags.ts';
 
 type VersionRow = typeof versions.$inferSelect;
 

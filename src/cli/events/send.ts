@@ -7,10 +7,10 @@ import type { JsonObject } from '../../workflow/json.ts';
 import { setPath } from '../../workflow/paths.ts';
 import type { JsonOption } from '../command.ts';
 import { CommandError } from '../command-error.ts';
+import { readBytes } from '../files.ts';
 import { jsonIn, parseUrl, request, textOf } from '../http.ts';
 import { fail, print } from '../output.ts';
 import { loadExtensions } from '../project/extensions.ts';
-import { readBytes } from '../workflows/files.ts';
 
 interface SendOptions extends JsonOption {
   url: string;

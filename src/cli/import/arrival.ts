@@ -2,7 +2,7 @@ import { routesOf } from '../../gateway/routes-of.ts';
 import { definitionSchema, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { isObject } from '../../workflow/json.ts';
 import type { Instance } from '../instance.ts';
-import type { ExportedWorkflow } from '../workflows/exports.ts';
+import type { ExportedWorkflow } from '../workflows/read-export.ts';
 import { judge } from '../workflows/verdict.ts';
 import { isStoredAs, originOf, recordedOrigin, type StoredWorkflow, withOrigin } from './origins.ts';
 import { type Directory, repairReferences } from './references.ts';

@@ -1,5 +1,5 @@
 import type { Instance } from '../instance.ts';
-import type { ExportedCredential } from '../workflows/exports.ts';
+import type { ExportedCredential } from '../workflows/read-export.ts';
 import type { Directory } from './references.ts';
 import type { Report } from './report.ts';
 

@@ -1,6 +1,6 @@
 import type { Instance } from '../instance.ts';
 import { progress } from '../output.ts';
-import { type ExportedWorkflow, idIn } from '../workflows/exports.ts';
+import { type ExportedWorkflow, idIn } from '../workflows/read-export.ts';
 import { Arrival, firstDraftOf } from './arrival.ts';
 import { importCredentials } from './credentials.ts';
 import { recognise, recordedOrigin, type StoredWorkflow } from './origins.ts';

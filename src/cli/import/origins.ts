@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { draftOf } from '../../api/workflows/draft.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
 import { isObject, type Json } from '../../workflow/json.ts';
-import { type ExportedWorkflow, idIn } from '../workflows/exports.ts';
+import { type ExportedWorkflow, idIn } from '../workflows/read-export.ts';
 
 /** A workflow as the API gives it. */
 export type StoredWorkflow = WorkflowDefinition & {

@@ -1,6 +1,6 @@
 import { credentialReferenceOf, type WorkflowDefinition, type WorkflowNode } from '../../workflow/definition.ts';
 import { isObject, type Json } from '../../workflow/json.ts';
-import { idIn } from '../workflows/exports.ts';
+import { idIn } from '../workflows/read-export.ts';
 import type { NeededCredential } from '../workflows/verdict.ts';
 
 const CALLS_A_WORKFLOW = /\.(executeWorkflow|toolWorkflow|retrieverWorkflow)$/;

@@ -1,10 +1,10 @@
 import type { Json } from '../../workflow/json.ts';
 import { CommandError } from '../command-error.ts';
+import { filesIn } from '../files.ts';
 import { parseUrl } from '../http.ts';
 import { Instance, Refused } from '../instance.ts';
 import { counted, progress, warn } from '../output.ts';
-import { type Exported, entriesIn, readExport } from '../workflows/exports.ts';
-import { filesIn } from '../workflows/files.ts';
+import { type Exported, entriesIn, readExport } from '../workflows/read-export.ts';
 
 const N8N_PAGE_SIZE = 100;
 

@@ -1,8 +1,8 @@
 import type { JsonOption } from '../command.ts';
+import { filesIn } from '../files.ts';
 import { counted, print, progress, table, warn } from '../output.ts';
 import { loadExtensions } from '../project/extensions.ts';
-import { readExport } from './exports.ts';
-import { filesIn } from './files.ts';
+import { readExport } from './read-export.ts';
 import { judge, refusedFor, type Verdict } from './verdict.ts';
 
 const LISTED_OBSTACLES = 10;

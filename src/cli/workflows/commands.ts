@@ -21,7 +21,7 @@ export const importCommand = withInstance(
   .addOption(new Option('--n8n-key <key>', "that n8n's API key").env('N8N_API_KEY'))
   .option('--publish', 'publish all but those marked as inactive, and the workflows that they call')
   .option('--publish-all', 'publish the inactive ones too')
-  .action(async (sources, options) => (await import('../import/command.ts')).importSources(sources, options));
+  .action(async (sources, options) => (await import('../import/import-sources.ts')).importSources(sources, options));
 
 export const exportCommand = withInstance(
   command('export', "Write workflows in n8n's format.", 'weir export --output workflows/', 'weir export "New order"'),

@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CommandError } from '../command-error.ts';
+import { filesIn } from '../files.ts';
 import { importAll } from '../import/import.ts';
 import { Instance } from '../instance.ts';
 import { warn } from '../output.ts';
 import { loadExtensions } from '../project/extensions.ts';
 import { freePort, HOST } from '../start/port.ts';
 import { serve } from '../start/serve.ts';
-import { readExport } from './exports.ts';
-import { filesIn } from './files.ts';
+import { readExport } from './read-export.ts';
 
 /** Publishes a file's workflow on an instance that lasts as long as `work`, so that it runs as it would deployed. */
 export async function withFileImported(

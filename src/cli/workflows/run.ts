@@ -6,9 +6,9 @@ import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { type Execution, failureOf, hasEnded, outputOf } from '../events/execution.ts';
+import { readJson } from '../files.ts';
 import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
 import { fail, print, progress } from '../output.ts';
-import { readJson } from './files.ts';
 
 const POLL_MS = 500;
 

@@ -1,5 +1,5 @@
-import { largeChunksOf } from '../../egress/streams.ts';
 import { LimitError } from '../../formats/format-error.ts';
+import { largeChunksOf } from '../../formats/streams.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Room } from '../../store/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';

@@ -1,8 +1,8 @@
-import { streamOf } from '../../egress/streams.ts';
 import { codingsOf, decompress } from '../../formats/content-encoding.ts';
 import { parseForm } from '../../formats/form.ts';
 import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson, parseJsonLines } from '../../formats/json.ts';
+import { streamOf } from '../../formats/streams.ts';
 import { decodeUnambiguous } from '../../formats/text.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';

@@ -1,7 +1,7 @@
-import { streamOf } from '../../egress/streams.ts';
 import { addField } from '../../formats/form.ts';
 import { LimitError } from '../../formats/format-error.ts';
 import { readParts } from '../../formats/multipart.ts';
+import { streamOf } from '../../formats/streams.ts';
 import { decodeUnambiguous } from '../../formats/text.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Room } from '../../store/memory-budget.ts';

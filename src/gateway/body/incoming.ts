@@ -1,5 +1,5 @@
-import { type ChunkReader, drain, readerOf, streamOf } from '../../egress/streams.ts';
 import { FormatError } from '../../formats/format-error.ts';
+import { type ChunkReader, drain, readerOf, streamOf } from '../../formats/streams.ts';
 import type { Room } from '../../store/memory-budget.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';

@@ -1,5 +1,5 @@
 import type { Env } from '../../env.ts';
-import { nodeAt } from '../../expressions/links.ts';
+import { nodeAt } from '../../expressions/wait-links.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
 import { externalTask, resultSchemaField } from '../../nodes/waiting/external-task.ts';
 import { loadWorkflow } from '../../runner/workflows.ts';

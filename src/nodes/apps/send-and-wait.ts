@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { linkTo } from '../../expressions/links.ts';
+import { linkTo } from '../../expressions/wait-links.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { getPath } from '../../workflow/paths.ts';
 import type { Refusal, SavedNode } from '../definition.ts';

@@ -1,4 +1,4 @@
-import { placeOf } from '../../expressions/links.ts';
+import { placeOf } from '../../expressions/wait-links.ts';
 import type { Item } from '../../workflow/items.ts';
 import type { BaseContext } from '../definition.ts';
 import { awaitCall } from '../waiting/await-call.ts';

@@ -1,8 +1,8 @@
 import { type BodyBounds, chunksOf } from '../../egress/read-body.ts';
-import { streamOf } from '../../egress/streams.ts';
 import { FormatError } from '../../formats/format-error.ts';
 import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson } from '../../formats/json.ts';
+import { streamOf } from '../../formats/streams.ts';
 import { decodeText } from '../../formats/text.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';

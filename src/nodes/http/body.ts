@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { largeChunksOf, streamOf } from '../../egress/streams.ts';
+import { largeChunksOf, streamOf } from '../../formats/streams.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { isObject } from '../../workflow/json.ts';

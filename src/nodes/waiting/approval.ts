@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { linkTo } from '../../expressions/links.ts';
+import { linkTo } from '../../expressions/wait-links.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';

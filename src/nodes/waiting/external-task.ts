@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { linkTo } from '../../expressions/links.ts';
+import { linkTo } from '../../expressions/wait-links.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';

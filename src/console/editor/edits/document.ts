@@ -1,5 +1,5 @@
 import type { WorkflowDefinition } from '../../../workflow/definition.ts';
-import { INSTANCE_FIELDS, UNSET_FIELDS } from '../../../workflow/fields.ts';
+import { INSTANCE_FIELDS, UNSET_FIELDS } from '../../../workflow/instance-fields.ts';
 import { getOwn, isObject } from '../../../workflow/json.ts';
 
 /** What of the API's answer is the user's to edit. */

@@ -1,5 +1,5 @@
 import { chunksOf, readBytes } from '../../../egress/read-body.ts';
-import { streamOf } from '../../../egress/streams.ts';
+import { streamOf } from '../../../formats/streams.ts';
 import { LIMITS } from '../../../limits.ts';
 import { HttpError } from '../../http/answer.ts';
 import { setHeaders } from '../../http/headers.ts';

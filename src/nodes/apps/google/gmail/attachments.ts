@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
-import { largeChunksOf, streamOf } from '../../../../egress/streams.ts';
 import type { Chunks } from '../../../../formats/chunks.ts';
+import { largeChunksOf, streamOf } from '../../../../formats/streams.ts';
 import type { FileRef, FileStore } from '../../../../workflow/items.ts';
 import { type Caller, path } from '../../executor/index.ts';
 import { type Part, pathOf } from './api.ts';

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { z } from 'zod';
 import { checkAttachmentSize, withSafeHeaders } from '../../../../egress/mail.ts';
-import { largeChunksOf } from '../../../../egress/streams.ts';
 import { toStream } from '../../../../formats/chunks.ts';
+import { largeChunksOf } from '../../../../formats/streams.ts';
 import type { FileRef, Item } from '../../../../workflow/items.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import type { BaseContext } from '../../../definition.ts';

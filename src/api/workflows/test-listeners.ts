@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { callOf } from '../gateway/call.ts';
-import { routesOf } from '../gateway/routes-of.ts';
-import { LIMITS } from '../limits.ts';
-import { readListener, removeListener, startListener, type TestListener } from '../store/test-listeners.ts';
-import { loadVersion } from '../store/versions.ts';
-import { ApiError } from './errors.ts';
-import { route } from './route.ts';
-import { requireWorkflow } from './workflows/change.ts';
-import { refuseErrors, review } from './workflows/release.ts';
+import { callOf } from '../../gateway/call.ts';
+import { routesOf } from '../../gateway/routes-of.ts';
+import { LIMITS } from '../../limits.ts';
+import { readListener, removeListener, startListener, type TestListener } from '../../store/test-listeners.ts';
+import { loadVersion } from '../../store/versions.ts';
+import { ApiError } from '../errors.ts';
+import { route } from '../route.ts';
+import { requireWorkflow } from './change.ts';
+import { refuseErrors, review } from './release.ts';
 
 export const testListenerRoutes = [
   route({

@@ -1,16 +1,16 @@
 import { and, eq, gt, type SQL, sql } from 'drizzle-orm';
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core';
 import { z } from 'zod';
-import type { Env } from '../env.ts';
-import { callKeeper } from '../oauth/client.ts';
-import { d1, database } from '../store/database.ts';
-import { CannotDecrypt, keyIdsOf, reseal, type SealedKind } from '../store/encryption.ts';
-import { credentials } from '../store/schema/credentials.ts';
-import { hooks } from '../store/schema/hooks.ts';
-import { subscriptions } from '../store/schema/subscriptions.ts';
-import { decodeCursor, encodeCursor } from './paging.ts';
-import { route } from './route.ts';
-import { visitEach } from './visit.ts';
+import type { Env } from '../../env.ts';
+import { callKeeper } from '../../oauth/client.ts';
+import { d1, database } from '../../store/database.ts';
+import { CannotDecrypt, keyIdsOf, reseal, type SealedKind } from '../../store/encryption.ts';
+import { credentials } from '../../store/schema/credentials.ts';
+import { hooks } from '../../store/schema/hooks.ts';
+import { subscriptions } from '../../store/schema/subscriptions.ts';
+import { decodeCursor, encodeCursor } from '../paging.ts';
+import { route } from '../route.ts';
+import { visitEach } from '../visit.ts';
 
 const ROWS_AT_ONCE = 50;
 

@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import type { Env } from '../env.ts';
-import { decide } from '../gateway/callbacks/approval.ts';
-import { stateOfLink } from '../gateway/callbacks/links.ts';
-import { type Found, standingOf } from '../gateway/callbacks/standing.ts';
-import { submitResult } from '../gateway/callbacks/task.ts';
-import type { Declined } from '../gateway/declined.ts';
-import { type ExecutionSummary, listHistory } from '../store/history.ts';
-import type { LinkKind } from '../workflow/call-urls.ts';
-import { ApiError } from './errors.ts';
-import { catchUp } from './executions/find.ts';
-import { byId, pageQuery, paginate } from './paging.ts';
-import { route } from './route.ts';
+import type { Env } from '../../env.ts';
+import { decide } from '../../gateway/callbacks/approval.ts';
+import { stateOfLink } from '../../gateway/callbacks/links.ts';
+import { type Found, standingOf } from '../../gateway/callbacks/standing.ts';
+import { submitResult } from '../../gateway/callbacks/task.ts';
+import type { Declined } from '../../gateway/declined.ts';
+import { type ExecutionSummary, listHistory } from '../../store/history.ts';
+import type { LinkKind } from '../../workflow/call-urls.ts';
+import { ApiError } from '../errors.ts';
+import { byId, pageQuery, paginate } from '../paging.ts';
+import { route } from '../route.ts';
+import { catchUp } from './find.ts';
 
 /** Each may hold as much as LIMITS.waitDetailsBytes, and a page is read whole. */
 const MOST_IN_A_PAGE = 50;

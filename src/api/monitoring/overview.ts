@@ -1,14 +1,14 @@
 import { count } from 'drizzle-orm';
 import { z } from 'zod';
-import type { Env } from '../env.ts';
-import { d1, database } from '../store/database.ts';
-import { type ExecutionSummary, hasStatusIn, listHistory } from '../store/history.ts';
-import { executions } from '../store/schema/history.ts';
-import type { Tally } from '../store/traffic/count.ts';
-import { readTallies } from '../store/traffic/tallies.ts';
-import type { ExecutionStatus } from '../workflow/execution.ts';
-import type { Figures, Overview } from '../workflow/overview.ts';
-import { route } from './route.ts';
+import type { Env } from '../../env.ts';
+import { d1, database } from '../../store/database.ts';
+import { type ExecutionSummary, hasStatusIn, listHistory } from '../../store/history.ts';
+import { executions } from '../../store/schema/history.ts';
+import type { Tally } from '../../store/traffic/count.ts';
+import { readTallies } from '../../store/traffic/tallies.ts';
+import type { ExecutionStatus } from '../../workflow/execution.ts';
+import type { Figures, Overview } from '../../workflow/overview.ts';
+import { route } from '../route.ts';
 
 const MINUTE_MS = 60_000;
 const RANGES = {

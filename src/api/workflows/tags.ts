@@ -1,16 +1,16 @@
 import { eq, gt, inArray } from 'drizzle-orm';
 import type { RunnableQuery } from 'drizzle-orm/runnable-query';
 import { z } from 'zod';
-import { type Database, d1, database, listOf, rowsOf, violates } from '../store/database.ts';
-import { newId } from '../store/ids.ts';
-import { tags, workflowTags } from '../store/schema/tags.ts';
-import { type TagAnswer, tagAnswer } from './answers.ts';
-import { ApiError, notFound } from './errors.ts';
-import { byId, pageOf, pageQuery, paginate } from './paging.ts';
-import { route } from './route.ts';
-import { withIsoTimes } from './times.ts';
-import { requireWorkflow } from './workflows/change.ts';
-import { nameSchema } from './workflows/draft.ts';
+import { type Database, d1, database, listOf, rowsOf, violates } from '../../store/database.ts';
+import { newId } from '../../store/ids.ts';
+import { tags, workflowTags } from '../../store/schema/tags.ts';
+import { type TagAnswer, tagAnswer } from '../answers.ts';
+import { ApiError, notFound } from '../errors.ts';
+import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
+import { route } from '../route.ts';
+import { withIsoTimes } from '../times.ts';
+import { requireWorkflow } from './change.ts';
+import { nameSchema } from './draft.ts';
 
 type Tag = typeof tags.$inferSelect;
 type Tagged = { workflowId: string; tag: Tag }[];

@@ -1,16 +1,16 @@
 import { and, desc, eq, gte, lt } from 'drizzle-orm';
 import { z } from 'zod';
-import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
-import { saveAuditEntry } from '../store/audit.ts';
-import { d1, database } from '../store/database.ts';
-import { type AuditRow, auditLog } from '../store/schema/access.ts';
-import { idFloor, timeOrderedId } from '../workflow/ids.ts';
-import { isObject } from '../workflow/json.ts';
-import type { Caller } from './keys/rights.ts';
-import { byId, pageQuery, paginate } from './paging.ts';
-import { type Route, route } from './route.ts';
-import { time } from './times.ts';
+import type { Env } from '../../env.ts';
+import { logProblem } from '../../log.ts';
+import { saveAuditEntry } from '../../store/audit.ts';
+import { d1, database } from '../../store/database.ts';
+import { type AuditRow, auditLog } from '../../store/schema/access.ts';
+import { idFloor, timeOrderedId } from '../../workflow/ids.ts';
+import { isObject } from '../../workflow/json.ts';
+import { byId, pageQuery, paginate } from '../paging.ts';
+import { type Route, route } from '../route.ts';
+import { time } from '../times.ts';
+import type { Caller } from './rights.ts';
 
 const TARGET_CHARACTERS = 200;
 

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { FormatError } from '../../formats/format-error.ts';
-import { parseJson, parseJsonLines } from '../../formats/json.ts';
-import { decodeUnambiguous } from '../../formats/text.ts';
-import { messageOf } from '../../workflow/errors.ts';
-import type { Json } from '../../workflow/json.ts';
-import { CommandError, hasCode } from '../command-error.ts';
+import { FormatError } from '../formats/format-error.ts';
+import { parseJson, parseJsonLines } from '../formats/json.ts';
+import { decodeUnambiguous } from '../formats/text.ts';
+import { messageOf } from '../workflow/errors.ts';
+import type { Json } from '../workflow/json.ts';
+import { CommandError, hasCode } from './command-error.ts';
 
 export const STANDARD_INPUT = '-';
 

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { definitionSchema, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { CommandError } from '../command-error.ts';
-import { readJson, STANDARD_INPUT } from './files.ts';
+import { readJson, STANDARD_INPUT } from '../files.ts';
 import { tidyWorkflow } from './tidy.ts';
 
 /** Where the API, a template or a bundle holds its workflows. */
