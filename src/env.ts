@@ -24,3 +24,8 @@ export interface Env {
   ASSETS: Fetcher;
   [variable: `WEIR_${string}`]: string | undefined;
 }
+
+/** The base of the URLs that Weir hands out, without a closing slash. `origin` is that of the request, if there is one. */
+export function publicUrlOf(env: Env, origin = ''): string {
+  return env.WEIR_PUBLIC_URL?.trim().replace(/\/+$/, '') || origin;
+}

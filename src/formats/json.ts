@@ -27,6 +27,20 @@ export function parseJson(text: string): Json {
   }
 }
 
+/** As `parseJson`, but gives nothing for text that it refuses. */
+export function jsonIn(text: string): Json | undefined {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The parser quotes the text around a fault. This takes that out of a message, for JSON that may hold a secret. */
+export function withoutExcerpt(message: string): string {
+  return message.replace(/, (\.\.\.)?".* is not valid JSON/s, '');
+}
+
 /** One JSON value on each line. Empty lines are skipped. */
 export function parseJsonLines(text: string): Json[] {
   return text.split(/\r\n?|\n/).flatMap((line, index) => {

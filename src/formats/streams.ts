@@ -1,7 +1,10 @@
 import { within } from '../time.ts';
 
+export type Chunks = AsyncIterable<Uint8Array>;
+
 /** A stream that asks for each chunk only when it is read. */
-export function streamOf(chunks: AsyncGenerator<Uint8Array>): ReadableStream<Uint8Array> {
+export function streamOf(content: Chunks): ReadableStream<Uint8Array> {
+  const chunks = content[Symbol.asyncIterator]();
   return new ReadableStream({
     async pull(controller) {
       const { done, value } = await chunks.next();
@@ -9,7 +12,7 @@ export function streamOf(chunks: AsyncGenerator<Uint8Array>): ReadableStream<Uin
       else controller.enqueue(value);
     },
     async cancel() {
-      await chunks.return(undefined);
+      await chunks.return?.();
     },
   });
 }

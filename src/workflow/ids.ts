@@ -11,6 +11,15 @@ export function sequenceAt(time: number): number {
   return Math.floor(time) * PER_MILLISECOND;
 }
 
+export function timeOfSequence(sequence: number): number {
+  return Math.floor(sequence / PER_MILLISECOND);
+}
+
+/** When an execution arrived, by its id. Any other text gives 0. */
+export function arrivalOf(executionId: string): number {
+  return timeOfSequence(parseExecutionId(executionId)?.sequence ?? 0);
+}
+
 /** Sorts before every id made at `time` or later, and after every earlier one. */
 export function idFloor(time: number): string {
   return digitsOf(sequenceAt(time));
