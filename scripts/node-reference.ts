@@ -1,10 +1,12 @@
 // Writes docs/nodes.md from the schemas of the built-in nodes.
+
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { z } from 'zod';
 import { BUILT_IN_GROUPS } from '../src/nodes/catalog.ts';
 import type { NodeDefinition } from '../src/nodes/definition.ts';
 import { formSchemaOf } from '../src/nodes/form-schema.ts';
+import { isObject } from '../src/workflow/json.ts';
 
 type Schema = z.core.JSONSchema.JSONSchema & Pick<z.GlobalMeta, 'show'>;
 
@@ -107,7 +109,7 @@ function variantsOf({ anyOf = [], oneOf = [], allOf = [] }: Schema): Schema[] {
 }
 
 function isSchema(value: unknown): value is Schema {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return isObject(value);
 }
 
 if (import.meta.main) await writeFile(NODE_REFERENCE, await nodeReference());

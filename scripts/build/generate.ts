@@ -1,10 +1,10 @@
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeWhole } from '../../src/cli/built-files.ts';
+import { buildSandbox } from './sandbox.ts';
 import { CONSOLE_FOLDER, ROOT, whenStale } from './stale.ts';
 
-/** Writes the `*.generated.*` files that the source imports. Each scripts/build-*.ts writes its own. */
+/** Writes the `*.generated.*` files that the source imports. */
 export function generate(): Promise<void> {
   return whenStale(join(ROOT, 'dist'), async () => {
     // wrangler.toml names this folder, so it must exist even for tests that need no console.
@@ -12,9 +12,7 @@ export function generate(): Promise<void> {
     embedMigrations('d1', 'src/store');
     embedMigrations('coordinator', 'src/coordinator');
     embedMigrations('courier', 'src/delivery');
-    for (const script of readdirSync(join(ROOT, 'scripts')).filter((name) => /^build-.+\.ts$/.test(name))) {
-      execFileSync(process.execPath, [join('scripts', script)], { cwd: ROOT, stdio: 'inherit' });
-    }
+    await buildSandbox();
   });
 }
 

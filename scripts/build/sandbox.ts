@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Plugin } from 'esbuild';
-import { writeWhole } from '../src/cli/built-files.ts';
-import type { LibraryName } from '../src/sandbox/guest/bridge.ts';
-import { isRecorded, recordLibraries } from './build/notices.ts';
-import { ROOT } from './build/stale.ts';
+import { writeWhole } from '../../src/cli/built-files.ts';
+import type { LibraryName } from '../../src/sandbox/guest/bridge.ts';
+import { isRecorded, recordLibraries } from './notices.ts';
+import { ROOT } from './stale.ts';
 
 const SANDBOX = join(ROOT, 'src/sandbox');
 const OUTPUT = join(SANDBOX, 'guest.generated.ts');
@@ -73,17 +73,18 @@ function fingerprint(): string {
     ...sources.sort(),
     import.meta.filename,
     join(ROOT, 'src/limits.ts'),
-    join(ROOT, 'package.json'),
+    join(ROOT, 'package-lock.json'),
   ]) {
     hash.update(readFileSync(path));
   }
   return hash.digest('hex');
 }
 
-const heading = `// Written by scripts/build-sandbox.ts from sources ${fingerprint()}.\n`;
-const isCurrent = (path: string): boolean => existsSync(path) && readFileSync(path, 'utf8').startsWith(heading);
-if (!isRecorded('sandbox') || !isCurrent(OUTPUT) || !isCurrent(NAMES_OUTPUT)) {
-  const { METHOD_NAMES } = await import('../src/sandbox/guest/methods/index.ts');
+export async function buildSandbox(): Promise<void> {
+  const heading = `// Written by scripts/build/sandbox.ts from sources ${fingerprint()}.\n`;
+  const isCurrent = (path: string): boolean => existsSync(path) && readFileSync(path, 'utf8').startsWith(heading);
+  if (isRecorded('sandbox') && isCurrent(OUTPUT) && isCurrent(NAMES_OUTPUT)) return;
+  const { METHOD_NAMES } = await import('../../src/sandbox/guest/methods/index.ts');
   const [names, libraries] = [JSON.stringify([...METHOD_NAMES]), JSON.stringify(await bundleLibraries(), null, 2)];
   writeWhole(NAMES_OUTPUT, `${heading}export const METHOD_NAMES: ReadonlySet<string> = new Set(${names});\n`);
   writeWhole(OUTPUT, `${heading}export const LIBRARIES: Record<string, string> = ${libraries};\n`);
