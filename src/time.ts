@@ -1,5 +1,6 @@
 export const DAY_SECONDS = 86_400;
 export const DAY_MS = DAY_SECONDS * 1000;
+export const UNIT_MS = { seconds: 1000, minutes: 60_000, hours: 3_600_000, days: DAY_MS };
 
 /** Ends early, without throwing, when the signal is aborted. */
 export function sleep(ms: number, signal?: AbortSignal): Promise<void> {

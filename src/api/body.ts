@@ -1,7 +1,8 @@
 import { Buffer } from 'node:buffer';
 import { z } from 'zod';
 import { FormatError } from '../formats/format-error.ts';
-import { parseJson } from '../formats/json.ts';
+import { parseHeaderValue } from '../formats/header-value.ts';
+import { parseJson, withoutExcerpt } from '../formats/json.ts';
 import { drain, readerOf } from '../formats/streams.ts';
 import { decodeText } from '../formats/text.ts';
 import { LIMITS } from '../limits.ts';
@@ -15,12 +16,11 @@ export const jsonObjectBody = z.custom<JsonObject>(isObject, 'expected an object
 export async function readJsonBody(request: Request): Promise<Json> {
   const bytes = await readBytes(request);
   try {
-    const text = decodeText(bytes, request.headers.get('content-type')?.match(/charset="?([\w-]+)/i)?.[1]);
+    const text = decodeText(bytes, parseHeaderValue(request.headers.get('content-type')).parameters.get('charset'));
     return text.trim() === '' ? {} : parseJson(text);
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
-    // The parser quotes the text around a fault, which may be a secret.
-    throw new ApiError(400, 'invalid_json', error.message.replace(/, (\.\.\.)?".*is not valid JSON/s, ''));
+    throw new ApiError(400, 'invalid_json', withoutExcerpt(error.message));
   }
 }
 

@@ -1,11 +1,12 @@
 import type { Env } from '../env.ts';
 import { callLimiter, removeLimits, setLimits } from '../limiter/client.ts';
 import { readDirectory } from '../limiter/directory.ts';
+import type { Limiter } from '../limiter/limiter.ts';
 import { type Destination, limitsSchema } from '../limiter/settings.ts';
 import type { DestinationState } from '../limiter/state.ts';
 import { LIMITS } from '../limits.ts';
 import { requireCredential } from './credentials/changes.ts';
-import { ApiError, notFound } from './errors.ts';
+import { ApiError, invalidRequest, notFound } from './errors.ts';
 import { route } from './route.ts';
 
 const HOST_AND_PORT = /^(\[[^\]]+\]|[^:/@?#*\s]+)(?::([1-9]\d{0,4}))?$/;
@@ -17,12 +18,7 @@ export const destinationRoutes = [
     summary: 'List the credentials and hosts that have limits or are held back, with their state',
     scope: 'destination:list',
     async handle({ env }) {
-      const shown = (await listed(env)).map((id) =>
-        show(
-          id,
-          callLimiter(env, id, (limiter) => limiter.state()),
-        ),
-      );
+      const shown = (await listed(env)).map((id) => show(env, id, (limiter) => limiter.state()));
       return { data: await Promise.all(shown), nextCursor: null };
     },
   }),
@@ -32,11 +28,7 @@ export const destinationRoutes = [
     summary: "Read a destination's limits, its use of them and its circuit breaker",
     scope: 'destination:read',
     async handle({ env, params }) {
-      const id = await existing(env, params.id);
-      return show(
-        id,
-        callLimiter(env, id, (limiter) => limiter.state()),
-      );
+      return show(env, await existing(env, params.id), (limiter) => limiter.state());
     },
   }),
   route({
@@ -53,7 +45,7 @@ export const destinationRoutes = [
         const message = `At most ${LIMITS.destinations} destinations can have limits. Delete one first.`;
         throw new ApiError(400, 'limit_exceeded', message);
       }
-      return show(id, setLimits(env, id, body));
+      return { id, ...(await setLimits(env, id, body)) };
     },
   }),
   route({
@@ -62,11 +54,7 @@ export const destinationRoutes = [
     summary: "Close a destination's circuit breaker and end its Retry-After hold",
     scope: 'destination:update',
     async handle({ env, params }) {
-      const id = await existing(env, params.id);
-      return show(
-        id,
-        callLimiter(env, id, (limiter) => limiter.reset()),
-      );
+      return show(env, await existing(env, params.id), (limiter) => limiter.reset());
     },
   }),
   route({
@@ -79,8 +67,8 @@ export const destinationRoutes = [
   }),
 ];
 
-async function show(id: Destination, state: Promise<DestinationState>) {
-  return { id, ...(await state) };
+async function show(env: Env, id: Destination, read: (limiter: Limiter) => DestinationState) {
+  return { id, ...(await callLimiter(env, id, read)) };
 }
 
 async function listed(env: Env): Promise<Destination[]> {
@@ -99,9 +87,5 @@ function parseDestination(given: string): Destination {
   const [, name, port] = (given.startsWith('host:') && HOST_AND_PORT.exec(given.slice('host:'.length))) || [];
   const host = name && URL.parse(`https://${name}:${port ?? ''}`)?.host;
   if (host) return `host:${host}`;
-  throw new ApiError(
-    400,
-    'invalid_request',
-    'Name a destination as "host:api.example.com", with a port if needed, or as "credential:<id>".',
-  );
+  throw invalidRequest('Name a destination as "host:api.example.com", with a port if needed, or as "credential:<id>".');
 }

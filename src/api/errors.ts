@@ -21,6 +21,10 @@ export function notFound(kind: string, id: string): ApiError {
   return new ApiError(404, 'not_found', `There is no ${kind} "${id}".`);
 }
 
+export function invalidRequest(message: string, details?: unknown): ApiError {
+  return new ApiError(400, 'invalid_request', message, details);
+}
+
 const LISTED_FAULTS = 20;
 
 /** Checks input against a schema, and refuses it with 400 and the place of each fault. */
@@ -31,12 +35,7 @@ export function parseInput<T>(schema: z.ZodType<T>, value: unknown, place: strin
     field: [place, ...path.map(String)].join('.'),
     message: message.replace(/^Invalid input: /, ''),
   }));
-  throw new ApiError(
-    400,
-    'invalid_request',
-    summarise(faults.map(({ field, message }) => `${field}: ${message}`)),
-    faults,
-  );
+  throw invalidRequest(summarise(faults.map(({ field, message }) => `${field}: ${message}`)), faults);
 }
 
 const SUMMARISED_FAULTS = 5;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { version } from '../../package.json';
+import { publicUrlOf } from '../env.ts';
 import { errorAnswer, executionAnswer, workflowAnswer } from './answers.ts';
 import { SCOPE_OF_EVERY_KEY } from './keys/rights.ts';
 import { type Route, route } from './route.ts';
@@ -16,7 +17,7 @@ export const openApiRoute = route({
   path: '/openapi.json',
   summary: 'Describe this API in OpenAPI 3.1',
   scope: SCOPE_OF_EVERY_KEY,
-  handle: ({ env, request, routes }) => describeApi(routes, env.WEIR_PUBLIC_URL || new URL(request.url).origin),
+  handle: ({ env, request, routes }) => describeApi(routes, publicUrlOf(env, new URL(request.url).origin)),
 });
 
 function describeApi(routes: readonly Route[], origin: string): Record<string, unknown> {
@@ -26,7 +27,7 @@ function describeApi(routes: readonly Route[], origin: string): Record<string, u
   return {
     openapi: '3.1.0',
     info: { title: 'Weir', version, license: { name: 'MIT', identifier: 'MIT' } },
-    servers: [{ url: `${origin.replace(/\/+$/, '')}/api/v1` }],
+    servers: [{ url: `${origin}/api/v1` }],
     paths: Object.fromEntries([...byPath].map(([path, same]) => [path, operationsOf(same)])),
     components: {
       securitySchemes: {

@@ -1,5 +1,9 @@
 import { Buffer } from 'node:buffer';
+import { and, gt, type SQL } from 'drizzle-orm';
+import type { SQLiteColumn, SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { z } from 'zod';
+import type { Env } from '../env.ts';
+import { d1, database } from '../store/database.ts';
 import { ApiError } from './errors.ts';
 
 const DEFAULT_PAGE_SIZE = 100;
@@ -59,6 +63,28 @@ export async function paginate<Row, Position>(
 
 /** The part of a list's description for rows that are ordered by their id. */
 export const byId = { position: z.string(), positionOf: (row: { id: string }): string => row.id };
+
+/** A page of a table's rows, in the order of their ids. */
+export async function pageOfTable<Table extends SQLiteTable & { id: SQLiteColumn; $inferSelect: { id: string } }>(
+  env: Env,
+  table: Table,
+  query: z.infer<typeof pageQuery>,
+  filter?: SQL,
+): Promise<Page<Table['$inferSelect']>> {
+  const db = await database(env);
+  return paginate<Table['$inferSelect'], string>(query, {
+    ...byId,
+    read: ({ after = '', limit }) =>
+      d1(
+        db
+          .select()
+          .from(table)
+          .where(and(filter, gt(table.id, after)))
+          .orderBy(table.id)
+          .limit(limit),
+      ) as Promise<Table['$inferSelect'][]>,
+  });
+}
 
 export function encodeCursor(value: object): string {
   return Buffer.from(JSON.stringify(value)).toString('base64url');

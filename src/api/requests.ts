@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { callCoordinator } from '../coordinator/client.ts';
 import type { Env } from '../env.ts';
 import { rawBodyOf } from '../gateway/arrival.ts';
 import { sizeOf } from '../gateway/body/chunks.ts';
@@ -7,17 +6,15 @@ import { callOf } from '../gateway/call.ts';
 import { type Replayed, Replayer } from '../gateway/replay.ts';
 import { fileStore } from '../store/files.ts';
 import { unpack } from '../store/packed.ts';
-import { findRequests, type LoggedRequest, type RequestFilter, type StoredRequest } from '../store/requests.ts';
+import { findRequests, type LoggedRequest, type StoredRequest } from '../store/requests.ts';
 import { DECLINED_OUTCOMES } from '../store/schema/requests.ts';
 import { parseExecutionId } from '../workflow/ids.ts';
 import { ApiError, notFound } from './errors.ts';
+import { catchUp } from './executions/find.ts';
 import { byId, pageQuery, paginate } from './paging.ts';
 import { route } from './route.ts';
+import { time } from './times.ts';
 import { requireWorkflow } from './workflows/change.ts';
-
-const time = z
-  .union([z.iso.datetime({ offset: true }), z.iso.date()], 'expected a time in ISO 8601')
-  .transform(Date.parse);
 
 const filters = {
   workflowId: z.string().optional(),
@@ -35,7 +32,7 @@ export const requestRoutes = [
     scope: 'request:list',
     query: pageQuery.extend(filters),
     async handle({ env, query }) {
-      await catchUp(env, query);
+      await catchUp(env, query.workflowId);
       const page = await paginate<LoggedRequest, string>(query, {
         ...byId,
         read: (range) => findRequests(env, query, { ...range, order: 'newestFirst' }),
@@ -54,7 +51,7 @@ export const requestRoutes = [
     body: z.strictObject({ ...pageQuery.shape, ...filters, workflowId: z.string() }),
     async handle({ env, context, request, body }) {
       await requireWorkflow(env, body.workflowId);
-      await catchUp(env, body);
+      await catchUp(env, body.workflowId);
       const page = await paginate<LoggedRequest, string>(body, {
         ...byId,
         read: (range) => findRequests(env, body, { ...range, order: 'oldestFirst' }),
@@ -117,14 +114,9 @@ export const requestRoutes = [
 async function requireRequest(env: Env, id: string): Promise<LoggedRequest> {
   const find = async (): Promise<LoggedRequest | undefined> =>
     (await findRequests(env, { id }, { order: 'newestFirst', limit: 1 }))[0];
-  const row = (await find()) ?? (await catchUp(env, parseExecutionId(id) ?? {}).then(find));
+  const row = (await find()) ?? (await catchUp(env, parseExecutionId(id)?.workflowId).then(find));
   if (!row) throw notFound('request', id);
   return row;
-}
-
-/** An accepted request reaches D1 a moment after its answer. Where the workflow is known, the reader need not wait. */
-async function catchUp(env: Env, { workflowId }: RequestFilter): Promise<void> {
-  if (workflowId) await callCoordinator(env, workflowId, (coordinator) => coordinator.flush()).catch(() => undefined);
 }
 
 function storedOf(env: Env, { request }: LoggedRequest): Promise<StoredRequest> {

@@ -1,9 +1,8 @@
 import { z } from 'zod';
 
 /** A time in a query or a body, as ISO 8601. */
-export const time = z.iso
-  .datetime({ offset: true })
-  .or(z.iso.date())
+export const time = z
+  .union([z.iso.datetime({ offset: true }), z.iso.date()], 'expected a time in ISO 8601, such as 2030-01-31T09:00:00Z')
   .transform((text) => Date.parse(text));
 
 type Times<T> = { createdAt: T; updatedAt: T };

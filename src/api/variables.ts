@@ -1,4 +1,4 @@
-import { and, eq, gt } from 'drizzle-orm';
+import { eq } from 'drizzle-orm';
 import { z } from 'zod';
 import type { Env } from '../env.ts';
 import { d1, database, type Statement, violates } from '../store/database.ts';
@@ -8,7 +8,7 @@ import { workflows } from '../store/schema/workflows.ts';
 import { writeAndAnnounce } from './announce.ts';
 import { type VariableAnswer, variableAnswer } from './answers.ts';
 import { ApiError, notFound } from './errors.ts';
-import { byId, pageOf, pageQuery, paginate } from './paging.ts';
+import { pageOf, pageOfTable, pageQuery } from './paging.ts';
 import { route } from './route.ts';
 
 type Variable = typeof variables.$inferSelect;
@@ -27,19 +27,7 @@ export const variableRoutes = [
     query: pageQuery.extend({ state: z.literal('empty').optional() }),
     answer: pageOf(variableAnswer),
     async handle({ env, query }) {
-      const db = await database(env);
-      const page = await paginate<Variable, string>(query, {
-        ...byId,
-        read: ({ after = '', limit }) =>
-          d1(
-            db
-              .select()
-              .from(variables)
-              .where(and(gt(variables.id, after), query.state && eq(variables.value, '')))
-              .orderBy(variables.id)
-              .limit(limit),
-          ),
-      });
+      const page = await pageOfTable(env, variables, query, query.state && eq(variables.value, ''));
       return { ...page, data: page.data.map(present) };
     },
   }),

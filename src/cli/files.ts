@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { FormatError } from '../formats/format-error.ts';
-import { parseJson, parseJsonLines } from '../formats/json.ts';
+import { parseJson, parseJsonLines, withoutExcerpt } from '../formats/json.ts';
 import { decodeUnambiguous } from '../formats/text.ts';
 import { messageOf } from '../workflow/errors.ts';
 import type { Json } from '../workflow/json.ts';
@@ -49,8 +49,7 @@ export async function readJson(path: string): Promise<Json> {
   try {
     return /^\{.*\}\s*[\r\n]\s*\{/.test(text) ? parseJsonLines(text) : parseJson(text);
   } catch (error) {
-    // The parser quotes the text around a fault, and that may be a credential's secret.
-    throw new CommandError(messageOf(error).replace(/, (\.\.\.)?".* is not valid JSON/s, ''));
+    throw new CommandError(withoutExcerpt(messageOf(error)));
   }
 }
 

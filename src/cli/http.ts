@@ -35,10 +35,7 @@ export async function textOf(response: Response): Promise<string> {
   }
 }
 
-export function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+/** An instance's address, whether or not it was given with `/api/v1`. */
+export function baseOf({ origin, pathname }: URL): string {
+  return origin + pathname.replace(/(\/api\/v1)?\/*$/, '');
 }

@@ -2,7 +2,8 @@ import { resolve } from 'node:path';
 import { isObject } from '../workflow/json.ts';
 import type { InstanceOptions } from './command.ts';
 import { CommandError } from './command-error.ts';
-import { isLoopback, jsonIn, parseUrl, request, textOf, Unreachable } from './http.ts';
+import { baseOf, isLoopback, parseUrl, request, textOf, Unreachable } from './http.ts';
+import { plainJsonIn } from './plain-json.ts';
 import { DEFAULT_DATA_FOLDER, keptAdminKey } from './start/keys.ts';
 
 const PAGE_SIZE = 250;
@@ -27,7 +28,7 @@ export class Instance {
   readonly #key: string;
 
   constructor(url: URL, key: string) {
-    this.url = url.origin + url.pathname.replace(/(\/api\/v1)?\/*$/, '');
+    this.url = baseOf(url);
     this.#key = key.trim();
     // fetch would quote the key in its error.
     if (!/^[ -~]*$/.test(this.#key)) throw new CommandError('The API key holds a character that a header cannot.');
@@ -43,7 +44,7 @@ export class Instance {
     headers.set('x-n8n-api-key', this.#key);
     const response = await request(`${this.url}/api/v1${path}`, { ...init, headers });
     if (response.ok) return response;
-    const body = jsonIn(await textOf(response));
+    const body = plainJsonIn(await textOf(response));
     if ([502, 503, 504].includes(response.status)) {
       throw new Unreachable(isObject(body) ? String(body.message) : `${this.url} answers ${response.status}.`);
     }
@@ -59,7 +60,7 @@ export class Instance {
       body === undefined ? {} : { body: JSON.stringify(body), headers: { 'content-type': 'application/json' } };
     const response = await this.fetch(path, { method, ...sent });
     const text = await textOf(response);
-    const answer = text === '' ? {} : jsonIn(text);
+    const answer = text === '' ? {} : plainJsonIn(text);
     if (answer === undefined) throw this.#noApi(response);
     return answer as T;
   }
@@ -113,4 +114,17 @@ export async function workflowIdOf(instance: Instance, idOrName: string): Promis
   if (!id) throw new CommandError(`No workflow has the id or name "${idOrName}".`);
   if (others.length === 0) return id;
   throw new CommandError(`Several workflows are named "${idOrName}". Give one id: ${[id, ...others].join(', ')}.`);
+}
+
+/** Repeats a step with its cursor until it gives none. */
+export async function* eachStep<Answer extends { nextCursor: string | null }>(
+  step: (cursor: string | undefined) => Promise<Answer>,
+  first?: string,
+): AsyncGenerator<Answer> {
+  let cursor = first;
+  do {
+    const answer = await step(cursor);
+    yield answer;
+    cursor = answer.nextCursor ?? undefined;
+  } while (cursor);
 }

@@ -10,3 +10,7 @@ export const MANIFEST: {
   optionalDependencies: Record<string, string>;
   devDependencies: Record<string, string>;
 } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'));
+
+export function exampleWorkflow(): string {
+  return readFileSync(join(PACKAGE_ROOT, 'examples/hello.json'), 'utf8');
+}

@@ -1,13 +1,14 @@
 import type { Env } from '../env.ts';
 import { seal, unseal } from '../store/encryption.ts';
+import { DAY_MS } from '../time.ts';
 import type { FileRef } from '../workflow/items.ts';
 
 /** Longer than the default schedule of retries. */
-const VALID_MS = 7 * 86_400_000;
+const VALID_MS = 7 * DAY_MS;
 const OWNER = 'file link';
 
 /** A URL that serves one file without a key, for a time. The token is sealed, so it can be neither read nor changed. */
-export async function linkTo(
+export async function linkToFile(
   env: Env,
   origin: string,
   file: FileRef,

@@ -1,11 +1,11 @@
 import { and, count, eq, gte, inArray, isNotNull, lt, lte, notInArray, type SQL, sql } from 'drizzle-orm';
 import type { DrizzleSqliteDODatabase } from 'drizzle-orm/durable-sqlite';
+import { DAY_MS } from '../time.ts';
 import type { OutgoingEvent } from '../workflow/events.ts';
 import { timeOrderedId } from '../workflow/ids.ts';
 import { type Delivery, deliveries, type NewDelivery } from './schema.ts';
 import type { SubscriptionSettings } from './settings.ts';
 
-const DAY_MS = 86_400_000;
 const KEEP_DELIVERED_MS = 7 * DAY_MS;
 const KEEP_FAILED_MS = 30 * DAY_MS;
 /** A row holds 2 MB, and a character may be three bytes. */

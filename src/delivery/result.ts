@@ -1,7 +1,7 @@
 import type { Env } from '../env.ts';
 import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
-import { linkTo } from './file-links.ts';
+import { linkToFile } from './file-links.ts';
 
 const MOST_FILES = 100;
 
@@ -20,7 +20,7 @@ export async function describeOutput(
     name: file.fileName ?? place.property,
     size: file.bytes,
     mimeType: file.mimeType,
-    ...(await linkTo(env, origin, file, Date.now())),
+    ...(await linkToFile(env, origin, file, Date.now())),
   }));
   return { output: items.map(({ json }) => json), files: await Promise.all(files) };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { DAY_SECONDS } from '../time.ts';
 import { EVENT_TYPES, retrySchema } from '../workflow/events.ts';
 import type { Json } from '../workflow/json.ts';
 
@@ -19,7 +20,7 @@ export const settingsSchema = z.strictObject({
   filter: z.string().startsWith('=', 'expected an expression, such as "={{ $json.data.status }}"').optional(),
   fields: z.array(z.string().min(1)).max(100).optional().describe('The dotted paths of `data` to send.'),
   batch: z
-    .strictObject({ maxEvents: z.int().min(1).max(500), maxWaitSeconds: z.number().positive().max(86_400) })
+    .strictObject({ maxEvents: z.int().min(1).max(500), maxWaitSeconds: z.number().positive().max(DAY_SECONDS) })
     .optional(),
   ordered: z.boolean().optional(),
   timeoutSeconds: z.number().positive().max(60).optional(),

@@ -1,7 +1,6 @@
 import type { Transform } from 'node:stream';
 import { FormatError } from './format-error.ts';
-
-type Chunks = AsyncIterable<Uint8Array>;
+import type { Chunks } from './streams.ts';
 
 /** Deflate grows a thousandfold at most, and Brotli far more, so input goes in by small slices. */
 const SLICE_BYTES = 4096;

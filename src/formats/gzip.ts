@@ -1,6 +1,6 @@
 import { pipeline, Readable, type Transform } from 'node:stream';
 import { createGunzip, createGzip } from 'node:zlib';
-import type { Chunks } from './chunks.ts';
+import type { Chunks } from './streams.ts';
 import { unreadable } from './unreadable.ts';
 
 // workerd's DecompressionStream inflates all that it is given, read or not, so a small file could fill the isolate.

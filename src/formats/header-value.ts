@@ -6,6 +6,7 @@ export interface HeaderValue {
   parameters: Map<string, string>;
 }
 
+export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const PARAMETER = /;\s*([^\s=;]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g;
 
 /** Reads a Content-Type or Content-Disposition. It forgives what senders get wrong, such as a bare Windows path. */

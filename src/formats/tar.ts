@@ -1,5 +1,6 @@
 import { createTarDecoder, createTarPacker } from 'modern-tar';
-import { type Chunks, type Packable, toStream, type Unpacked } from './chunks.ts';
+import type { Packable, Unpacked } from './chunks.ts';
+import { type Chunks, streamOf } from './streams.ts';
 import { unreadable } from './unreadable.ts';
 
 export function tar(files: Packable[]): Chunks {
@@ -17,7 +18,7 @@ export function tar(files: Packable[]): Chunks {
 /** Folders and links are left out. */
 export async function* untar(content: Chunks): AsyncGenerator<Unpacked> {
   try {
-    for await (const { header, body } of toStream(content).pipeThrough(createTarDecoder({ strict: true }))) {
+    for await (const { header, body } of streamOf(content).pipeThrough(createTarDecoder({ strict: true }))) {
       if (header.type === 'file') yield { name: header.name, content: body };
       else await body.cancel();
     }

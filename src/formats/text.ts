@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { asBuffer } from './bytes.ts';
 import { FormatError } from './format-error.ts';
 
 const REPLACEMENT = '\ufffd';
@@ -31,7 +32,7 @@ function decode(bytes: Uint8Array, charset: string | undefined, onAmbiguous: (of
   if (!text.includes(REPLACEMENT) || isUtf8(bytes)) return text;
 
   const western = decoderFor('windows-1252');
-  const byteString = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  const byteString = asBuffer(bytes).toString('latin1');
   return byteString.replace(/[\x80-\xff]+/g, ({ length }: string, offset: number) => {
     const run = bytes.subarray(offset, offset + length);
     if (isUtf8(run)) return utf8.decode(run);

@@ -3,8 +3,9 @@ import { crc32 } from 'node:zlib';
 import { Zip, ZipDeflate } from 'fflate';
 import yauzl from 'yauzl';
 import { asBuffer } from './bytes.ts';
-import type { Chunks, Packable, Unpacked } from './chunks.ts';
+import type { Packable, Unpacked } from './chunks.ts';
 import { FormatError } from './format-error.ts';
+import type { Chunks } from './streams.ts';
 import { unreadable } from './unreadable.ts';
 
 export async function* zip(files: Packable[]): Chunks {

@@ -17,7 +17,7 @@ export async function limitedFetch(
   send: () => Promise<Response>,
 ): Promise<Response> {
   const { url, credential, signal, waitsInPlace, executionId, tokens } = call;
-  const errand = {
+  const intended = {
     hostname: url.hostname,
     port: url.port,
     credentialId: credential?.id,
@@ -27,7 +27,7 @@ export async function limitedFetch(
     tokens,
   };
   for (;;) {
-    const pass = await obtainPass(env, errand);
+    const pass = await obtainPass(env, intended);
     const response = await send().catch(async (error: unknown) => {
       await pass?.end({ kind: error instanceof Unreachable ? 'failed' : 'abandoned' });
       throw error;

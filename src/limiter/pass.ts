@@ -6,7 +6,7 @@ import { cachedDirectory } from './directory.ts';
 import { type Obstacle, type Outcome, PERMIT_MS } from './gate.ts';
 import type { Destination } from './settings.ts';
 
-export interface Errand {
+export interface IntendedCall {
   hostname: string;
   /** Empty for the protocol's usual one. */
   port: string;
@@ -33,14 +33,14 @@ const REASONS: Record<Obstacle['kind'], string> = {
 };
 
 /** Gives undefined when no limiter is on the way. Throws `Backoff` when the caller is to come back later. */
-export async function obtainPass(env: Env, errand: Errand): Promise<Pass | undefined> {
-  const { signal } = errand;
-  const destinations = await limitersOf(env, errand);
+export async function obtainPass(env: Env, call: IntendedCall): Promise<Pass | undefined> {
+  const { signal } = call;
+  const destinations = await limitersOf(env, call);
   while (destinations.length > 0) {
     try {
-      return await acquireAll(env, destinations, errand);
+      return await acquireAll(env, destinations, call);
     } catch (error) {
-      if (!(error instanceof Backoff && errand.waitsInPlace)) throw error;
+      if (!(error instanceof Backoff && call.waitsInPlace)) throw error;
       await sleep(error.until - Date.now(), signal);
       signal?.throwIfAborted();
     }
@@ -49,12 +49,12 @@ export async function obtainPass(env: Env, errand: Errand): Promise<Pass | undef
 }
 
 /** A limiter that cannot be reached must not fail a call that was made. It keeps the guess instead. */
-export async function settleTokens(env: Env, errand: Errand, difference: number): Promise<void> {
-  const destinations = await limitersOf(env, errand).catch(() => []);
+export async function settleTokens(env: Env, call: IntendedCall, difference: number): Promise<void> {
+  const destinations = await limitersOf(env, call).catch(() => []);
   await Promise.allSettled(destinations.map((id) => callLimiter(env, id, (limiter) => limiter.spend(difference))));
 }
 
-async function limitersOf(env: Env, { hostname, port, credentialId }: Errand): Promise<Destination[]> {
+async function limitersOf(env: Env, { hostname, port, credentialId }: IntendedCall): Promise<Destination[]> {
   const directory = await cachedDirectory(env);
   if (directory.size === 0) return [];
   const candidates: Destination[] = [`host:${hostname}`];
@@ -64,8 +64,8 @@ async function limitersOf(env: Env, { hostname, port, credentialId }: Errand): P
 }
 
 // Always in the same order, so that two callers never hold what the other waits for.
-async function acquireAll(env: Env, destinations: Destination[], errand: Errand): Promise<Pass> {
-  const { signal, executionId, waitsInPlace, tokens } = errand;
+async function acquireAll(env: Env, destinations: Destination[], call: IntendedCall): Promise<Pass> {
+  const { signal, executionId, waitsInPlace, tokens } = call;
   const permits = new Map<Destination, string>();
   const pass = passOf(env, destinations, permits);
   try {

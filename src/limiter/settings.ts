@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.ts';
+import { DAY_SECONDS } from '../time.ts';
 
 const seconds = z
   .number()
   .positive()
-  .max(31 * 86_400);
+  .max(31 * DAY_SECONDS);
 
 /** What all workflows together may ask of one credential or host. docs/calling-out.md describes each. */
 export const limitsSchema = z.strictObject({

@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
-import { parseJson } from '../formats/json.ts';
+import { jsonIn } from '../formats/json.ts';
 import { isObject, type Json, type JsonObject } from '../workflow/json.ts';
 
 declare module 'zod' {
@@ -30,7 +30,7 @@ export const flag = (): z.ZodType<boolean> =>
 /** An object, or the JSON text of one. */
 export const jsonObject = (): z.ZodType<JsonObject> =>
   z.preprocess(
-    (value) => (typeof value === 'string' ? (fromJsonText(value) ?? value) : value),
+    (value) => (typeof value === 'string' ? (jsonIn(value) ?? value) : value),
     z.record(z.string(), z.custom<Json>()),
   );
 
@@ -47,14 +47,6 @@ export const options = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodPrefaul
 /** n8n's resource locator, `{ __rl, mode, value }`, or the bare value that older versions hold. */
 export const locator = (): z.ZodType<string> =>
   z.preprocess((value) => (isObject(value) && '__rl' in value ? value.value : value), text());
-
-function fromJsonText(value: string): Json | undefined {
-  try {
-    return parseJson(value);
-  } catch {
-    return undefined;
-  }
-}
 
 function toNumber(value: string): number | string {
   const converted = Number(value);

@@ -5,7 +5,7 @@ import { removeObjects } from '../store/files.ts';
 import { hasStatusIn } from '../store/history.ts';
 import { unavailable } from '../store/packed.ts';
 import { executions } from '../store/schema/history.ts';
-import { idFloor, parseExecutionId, sequenceAt } from '../workflow/ids.ts';
+import { arrivalOf, idFloor } from '../workflow/ids.ts';
 import type { Retention } from './settings.ts';
 
 const ROWS_AT_ONCE = 1000;
@@ -133,8 +133,8 @@ async function neededFamilies(env: Env, rows: Candidate[]): Promise<Set<string>>
     ]),
   );
   // A retry that has just begun is not in the history yet.
-  const recent = sequenceAt(Date.now() - OBJECTS_KEPT_MS);
-  const justRetried = rows.filter(({ retriedAs }) => (parseExecutionId(retriedAs ?? '')?.sequence ?? 0) > recent);
+  const recent = Date.now() - OBJECTS_KEPT_MS;
+  const justRetried = rows.filter(({ retriedAs }) => arrivalOf(retriedAs ?? '') > recent);
   return new Set([...unfinished.flat(), ...justRetried].map((member) => member.family));
 }
 

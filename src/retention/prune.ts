@@ -2,7 +2,7 @@ import { sendToQueue } from '../coordinator/queue.ts';
 import type { Env } from '../env.ts';
 import { isPausedByRestore } from '../store/backup/restore-state.ts';
 import { pruneRequests } from '../store/requests.ts';
-import { parseExecutionId, sequenceAt } from '../workflow/ids.ts';
+import { arrivalOf } from '../workflow/ids.ts';
 import { type Cutoff, cutoffOf, OBJECTS_KEPT_MS, pruneOld, pruneUnsaved } from './executions.ts';
 import { retentionOf } from './settings.ts';
 import { pruneDeletedWorkflows, pruneVersions } from './workflows.ts';
@@ -34,7 +34,7 @@ export async function applyRetention(env: Env, now: number): Promise<void> {
   if (await isPausedByRestore(env)) return;
   const retention = retentionOf(env);
   const { isFull, ...cutoff } = await cutoffOf(env, retention, now);
-  const oldestKeptAt = isFull ? (parseExecutionId(cutoff.below)?.sequence ?? 0) / sequenceAt(1) : 0;
+  const oldestKeptAt = isFull ? arrivalOf(cutoff.below) : 0;
   const begin = (part: Pruning['part'], endedBefore: number): Promise<void> =>
     prune(env, { v: 1, type: 'prune', part, cutoff: { ...cutoff, endedBefore }, after: '' });
   await begin('old', cutoff.endedBefore);

@@ -1,4 +1,5 @@
 // Versions that nothing refers to, and what deleted workflows leave behind.
+
 import { and, eq, inArray, lt, notExists, notInArray, type SQL, sql } from 'drizzle-orm';
 import { callCoordinator } from '../coordinator/client.ts';
 import { callCourier } from '../delivery/client.ts';
@@ -11,10 +12,11 @@ import { executions } from '../store/schema/history.ts';
 import { testListeners } from '../store/schema/requests.ts';
 import { subscriptions } from '../store/schema/subscriptions.ts';
 import { versions, workflows } from '../store/schema/workflows.ts';
+import { DAY_MS } from '../time.ts';
 
 const VERSIONS_KEPT = 100;
 /** However short the retention: by then no gateway or errand can still know of them. */
-const SHORTEST_AGE_MS = 7 * 86_400_000;
+const SHORTEST_AGE_MS = 7 * DAY_MS;
 const WORKFLOWS_AT_ONCE = 20;
 const VERSIONS_AT_ONCE = 500;
 

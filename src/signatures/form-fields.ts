@@ -1,8 +1,8 @@
 import { FormatError } from '../formats/format-error.ts';
 import { parseHeaderValue } from '../formats/header-value.ts';
+import { jsonIn } from '../formats/json.ts';
 import { readParts } from '../formats/multipart.ts';
 import type { Json, JsonObject } from '../workflow/json.ts';
-import { jsonIn } from './message.ts';
 
 /** Anyone can send the body, and no sender has this many parts. */
 const MOST_PARTS = 1000;

@@ -1,19 +1,10 @@
-import { parseJson } from '../formats/json.ts';
+import { jsonIn } from '../formats/json.ts';
 import type { Json } from '../workflow/json.ts';
 import type { Message } from './scheme.ts';
 
 export type RequestHead = Pick<Message, 'method' | 'url' | 'headers'>;
 
 export const NO_BODY = new Uint8Array();
-
-/** Gives nothing for text that is not JSON, or is nested past the limit. */
-export function jsonIn(text: string): Json | undefined {
-  try {
-    return parseJson(text);
-  } catch {
-    return undefined;
-  }
-}
 
 export function messageWith({ method, url, headers }: RequestHead, body: Uint8Array, fields?: Json): Message {
   let parsed: { value: Json | undefined } | undefined;

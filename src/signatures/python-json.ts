@@ -1,4 +1,4 @@
-import { jsonIn } from './message.ts';
+import { jsonIn } from '../formats/json.ts';
 
 /** A number as Python writes it. JavaScript's own would turn `1.0` into `1` and round a long integer. */
 class PythonNumber {

@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
+import { jsonIn } from '../formats/json.ts';
 import { isObject } from '../workflow/json.ts';
 import { join } from './algorithms.ts';
-import { jsonIn } from './message.ts';
 import { eachSecret, schemeOf } from './registry.ts';
 import type { Draft, SignatureSettings } from './scheme.ts';
 

@@ -1,11 +1,8 @@
 import { z } from 'zod';
-import { getOwn, type JsonObject } from './json.ts';
+import { getOwn, isObject, type JsonObject } from './json.ts';
 
 // These schemas are loose because a draft may hold anything and must export unchanged.
-const jsonObject = z.custom<JsonObject>(
-  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
-  'expected an object',
-);
+const jsonObject = z.custom<JsonObject>(isObject, 'expected an object');
 
 export const nodeSchema = z.looseObject({
   id: z.string().optional(),

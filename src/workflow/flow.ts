@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.ts';
+import { DAY_SECONDS } from '../time.ts';
 
-const YEAR_SECONDS = 366 * 86_400;
+const YEAR_SECONDS = 366 * DAY_SECONDS;
 const key = z.string().optional().describe("An expression over the trigger's item. Each value is counted apart.");
 const count = z.int().min(1);
 const seconds = z.number().positive().max(YEAR_SECONDS);

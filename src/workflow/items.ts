@@ -41,3 +41,8 @@ export type Reply = {
   headers: [name: string, value: string][];
   body?: string | FileRef;
 };
+
+/** For an item that stands for all of a node's input items. */
+export function pairedWithAll({ length }: { length: number }): PairedItem[] {
+  return Array.from({ length }, (_, item) => ({ item }));
+}

@@ -1,6 +1,7 @@
+import { DAY_SECONDS } from '../time.ts';
 import type { Retry } from './events.ts';
 
-export const WEEK_SECONDS = 7 * 86_400;
+export const WEEK_SECONDS = 7 * DAY_SECONDS;
 
 const DEFAULT_DELAYS_SECONDS = [60, 300, 1800, 7200, 43_200, 86_400];
 

@@ -1,7 +1,6 @@
 import { z } from 'zod';
+import { DAY_SECONDS } from '../time.ts';
 import type { WorkflowDefinition } from './definition.ts';
-
-const DAY_SECONDS = 86_400;
 
 /** Weir's own keys of `settings`, apart from `flow`. */
 export const runSettingsSchema = z.object({

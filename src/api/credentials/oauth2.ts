@@ -1,10 +1,10 @@
-import type { Env } from '../../env.ts';
+import { type Env, publicUrlOf } from '../../env.ts';
 import { dataOf } from '../../nodes/credential-data.ts';
 import type { OAuth2Settings } from '../../nodes/http/credentials.ts';
 import { callKeeper, completeAuthorization } from '../../oauth/client.ts';
 import { oAuth2SchemaOf } from '../../oauth/settings.ts';
 import { unsealCredential } from '../../store/credentials.ts';
-import { ApiError } from '../errors.ts';
+import { invalidRequest } from '../errors.ts';
 import { route } from '../route.ts';
 import { requireCredential } from './changes.ts';
 
@@ -31,7 +31,7 @@ export const oAuth2Routes = [
     async handle({ env, params: { id }, request }) {
       const settings = await settingsOf(env, id);
       if (settings.grantType === 'clientCredentials') {
-        throw new ApiError(400, 'invalid_request', 'Client credentials need no user: they connect on their first use.');
+        throw invalidRequest('Client credentials need no user: they connect on their first use.');
       }
       const redirectUri = redirectUriOf(env, request);
       return { url: await callKeeper(env, id, (keeper) => keeper.begin(settings, redirectUri)), redirectUri };
@@ -73,15 +73,11 @@ async function settingsOf(env: Env, id: string): Promise<OAuth2Settings> {
   const row = await requireCredential(env, id);
   const schema = oAuth2SchemaOf(row.type);
   if (!schema) {
-    throw new ApiError(
-      400,
-      'invalid_request',
-      `The credential "${id}" is of type "${row.type}", not "oAuth2Api" or an app's OAuth2 type.`,
-    );
+    throw invalidRequest(`The credential "${id}" is of type "${row.type}", not "oAuth2Api" or an app's OAuth2 type.`);
   }
   return dataOf({ id, type: row.type, data: await unsealCredential(env, row) }, schema);
 }
 
 function redirectUriOf(env: Env, request: Request): string {
-  return `${env.WEIR_PUBLIC_URL?.replace(/\/+$/, '') || new URL(request.url).origin}/api/v1${CALLBACK_PATH}`;
+  return `${publicUrlOf(env, new URL(request.url).origin)}/api/v1${CALLBACK_PATH}`;
 }

@@ -7,7 +7,7 @@ import { credentials } from '../../store/schema/credentials.ts';
 import { getOwn } from '../../workflow/json.ts';
 import { credentialAnswer } from '../answers.ts';
 import { jsonObjectBody } from '../body.ts';
-import { ApiError, notFound } from '../errors.ts';
+import { invalidRequest, notFound } from '../errors.ts';
 import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { nameSchema } from '../workflows/draft.ts';
@@ -102,7 +102,7 @@ export const credentialRoutes = [
     async handle({ env, params, body: { isPartialData, ...changes } }) {
       const row = await requireCredential(env, params.id);
       if (changes.type !== undefined && changes.type !== row.type && (!changes.data || isPartialData)) {
-        throw new ApiError(400, 'invalid_request', 'A change of "type" needs all of the new "data".');
+        throw invalidRequest('A change of "type" needs all of the new "data".');
       }
       if (isPartialData && changes.data) {
         const merged = Object.entries({ ...(await unsealCredential(env, row)), ...changes.data });

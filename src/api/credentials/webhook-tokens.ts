@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { generateToken } from '../../gateway/auth/token.ts';
 import { unsealCredential } from '../../store/credentials.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import { notFound } from '../errors.ts';
 import { route } from '../route.ts';
 import { nameSchema } from '../workflows/draft.ts';
 import { createCredential, presentCredential, requireCredential, updateCredential } from './changes.ts';
 
 const TYPE = 'webhookToken';
-const LONGEST_OVERLAP_SECONDS = 30 * 24 * 60 * 60;
+const LONGEST_OVERLAP_SECONDS = 30 * DAY_SECONDS;
 
 /** A token is a credential that holds only a hash, so it is listed and deleted as any other. */
 export const webhookTokenRoutes = [

@@ -5,11 +5,10 @@ import { noteRetry } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import { ApiError } from '../errors.ts';
 
 export const RETRYABLE = ['error', 'crashed', 'canceled'] as const;
-
-const ONCE_WINDOW_SECONDS = 86_400;
 
 interface Choices {
   /** Run on the workflow as it is now, and not as it was. */
@@ -42,7 +41,7 @@ export async function retry(env: Env, failed: ExecutionRecord, { loadWorkflow, o
     versionId: loadWorkflow ? currentVersionId : failed.versionId,
     start,
     state,
-    deduplicate: once ? { key: `retry:${id}`, windowSeconds: ONCE_WINDOW_SECONDS } : undefined,
+    deduplicate: once ? { key: `retry:${id}`, windowSeconds: DAY_SECONDS } : undefined,
     links: {
       retryOf: id,
       family: links?.family ?? id,

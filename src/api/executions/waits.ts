@@ -7,7 +7,7 @@ import { submitResult } from '../../gateway/callbacks/task.ts';
 import type { Declined } from '../../gateway/declined.ts';
 import { type ExecutionSummary, listHistory } from '../../store/history.ts';
 import type { LinkKind } from '../../workflow/call-urls.ts';
-import { ApiError } from '../errors.ts';
+import { notFound } from '../errors.ts';
 import { byId, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { catchUp } from './find.ts';
@@ -75,7 +75,7 @@ async function requireWait(env: Env, kind: LinkKind, id: string): Promise<[Found
   const [executionId = '', place = ''] = id.split('.');
   const found = await standingOf(env, executionId);
   if (found && stateOfLink(found, kind, place) !== 'coming') return [found, place];
-  throw new ApiError(404, 'not_found', `There is no ${kind} "${id}".`);
+  throw notFound(kind, id);
 }
 
 function answerOf(result: Response | Declined): Response {

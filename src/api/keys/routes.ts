@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { eq, gt, sql } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import { z } from 'zod';
 import { d1, database } from '../../store/database.ts';
 import { newId } from '../../store/ids.ts';
 import { apiKeys, type KeyRow } from '../../store/schema/access.ts';
 import { isoTime } from '../../time.ts';
 import { digestOf } from '../access.ts';
-import { ApiError, notFound } from '../errors.ts';
-import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
+import { ApiError, invalidRequest, notFound } from '../errors.ts';
+import { pageOf, pageOfTable, pageQuery } from '../paging.ts';
 import { type Route, route } from '../route.ts';
 import { time } from '../times.ts';
 import { requireWorkflow } from '../workflows/change.ts';
@@ -52,7 +52,8 @@ export const keyRoutes = [
         expiresAt: body.expiresAt ?? caller.expiresAt,
       };
       refuseUnknown(rights.scopes, routes);
-      if (rights.expiresAt !== null && rights.expiresAt <= now) throw invalid('body.expiresAt: that time has passed.');
+      if (rights.expiresAt !== null && rights.expiresAt <= now)
+        throw invalidRequest('body.expiresAt: that time has passed.');
       const excess = excessOf(rights, caller);
       if (excess) throw new ApiError(403, 'forbidden', `This key cannot make one with more rights: ${excess}.`);
       for (const id of rights.workflowIds ?? []) await requireWorkflow(env, id);
@@ -81,12 +82,7 @@ export const keyRoutes = [
     query: pageQuery,
     answer: pageOf(keyAnswer),
     async handle({ env, query }) {
-      const db = await database(env);
-      const page = await paginate<KeyRow, string>(query, {
-        ...byId,
-        read: ({ after = '', limit }) =>
-          d1(db.select().from(apiKeys).where(gt(apiKeys.id, after)).orderBy(apiKeys.id).limit(limit)),
-      });
+      const page = await pageOfTable(env, apiKeys, query);
       return { ...page, data: page.data.map(present) };
     },
   }),
@@ -122,12 +118,8 @@ function refuseUnknown(scopes: string[], routes: readonly Route[]): void {
   const known = new Set(['*', ...routes.flatMap(({ scope }) => [scope, scope.replace(/:.*/, ':*')])]);
   const unknown = scopes.find((scope) => !known.has(scope));
   if (unknown !== undefined) {
-    throw invalid(`body.scopes: there is no scope "${unknown}". GET /api/v1/keys/scopes lists them.`);
+    throw invalidRequest(`body.scopes: there is no scope "${unknown}". GET /api/v1/keys/scopes lists them.`);
   }
-}
-
-function invalid(message: string): ApiError {
-  return new ApiError(400, 'invalid_request', message);
 }
 
 function present({ digest: _digest, ...row }: KeyRow): z.infer<typeof keyAnswer> {

@@ -10,16 +10,10 @@ import { isoTime } from '../../time.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
 import { notFound } from '../errors.ts';
 import { route } from '../route.ts';
-import {
-  callbackFor,
-  commonFields,
-  describeCallback,
-  fingerprintOf,
-  metadata,
-  planRuns,
-  refusalResponse,
-  runFields,
-} from './plan.ts';
+import { callbackFor, describeCallback } from './callback.ts';
+import { commonFields, fingerprintOf, metadata, runFields } from './fields.ts';
+import { planRuns } from './plan.ts';
+import { refusalResponse } from './refusal.ts';
 
 export const runBatchRoutes = [
   route({

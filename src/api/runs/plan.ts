@@ -1,37 +1,15 @@
-import { createHash } from 'node:crypto';
-import { z } from 'zod';
-import type { Refusal, WorkflowConfig } from '../../coordinator/protocol.ts';
+import type { WorkflowConfig } from '../../coordinator/protocol.ts';
 import { startsOf } from '../../engine/check.ts';
 import { type CompiledNode, findTrigger } from '../../engine/compile.ts';
 import type { Env } from '../../env.ts';
 import { parseJson } from '../../formats/json.ts';
-import { rateHeaders } from '../../gateway/respond.ts';
-import { LIMITS } from '../../limits.ts';
 import { loadWorkflow } from '../../runner/workflows.ts';
 import { loadPublication } from '../../store/publications.ts';
-import { directSubscription, takeUnshownSecret } from '../../store/subscriptions.ts';
-import type { ResultCallback, Start } from '../../workflow/execution.ts';
+import type { Start } from '../../workflow/execution.ts';
 import { describeProblems, mapInputs } from '../../workflow/inputs.ts';
 import type { JsonObject } from '../../workflow/json.ts';
-import { jsonObjectBody } from '../body.ts';
-import { ApiError, errorResponse, notFound } from '../errors.ts';
-import { requireAllowedUrl } from '../subscriptions/changes.ts';
+import { ApiError, notFound } from '../errors.ts';
 import { refuseArchived } from '../workflows/change.ts';
-
-export const metadata = jsonObjectBody
-  .refine(
-    (value) => Buffer.byteLength(JSON.stringify(value)) <= LIMITS.runMetadataBytes,
-    `may be ${LIMITS.runMetadataBytes} bytes at most`,
-  )
-  .optional()
-  .describe('Handed back in events.');
-
-export const runFields = { inputs: jsonObjectBody.default({}), metadata };
-
-export const commonFields = {
-  triggerNode: z.string().optional(),
-  webhookUrl: z.string().max(2000).optional().describe('Gets the result.'),
-};
 
 export interface RunPlan {
   config: WorkflowConfig;
@@ -68,39 +46,6 @@ export async function planRuns(env: Env, workflowId: string, triggerNode: string
     versionId,
     startOf: (inputs, place) => ({ node: trigger.node.name, items: [{ json: itemFor(trigger, inputs, place) }] }),
   };
-}
-
-export async function callbackFor(env: Env, workflowId: string, url?: string): Promise<ResultCallback | undefined> {
-  if (url === undefined) return undefined;
-  return { webhookId: await directSubscription(env, workflowId, requireAllowedUrl(env, url, 'webhookUrl')), url };
-}
-
-/**
- * Only for an answer that is about to go out, since the secret is given once. The run is stored by then, so trouble
- * here leaves the secret to the next answer.
- */
-export async function describeCallback(
-  env: Env,
-  callback: ResultCallback | undefined,
-): Promise<{ webhookId?: string; webhookSecret?: string }> {
-  if (!callback) return {};
-  const { webhookId } = callback;
-  return { webhookId, webhookSecret: await takeUnshownSecret(env, webhookId).catch(() => undefined) };
-}
-
-export function fingerprintOf(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex');
-}
-
-export function refusalResponse(refusal: Refusal): Response {
-  if (refusal.outcome === 'conflict')
-    throw new ApiError(422, 'key_reused', 'This Idempotency-Key was used with another body.');
-  if (refusal.outcome === 'full') throw new ApiError(503, 'backlog_full', "The workflow's backlog is at its limit.");
-  if (refusal.outcome === 'stale') throw new ApiError(503, 'unavailable', 'The workflow changed meanwhile. Try again.');
-  const response = errorResponse(new ApiError(429, 'rate_limited', "The workflow's rate limit is reached."));
-  const headers = { ...rateHeaders(refusal.rate), 'retry-after': String(refusal.rate.resetSeconds) };
-  for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
-  return response;
 }
 
 function itemFor({ definition, saved }: CompiledNode, given: JsonObject, place: string): JsonObject {

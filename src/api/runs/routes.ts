@@ -2,23 +2,17 @@ import { z } from 'zod';
 import { callCoordinator, findExecution } from '../../coordinator/client.ts';
 import { describeOutput } from '../../delivery/result.ts';
 import { toResultData } from '../../engine/run-data.ts';
-import type { Env } from '../../env.ts';
+import { type Env, publicUrlOf } from '../../env.ts';
 import { responseTimeoutMs } from '../../runner/await-reply.ts';
 import { startExecution } from '../../runner/start.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import { route } from '../route.ts';
-import {
-  callbackFor,
-  commonFields,
-  describeCallback,
-  fingerprintOf,
-  planRuns,
-  refusalResponse,
-  runFields,
-} from './plan.ts';
-
-const KEY_WINDOW_SECONDS = 86_400;
+import { callbackFor, describeCallback } from './callback.ts';
+import { commonFields, fingerprintOf, runFields } from './fields.ts';
+import { planRuns } from './plan.ts';
+import { refusalResponse } from './refusal.ts';
 
 export const runRoutes = [
   route({
@@ -43,7 +37,7 @@ export const runRoutes = [
         versionId,
         start,
         deduplicate: key
-          ? { key: `run:${key}`, windowSeconds: KEY_WINDOW_SECONDS, fingerprint: fingerprintOf(run) }
+          ? { key: `run:${key}`, windowSeconds: DAY_SECONDS, fingerprint: fingerprintOf(run) }
           : undefined,
         links: { metadata: run.metadata, callback },
       });
@@ -57,7 +51,7 @@ export const runRoutes = [
         ...(isDuplicate && { 'weir-duplicate': 'true' }),
       };
       const ended = wait && !config.paused ? await awaitEnd(env, params.id, executionId, versionId) : undefined;
-      const outcome = ended && (await resultOf(env, env.WEIR_PUBLIC_URL ?? origin, ended));
+      const outcome = ended && (await resultOf(env, publicUrlOf(env, origin), ended));
       const shown = await describeCallback(env, callback);
       if (!outcome)
         return Response.json(

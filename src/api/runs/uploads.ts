@@ -13,12 +13,12 @@ import { Spool } from '../../gateway/spool.ts';
 import { answerRefusal } from '../../gateway/verdicts.ts';
 import type { UploadTriggerParameters } from '../../nodes/triggers/upload-trigger.ts';
 import { readTrigger } from '../../runner/trigger-parameters.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import type { FileRef } from '../../workflow/items.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
 
 const TRIES = 3;
-const DEDUPLICATE_SECONDS = 86_400;
 /** What clients send when they were told no type. */
 const UNSAID_TYPES = ['', 'application/octet-stream', 'application/x-www-form-urlencoded'];
 
@@ -69,7 +69,7 @@ async function receiveUpload(
       versionId: endpoint.versionId,
       start: { node: endpoint.node, items: [{ json: { ...facts, params }, binary: { data: file } }] },
       deduplicate: key
-        ? { key: `upload:${key}`, windowSeconds: DEDUPLICATE_SECONDS, fingerprint: `${sha256} ${facts.path}` }
+        ? { key: `upload:${key}`, windowSeconds: DAY_SECONDS, fingerprint: `${sha256} ${facts.path}` }
         : undefined,
       objectPrefixes: spool.prefix ? [spool.prefix] : undefined,
     });

@@ -15,7 +15,7 @@ import { findSubscription, subscribedEvents } from '../../store/subscriptions.ts
 import { messageOf } from '../../workflow/errors.ts';
 import { announce } from '../announce.ts';
 import { requireCredential } from '../credentials/changes.ts';
-import { ApiError, notFound, parseInput } from '../errors.ts';
+import { ApiError, invalidRequest, notFound, parseInput } from '../errors.ts';
 import { RESUME_SCOPE, type Rights, requireScope } from '../keys/rights.ts';
 import { requireWorkflow } from '../workflows/change.ts';
 
@@ -30,7 +30,7 @@ export function requireAllowedUrl(env: Env, url: string, field: string): URL {
     return checkUrl(url, policyOf(env));
   } catch (error) {
     if (!(error instanceof EgressRefused)) throw error;
-    throw invalid(field, `${error.message} ${error.details.description ?? ''}`.trim());
+    throw invalidField(field, `${error.message} ${error.details.description ?? ''}`.trim());
   }
 }
 
@@ -43,10 +43,10 @@ export async function checkSettings(
   if (events.includes('task.requested')) requireScope(caller, RESUME_SCOPE);
   requireAllowedUrl(env, url, 'url');
   const [fault] = filter === undefined ? [] : syntaxProblems(filter);
-  if (fault) throw invalid('filter', fault.message);
+  if (fault) throw invalidField('filter', fault.message);
   if (alert?.workflowId) await requireWorkflow(env, alert.workflowId);
   if (alert?.email && (await requireCredential(env, alert.email.credentialId)).type !== 'smtp') {
-    throw invalid('alert.email.credentialId', 'expected a credential of the type smtp.');
+    throw invalidField('alert.email.credentialId', 'expected a credential of the type smtp.');
   }
 }
 
@@ -56,7 +56,10 @@ export function checkedSignature(given: Record<string, unknown>): SignatureSetti
   try {
     signRequest(signature, { url: 'https://example.com/', body: '{}', id: 'check', now: Date.now() });
   } catch (error) {
-    throw invalid('signature', `the scheme "${signature.scheme}" cannot sign with this secret: ${messageOf(error)}`);
+    throw invalidField(
+      'signature',
+      `the scheme "${signature.scheme}" cannot sign with this secret: ${messageOf(error)}`,
+    );
   }
   return signature;
 }
@@ -86,6 +89,6 @@ export async function writeSubscription(
   });
 }
 
-function invalid(field: string, message: string): ApiError {
-  return new ApiError(400, 'invalid_request', `body.${field}: ${message}`, [{ field: `body.${field}`, message }]);
+function invalidField(field: string, message: string): ApiError {
+  return invalidRequest(`body.${field}: ${message}`, [{ field: `body.${field}`, message }]);
 }

@@ -5,7 +5,7 @@ import type { Delivery, DeliveryAttempt } from '../../delivery/schema.ts';
 import { isoTime } from '../../time.ts';
 import type { OutgoingEvent } from '../../workflow/events.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
-import { ApiError, notFound } from '../errors.ts';
+import { invalidRequest, notFound } from '../errors.ts';
 import { shownTo } from '../keys/rights.ts';
 import { pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
@@ -20,8 +20,7 @@ export const deliveryRoutes = [
     scope: 'webhook:update',
     async handle({ env, params }) {
       const row = await requireSubscription(env, params.id);
-      if (row.kind === 'direct')
-        throw new ApiError(400, 'invalid_request', 'This entry has no URL of its own to test.');
+      if (row.kind === 'direct') throw invalidRequest('This entry has no URL of its own to test.');
       const data = { webhookId: row.id, workflowId: row.workflowId, executionId: null };
       const event: OutgoingEvent = {
         id: `evt_${timeOrderedId()}`,

@@ -1,21 +1,20 @@
-import { and, eq, gt } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import { z } from 'zod';
 import { settingsSchema } from '../../delivery/settings.ts';
 import type { Env } from '../../env.ts';
 import { headerName } from '../../nodes/webhook/credentials.ts';
-import { d1, database } from '../../store/database.ts';
+import { database } from '../../store/database.ts';
 import { newId } from '../../store/ids.ts';
 import { type SubscriptionRow, subscriptions } from '../../store/schema/subscriptions.ts';
 import { newSigningSecret, type SubscriptionSecrets, sealSecrets, unsealSecrets } from '../../store/subscriptions.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import { jsonObjectBody } from '../body.ts';
-import { ApiError, parseInput } from '../errors.ts';
-import { byId, pageQuery, paginate } from '../paging.ts';
+import { ApiError, invalidRequest, parseInput } from '../errors.ts';
+import { pageOfTable, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 import { withIsoTimes } from '../times.ts';
 import { requireWorkflow } from '../workflows/change.ts';
 import { checkedSignature, checkSettings, requireSubscription, writeSubscription } from './changes.ts';
-
-const DAY_SECONDS = 86_400;
 
 const headerValue = z
   .string()
@@ -51,11 +50,7 @@ const update = <Verb extends 'PATCH' | 'PUT'>(method: Verb) =>
       const row = await requireSubscription(env, params.id);
       const isReshaped = Object.keys(changes).length > 0 || workflowId !== undefined;
       if (row.kind === 'direct' && isReshaped) {
-        throw new ApiError(
-          400,
-          'invalid_request',
-          'This entry follows the nodes and runs that send through it. It has no settings.',
-        );
+        throw invalidRequest('This entry follows the nodes and runs that send through it. It has no settings.');
       }
       const merged = Object.entries({ ...row.settings, ...changes }).filter(([, value]) => value !== null);
       const settings = isReshaped ? parseInput(settingsSchema, Object.fromEntries(merged), 'body') : row.settings;
@@ -121,23 +116,11 @@ export const subscriptionRoutes = [
       kind: z.enum(['subscription', 'direct']).default('subscription'),
     }),
     async handle({ env, query }) {
-      const db = await database(env);
       const matches = and(
         eq(subscriptions.kind, query.kind),
         query.workflowId ? eq(subscriptions.workflowId, query.workflowId) : undefined,
       );
-      const page = await paginate<SubscriptionRow, string>(query, {
-        ...byId,
-        read: ({ after = '', limit }) =>
-          d1(
-            db
-              .select()
-              .from(subscriptions)
-              .where(and(matches, gt(subscriptions.id, after)))
-              .orderBy(subscriptions.id)
-              .limit(limit),
-          ),
-      });
+      const page = await pageOfTable(env, subscriptions, query, matches);
       return { ...page, data: await Promise.all(page.data.map((row) => unsealAndPresent(env, row))) };
     },
   }),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { callOf } from '../../gateway/call.ts';
+import { publicUrlOf } from '../../env.ts';
 import { newId } from '../../store/ids.ts';
 import { loadVersion } from '../../store/versions.ts';
 import { insertWorkflow } from '../../store/workflows.ts';
@@ -52,7 +52,7 @@ export const editingRoutes = [
     query: z.object({ publishIfActive: queryFlag.default(true) }),
     body: workflowBody,
     answer: workflowAnswer,
-    async handle({ env, context, request, params, query, body, sent }) {
+    async handle({ env, request, params, query, body, sent }) {
       let warnings: Problem[] | undefined;
       const changed = await changeWorkflow(env, params.id, async (row) => {
         refuseArchived(row);
@@ -63,7 +63,7 @@ export const editingRoutes = [
         if (row.publishedVersionId === null || !query.publishIfActive) return { draft };
         const prepared = await prepareRelease(env, draft ?? previous);
         warnings = prepared.warnings;
-        return { draft, release: prepared.release, origin: callOf(env, context, new URL(request.url)).origin };
+        return { draft, release: prepared.release, origin: publicUrlOf(env, new URL(request.url).origin) };
       });
       return { ...(await presentWorkflow(env, changed)), warnings };
     },

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { callOf } from '../../gateway/call.ts';
+import { publicUrlOf } from '../../env.ts';
 import type { WorkflowChange } from '../../store/workflows.ts';
 import type { Problem } from '../../workflow/definition.ts';
 import { workflowAnswer } from '../answers.ts';
@@ -17,7 +17,7 @@ const publish = (path: '/workflows/:id/activate' | '/workflows/:id/publish') =>
     scope: 'workflow:activate',
     body: z.object({ versionId: z.string().nullish() }),
     answer: workflowAnswer,
-    async handle({ env, context, request, params, body }) {
+    async handle({ env, request, params, body }) {
       let warnings: Problem[] = [];
       const changed = await changeWorkflow(env, params.id, async (row) => {
         refuseArchived(row);
@@ -26,7 +26,7 @@ const publish = (path: '/workflows/:id/activate' | '/workflows/:id/publish') =>
           await requireVersion(env, row.id, body.versionId || row.draftVersionId),
         );
         warnings = prepared.warnings;
-        return { release: prepared.release, origin: callOf(env, context, new URL(request.url)).origin };
+        return { release: prepared.release, origin: publicUrlOf(env, new URL(request.url).origin) };
       });
       return { ...(await presentWorkflow(env, changed)), warnings };
     },

@@ -1,4 +1,4 @@
-import { eq, gt, inArray } from 'drizzle-orm';
+import { eq, inArray } from 'drizzle-orm';
 import type { RunnableQuery } from 'drizzle-orm/runnable-query';
 import { z } from 'zod';
 import { type Database, d1, database, listOf, rowsOf, violates } from '../../store/database.ts';
@@ -6,7 +6,7 @@ import { newId } from '../../store/ids.ts';
 import { tags, workflowTags } from '../../store/schema/tags.ts';
 import { type TagAnswer, tagAnswer } from '../answers.ts';
 import { ApiError, notFound } from '../errors.ts';
-import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
+import { pageOf, pageOfTable, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 import { withIsoTimes } from '../times.ts';
 import { requireWorkflow } from './change.ts';
@@ -35,12 +35,7 @@ export const tagRoutes = [
     query: pageQuery,
     answer: pageOf(tagAnswer),
     async handle({ env, query }) {
-      const db = await database(env);
-      const page = await paginate<Tag, string>(query, {
-        ...byId,
-        read: ({ after = '', limit }) =>
-          d1(db.select().from(tags).where(gt(tags.id, after)).orderBy(tags.id).limit(limit)),
-      });
+      const page = await pageOfTable(env, tags, query);
       return { ...page, data: page.data.map(withIsoTimes) };
     },
   }),

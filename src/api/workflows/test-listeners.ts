@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { callOf } from '../../gateway/call.ts';
+import { publicUrlOf } from '../../env.ts';
 import { routesOf } from '../../gateway/routes-of.ts';
 import { LIMITS } from '../../limits.ts';
 import { readListener, removeListener, startListener, type TestListener } from '../../store/test-listeners.ts';
@@ -18,10 +18,10 @@ export const testListenerRoutes = [
     body: z.strictObject({
       seconds: z.number().positive().max(LIMITS.testListenerSeconds).default(LIMITS.testListenerSeconds),
     }),
-    async handle({ env, context, request, params, body }) {
+    async handle({ env, request, params, body }) {
       const row = await requireWorkflow(env, params.id);
       const definition = await loadVersion(env, row.draftVersionId);
-      const { origin } = callOf(env, context, new URL(request.url));
+      const origin = publicUrlOf(env, new URL(request.url).origin);
       const urls = routesOf(definition)
         .filter(({ surface }) => surface !== 'uploads')
         .map(({ surface, method, path, node }) => ({

@@ -26,19 +26,6 @@ export function post<Name extends RouteName & `POST ${string}`>(
   return patiently(() => instance.call('POST', name.slice('POST '.length), body));
 }
 
-/** Repeats a step with its cursor until it gives none. */
-export async function* eachStep<Answer extends { nextCursor: string | null }>(
-  step: (cursor: string | undefined) => Promise<Answer>,
-  first?: string,
-): AsyncGenerator<Answer> {
-  let cursor = first;
-  do {
-    const answer = await step(cursor);
-    yield answer;
-    cursor = answer.nextCursor ?? undefined;
-  } while (cursor);
-}
-
 /** Gives the results in the items' order, with a few under way at a time. */
 export async function* ahead<Item, Result>(
   items: AsyncIterable<Item> | Iterable<Item>,

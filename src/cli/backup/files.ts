@@ -1,8 +1,8 @@
 import type { AnswerOf } from '../../client/index.ts';
 import { messageOf } from '../../workflow/errors.ts';
 import { Unreachable } from '../http.ts';
-import { type Instance, Refused } from '../instance.ts';
-import { ahead, eachStep, patiently } from './calls.ts';
+import { eachStep, type Instance, Refused } from '../instance.ts';
+import { ahead, patiently } from './calls.ts';
 
 /** Weir ends every key in R2 with a UUID, so a reference is found wherever it stands. */
 const REFERENCE = /(?<![\w-])([a-z]+\/)(?:[\w-]+\/)+[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/g;

@@ -1,10 +1,12 @@
 // The order in which a live instance is read, which is what makes the copies of its stores fit each other.
+
 import { isDeepStrictEqual } from 'node:util';
 import type { AnswerOf, BodyOf } from '../../client/index.ts';
 import type { Page } from '../../store/backup/page.ts';
 import { CommandError } from '../command-error.ts';
 import type { Instance } from '../instance.ts';
-import { ahead, eachStep, post } from './calls.ts';
+import { eachStep } from '../instance.ts';
+import { ahead, post } from './calls.ts';
 
 const HELD_AT_ONCE = 100;
 const READINGS_OF_SETTINGS = 6;

@@ -2,9 +2,9 @@ import type { z } from 'zod';
 import type { BodyOf } from '../../client/index.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { jsonIn } from '../http.ts';
 import { connect, type Instance } from '../instance.ts';
 import { print, progress, warn } from '../output.ts';
+import { plainJsonIn } from '../plain-json.ts';
 import {
   damaged,
   type Entry,
@@ -47,7 +47,7 @@ async function inspect(
   file: string,
 ): Promise<{ manifest: Manifest; summary: Summary; checksum: string; entries: number }> {
   const parse = <T>(schema: z.ZodType<T>, { content }: Entry): T | undefined =>
-    schema.safeParse(jsonIn(content.toString())).data;
+    schema.safeParse(plainJsonIn(content.toString())).data;
   const show = progress();
   let [manifest, summary, entries]: [Manifest | undefined, Summary | undefined, number] = [undefined, undefined, 0];
   const checksum = await forEach(file, (entry) => {

@@ -1,8 +1,9 @@
 // The commands that repeat one step of the API until it is done.
+
 import type { InstanceOptions } from '../command.ts';
-import { connect } from '../instance.ts';
+import { connect, eachStep } from '../instance.ts';
 import { counted, print, progress } from '../output.ts';
-import { eachStep, post } from './calls.ts';
+import { post } from './calls.ts';
 
 export async function resume(options: InstanceOptions): Promise<void> {
   const instance = connect(options);

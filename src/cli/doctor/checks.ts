@@ -2,9 +2,10 @@ import type { Problem } from '../../workflow/definition.ts';
 import { isObject } from '../../workflow/json.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { isLoopback, jsonIn, parseUrl, request, textOf } from '../http.ts';
+import { baseOf, isLoopback, parseUrl, request, textOf } from '../http.ts';
 import { connect, type Instance, Refused } from '../instance.ts';
 import { counted, progress } from '../output.ts';
+import { plainJsonIn } from '../plain-json.ts';
 import { type Finding, fault, ok, READ_THE_LOG, warning } from './finding.ts';
 import { trialRun } from './trial-run.ts';
 
@@ -19,7 +20,7 @@ const STORE_FIXES: Record<string, string> = {
 /** Ends at a fault that would make every later check fail too. */
 export async function* examine(options: InstanceOptions & { readOnly?: boolean }): AsyncGenerator<Finding> {
   const url = parseUrl(options.url, '--url');
-  const base = url.href.replace(/(\/api\/v1)?\/*$/, '');
+  const base = baseOf(url);
   const essentials = [
     () =>
       guarded('Worker', () => worker(base), 'Check --url. Deploy with "wrangler deploy", or start with "weir start".'),
@@ -56,7 +57,7 @@ async function guarded(name: string, check: () => Promise<Finding[]>, fix = READ
 
 async function probe(url: string): Promise<{ status: number; body: Record<string, unknown> }> {
   const response = await request(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
-  const body = jsonIn(await textOf(response));
+  const body = plainJsonIn(await textOf(response));
   return { status: response.status, body: isObject(body) ? body : {} };
 }
 

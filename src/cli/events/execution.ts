@@ -1,3 +1,4 @@
+import { FINAL_STATUSES } from '../../workflow/execution.ts';
 import type { Json } from '../../workflow/json.ts';
 
 interface NodeRun {
@@ -21,7 +22,7 @@ export interface Execution {
 }
 
 export function hasEnded({ status }: Pick<Execution, 'status'>): boolean {
-  return ['success', 'error', 'canceled', 'crashed'].includes(status);
+  return FINAL_STATUSES.some((final) => final === status);
 }
 
 export function failureOf({ error }: Pick<Execution, 'error'>): string {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { HIDDEN } from '../../gateway/auth/secrets.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { parseUrl, request, Unreachable } from '../http.ts';
+import { isLoopback, parseUrl, request, Unreachable } from '../http.ts';
 import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
 import { print, warn } from '../output.ts';
 import { POLL_MS, persistently, watch } from './watch.ts';
@@ -30,10 +30,7 @@ export async function listen(destination: string, options: ListenOptions): Promi
   const to = parseUrl(/^\d+$/.test(destination) ? `http://localhost:${destination}` : destination, 'The destination');
   const instance = connect(options);
   const own = new URL(instance.url);
-  if (
-    to.port === own.port &&
-    to.hostname.replace('localhost', '127.0.0.1') === own.hostname.replace('localhost', '127.0.0.1')
-  ) {
+  if (to.port === own.port && (to.hostname === own.hostname || (isLoopback(to) && isLoopback(own)))) {
     throw new CommandError('The destination is the instance itself, so each request would be forwarded without end.');
   }
   const workflowId = options.workflow && (await workflowIdOf(instance, options.workflow));

@@ -1,7 +1,8 @@
+import type { Page } from '../../api/paging.ts';
 import type { Replayed } from '../../gateway/replay.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
+import { connect, eachStep, type Instance, Refused, workflowIdOf } from '../instance.ts';
 import { counted, fail, print, progress } from '../output.ts';
 
 interface ReplayOptions extends InstanceOptions {
@@ -50,13 +51,7 @@ async function* byFilter(
   { workflow = '', since, until, outcome }: ReplayOptions,
 ): AsyncGenerator<Replayed> {
   const filter = { workflowId: await workflowIdOf(instance, workflow), since, until, outcome };
-  let cursor: string | undefined;
-  do {
-    const page = await instance.call<{ data: Replayed[]; nextCursor: string | null }>('POST', '/requests/replay', {
-      ...filter,
-      cursor,
-    });
-    yield* page.data;
-    cursor = page.nextCursor ?? undefined;
-  } while (cursor);
+  const step = (cursor?: string): Promise<Page<Replayed>> =>
+    instance.call('POST', '/requests/replay', { ...filter, cursor });
+  for await (const { data } of eachStep(step)) yield* data;
 }

@@ -8,8 +8,9 @@ import { setPath } from '../../workflow/paths.ts';
 import type { JsonOption } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { readBytes } from '../files.ts';
-import { jsonIn, parseUrl, request, textOf } from '../http.ts';
+import { baseOf, parseUrl, request, textOf } from '../http.ts';
 import { fail, print } from '../output.ts';
+import { plainJsonIn } from '../plain-json.ts';
 import { loadExtensions } from '../project/extensions.ts';
 
 interface SendOptions extends JsonOption {
@@ -25,7 +26,10 @@ interface SendOptions extends JsonOption {
 
 export async function send(webhook: string, options: SendOptions): Promise<void> {
   const path = webhook.startsWith('/') ? webhook : `/webhook/${webhook}`;
-  const url = parseUrl(/^https?:/i.test(webhook) ? webhook : options.url.replace(/\/+$/, '') + path, 'The webhook');
+  const url = parseUrl(
+    /^https?:/i.test(webhook) ? webhook : baseOf(parseUrl(options.url, '--url')) + path,
+    'The webhook',
+  );
   const settings = await settingsOf(options);
   // Some senders' ids are numbers, and digits suit the others too.
   const { id = String(Date.now() * 1000 + Math.floor(Math.random() * 1000)) } = options;
@@ -43,7 +47,7 @@ export async function send(webhook: string, options: SendOptions): Promise<void>
   const { status } = response;
   const executionId = response.headers.get('weir-execution-id');
   const duplicate = response.headers.has('weir-duplicate');
-  print(options, { status, executionId, duplicate, body: jsonIn(text) ?? text }, () => [
+  print(options, { status, executionId, duplicate, body: plainJsonIn(text) ?? text }, () => [
     `${status}${duplicate ? ', a duplicate of' : ''}${executionId ? ` execution ${executionId}` : ''}`,
     ...text.split(/\r?\n/),
   ]);

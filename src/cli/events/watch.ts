@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseExecutionId, sequenceAt } from '../../workflow/ids.ts';
+import { arrivalOf } from '../../workflow/ids.ts';
 import { Unreachable } from '../http.ts';
 import { warn } from '../output.ts';
 
@@ -45,18 +45,14 @@ export async function watch<T extends { id: string }>(
     seen.clear();
     for (const entry of entries) {
       seen.set(entry.id, stateOf(entry));
-      newest = Math.max(newest, timeOf(entry.id));
+      newest = Math.max(newest, arrivalOf(entry.id));
     }
     return changed;
   };
   for await (const { id } of read(undefined)) {
-    if (!since) newest = timeOf(id);
+    if (!since) newest = arrivalOf(id);
     break;
   }
   if (!since && newest > 0) await look();
   return () => persistently(look);
-}
-
-function timeOf(id: string): number {
-  return Math.floor((parseExecutionId(id)?.sequence ?? 0) / sequenceAt(1));
 }

@@ -4,9 +4,9 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { isObject } from '../../workflow/json.ts';
 import type { JsonOption } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { jsonIn } from '../http.ts';
 import { print } from '../output.ts';
-import { MANIFEST, PACKAGE_ROOT } from '../package-root.ts';
+import { exampleWorkflow, MANIFEST, PACKAGE_ROOT } from '../package-root.ts';
+import { plainJsonIn } from '../plain-json.ts';
 import { BUILD_COMMAND, ENTRY } from './project.ts';
 
 /** It names a Worker, a bucket and, with a suffix, a queue. */
@@ -52,7 +52,7 @@ export function init(given: string, options: JsonOption & { name?: string }): vo
     'wrangler.toml': wranglerConfig(name),
     [ENTRY]: ENTRY_SOURCE,
     'tsconfig.json': asText(TSCONFIG),
-    'workflows/hello.json': readFileSync(join(PACKAGE_ROOT, 'examples/hello.json'), 'utf8'),
+    'workflows/hello.json': exampleWorkflow(),
     '.dev.vars': secret('WEIR_ADMIN_KEY') + secret('WEIR_ENCRYPTION_KEY'),
   };
   const ignored = existing('.gitignore')?.trimEnd().split(/\r?\n/) ?? [];
@@ -82,7 +82,7 @@ function wranglerConfig(name: string): string {
 
 /** All that an existing package.json says stays. */
 function manifestWithWeir(name: string, text: string | undefined): object {
-  const present = text === undefined ? { name, private: true, type: 'module' } : jsonIn(text.trim());
+  const present = text === undefined ? { name, private: true, type: 'module' } : plainJsonIn(text.trim());
   if (!isObject(present)) throw new CommandError('The package.json in that folder cannot be read as JSON.');
   const section = (field: string): object => (isObject(present[field]) ? present[field] : {});
   const listed = { ...section('dependencies'), ...section('devDependencies') };
@@ -101,7 +101,7 @@ function manifestWithWeir(name: string, text: string | undefined): object {
 function installedFrom(): string {
   if (basename(dirname(PACKAGE_ROOT)) !== 'node_modules') return `file:${PACKAGE_ROOT}`;
   const installer = join(PACKAGE_ROOT, '../..');
-  const manifest = jsonIn(textIfAny(join(installer, 'package.json')) ?? '');
+  const manifest = plainJsonIn(textIfAny(join(installer, 'package.json')) ?? '');
   const source = [isObject(manifest) ? [manifest.dependencies, manifest.devDependencies] : []]
     .flat()
     .map((section) => isObject(section) && section[MANIFEST.name])

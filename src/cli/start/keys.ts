@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { isObject } from '../../workflow/json.ts';
 import { CommandError } from '../command-error.ts';
+import { plainJsonIn } from '../plain-json.ts';
 
 export const DEFAULT_DATA_FOLDER = '.weir';
 
@@ -34,11 +35,7 @@ export function keptAdminKey(file: string): string | undefined {
 
 function readKept(file: string): Record<string, unknown> {
   if (!existsSync(file)) return {};
-  try {
-    const kept: unknown = JSON.parse(readFileSync(file, 'utf8').trim());
-    if (isObject(kept)) return kept;
-  } catch {
-    // The parser's message would quote the keys.
-  }
+  const kept = plainJsonIn(readFileSync(file, 'utf8').trim());
+  if (isObject(kept)) return kept;
   throw new CommandError(`${file} cannot be read as JSON. Restore it: stored credentials open only with its key.`);
 }

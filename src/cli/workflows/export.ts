@@ -2,10 +2,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from 'node:path';
 import { isObject } from '../../workflow/json.ts';
 import type { InstanceOptions } from '../command.ts';
-import { jsonIn } from '../http.ts';
 import type { StoredWorkflow } from '../import/origins.ts';
 import { connect, workflowIdOf } from '../instance.ts';
 import { counted, print, progress } from '../output.ts';
+import { plainJsonIn } from '../plain-json.ts';
 
 const SLUG_CHARACTERS = 60;
 
@@ -60,7 +60,7 @@ function filesById(folder: string): Map<unknown, string> {
     readdirSync(folder, { withFileTypes: true })
       .filter((entry) => entry.isFile() && entry.name.endsWith('.json'))
       .map(({ name }) => {
-        const held = jsonIn(readFileSync(join(folder, name), 'utf8').trim());
+        const held = plainJsonIn(readFileSync(join(folder, name), 'utf8').trim());
         return [isObject(held) && held.id, join(folder, name)];
       }),
   );

@@ -1,6 +1,6 @@
+import { jsonIn } from '../../formats/json.ts';
 import { webhookSignature } from '../../nodes/webhook/credentials.ts';
 import { fieldsOfBody } from '../../signatures/form-fields.ts';
-import { jsonIn } from '../../signatures/message.ts';
 import type { HandshakeAnswer, Scheme } from '../../signatures/scheme.ts';
 import { type Verdict, Verifier } from '../../signatures/verify.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';

@@ -3,6 +3,7 @@ import { definitionSchema } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { ChildRequest } from '../../workflow/execution.ts';
 import type { Item } from '../../workflow/items.ts';
+import { pairedWithAll } from '../../workflow/items.ts';
 import { isObject, type Json } from '../../workflow/json.ts';
 import { type BaseContext, defineNode } from '../definition.ts';
 import { flag, jsonObject, locator, options, text } from '../fields.ts';
@@ -63,7 +64,7 @@ export const executeWorkflow = defineNode({
   failed: ({ error, items }) =>
     error.field?.startsWith('workflowInputs')
       ? undefined
-      : { json: { error: error.message }, pairedItem: items.map((_, item) => ({ item })) },
+      : { json: { error: error.message }, pairedItem: pairedWithAll(items) },
 });
 
 export async function runChild(context: Context, items: Item[]): Promise<Item[][]> {
@@ -104,7 +105,7 @@ async function download({ services, signal }: Context, url: string): Promise<Jso
 
 /** An item that the child could not trace is paired by its place if as many came back as went in, or else with all. */
 function pairWithSent(returned: Item[], sent: number): Item[] {
-  const all = sent * returned.length <= MOST_PAIRS ? Array.from({ length: sent }, (_, item) => ({ item })) : undefined;
+  const all = sent * returned.length <= MOST_PAIRS ? pairedWithAll({ length: sent }) : undefined;
   return returned.map((item, index) =>
     item.pairedItem ? item : { ...item, pairedItem: returned.length === sent ? { item: index } : all },
   );

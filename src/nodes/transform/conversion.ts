@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { parseJson } from '../../formats/json.ts';
+import { jsonIn } from '../../formats/json.ts';
 import { describeValue } from '../../workflow/inputs.ts';
 import { isObject, type Json } from '../../workflow/json.ts';
 import { parseObjectLiteral } from './object-literal.ts';
@@ -20,12 +20,12 @@ export const CONVERTERS: Record<ValueType, (value: Json) => Json | undefined> = 
     return number === 0 || number === 1 ? number === 1 : undefined;
   },
   array(value) {
-    const list = typeof value === 'string' ? (tryJson(value) ?? tryJson(value.replaceAll("'", '"'))) : value;
+    const list = typeof value === 'string' ? (jsonIn(value) ?? jsonIn(value.replaceAll("'", '"'))) : value;
     return Array.isArray(list) ? list : undefined;
   },
   object(value) {
     if (typeof value !== 'string') return isObject(value) ? value : undefined;
-    const parsed = tryJson(value);
+    const parsed = jsonIn(value);
     if (parsed === undefined) return parseObjectLiteral(value);
     return parsed === null || isObject(parsed) ? parsed : undefined;
   },
@@ -53,12 +53,4 @@ export function readDate(text: string, zone: string): DateTime | undefined {
   }
   const time = Date.parse(text);
   return Number.isNaN(time) ? undefined : DateTime.fromMillis(time, { zone });
-}
-
-function tryJson(text: string): Json | undefined {
-  try {
-    return parseJson(text);
-  } catch {
-    return undefined;
-  }
 }

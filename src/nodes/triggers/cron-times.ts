@@ -1,8 +1,7 @@
 import { Cron } from 'croner';
 import { IANAZone } from 'luxon';
+import { DAY_MS } from '../../time.ts';
 import { messageOf, NodeError } from '../../workflow/errors.ts';
-
-const DAY_MS = 86_400_000;
 
 /**
  * The first time after `after` at which the zone's clocks match a cron expression of five or six fields.

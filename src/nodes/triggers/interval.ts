@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { UNIT_MS } from '../../time.ts';
 import { defineNode } from '../definition.ts';
 import { number } from '../fields.ts';
-import { nextMultiple, refuseRules, UNIT_MS } from './rules.ts';
+import { nextMultiple, refuseRules } from './rules.ts';
 
 const parameters = z.object({
   interval: number(z.number().min(1).max(1e6)).default(1),

@@ -1,6 +1,7 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
+import { UNIT_MS } from '../../time.ts';
 import { messageOf } from '../../workflow/errors.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import type { Refusal, TickQuery } from '../definition.ts';
@@ -9,8 +10,6 @@ import { nextCronTime } from './cron-times.ts';
 
 type Moment = Omit<TickQuery<unknown>, 'parameters'>;
 type CalendarUnit = 'days' | 'weeks' | 'months';
-
-export const UNIT_MS = { seconds: 1000, minutes: 60_000, hours: 3_600_000 };
 
 /** A rule such as "the 30th of every twelfth month, from February" never comes. */
 const CANDIDATES = 100;

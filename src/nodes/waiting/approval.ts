@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { linkTo } from '../../expressions/wait-links.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
@@ -38,7 +39,7 @@ export const approval = defineNode({
     approveLabel: text().default('Approve'),
     rejectLabel: text().default('Reject'),
     questions: formFields.describe('Fields as in a form, except files. A required one is needed only to approve.'),
-    expiresInSeconds: number(z.number().positive()).default(7 * 86_400),
+    expiresInSeconds: number(z.number().positive()).default(7 * DAY_SECONDS),
   }),
   refuse: ({ parameters }) =>
     formFields.safeParse(parameters.questions).data?.values.some(({ fieldType }) => fieldType === 'file')

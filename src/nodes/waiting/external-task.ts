@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { linkTo } from '../../expressions/wait-links.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
@@ -27,7 +28,7 @@ export const externalTask = defineNode({
     name: text().default('').describe("What a worker knows the task by. By default the node's name."),
     arguments: jsonObject().optional().meta({ editor: 'json', description: "By default the item's JSON." }),
     resultSchema: resultSchemaField.meta({ editor: 'json', description: 'A JSON Schema that the result must match.' }),
-    expiresInSeconds: number(z.number().positive()).default(86_400).describe('After this the node fails.'),
+    expiresInSeconds: number(z.number().positive()).default(DAY_SECONDS).describe('After this the node fails.'),
   }),
   actsOutside: true,
   async each(context) {

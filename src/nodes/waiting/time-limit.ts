@@ -1,10 +1,10 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import type { Scope } from '../../expressions/scope.ts';
+import { UNIT_MS } from '../../time.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { flag, number, text } from '../fields.ts';
 
-const MILLISECONDS = { seconds: 1000, minutes: 60_000, hours: 3_600_000, days: 86_400_000 };
 const afterInterval = { show: { limitWaitTime: [true], limitType: ['afterTimeInterval'] } };
 
 export const unitField = z.enum(['seconds', 'minutes', 'hours', 'days']);
@@ -30,11 +30,11 @@ export function timeLimitOf(limit: z.infer<z.ZodObject<typeof timeLimitFields>>,
 }
 
 export function timeAfter(
-  { amount, unit }: { amount: number; unit: keyof typeof MILLISECONDS },
+  { amount, unit }: { amount: number; unit: keyof typeof UNIT_MS },
   field: string,
   scope: Scope,
 ): number {
-  const time = scope.now() + Math.ceil(amount * MILLISECONDS[unit]);
+  const time = scope.now() + Math.ceil(amount * UNIT_MS[unit]);
   if (!Number.isNaN(new Date(time).getTime())) return time;
   throw new NodeError(`${amount} ${unit} from now is past the last date there is.`, { field });
 }

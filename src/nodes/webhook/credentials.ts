@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { HEADER_NAME } from '../../formats/header-value.ts';
 import { senderNames } from '../../signatures/registry.ts';
 import type { SignatureSettings } from '../../signatures/scheme.ts';
 import { Verifier } from '../../signatures/verify.ts';
@@ -9,7 +10,7 @@ export const headerName = z
   .string()
   .trim()
   .toLowerCase()
-  .regex(/^[\w!#$%&'*+.^`|~-]+$/, 'it must be the name of a header, such as X-Signature');
+  .regex(HEADER_NAME, 'it must be the name of a header, such as X-Signature');
 
 const httpUrl = z.url({ protocol: /^https?$/ });
 const tokenHash = z.string().regex(/^sha256:[\da-f]{64}$/, 'create the token with POST /api/v1/webhook-tokens');

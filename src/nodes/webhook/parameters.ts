@@ -1,12 +1,11 @@
 import { z } from 'zod';
+import { DAY_SECONDS } from '../../time.ts';
 import { inputSchema } from '../../workflow/inputs.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
 import type { SavedNode } from '../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../fields.ts';
 import { AUTHENTICATIONS } from './callers.ts';
 import { headersField, statusField } from './reply.ts';
-
-const DAY_SECONDS = 86_400;
 
 export const method = z.enum(['DELETE', 'GET', 'HEAD', 'PATCH', 'POST', 'PUT']);
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { HEADER_NAME } from '../../formats/header-value.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, Reply } from '../../workflow/items.ts';
 import { number, text } from '../fields.ts';
@@ -6,7 +7,6 @@ import { number, text } from '../fields.ts';
 type Header = Reply['headers'][number];
 
 const JSON_TYPE = 'application/json; charset=utf-8';
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
 export const statusField = (): z.ZodType<number> => number(z.int().min(200).max(599));
 

@@ -3,6 +3,7 @@ import { parseJson } from '../../formats/json.ts';
 import { continuesOnError } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, Item } from '../../workflow/items.ts';
+import { pairedWithAll } from '../../workflow/items.ts';
 import { getOwn, type Json, type JsonObject } from '../../workflow/json.ts';
 import { setPath } from '../../workflow/paths.ts';
 import { defineNode, type RunContext, type SavedNode } from '../definition.ts';
@@ -57,7 +58,7 @@ export const respondToWebhook = defineNode({
       return await respond(context);
     } catch (error) {
       if (!(error instanceof NodeError && continuesOnError(context.node))) throw error;
-      return [[{ json: { error: error.message }, pairedItem: context.items.map((_, item) => ({ item })) }]];
+      return [[{ json: { error: error.message }, pairedItem: pairedWithAll(context.items) }]];
     }
   },
 });

@@ -1,5 +1,6 @@
-import { type Packable, toStream } from '../../../formats/chunks.ts';
+import type { Packable } from '../../../formats/chunks.ts';
 import { gzip } from '../../../formats/gzip.ts';
+import { streamOf } from '../../../formats/streams.ts';
 import { tar } from '../../../formats/tar.ts';
 import { zip } from '../../../formats/zip.ts';
 import { NodeError } from '../../../workflow/errors.ts';
@@ -28,10 +29,10 @@ export async function writeArchive(
     });
   }
   const { mimeType, pack } = ARCHIVES[format];
-  const archive = await files.write(toStream(pack(entries)), { fileName, mimeType });
+  const archive = await files.write(streamOf(pack(entries)), { fileName, mimeType });
   return format === 'targz' && !fileName.includes('.') ? { ...archive, fileExtension: 'tar.gz' } : archive;
 }
 
 export async function writeGzip(source: FileRef, files: FileStore, fileName: string): Promise<FileRef> {
-  return files.write(toStream(gzip(await files.stream(source))), { fileName, mimeType: 'application/gzip' });
+  return files.write(streamOf(gzip(await files.stream(source))), { fileName, mimeType: 'application/gzip' });
 }

@@ -3,7 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef, Item } from '../../../workflow/items.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { text } from '../../fields.ts';
-import { fileOf } from '../inputs.ts';
+import { fileOf } from '../../files.ts';
 
 const compressing = { show: { operation: ['compress'] } };
 

@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { z } from 'zod';
 import type { FileRef } from '../../../workflow/items.ts';
+import { pairedWithAll } from '../../../workflow/items.ts';
 import { isObject, type Json } from '../../../workflow/json.ts';
 import { defineNode, type ItemContext, type RunContext } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
@@ -61,7 +62,7 @@ export const convertToFile = defineNode({
     if (format) return writeWorkbook(context, { ...options, format, fileName: options.fileName || `File.${format}` });
     const records = items.map(({ json }) => json);
     const binary = { [binaryPropertyName]: await writeJson(records, context) };
-    return [[{ json: {}, binary, pairedItem: items.map((_, item) => ({ item })) }]];
+    return [[{ json: {}, binary, pairedItem: pairedWithAll(items) }]];
   },
   each: async (context) => ({
     json: {},

@@ -1,11 +1,12 @@
-import { atMost, type Chunks, toStream, type Unpacked } from '../../../formats/chunks.ts';
+import { atMost, type Unpacked } from '../../../formats/chunks.ts';
 import { gunzip } from '../../../formats/gzip.ts';
+import { type Chunks, streamOf } from '../../../formats/streams.ts';
 import { untar } from '../../../formats/tar.ts';
 import { unzip } from '../../../formats/zip.ts';
 import { LIMITS } from '../../../limits.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../../workflow/items.ts';
-import { readWhole } from '../inputs.ts';
+import { readWhole } from '../../files.ts';
 
 type Limiter = (content: Chunks) => Chunks;
 
@@ -31,7 +32,7 @@ export async function decompress(archives: FileRef[], files: FileStore): Promise
         throw new NodeError(`The archive holds more than the limit of ${LIMITS.archiveEntries} files.`);
       }
       if (name.includes('__MACOSX')) for await (const _ of content);
-      else unpacked.push(await files.write(toStream(content), { fileName: name }));
+      else unpacked.push(await files.write(streamOf(content), { fileName: name }));
     }
   }
   return unpacked;
@@ -49,7 +50,7 @@ async function* tarEntries(archive: FileRef, files: FileStore, limited: Limiter)
 
 /** As in n8n, "a.b.csv.gz" gives "a.csv", and without an inner extension the content decides. */
 async function gunzipFile(archive: FileRef, files: FileStore, limited: Limiter): Promise<FileRef> {
-  const content = toStream(limited(gunzip(await files.stream(archive))));
+  const content = streamOf(limited(gunzip(await files.stream(archive))));
   const stem = archive.fileName?.split('.')[0] ?? 'file';
   const inner = /\.([^.]+)\.gz$/.exec(archive.fileName ?? '')?.[1];
   if (inner) return files.write(content, { fileName: `${stem}.${inner}` });

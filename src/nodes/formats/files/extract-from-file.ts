@@ -6,7 +6,7 @@ import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { setPath } from '../../../workflow/paths.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, number, options, text } from '../../fields.ts';
-import { fileOf, readWhole } from '../inputs.ts';
+import { fileOf, readWhole } from '../../files.ts';
 import { readCsv, readWorkbook, SHEET_FORMATS, sheetReadingOptions } from './sheets.ts';
 import { encodingField, stripBomField, toBase64, withoutFile } from './values.ts';
 

@@ -6,7 +6,7 @@ import { getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { getPath, setPath, unsetPath } from '../../../workflow/paths.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
-import { readWhole } from '../inputs.ts';
+import { readWhole } from '../../files.ts';
 import { addBomField, encodingField, stripBomField, toBase64, withName, withoutFile, writeValue } from './values.ts';
 
 const reading = { show: { mode: ['binaryToJson'] } };

@@ -2,10 +2,11 @@ import { z } from 'zod';
 import type { SheetStyle } from '../../../formats/spreadsheet-writer.ts';
 import { decodeText } from '../../../formats/text.ts';
 import type { Item } from '../../../workflow/items.ts';
+import { pairedWithAll } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import type { Failure, ItemContext, RunContext } from '../../definition.ts';
 import { flag, ignored, number, text } from '../../fields.ts';
-import { fileOf, readWhole } from '../inputs.ts';
+import { fileOf, readWhole } from '../../files.ts';
 
 export const SHEET_FORMATS = ['csv', 'html', 'ods', 'rtf', 'xls', 'xlsx'] as const;
 
@@ -85,11 +86,11 @@ export async function writeWorkbook(
   const { writeSheet } = await import('../../../formats/spreadsheet-writer.ts');
   const records = items.map(({ json }) => json);
   const file = await services.files.write(writeSheet(records, style, scope.warn), { fileName: style.fileName });
-  const pairedItem = items.map((_, item) => ({ item }));
+  const pairedItem = pairedWithAll(items);
   return [[{ json: {}, binary: { [parameters.binaryPropertyName]: file }, pairedItem }]];
 }
 
 /** One file stands for all the items, and so does its failure. */
 export function errorItem({ error, items }: Failure): Item {
-  return { json: { error: error.message }, pairedItem: items.map((_, item) => ({ item })) };
+  return { json: { error: error.message }, pairedItem: pairedWithAll(items) };
 }

@@ -3,7 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef } from '../../../workflow/items.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
-import { fileOf } from '../inputs.ts';
+import { fileOf } from '../../files.ts';
 import { errorItem, readCsv, readWorkbook, SHEET_FORMATS, sheetReadingOptions, writeWorkbook } from './sheets.ts';
 
 const writing = { show: { operation: ['toFile'] } };

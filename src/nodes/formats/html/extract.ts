@@ -6,7 +6,8 @@ import type { Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
 import type { ItemContext } from '../../definition.ts';
 import { flag, text } from '../../fields.ts';
-import { fieldOf, fileOf, readWhole, requireText } from '../inputs.ts';
+import { fileOf, readWhole } from '../../files.ts';
+import { fieldOf, requireText } from '../inputs.ts';
 
 const extraction = z.object({
   key: text().default('').describe('The field for the result.'),

@@ -1,5 +1,6 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
+import { pairedWithAll } from '../../../workflow/items.ts';
 import { isObject } from '../../../workflow/json.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
@@ -35,7 +36,7 @@ export const html = defineNode({
   runsEach: ({ parameters }) => parameters.operation !== 'convertToHtmlTable',
   run({ items, parametersFor, scope }) {
     const table = writeTable(items, (row) => parametersFor(row).options, scope.warn);
-    return [[{ json: { table }, pairedItem: items.map((_, item) => ({ item })) }]];
+    return [[{ json: { table }, pairedItem: pairedWithAll(items) }]];
   },
   async each(context) {
     const { parameters, version } = context;

@@ -1,3 +1,4 @@
+import { continuesOnError } from '../../../workflow/definition.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import type { RunContext } from '../../definition.ts';
@@ -14,7 +15,7 @@ export interface Routing<P> {
 }
 
 export function routeItems<P>(context: RunContext<P>, { outputs, choose, rescue }: Routing<P>): Promise<Item[][]> {
-  const { onError = context.node.continueOnFail ? 'continueRegularOutput' : 'stopWorkflow' } = context.node;
+  const goesOn = continuesOnError(context.node);
   return withPatterns(context, (patterns) => {
     const around = { patterns, timezone: context.scope.execution.timezone };
     const holds = (conditions: Conditions): boolean => conditionsHold(conditions, around);
@@ -25,7 +26,7 @@ export function routeItems<P>(context: RunContext<P>, { outputs, choose, rescue 
         choose(context.parametersFor(itemIndex), holds, (output) => routed[output]?.push(item));
       } catch (error) {
         if (!(error instanceof NodeError)) throw error;
-        const rescued = onError === 'stopWorkflow' ? undefined : rescue?.(item, error);
+        const rescued = goesOn ? rescue?.(item, error) : undefined;
         if (rescued) routed[rescued.output]?.push(rescued.item);
         // The other items still ask their questions, so that a failure that is only a guess costs one more round.
         else failure ??= new NodeError(error.message, { itemIndex, ...error.details });
