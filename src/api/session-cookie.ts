@@ -2,6 +2,7 @@
 import { parse, serialize } from 'hono/utils/cookie';
 import type { Env } from '../env.ts';
 import { seal, unseal } from '../store/encryption.ts';
+import { endSession, hasSessionEnded } from '../store/sessions.ts';
 import { ApiError } from './errors.ts';
 
 const OWNER = 'console session';
@@ -9,29 +10,47 @@ const LIFETIME_SECONDS = 7 * 86_400;
 
 interface Session {
   v: 1;
+  /** Cookies of earlier releases have none. */
+  id?: string;
   keyDigest: string;
   expiresAt: number;
 }
 
 export async function openingCookie(request: Request, env: Env, keyDigest: string): Promise<string> {
-  const session: Session = { v: 1, keyDigest, expiresAt: Date.now() + LIFETIME_SECONDS * 1000 };
+  const session: Session = { v: 1, id: crypto.randomUUID(), keyDigest, expiresAt: Date.now() + LIFETIME_SECONDS * 1000 };
   return cookieOf(request, await seal(env, OWNER, session), LIFETIME_SECONDS);
 }
 
-export function closingCookie(request: Request): string {
+/** Ends the request's session, and with it every copy of its cookie. */
+export async function closingCookie(request: Request, env: Env): Promise<string> {
+  const session = await sessionOf(request, env);
+  if (session) await endSession(env, idOf(session), session.expiresAt);
   return cookieOf(request, '', 0);
 }
 
 export async function keyDigestOfSession(request: Request, env: Env): Promise<string | undefined> {
-  const name = nameOf(request);
-  const sealed = parse(request.headers.get('cookie') ?? '', name)[name];
-  if (!sealed) return undefined;
+  if (!sealedIn(request)) return undefined;
   if (!isFromOwnOrigin(request)) {
     throw new ApiError(403, 'cross_site', "A session works only from the console's own pages. Send an API key.");
   }
-  const session = await unseal<Session>(env, OWNER, sealed).catch(() => undefined);
-  if (session?.v === 1 && session.expiresAt > Date.now()) return session.keyDigest;
+  const session = await sessionOf(request, env);
+  if (session && !(await hasSessionEnded(env, idOf(session)))) return session.keyDigest;
   throw new ApiError(401, 'unauthorized', 'The session has ended. Sign in again.');
+}
+
+async function sessionOf(request: Request, env: Env): Promise<Session | undefined> {
+  const sealed = sealedIn(request);
+  const session = sealed ? await unseal<Session>(env, OWNER, sealed).catch(() => undefined) : undefined;
+  return session?.v === 1 && session.expiresAt > Date.now() ? session : undefined;
+}
+
+function sealedIn(request: Request): string | undefined {
+  const name = nameOf(request);
+  return parse(request.headers.get('cookie') ?? '', name)[name];
+}
+
+function idOf({ id, expiresAt }: Session): string {
+  return id ?? String(expiresAt);
 }
 
 /** SameSite alone would let in a page on another port or on a sibling domain. */

@@ -29,10 +29,10 @@ export const sessionRoutes = [
   route({
     method: 'DELETE',
     path: '/session',
-    summary: 'Remove the session cookie',
+    summary: 'End the session, and remove its cookie',
     scope: 'session:use',
     status: 204,
-    handle: ({ request }) => withCookie(closingCookie(request)),
+    handle: async ({ env, request }) => withCookie(await closingCookie(request, env)),
   }),
 ];
 

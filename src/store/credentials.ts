@@ -25,11 +25,11 @@ export async function readCredential(
   );
   const row = rows.find((candidate) => candidate.id === id) ?? (rows.length === 1 ? rows[0] : undefined);
   if (row) return { id: row.id, type, data: await unsealCredential(env, row) };
-  const description = 'Create it with POST /api/v1/credentials, and put its id in the node.';
+  const description = 'Create it, or choose another for the node.';
   throw rows.length === 0
     ? new NodeError(`There is no credential "${name || id}" of type "${type}".`, { description })
     : new NodeError(`Several credentials of type "${type}" are named "${name}".`, {
-        description: 'Put the id of one in the node.',
+        description: 'Choose one of them for the node, by its id.',
       });
 }
 

@@ -41,3 +41,12 @@ test("a session has its key's rights, and ends with it", async () => {
   await api('DELETE', `/keys/${id}`);
   expect((await call('GET', '/tags', { cookie })).status).toBe(401);
 });
+
+test("signing out ends every copy of the cookie, and none of the key's other sessions", async () => {
+  const [cookie, second, other] = [await signIn(), await signIn(), await signIn()];
+  for (const each of [cookie, second]) {
+    expect((await call('DELETE', '/session', { cookie: each, origin: weir.url })).status).toBe(204);
+  }
+  const statuses = [cookie, second, other].map(async (each) => (await call('GET', '/tags', { cookie: each })).status);
+  expect(await Promise.all(statuses)).toEqual([401, 401, 200]);
+});

@@ -36,7 +36,7 @@ function useOf({ credentials = {} }: WorkflowNode, type: string): CredentialUse 
 
 async function faultOf(env: Env, { type, ...reference }: CredentialUse): Promise<string | undefined> {
   if (!reference.id && !reference.name) {
-    return `It needs a credential of type "${type}". Create one with POST /api/v1/credentials, and put its id in the node.`;
+    return `It needs a credential of type "${type}". Choose one for the node, or create one first.`;
   }
   try {
     checkCredentialData(type, (await readCredential(env, type, reference)).data);

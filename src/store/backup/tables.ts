@@ -26,6 +26,7 @@ export const BACKED_UP: Record<string, TableKind> = {
 
 export const LEFT_OUT: Record<string, string> = {
   d1_migrations: 'The instance has its own.',
+  ended_sessions: 'A session lasts a week, on one instance.',
   restores: 'It tells of the instance, not of its data.',
   tallies: 'They are counted anew from the history.',
   test_listeners: 'A listener lasts two minutes.',

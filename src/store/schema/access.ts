@@ -19,6 +19,12 @@ export const apiKeys = sqliteTable('api_keys', {
 
 export type KeyRow = typeof apiKeys.$inferSelect;
 
+/** Sessions that were signed out of, until their cookies would have expired. */
+export const endedSessions = sqliteTable('ended_sessions', {
+  id: text().primaryKey(),
+  expiresAt: integer('expires_at').notNull(),
+});
+
 export const auditLog = sqliteTable('audit_log', {
   /** Sorts by time. */
   id: text().primaryKey(),
