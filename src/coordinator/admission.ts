@@ -6,7 +6,7 @@ import { findDuplicate, rememberDelivery } from './deliveries.ts';
 import { takeIn } from './flow/intake.ts';
 import { concurrencyKey, MANUAL_KEY } from './flow/lines.ts';
 import { spendRate } from './flow/rate-limit.ts';
-import { leaseAtOnce } from './leases.ts';
+import { leaseAtOnce, takeAhead } from './leases.ts';
 import type { Ledger } from './ledger.ts';
 import type { Admission, AdmissionResult, RunBatchRequest, RunsResult } from './protocol.ts';
 import { findRunBatch, noteRuns, openRunBatch } from './run-batches.ts';
@@ -42,8 +42,9 @@ export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
   const execution = takeIn(ledger, event);
   if (deduplicate && execution !== event && execution.phase !== 'ended')
     rememberDelivery(ledger, deduplicate, execution.seq);
-  const lease = admission.wantsLease ? leaseAtOnce(ledger, execution) : undefined;
-  return { outcome: 'accepted', executionId: ledger.idOf(execution), rate: spent?.rate, lease };
+  const accepted = { outcome: 'accepted', executionId: ledger.idOf(execution), rate: spent?.rate } as const;
+  if (admission.ahead && takeAhead(ledger, execution, admission.ahead)) return { ...accepted, tookAhead: true };
+  return { ...accepted, lease: admission.wantsLease ? leaseAtOnce(ledger, execution) : undefined };
 }
 
 /** Stores all runs of a batch or none. */
@@ -102,7 +103,7 @@ function rowFor(ledger: Ledger, admission: Admission): Omit<Row, 'seq'> {
     versionId: admission.versionId,
     origin: admission.origin ?? null,
     secret: admission.links?.secret ?? newSecret(),
-    createdAt: ledger.now,
+    createdAt: Math.min(ledger.now, admission.ahead?.startedAt ?? ledger.now),
     startedAt: null,
     status: null,
     error: null,

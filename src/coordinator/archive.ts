@@ -1,13 +1,14 @@
 // What goes to the history, and what leaves the coordinator once it is there.
 
 import { inArray, sql } from 'drizzle-orm';
+import { listOf } from '../store/database.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
-import { sequenceAt } from '../workflow/ids.ts';
+import { sequenceAt, timeOfSequence } from '../workflow/ids.ts';
 import { forgetOldDeliveries } from './deliveries.ts';
 import { forgetRestedGates } from './flow/throttle.ts';
 import { forgetOldHits } from './flow/window.ts';
 import { holdOf } from './holds.ts';
-import { ARCHIVE_DELAY_MS, type Ledger, MIRROR_DELAY_MS, statusOf } from './ledger.ts';
+import { ARCHIVE_DELAY_MS, type Ledger, statusOf } from './ledger.ts';
 import { executions, outdated } from './schema.ts';
 import type { Body, Execution } from './table.ts';
 import { addUp } from './totals.ts';
@@ -26,9 +27,12 @@ export interface Shipment {
   isFull: boolean;
 }
 
-/** Gathers what the history lacks. With `now`, also the executions that are too young to be due. */
-export function nextShipment(ledger: Ledger, { now }: { now: boolean }): Shipment | undefined {
-  noteUnmirrored(ledger, now ? ledger.marks.lastSeq : sequenceAt(ledger.now - MIRROR_DELAY_MS + 1));
+/** Which unfinished executions a shipment takes: those that are old enough, or all. It always takes the ended. */
+export type Reach = 'due' | 'all';
+
+/** Gathers what the history lacks. */
+export function nextShipment(ledger: Ledger, reach: Reach): Shipment | undefined {
+  const isBehind = noteUnmirrored(ledger, reach === 'all' ? ledger.marks.lastSeq : sequenceAt(ledger.mirrorUpTo + 1));
   const shipment: Shipment = { records: [], ended: [], unfinished: [], isFull: false };
   let characters = 0;
   const add = (execution: Execution, body: Body): void => {
@@ -37,10 +41,10 @@ export function nextShipment(ledger: Ledger, { now }: { now: boolean }): Shipmen
       body.journal.length + (body.cursor?.length ?? 0) + (body.request?.length ?? 0) + (body.reply?.length ?? 0);
   };
 
-  for (const execution of ledger.executions.ended(ROWS_AT_ONCE)) {
+  for (const [execution, body] of ledger.executions.withBodies(ledger.executions.ended(ROWS_AT_ONCE))) {
     if (characters > CHARACTERS_AT_ONCE) break;
     shipment.ended.push(execution.seq);
-    if (isSaved(ledger, execution)) add(execution, ledger.executions.bodyOf(execution));
+    if (isSaved(ledger, execution)) add(execution, body);
     // Retention removes the rest later: its files may still be read, and a write that stalled must find that it has ended.
     else if (execution.links?.objectPrefixes || execution.seq <= ledger.marks.mirroredSeq) add(execution, NO_BODY);
   }
@@ -51,7 +55,9 @@ export function nextShipment(ledger: Ledger, { now }: { now: boolean }): Shipmen
     shipment.unfinished.push({ seq, stamp: stampOf(execution) });
   }
   const rows = shipment.ended.length + shipment.unfinished.length;
-  return rows > 0 ? { ...shipment, isFull: rows >= ROWS_AT_ONCE || characters > CHARACTERS_AT_ONCE } : undefined;
+  return rows > 0
+    ? { ...shipment, isFull: isBehind || rows >= ROWS_AT_ONCE || characters > CHARACTERS_AT_ONCE }
+    : undefined;
 }
 
 /** Lets go of what the history now has. */
@@ -84,7 +90,7 @@ export function nextShipmentAt(ledger: Ledger): number {
   const hasOutdated = ledger.db.select().from(outdated).limit(1).get() !== undefined;
   return Math.min(
     ended ? ended.since + ARCHIVE_DELAY_MS : Number.POSITIVE_INFINITY,
-    young ? young.seq / sequenceAt(1) + MIRROR_DELAY_MS : Number.POSITIVE_INFINITY,
+    young ? ledger.mirrorAt(timeOfSequence(young.seq)) : Number.POSITIVE_INFINITY,
     hasOutdated ? ledger.now + ARCHIVE_DELAY_MS : Number.POSITIVE_INFINITY,
   );
 }
@@ -112,12 +118,21 @@ export function recordOf(ledger: Ledger, execution: Execution, body: Body): Exec
   };
 }
 
-function noteUnmirrored(ledger: Ledger, upTo: number): void {
-  const due = ledger.executions.after(ledger.marks.mirroredSeq, ROWS_AT_ONCE * 2).filter(({ seq }) => seq <= upTo);
-  for (const { seq, phase } of due)
-    if (phase !== 'ended') ledger.db.insert(outdated).values({ seq }).onConflictDoNothing().run();
+/** True if it has left some for the next time. */
+function noteUnmirrored(ledger: Ledger, upTo: number): boolean {
+  const { mirroredSeq, lastSeq } = ledger.marks;
+  if (mirroredSeq >= Math.min(upTo, lastSeq)) return false;
+  const due = ledger.executions.phasesBetween(mirroredSeq, upTo, ROWS_AT_ONCE);
+  const unfinished = due.filter(({ phase }) => phase !== 'ended').map(({ seq }) => seq);
+  if (unfinished.length > 0)
+    ledger.db
+      .insert(outdated)
+      .select(sql`select value from ${listOf(unfinished)} where true`)
+      .onConflictDoNothing()
+      .run();
   const last = due.at(-1);
   if (last) ledger.mark({ mirroredSeq: last.seq });
+  return due.length === ROWS_AT_ONCE;
 }
 
 /** What was dropped or crashed is always kept: that is the only trace of an event that was answered 2xx. */
@@ -128,9 +143,4 @@ function isSaved({ config: { save } }: Ledger, { mode, status }: Execution): boo
 
 function stampOf({ phase, since, token, wait }: Execution): string {
   return `${phase} ${since} ${token} ${wait?.child?.executionId}`;
-}
-
-// A statement takes 100 bound values at most.
-function listOf(seqs: number[]) {
-  return sql`(select value from json_each(${JSON.stringify(seqs)}))`;
 }

@@ -1,7 +1,7 @@
 import { logProblem } from '../log.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
 import { within } from '../time.ts';
-import { confirmShipment, nextShipment, nextShipmentAt } from './archive.ts';
+import { confirmShipment, nextShipment, nextShipmentAt, type Reach } from './archive.ts';
 import type { Apply, Ledger } from './ledger.ts';
 
 const FIRST_RETRY_MS = 500;
@@ -31,28 +31,28 @@ export class Archiver {
   /** Ships one batch of what is due. It never throws. */
   async shipDue(now: number): Promise<void> {
     const isResting = now < this.#notBefore && this.#notBefore <= now + LONGEST_RETRY_MS;
-    if (!this.#underWay && !isResting) await this.#start({ now: false });
+    if (!this.#underWay && !isResting) await this.#start('due');
   }
 
-  /** Ships all that there is, for a reader who should see what it has just done. */
-  async catchUp(): Promise<void> {
+  /** Ships batch after batch, for a reader who should see what it has just done. */
+  async catchUp(reach: Reach): Promise<void> {
     for (let round = 0; round < CATCH_UP_ROUNDS; round++) {
       if (this.#underWay) await this.#underWay;
-      else if (!(await this.#start({ now: true }))) return;
+      else if (!(await this.#start(reach))) return;
     }
   }
 
-  #start(options: { now: boolean }): Promise<boolean> {
-    this.#underWay = this.#ship(options).finally(() => {
+  #start(reach: Reach): Promise<boolean> {
+    this.#underWay = this.#ship(reach).finally(() => {
       this.#underWay = undefined;
     });
     return this.#underWay;
   }
 
   /** True when the batch was full, so that there may be more. */
-  async #ship(options: { now: boolean }): Promise<boolean> {
+  async #ship(reach: Reach): Promise<boolean> {
     try {
-      const shipment = this.#apply((ledger) => nextShipment(ledger, options));
+      const shipment = this.#apply((ledger) => nextShipment(ledger, reach));
       if (!shipment) return false;
       const written = await within(
         STALLED_AFTER_MS,

@@ -68,7 +68,7 @@ export class Coordinator extends BackedUpObject {
   }
 
   workload(): Workload {
-    return workloadOf(this.#core.ledger);
+    return this.#core.read(workloadOf);
   }
 
   runBatch(id: string): RunBatch | undefined {
@@ -218,8 +218,8 @@ export class Coordinator extends BackedUpObject {
   }
 
   /** Brings the history up to date, as far as D1 allows. True when it then lacks nothing. */
-  flush(): Promise<boolean> {
-    return this.#core.flush();
+  flush({ endedOnly = false } = {}): Promise<boolean> {
+    return this.#core.flush(endedOnly ? 'due' : 'all');
   }
 
   staticData(changes: StaticDataChange[] = []): StaticData {

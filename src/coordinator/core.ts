@@ -4,7 +4,7 @@ import { writeHistory } from '../store/history.ts';
 import { migrateObject } from '../store/objects.ts';
 import { within } from '../time.ts';
 import { Alarm } from './alarm.ts';
-import { nextShipmentAt } from './archive.ts';
+import { nextShipmentAt, type Reach } from './archive.ts';
 import { Archiver } from './archiver.ts';
 import { instanceLimitOf } from './capacity.ts';
 import { Lanes } from './lanes.ts';
@@ -54,9 +54,9 @@ export class Core {
   }
 
   /** Brings the history up to date, as far as D1 allows. True when it then lacks nothing. */
-  async flush(): Promise<boolean> {
+  async flush(reach: Reach): Promise<boolean> {
     if (!this.#ledger.isConfigured) return true;
-    await within(READER_WAITS_FOR_HISTORY_MS, this.#archiver.catchUp());
+    await within(READER_WAITS_FOR_HISTORY_MS, this.#archiver.catchUp(reach));
     return this.apply(nextShipmentAt) === Number.POSITIVE_INFINITY;
   }
 
@@ -127,11 +127,16 @@ export class Core {
     return ledger;
   }
 
+  /** For a rule that changes nothing. */
+  read<T>(rule: (ledger: Ledger) => T): T {
+    return this.#ledger.transact(Date.now(), rule).result;
+  }
+
   look<T>(executionId: string, read: (execution: Execution, ledger: Ledger) => T): T | undefined {
-    return this.#ledger.transact(Date.now(), (ledger) => {
+    return this.read((ledger) => {
       const execution = ledger.find(executionId);
       return execution && read(execution, ledger);
-    }).result;
+    });
   }
 
   async watch<T>(

@@ -22,7 +22,7 @@ export const ENDING_EVENTS = {
   canceled: 'execution.canceled',
 } as const;
 
-export function isSubscribed({ config }: Ledger, type: EventType): boolean {
+function isSubscribed({ config }: Ledger, type: EventType): boolean {
   return config.events?.includes(type) === true;
 }
 

@@ -1,9 +1,9 @@
 import { LIMITS } from '../limits.ts';
 import { end, timeOut } from './endings.ts';
-import { emitNodeRuns, emitStart, isSubscribed } from './events.ts';
+import { emitNodeRuns, emitStart } from './events.ts';
 import { reserveStart } from './flow/throttle.ts';
 import type { Ledger } from './ledger.ts';
-import { EXECUTIONS_PER_LANE, LEASE_MS, type Lease, type Report } from './protocol.ts';
+import { type Ahead, EXECUTIONS_PER_LANE, LEASE_MS, type Lease, type Report, wantsOf } from './protocol.ts';
 import { answer, membersOf } from './replies.ts';
 import { applyStaticData, readStaticData } from './static-data.ts';
 import type { Execution } from './table.ts';
@@ -35,9 +35,8 @@ export function claim(ledger: Ledger, lane: number, room: number): Lease[] {
   const chosen = suspect ? [suspect] : ready.filter((execution) => !runsAlone(execution)).slice(0, most);
   const leases: Lease[] = [];
   let characters = 0;
-  for (const execution of chosen) {
+  for (const [execution, { journal, cursor, resumption }] of ledger.executions.withBodies(chosen)) {
     if (characters > CHARACTERS_IN_A_CLAIM) break;
-    const { journal, cursor, resumption } = ledger.executions.bodyOf(execution);
     const members = cursor === null ? membersOf(ledger, execution) : [];
     const openings = members.map((member) => ledger.executions.bodyOf(member).journal);
     const state = { journal: [journal, ...openings].join('\n'), cursor };
@@ -49,8 +48,14 @@ export function claim(ledger: Ledger, lane: number, room: number): Lease[] {
 
 /** For the gateway that has just admitted the event, and so has its state. */
 export function leaseAtOnce(ledger: Ledger, execution: Execution): Lease | undefined {
-  const isPlain = execution.batch === null && execution.throttleKey === null;
-  return execution.phase === 'ready' && isPlain && ledger.permits > 0 ? lease(ledger, execution, null) : undefined;
+  return mayStartAtOnce(ledger, execution) ? lease(ledger, execution, null) : undefined;
+}
+
+/** Leases a new execution to the gateway that has run it ahead, and takes its report. False if it may not start yet. */
+export function takeAhead(ledger: Ledger, execution: Execution, { report }: Ahead): boolean {
+  if (!mayStartAtOnce(ledger, execution)) return false;
+  start(ledger, execution, null, execution.createdAt);
+  return takeReport(ledger, { ...report, executionId: ledger.idOf(execution), token: execution.token });
 }
 
 /** False when the report's lease is no longer good, and then nothing changes. */
@@ -103,27 +108,33 @@ function loseLease(ledger: Ledger, execution: Execution): void {
   end(ledger, execution, { status: 'crashed', error: { message, description: 'Make that step smaller, then retry.' } });
 }
 
-function lease(ledger: Ledger, execution: Execution, lane: number | null): Lease {
+function mayStartAtOnce({ permits }: Ledger, { phase, batch, throttleKey }: Execution): boolean {
+  return phase === 'ready' && batch === null && throttleKey === null && permits > 0;
+}
+
+function start(ledger: Ledger, execution: Execution, lane: number | null, startsAt: number): void {
   const { now, config } = ledger;
-  const notBefore = reserveStart(ledger, execution);
-  const startsAt = Math.ceil(notBefore ?? now);
   const deadline =
     execution.deadline ?? (config.timeoutSeconds ? Math.ceil(startsAt + config.timeoutSeconds * 1000) : null);
-  const token = execution.token + 1;
   const isFirst = execution.startedAt === null;
-  const startedAt = execution.startedAt ?? startsAt;
   ledger.move(execution, 'running', {
-    token,
+    token: execution.token + 1,
     checkpoint: 0,
     lane,
     leaseUntil: startsAt + LEASE_MS,
-    startedAt,
+    startedAt: execution.startedAt ?? startsAt,
     deadline,
   });
   ledger.wakeBy(Math.min(now + LEASE_MS, deadline ?? Number.POSITIVE_INFINITY));
   ledger.permits--;
   if (isFirst) emitStart(ledger, execution);
-  const { secret, versionId, mode, links, origin, owesReply, retries } = execution;
+}
+
+function lease(ledger: Ledger, execution: Execution, lane: number | null): Lease {
+  const { now, config } = ledger;
+  const notBefore = reserveStart(ledger, execution);
+  start(ledger, execution, lane, Math.ceil(notBefore ?? now));
+  const { token, secret, versionId, mode, links, origin, owesReply, retries } = execution;
   return {
     executionId: ledger.idOf(execution),
     token,
@@ -137,10 +148,7 @@ function lease(ledger: Ledger, execution: Execution, lane: number | null): Lease
     staticData: readStaticData(ledger),
     owesReply,
     retries,
-    wants: {
-      outputs: Boolean(links?.parent?.awaited || links?.callback) || isSubscribed(ledger, 'execution.completed'),
-      nodeRuns: isSubscribed(ledger, 'node.completed'),
-    },
+    wants: wantsOf(config, links ?? {}),
     notBefore,
   };
 }

@@ -10,7 +10,11 @@ import { type Database, type Execution, ExecutionTable, type Row } from './table
 import type { Totals } from './totals.ts';
 
 /** How long an unfinished execution stays out of the history, so that a quick one is written there only once. */
-export const MIRROR_DELAY_MS = 1000;
+const MIRROR_DELAY_MS = 1000;
+
+/** The same while a burst is being worked off, most of which would otherwise be written there two or three times. */
+const BURST_MIRROR_DELAY_MS = 10_000;
+const ROWS_IN_A_BURST = 100;
 
 /** How long an ended execution waits for others to share its batch. */
 export const ARCHIVE_DELAY_MS = 200;
@@ -51,6 +55,8 @@ export class Ledger {
   #config: WorkflowConfig | undefined;
   #marks: Marks;
   #effects = noEffects();
+  #lastEndingAt = 0;
+  #bytes: number | undefined;
   now = 0;
   /** False only when `turns` is known to be empty. */
   mayHaveTurns = true;
@@ -81,6 +87,7 @@ export class Ledger {
   transact<T>(now: number, rule: (ledger: Ledger) => T): { result: T; effects: Effects } {
     this.now = now;
     this.#effects = noEffects();
+    this.#bytes = undefined;
     return this.#storage.transactionSync(() => {
       const result = rule(this);
       this.executions.close();
@@ -110,8 +117,22 @@ export class Ledger {
     return this.#marks;
   }
 
+  /** As it was at the first look in this transaction. */
   get bytes(): number {
-    return this.#storage.sql.databaseSize;
+    this.#bytes ??= this.#storage.sql.databaseSize;
+    return this.#bytes;
+  }
+
+  /** When an unfinished execution that arrived at this time is due in the history. */
+  mirrorAt(arrivedAt: number): number {
+    const calmAt = this.#marks.rows > ROWS_IN_A_BURST ? this.#lastEndingAt + MIRROR_DELAY_MS : 0;
+    return Math.min(arrivedAt + BURST_MIRROR_DELAY_MS, Math.max(arrivedAt + MIRROR_DELAY_MS, calmAt));
+  }
+
+  /** The unfinished executions that arrived up to this time are due in the history. */
+  get mirrorUpTo(): number {
+    const isCalm = this.mirrorAt(this.now - MIRROR_DELAY_MS) <= this.now;
+    return this.now - (isCalm ? MIRROR_DELAY_MS : BURST_MIRROR_DELAY_MS);
   }
 
   mark(changes: Partial<Marks>): void {
@@ -174,6 +195,7 @@ export class Ledger {
     if (execution.dueAt !== null) this.wakeBy(execution.dueAt);
     if (phase === 'ended') {
       this.#effects.ended.push(execution);
+      this.#lastEndingAt = this.now;
       this.wakeBy(this.now + ARCHIVE_DELAY_MS);
     } else if (execution.seq <= this.#marks.mirroredSeq) {
       this.db.insert(outdated).values({ seq: execution.seq }).onConflictDoNothing().run();

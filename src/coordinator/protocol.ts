@@ -72,11 +72,18 @@ export interface Admission {
   awaited: boolean;
   /** The caller would run the execution itself, if it can start at once. */
   wantsLease?: boolean;
+  /** What the caller would report under that lease, as it has done the work already. */
+  ahead?: Ahead;
   deduplicate?: { key: string; windowSeconds: number; fingerprint?: string };
   request?: RequestRecord;
   links?: ExecutionLinks;
   /** Where this instance is reached, for the URLs that the execution hands out. */
   origin?: string;
+}
+
+export interface Ahead {
+  startedAt: number;
+  report: Omit<Report, 'executionId' | 'token'>;
 }
 
 export interface RateStanding {
@@ -90,7 +97,7 @@ export type Refusal =
   { outcome: 'conflict' } | { outcome: 'rateLimited'; rate: RateStanding } | { outcome: 'stale' } | { outcome: 'full' };
 
 export type AdmissionResult =
-  | { outcome: 'accepted'; executionId: string; rate?: RateStanding; lease?: Lease }
+  | { outcome: 'accepted'; executionId: string; rate?: RateStanding; lease?: Lease; tookAhead?: boolean }
   | { outcome: 'duplicate'; executionId: string; reply?: Packed }
   | Refusal;
 
@@ -119,6 +126,13 @@ export interface Lease {
   wants: { outputs: boolean; nodeRuns: boolean };
   /** The throttle's time for this start. */
   notBefore?: number;
+}
+
+export function wantsOf({ events = [] }: WorkflowConfig, { parent, callback }: ExecutionLinks): Lease['wants'] {
+  return {
+    outputs: Boolean(parent?.awaited || callback) || events.includes('execution.completed'),
+    nodeRuns: events.includes('node.completed'),
+  };
 }
 
 export interface StoredWait {

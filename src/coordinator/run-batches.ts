@@ -1,5 +1,7 @@
 // A batch of runs: executions that a program starts together, and whose end it hears of once.
+
 import { and, eq, isNotNull, lt } from 'drizzle-orm';
+import { DAY_MS } from '../time.ts';
 import type { FinalStatus } from '../workflow/execution.ts';
 import { record } from './events.ts';
 import type { Ledger } from './ledger.ts';
@@ -7,7 +9,7 @@ import type { RunBatch, RunBatchRequest } from './protocol.ts';
 import { runBatches } from './schema.ts';
 import type { Execution } from './table.ts';
 
-const KEEP_MS = 30 * 86_400_000;
+const KEEP_MS = 30 * DAY_MS;
 
 export function findRunBatch(ledger: Ledger, by: { id: string } | { key: string }): RunBatch | undefined {
   const matches = 'id' in by ? eq(runBatches.id, by.id) : eq(runBatches.key, by.key);

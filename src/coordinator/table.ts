@@ -9,6 +9,8 @@ export type Database = DrizzleSqliteDODatabase & { $client: DurableObjectStorage
 const { resumption, reply, request, cursor, journal, ...headColumns } = getTableColumns(executions);
 const bodyColumns = { resumption, reply, request, cursor, journal };
 
+const BODIES_AT_ONCE = 20;
+
 export type Row = typeof executions.$inferSelect;
 export type Body = Pick<Row, keyof typeof bodyColumns>;
 
@@ -43,9 +45,24 @@ export class ExecutionTable {
 
   bodyOf({ seq }: Execution): Body {
     this.flush();
-    const [body] = this.#reads.body.run({ seq });
-    if (!body) throw new Error(`Execution ${seq} has no row.`);
-    return body;
+    return this.#reads.body.run({ seq })[0] ?? noRow(seq);
+  }
+
+  /** Reads a few bodies at a time, so that a caller who has had enough has not paid for the rest. */
+  *withBodies(heads: Execution[]): Generator<[Execution, Body]> {
+    this.flush();
+    for (let from = 0; from < heads.length; from += BODIES_AT_ONCE) {
+      const some = heads.slice(from, from + BODIES_AT_ONCE);
+      const rows = this.#reads.bodies.run({ seqs: JSON.stringify(some.map(({ seq }) => seq)) });
+      const bodies = new Map(rows.map((row) => [row.seq, row]));
+      for (const head of some) yield [head, bodies.get(head.seq) ?? noRow(head.seq)];
+    }
+  }
+
+  /** Of the rows after `from`, up to `to`. */
+  phasesBetween(from: number, to: number, limit: number): Pick<Row, 'seq' | 'phase'>[] {
+    this.flush();
+    return this.#reads.phases.run({ from, to, limit });
   }
 
   firstIn(line: string): Execution | undefined {
@@ -121,7 +138,8 @@ export class ExecutionTable {
 
   flush(): void {
     for (const [seq, { isNew, values }] of this.#pending) {
-      const columns = Object.keys(values) as (keyof Row)[];
+      // Binding a value costs more than SQLite's storing it, and most of a new row's are null.
+      const columns = (Object.keys(values) as (keyof Row)[]).filter((column) => !isNew || values[column] !== null);
       const encoded: Record<string, unknown> = { seq };
       for (const column of columns) encoded[column] = encode(column, values[column]);
       this.#statementFor(isNew, columns).run(encoded);
@@ -152,7 +170,7 @@ export class ExecutionTable {
   }
 
   #statementFor(isNew: boolean, columns: string[]): Statement {
-    const shape = isNew ? 'insert' : columns.join();
+    const shape = `${isNew} ${columns.join()}`;
     let statement = this.#writes.get(shape);
     if (!statement) {
       const values = Object.fromEntries(columns.map((column) => [column, sql`${sql.placeholder(column)}`]));
@@ -170,12 +188,18 @@ export class ExecutionTable {
   }
 }
 
+function noRow(seq: number): never {
+  throw new Error(`Execution ${seq} has no row.`);
+}
+
 function encode(column: keyof Row, value: unknown): unknown {
   return value === null ? null : executions[column].mapToDriverValue(value);
 }
 
 function prepareReads(db: Database) {
   const storage = db.$client.sql;
+  const keyedBodyColumns = { seq: executions.seq, ...bodyColumns };
+  const phaseColumns = { seq: executions.seq, phase: executions.phase };
   const bySeq = eq(executions.seq, sql.placeholder('seq'));
   const inLine = eq(executions.line, sql.placeholder('line'));
   const heads = (condition: SQL | undefined, ...order: SQLiteColumn[]): Statement<Execution> =>
@@ -193,6 +217,26 @@ function prepareReads(db: Database) {
   return {
     head: new Statement<Execution>(storage, () => db.select(headColumns).from(executions).where(bySeq), headColumns),
     body: new Statement<Body>(storage, () => db.select(bodyColumns).from(executions).where(bySeq), bodyColumns),
+    bodies: new Statement<Body & { seq: number }>(
+      storage,
+      () =>
+        db
+          .select(keyedBodyColumns)
+          .from(executions)
+          .where(sql`${executions.seq} in (select value from json_each(${sql.placeholder('seqs')}))`),
+      keyedBodyColumns,
+    ),
+    phases: new Statement<Pick<Row, 'seq' | 'phase'>>(
+      storage,
+      () =>
+        db
+          .select(phaseColumns)
+          .from(executions)
+          .where(and(gt(executions.seq, sql.placeholder('from')), lte(executions.seq, sql.placeholder('to'))))
+          .orderBy(executions.seq)
+          .limit(sql.placeholder('limit')),
+      phaseColumns,
+    ),
     length: new Statement<{ length: number }>(
       storage,
       () => db.select({ length: count() }).from(executions).where(inLine),

@@ -23,12 +23,13 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
   // What has happened since the last checkpoint.
   let unsaved: 'nothing' | 'work' | 'outsideCall' = 'nothing';
   let saving: Promise<void> | undefined;
+  const timezone = workflow.timezone ?? host.execution.timezone;
   const drive: Drive = {
     workflow,
     state,
     host,
     history,
-    execution: workflow.timezone ? { ...host.execution, timezone: workflow.timezone } : host.execution,
+    execution: timezone === host.execution.timezone ? host.execution : { ...host.execution, timezone },
     checkpoint() {
       saving = saving ? saving.then(() => host.checkpoint()) : host.checkpoint();
       return saving;

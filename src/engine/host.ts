@@ -6,6 +6,8 @@ import type { Item, Reply } from '../workflow/items.ts';
 /** What the engine needs from whoever drives it. */
 export interface EngineHost {
   execution: ExecutionFacts;
+  /** What the idempotency keys of its nodes begin with. By default the execution's id. */
+  keyPrefix?: string;
   services: Services;
   now(): number;
   signal: AbortSignal;

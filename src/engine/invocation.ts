@@ -200,7 +200,7 @@ export class Invocation {
       scope,
       services: host.services,
       signal: host.signal,
-      idempotencyKey: `${execution.id}-${history.runCount}-${itemIndex}`,
+      idempotencyKey: `${host.keyPrefix ?? execution.id}-${history.runCount}-${itemIndex}`,
       resolve: (value, options) =>
         resolveValue(value, { evaluator: host.services.evaluator, scope, itemIndex, ...options }),
       credential: (type) => this.#credential(node, type),

@@ -13,7 +13,7 @@ const PARAMETER = /;\s*([^\s=;]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]
 export function parseHeaderValue(header: string | null | undefined): HeaderValue {
   const text = header ?? '';
   const parameters = new Map<string, string>();
-  for (const [, name = '', quoted, bare = ''] of text.matchAll(PARAMETER)) {
+  for (const [, name = '', quoted, bare = ''] of text.includes(';') ? text.matchAll(PARAMETER) : []) {
     parameters.set(name.toLowerCase(), quoted?.replaceAll('\\"', '"') ?? bare.trim());
   }
   return { value: (text.split(/[;,]/, 1)[0] ?? '').trim().toLowerCase(), parameters };

@@ -1,4 +1,4 @@
-import type { Env } from '../env.ts';
+import { type Env, publicUrlOf } from '../env.ts';
 import { Room } from '../store/memory-budget.ts';
 
 /** How long a large body waits for room in memory before it gets 503. */
@@ -15,7 +15,7 @@ export interface Call {
 }
 
 export function callOf(env: Env, ctx: Call['ctx'], url: URL): Call {
-  const origin = env.WEIR_PUBLIC_URL?.replace(/\/+$/, '') || url.origin;
+  const origin = publicUrlOf(env, url.origin);
   const seconds = Number(env.WEIR_MEMORY_WAIT_SECONDS);
   return { env, ctx, origin, room: new Room((seconds > 0 ? seconds : DEFAULT_WAIT_SECONDS) * 1000) };
 }

@@ -32,6 +32,9 @@ export interface Driver {
   mayContinue(next: { actsOutside: boolean; hasUnsentReply: boolean }): boolean;
   /** How long to wait before trying a store again, or nothing to leave that to a lane. */
   pauseAfterFailure(failures: number): number | undefined;
+  /** For a run whose execution is not stored yet: where its objects go, and what it may use of its host. */
+  objectPrefix?: string;
+  confine?(host: EngineHost): EngineHost;
 }
 
 /** One lease's worth of an execution: it drives the engine, and tells the coordinator how far it came. */
@@ -59,10 +62,14 @@ export class Attempt {
     this.#env = env;
     this.#lease = lease;
     this.#driver = driver;
-    this.#prefix = objectPrefixOf(lease.executionId);
+    this.#prefix = driver.objectPrefix ?? objectPrefixOf(lease.executionId);
     this.#savedStaticData = lease.staticData ?? {};
-    this.#staticData = structuredClone(this.#savedStaticData);
+    this.#staticData = lease.staticData ? structuredClone(lease.staticData) : {};
     this.#owesReply = lease.owesReply;
+  }
+
+  get wroteObjects(): boolean {
+    return this.#wroteObjects || this.#progress?.writer.wroteObjects === true;
   }
 
   /** Never throws. If nothing could be reported, the lease runs out and the coordinator starts another attempt. */
@@ -94,7 +101,8 @@ export class Attempt {
 
   async #advance(admitted: EngineState | undefined): Promise<Report['next']> {
     const [workflow, state] = await this.#patiently(() => this.#load(admitted));
-    const host = await this.#patiently(() => this.#hostFor(workflow));
+    const whole = await this.#patiently(() => this.#hostFor(workflow));
+    const host = this.#driver.confine?.(whole) ?? whole;
     const { notBefore = 0 } = this.#lease;
     if (notBefore > Date.now()) await sleep(notBefore - Date.now(), this.#aborter.signal);
     const outcome = await this.#patiently(() => advance(workflow.compiled, state, host));
@@ -176,7 +184,6 @@ export class Attempt {
       async () => [await progress?.writer.save(progress.state), reply && (await this.#pack(reply))] as const,
     );
     const checkpoint = ++this.#checkpoints;
-    const wroteObjects = this.#wroteObjects || progress?.writer.wroteObjects;
     await this.#patiently(() =>
       this.#send({
         state,
@@ -184,7 +191,7 @@ export class Attempt {
         advanced,
         nodeRuns,
         reply: packedReply,
-        wroteObjects,
+        wroteObjects: this.wroteObjects,
         next,
         ...(staticData.length > 0 && { staticData }),
       }),
@@ -225,7 +232,7 @@ export class Attempt {
         : { status: 'crashed', error: { message: `Weir could not run this execution: ${messageOf(error)}` } };
     const next: Report['next'] = error instanceof StoreUnavailable ? { type: 'yield' } : { type: 'end', ending };
     if (!(error instanceof NodeError)) logProblem('execution.interrupted', error, { executionId });
-    await this.#send({ next, wroteObjects: this.#wroteObjects }).catch(() => undefined);
+    await this.#send({ next, wroteObjects: this.wroteObjects }).catch(() => undefined);
   }
 
   async #pack(value: unknown): Promise<Packed> {

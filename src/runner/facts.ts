@@ -1,5 +1,5 @@
 import type { Lease, WorkflowConfig } from '../coordinator/protocol.ts';
-import type { Env } from '../env.ts';
+import { type Env, publicUrlOf } from '../env.ts';
 import type { ExecutionFacts } from '../expressions/scope.ts';
 import { readVariables } from '../store/variables.ts';
 import { linkPathOf, resumePathOf } from '../workflow/call-urls.ts';
@@ -18,7 +18,7 @@ export function workflowIdOf(executionId: string): string {
 /** What expressions can know of a running execution. */
 export async function executionFacts(env: Env, workflow: LoadedWorkflow, lease: Lease): Promise<ExecutionFacts> {
   const { executionId, mode, links, secret, active, revision } = lease;
-  const origin = (env.WEIR_PUBLIC_URL ?? lease.origin ?? '').replace(/\/+$/, '');
+  const origin = publicUrlOf(env, lease.origin);
   return {
     ...(await commonFacts(env, workflow, { workflowId: workflowIdOf(executionId), active, revision, mode })),
     id: executionId,
@@ -97,9 +97,15 @@ async function variablesFor(env: Env, workflow: LoadedWorkflow, revision?: numbe
   return values;
 }
 
+const listedEnvs = new WeakMap<Env, Record<string, string>>();
+
 function listedEnv(env: Env): Record<string, string> {
+  const known = listedEnvs.get(env);
+  if (known) return known;
   const listed = Object.entries(env).filter(
     ([name, value]) => name.startsWith(ENV_PREFIX) && typeof value === 'string',
   );
-  return Object.fromEntries(listed.map(([name, value]) => [name.slice(ENV_PREFIX.length), value]));
+  const values = Object.fromEntries(listed.map(([name, value]) => [name.slice(ENV_PREFIX.length), value]));
+  listedEnvs.set(env, values);
+  return values;
 }

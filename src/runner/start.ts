@@ -45,33 +45,35 @@ export async function startExecution(
   { env, origin, ctx }: Place,
   config: WorkflowConfig,
   event: Event,
-  { wantsLease = false } = {},
+  { wantsLease = false, ahead, objectPrefix }: Pick<Admission, 'wantsLease' | 'ahead'> & { objectPrefix?: string } = {},
 ): Promise<AdmissionResult> {
-  const { admission, ownPrefix } = await admissionOf({ env, origin }, config, event);
+  const { admission, ownPrefixes } = await admissionOf({ env, origin }, config, event, objectPrefix);
   // A call that failed may have stored the event. Whether to risk a second copy is for the sender to decide.
   const admit = (all: Admission[]): Promise<AdmissionResult[]> =>
     callCoordinator(env, config.workflowId, (to) => to.admit(config, all), { repeatable: false });
-  const own = { ...admission, wantsLease };
+  const own = { ...admission, wantsLease, ahead };
   const result = ctx
     ? await admissions.ride(ctx, `${config.workflowId} ${config.revision}`, own, admit)
     : (await admit([own]))[0];
   if (!result) throw new Error('The coordinator gave no verdict.');
-  if (ownPrefix && result.outcome !== 'accepted') await removeObjects(env.BUCKET, [ownPrefix]).catch(() => undefined);
+  if (result.outcome !== 'accepted') await removeObjects(env.BUCKET, ownPrefixes).catch(() => undefined);
   return result;
 }
 
-/** Stores what is too large for a row, under `ownPrefix`. */
+/** Stores what is too large for a row. `ownPrefixes` are its objects and those of `earlier`, which no one else has. */
 export async function admissionOf(
   { env, origin }: Place,
   config: WorkflowConfig,
   event: Event,
-): Promise<{ admission: Admission; ownPrefix?: string }> {
+  earlier?: string,
+): Promise<{ admission: Admission; ownPrefixes: string[] }> {
   const { mode, versionId, start, deduplicate, request, awaited = false } = event;
   const facts = async () => eventFacts(env, await loadWorkflow(env, versionId), config, mode);
   const keys = await flowKeysOf(config.flow, start, facts);
   const prefix = `events/${crypto.randomUUID()}/`;
   const { state, bytes, wroteObjects } = await saveBeginning(env.BUCKET, prefix, event);
-  const objectPrefixes = [...(event.objectPrefixes ?? []), ...(wroteObjects ? [prefix] : [])];
+  const ownPrefixes = [earlier, wroteObjects ? prefix : undefined].filter((own) => own !== undefined);
+  const objectPrefixes = [...(event.objectPrefixes ?? []), ...ownPrefixes];
   const admission: Admission = {
     mode,
     versionId,
@@ -84,7 +86,7 @@ export async function admissionOf(
     links: objectPrefixes.length > 0 ? { ...event.links, objectPrefixes } : event.links,
     origin: env.WEIR_PUBLIC_URL ? undefined : origin,
   };
-  return { admission, ownPrefix: wroteObjects ? prefix : undefined };
+  return { admission, ownPrefixes };
 }
 
 async function saveBeginning(

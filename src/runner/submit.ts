@@ -7,10 +7,9 @@ import type { Reply } from '../workflow/items.ts';
 import { Attempt } from './attempt.ts';
 import { awaitReply, responseTimeoutMs } from './await-reply.ts';
 import { Carpool } from './carpool.ts';
+import { gatewayDriver } from './gateway-driver.ts';
+import { runAhead } from './run-ahead.ts';
 import { type Event, type Place, startExecution } from './start.ts';
-
-/** The gateway does not renew its lease, so it leaves long runs to a lane. */
-const STEPS_IN_GATEWAY = 200;
 
 type Gateway = Place & Required<Pick<Place, 'ctx'>> & { room: Room };
 
@@ -40,7 +39,9 @@ export async function submit(place: Gateway, config: WorkflowConfig, event: Even
 }
 
 async function admitAndRun(place: Gateway, config: WorkflowConfig, event: Event): Promise<Verdict> {
-  const result = await startExecution(place, config, event, { wantsLease: event.awaited && !event.fetchesAnswer });
+  const wantsLease = event.awaited && !event.fetchesAnswer;
+  const early = wantsLease ? await runAhead(place, config, event) : undefined;
+  const result = await startExecution(place, config, event, { wantsLease, ...early });
   if (result.outcome === 'duplicate') {
     const { reply } = result;
     // A large answer goes when its execution is pruned, and then the duplicate is simply acknowledged.
@@ -51,26 +52,24 @@ async function admitAndRun(place: Gateway, config: WorkflowConfig, event: Event)
     };
   }
   if (result.outcome !== 'accepted') return result;
-  const { lease, ...accepted } = result;
+  const { lease, tookAhead, ...accepted } = result;
+  if (tookAhead) return { ...accepted, reply: early?.reply };
   return lease ? { ...accepted, reply: await runHere(place, config, lease, event) } : accepted;
 }
 
-/** Runs up to the answer or the first node that acts outside, since a Worker ends soon after its sender hangs up. */
 async function runHere(
   { env, ctx }: Gateway,
   { workflowId }: WorkflowConfig,
   lease: Lease,
   event: Event,
 ): Promise<Reply | undefined> {
-  let steps = STEPS_IN_GATEWAY;
-  const attempt = new Attempt(env, lease, {
-    report: (report) =>
-      reports.ride(ctx, workflowId, report, async (all) => {
-        return (await callCoordinator(env, workflowId, (coordinator) => coordinator.exchange({ reports: all }))).held;
-      }),
-    mayContinue: ({ actsOutside, hasUnsentReply }) => !actsOutside && !hasUnsentReply && steps-- > 0,
-    pauseAfterFailure: () => undefined,
-  });
+  const exchange = async (all: Report[]): Promise<boolean[]> =>
+    (await callCoordinator(env, workflowId, (coordinator) => coordinator.exchange({ reports: all }))).held;
+  const attempt = new Attempt(
+    env,
+    lease,
+    gatewayDriver((report) => reports.ride(ctx, workflowId, report, exchange)),
+  );
   await attempt.run(event.state ?? beginState([event.start]));
   return attempt.reply;
 }

@@ -1,5 +1,6 @@
 // The platform gives up an alarm that fails six times, and the history may know nothing of what that leaves behind.
 // So the cron trigger visits every object in turn.
+
 import { gt, isNull, or } from 'drizzle-orm';
 import { callCoordinator } from '../coordinator/client.ts';
 import { callCourier } from '../delivery/client.ts';
@@ -8,11 +9,12 @@ import { logProblem } from '../log.ts';
 import { d1, database } from '../store/database.ts';
 import { subscriptions } from '../store/schema/subscriptions.ts';
 import { workflows } from '../store/schema/workflows.ts';
+import { DAY_MS } from '../time.ts';
 
 /** Of each kind, so that a sweep's cost does not grow with their number. */
 const OBJECTS_IN_A_SWEEP = 200;
 const SWEEP_EVERY_MS = 5 * 60_000;
-const WATCH_DELETED_MS = 7 * 86_400_000;
+const WATCH_DELETED_MS = 7 * DAY_MS;
 const AT_ONCE = 3;
 
 export async function reviveCoordinators(env: Env, now: number): Promise<void> {

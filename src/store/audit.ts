@@ -1,5 +1,6 @@
 import { inArray, lt } from 'drizzle-orm';
 import type { Env } from '../env.ts';
+import { DAY_MS } from '../time.ts';
 import { idFloor } from '../workflow/ids.ts';
 import { d1, database } from './database.ts';
 import { type AuditRow, auditLog } from './schema/access.ts';
@@ -15,7 +16,7 @@ export async function saveAuditEntry(env: Env, entry: AuditRow): Promise<void> {
 export async function pruneAuditLog(env: Env, now: number): Promise<void> {
   const days = Number(env.WEIR_AUDIT_DAYS) > 0 ? Number(env.WEIR_AUDIT_DAYS) : DEFAULT_DAYS;
   const db = await database(env);
-  const isOld = lt(auditLog.id, idFloor(Math.max(0, now - days * 86_400_000)));
+  const isOld = lt(auditLog.id, idFloor(Math.max(0, now - days * DAY_MS)));
   const oldest = db.select({ id: auditLog.id }).from(auditLog).where(isOld).limit(PRUNED_AT_ONCE);
   await d1(db.delete(auditLog).where(inArray(auditLog.id, oldest)));
 }

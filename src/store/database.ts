@@ -43,8 +43,8 @@ export function violates(error: unknown, name: string): boolean {
   );
 }
 
-/** A list for `inArray` that takes one bound parameter, of D1's hundred, whatever its length. */
-export function listOf(values: readonly string[]): SQL {
+/** A list for `inArray` that takes one bound parameter, of a statement's hundred, whatever its length. */
+export function listOf(values: readonly (string | number)[]): SQL {
   return sql`(SELECT value FROM json_each(${JSON.stringify(values)}))`;
 }
 

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { eq } from 'drizzle-orm';
 import type { Env } from '../env.ts';
+import { DAY_MS } from '../time.ts';
 import type { WorkflowDefinition } from '../workflow/definition.ts';
 import { d1, database } from './database.ts';
 import { packText } from './packed.ts';
 import { versions } from './schema/workflows.ts';
 
-const REFRESH_AFTER_MS = 86_400_000;
+const REFRESH_AFTER_MS = DAY_MS;
 
 /**
  * Stores a definition that executions run but that is no part of any workflow's history, such as a sub-workflow

@@ -1,16 +1,18 @@
-import { and, desc, eq, getTableColumns, gt, gte, inArray, isNull, lt, type SQL, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, gt, gte, inArray, lt, type SQL, sql } from 'drizzle-orm';
 import type { Env } from '../env.ts';
 import type { Callback, ExecutionStatus } from '../workflow/execution.ts';
 import { idFloor } from '../workflow/ids.ts';
 import { d1, database } from './database.ts';
 import { type ExecutionRecord, executions } from './schema/history.ts';
 
-/** A bound value may be 2 MB, and a character three bytes. */
-const CHARACTERS_IN_A_STATEMENT = 400_000;
-
 const columns = getTableColumns(executions);
-const names = Object.keys(columns) as (keyof ExecutionRecord)[];
-const { journal: _journal, cursor: _cursor, request: _request, reply: _reply, ...summaryColumns } = columns;
+const { journal, cursor, request, reply, ...summaryColumns } = columns;
+const dataColumns = { journal, cursor, request, reply };
+const summaryNames = Object.keys(summaryColumns) as (keyof typeof summaryColumns)[];
+const dataNames = Object.keys(dataColumns) as (keyof typeof dataColumns)[];
+
+/** A statement takes 100 values. A row's summary is one, as a list; its data is not, which saves escaping it twice. */
+const ROWS_IN_A_STATEMENT = Math.floor(100 / (1 + dataNames.length));
 
 export type ExecutionSummary = Pick<ExecutionRecord, keyof typeof summaryColumns>;
 
@@ -29,17 +31,13 @@ export interface HistoryFilter {
 
 /** Safe to repeat, and to arrive late: a row that has ended is never changed. */
 export async function writeHistory(env: Env, records: ExecutionRecord[]): Promise<void> {
-  const db = await database(env);
-  // One bound list of rows, because a statement takes only 100 values.
-  const values = sql.raw(names.map((_, index) => `value ->> ${index}`).join(', '));
-  const set = Object.fromEntries(names.slice(1).map((name) => [name, sql.raw(`excluded."${columns[name].name}"`)]));
-  const [first, ...rest] = chunksOf(records).map((rows) =>
-    db
-      .insert(executions)
-      .select(sql`select ${values} from json_each(${rows}) where true`)
-      .onConflictDoUpdate({ target: executions.id, set, setWhere: isNull(executions.stoppedAt) }),
-  );
-  if (first) await d1(db.batch([first, ...rest]));
+  const { $client: db } = await database(env);
+  const statements: D1PreparedStatement[] = [];
+  for (let from = 0; from < records.length; from += ROWS_IN_A_STATEMENT) {
+    const some = records.slice(from, from + ROWS_IN_A_STATEMENT);
+    statements.push(db.prepare(upsertOf(some.length)).bind(...some.flatMap(valuesOf)));
+  }
+  if (statements.length > 0) await d1(db.batch(statements));
 }
 
 export async function readHistory(env: Env, executionId: string): Promise<ExecutionRecord | undefined> {
@@ -79,19 +77,21 @@ export function hasStatusIn(statuses: readonly ExecutionStatus[]): SQL | undefin
   return and(inIndex, inArray(executions.status, [...statuses]));
 }
 
-function chunksOf(records: ExecutionRecord[]): string[] {
-  const chunks: string[][] = [];
-  let characters = Number.POSITIVE_INFINITY;
-  for (const record of records) {
-    const row = JSON.stringify(
-      names.map((name) => (record[name] === null ? null : columns[name].mapToDriverValue(record[name]))),
-    );
-    if (characters + row.length > CHARACTERS_IN_A_STATEMENT) {
-      chunks.push([]);
-      characters = 0;
-    }
-    chunks.at(-1)?.push(row);
-    characters += row.length;
-  }
-  return chunks.map((rows) => `[${rows.join()}]`);
+function valuesOf(record: ExecutionRecord): (string | null)[] {
+  const summary = summaryNames.map((name) =>
+    record[name] === null ? null : columns[name].mapToDriverValue(record[name]),
+  );
+  return [JSON.stringify(summary), ...dataNames.map((name) => record[name])];
+}
+
+// Drizzle would take as long to build this statement as D1 takes to run it.
+function upsertOf(rows: number): string {
+  const names = [...summaryNames, ...dataNames].map((name) => `"${columns[name].name}"`);
+  const selected = [
+    ...summaryNames.map((_, at) => `column1 ->> ${at}`),
+    ...dataNames.map((_, at) => `column${at + 2}`),
+  ];
+  const row = `(?${', ?'.repeat(dataNames.length)})`;
+  return `INSERT INTO executions (${names}) SELECT ${selected} FROM (VALUES ${Array(rows).fill(row)}) WHERE true
+    ON CONFLICT (id) DO UPDATE SET ${names.slice(1).map((name) => `${name} = excluded.${name}`)} WHERE stopped_at IS NULL`;
 }

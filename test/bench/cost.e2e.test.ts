@@ -15,7 +15,7 @@ beforeAll(async () => {
 const NO_R2 = { r2Writes: 0, r2Reads: 0 };
 
 test.for([
-  ['reply', { requests: 1, objectCalls: 2, objectRowsWritten: 7, d1RowsWritten: 3, queueMessages: 0, ...NO_R2 }],
+  ['reply', { requests: 1, objectCalls: 1, objectRowsWritten: 5, d1RowsWritten: 3, queueMessages: 0, ...NO_R2 }],
   ['forward', { requests: 1, objectCalls: 5, objectRowsWritten: 9, d1RowsWritten: 3, queueMessages: 1, ...NO_R2 }],
 ] as const)('a lone execution of %s makes these calls and writes these rows', async ([name, expected]) => {
   const { send } = await publishWorkload(weir, WORKLOADS[name], (await startServer()).url);

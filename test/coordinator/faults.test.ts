@@ -167,3 +167,17 @@ test('objects that a stopped or lost runner may have written are noted for reten
   await pass(32_000);
   expect(ids.map((id) => world.history.get(id).links.objectPrefixes)).toEqual(ids.map((id) => [`executions/${id}/`]));
 });
+
+test('a backlog is listed after a second, unless it is being worked off, and then after ten', async () => {
+  const listedAfter = async (isWorkedOff: boolean) => {
+    const { world, admit, claim, finish } = coordinatorWith({});
+    await pass(0);
+    const last = Array.from({ length: 400 }, (_, n) => admit(`event ${n}`)).at(-1);
+    for (let ms = 500; ; ms += 500) {
+      if (isWorkedOff) claim().forEach(finish);
+      await pass(500);
+      if (world.history.has(last)) return Math.floor(ms / 1000);
+    }
+  };
+  expect([await listedAfter(false), await listedAfter(true)]).toEqual([1, 10]);
+});

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
+import { DateTime, Duration } from 'luxon';
 import { expect, test } from 'vitest';
 import { scopeOfItem } from '../../src/expressions/item-scope.ts';
 import { resolveValue } from '../../src/expressions/resolve.ts';
@@ -68,4 +69,21 @@ test('unique, difference and intersection compare by content', async () => {
     }),
     { seed: 4, numRuns: 100 },
   );
+});
+
+test('adding to a date and converting a duration give what Luxon gives outside the sandbox', async () => {
+  const amount = fc.oneof(
+    fc.integer({ min: -5000, max: 5000 }),
+    fc.integer({ min: -50, max: 50 }).map((n) => n / 10),
+  );
+  const units = fc.constantFrom('years', 'quarters', 'months', 'weeks', 'days', 'hours', 'seconds', 'milliseconds');
+  const start = DateTime.fromISO('2024-03-30T02:30', { zone: execution.timezone });
+  const property = fc.asyncProperty(fc.dictionary(units, amount, { noNullPrototype: true }), async (span) => {
+    const code = `[DateTime.fromISO('2024-03-30T02:30').plus($json).toMillis(), Duration.fromObject($json).as('milliseconds')]`;
+    expect(await evaluate(code, span)).toEqual([
+      start.plus(span).toMillis(),
+      Duration.fromObject(span).as('milliseconds'),
+    ]);
+  });
+  await fc.assert(property, { seed: 20, numRuns: 200 });
 });

@@ -17,7 +17,7 @@ describe(`over ${SEEDS} seeds`, () => {
     }
     expect([...occurred]).toEqual(
       expect.arrayContaining([
-        ...['success', 'error', 'crashed', 'batched', 'integrated', 'manual'],
+        ...['success', 'error', 'crashed', 'batched', 'integrated', 'manual', 'ran ahead'],
         ...['Debounced', 'singleton', 'time limit', 'deleted', 'Stopped'],
         ...['restart a coordinator', 'freeze a runner', 'fail D1', 'give up an alarm', 'jump ahead', 'jump back'],
       ]),

@@ -12,6 +12,6 @@ export async function requireExecution(env: Env, id: string): Promise<ExecutionR
 }
 
 /** The history lags by up to a second. One workflow's part of it can be brought up to date first. */
-export async function catchUp(env: Env, workflowId: string | undefined): Promise<void> {
-  if (workflowId) await callCoordinator(env, workflowId, (coordinator) => coordinator.flush()).catch(() => undefined);
+export async function catchUp(env: Env, workflowId: string | undefined, { endedOnly = false } = {}): Promise<void> {
+  if (workflowId) await callCoordinator(env, workflowId, (to) => to.flush({ endedOnly })).catch(() => undefined);
 }

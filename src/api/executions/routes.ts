@@ -4,7 +4,7 @@ import type { Env } from '../../env.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { deleteExecution } from '../../retention/executions.ts';
 import { type ExecutionSummary, listHistory, readHistory } from '../../store/history.ts';
-import { STATUSES } from '../../workflow/execution.ts';
+import { FINAL_STATUSES, STATUSES } from '../../workflow/execution.ts';
 import { executionAnswer } from '../answers.ts';
 import { ApiError } from '../errors.ts';
 import { type Rights, shownTo } from '../keys/rights.ts';
@@ -37,7 +37,8 @@ export const executionRoutes = [
     answer: pageOf(executionAnswer),
     async handle({ env, caller, query }) {
       const { workflowId, status, startedAfter: since, startedBefore: until } = query;
-      if (!query.cursor) await catchUp(env, workflowId);
+      const endedOnly = FINAL_STATUSES.some((final) => final === status);
+      if (!query.cursor) await catchUp(env, workflowId, { endedOnly });
       const statuses = status && STATUSES.filter((known) => known === status);
       const page = await paginate<ExecutionSummary, string>(query, {
         ...byId,

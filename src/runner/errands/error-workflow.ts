@@ -1,21 +1,16 @@
 import type { ErrandOf, Findings } from '../../coordinator/protocol.ts';
-import type { Env } from '../../env.ts';
+import { type Env, publicUrlOf } from '../../env.ts';
 import { logProblem } from '../../log.ts';
-import { loadPublication } from '../../store/publications.ts';
 import { loadVersion } from '../../store/versions.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { workflowIdOf } from '../facts.ts';
-import { startOnce, triggerOf } from './start-once.ts';
+import { findHandler, startOnce } from './start-once.ts';
 
 export async function startErrorWorkflow(env: Env, errand: ErrandOf<'startErrorWorkflow'>): Promise<Findings> {
   const { workflowId, failed, origin } = errand;
   const { executionId, error, mode, retryOf } = failed;
-  const publication = await loadPublication(env, workflowId);
-  // An error workflow has no trigger of its own to publish for, so its draft serves if it is not published.
-  const versionId =
-    publication && !publication.config.deleted && (publication.config.versionId ?? publication.draftVersionId);
-  const node = versionId && (await triggerOf(env, versionId, ['error']));
-  if (!publication || !versionId || !node) {
+  const handler = await findHandler(env, workflowId, ['error']);
+  if (!handler) {
     logProblem('errorWorkflow.missing', 'It does not exist or has no Error Trigger.', { workflowId, executionId });
     return undefined;
   }
@@ -24,7 +19,7 @@ export async function startErrorWorkflow(env: Env, errand: ErrandOf<'startErrorW
   const json: JsonObject = {
     execution: {
       id: executionId,
-      url: `${env.WEIR_PUBLIC_URL ?? origin ?? ''}/executions/${executionId}`,
+      url: `${publicUrlOf(env, origin)}/executions/${executionId}`,
       ...(retryOf && { retryOf }),
       error: {
         message: error.message,
@@ -42,7 +37,8 @@ export async function startErrorWorkflow(env: Env, errand: ErrandOf<'startErrorW
     },
     workflow: { id: workflowIdOf(executionId), name },
   };
-  await startOnce({ env, origin }, publication.config, `error:${executionId}`, {
+  const { config, versionId, node } = handler;
+  await startOnce({ env, origin }, config, `error:${executionId}`, {
     mode: 'error',
     versionId,
     start: { node, items: [{ json }] },

@@ -2,12 +2,14 @@ import type { WorkflowConfig } from '../../coordinator/protocol.ts';
 import { findTrigger } from '../../engine/compile.ts';
 import type { Env } from '../../env.ts';
 import type { Trigger } from '../../nodes/definition.ts';
+import { loadPublication } from '../../store/publications.ts';
+import { DAY_SECONDS } from '../../time.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import { type Event, startExecution } from '../start.ts';
 import { loadWorkflow } from '../workflows.ts';
 
 /** Far longer than an errand stays unsettled once it has been done. */
-const WINDOW_SECONDS = 7 * 86_400;
+const WINDOW_SECONDS = 7 * DAY_SECONDS;
 
 /** Starts an execution for an errand, which may be repeated. A refusal throws, so that the errand comes again. */
 export async function startOnce(
@@ -25,4 +27,18 @@ export async function startOnce(
 /** The name of the first enabled trigger of the first of these kinds that the version has. */
 export async function triggerOf(env: Env, versionId: string, kinds: Trigger['kind'][]): Promise<string | undefined> {
   return findTrigger((await loadWorkflow(env, versionId)).compiled, ...kinds);
+}
+
+/** Where a workflow that handles failures starts. It has no trigger to publish for, so its draft serves too. */
+export async function findHandler(
+  env: Env,
+  workflowId: string,
+  kinds: Trigger['kind'][],
+): Promise<{ config: WorkflowConfig; versionId: string; node: string } | undefined> {
+  const publication = await loadPublication(env, workflowId);
+  if (!publication || publication.config.deleted) return undefined;
+  const { config, draftVersionId } = publication;
+  const versionId = config.versionId ?? draftVersionId;
+  const node = await triggerOf(env, versionId, kinds);
+  return node === undefined ? undefined : { config, versionId, node };
 }

@@ -1,5 +1,5 @@
 // Inside the sandbox, every import of `luxon` gets this library.
-import { FixedOffsetZone, IANAZone, Settings, type Zone } from 'luxon';
+import { Duration, type DurationUnit, FixedOffsetZone, IANAZone, Settings, type Zone } from 'luxon';
 import { callHost, setting } from './bridge.ts';
 import { defineHidden } from './define.ts';
 
@@ -27,6 +27,16 @@ defineHidden(IANAZone, {
     } catch {
       return false;
     }
+  },
+});
+
+// Each `plus` and `minus` asks for this, and Luxon's general conversion is half of their time. Whole numbers add up exactly.
+const convert = Duration.prototype.as;
+defineHidden(Duration.prototype, {
+  as(this: Duration, unit: DurationUnit) {
+    const isSum = unit === 'milliseconds' && this.isValid && Object.values(this.toObject()).every(Number.isInteger);
+    const sum = isSum ? this.toMillis() : Number.NaN;
+    return Number.isSafeInteger(sum) ? sum : convert.call(this, unit);
   },
 });
 

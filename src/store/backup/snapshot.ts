@@ -1,6 +1,8 @@
 // One object's storage as it is at one instant. What fits a page is read at once. Anything larger is first copied to
 // tables beside the real ones, in one transaction, and read from there while the object goes on working.
+
 import type { z } from 'zod';
+import { DAY_MS } from '../../time.ts';
 import { OWN_KEYS } from './own-keys.ts';
 import { PAGE_CHARACTERS, type Page, type Rows, toCell } from './page.ts';
 import type { snapshotPosition } from './schemas.ts';
@@ -10,7 +12,7 @@ const COPY_PREFIX = 'snapshot_';
 const ROWS_IN_A_PAGE = 5000;
 /** An object holds 10 GB, and must have room for events beside the copy. */
 const LARGEST_COPIED_BYTES = 4_000_000_000;
-const ABANDONED_AFTER_MS = 86_400_000;
+const ABANDONED_AFTER_MS = DAY_MS;
 
 export type SnapshotPosition = z.infer<typeof snapshotPosition>;
 

@@ -64,6 +64,10 @@ export class Model {
     this.events.set(name, event);
     workflow.events.push(event);
     if (result.lease) this.leased({ ...result.lease, state: admission.state }, undefined);
+    if (!result.tookAhead || !admission.ahead) return;
+    const lease = { executionId: result.executionId, token: 1 };
+    this.leased({ ...lease, state: admission.state } as Lease, undefined);
+    this.reported({ ...admission.ahead.report, ...lease }, true);
   }
 
   leased({ executionId: id, token, state, notBefore = now(), resumption }: Lease, lane: number | undefined) {

@@ -3,7 +3,7 @@ import type { WorkflowConfig } from '../../../src/coordinator/protocol.ts';
 import { clock } from './clock.ts';
 import { ignoreFault, insist } from './faults.ts';
 import type { Runners } from './runners.ts';
-import { admissionOf, changedFlow, keysOf } from './workload.ts';
+import { admissionOf, aheadOf, changedFlow, keysOf } from './workload.ts';
 import type { World } from './world.ts';
 
 /** A sender with a delivery id sends until it has an answer, and some send again all the same. */
@@ -16,8 +16,14 @@ export async function send(world: World, runners: Runners, name: string) {
   const deduplicate = chance.happens(0.5) ? { key: name, windowSeconds: 10 * 366 * 86_400 } : undefined;
   const deliver = async () => {
     const config = world.configs.get(workflowId) as WorkflowConfig;
-    const admission = admissionOf(name, { mode, keys: keys(config), awaited, wantsLease: awaited, deduplicate });
-    const result = await world.faults.call(() => world.admit(config, admission), { repeatable: Boolean(deduplicate) });
+    const ahead = awaited && chance.happens(0.5) ? aheadOf(chance, name) : undefined;
+    const admission = admissionOf(name, { mode, keys: keys(config), awaited, wantsLease: awaited, ahead, deduplicate });
+    const admit = () => {
+      const result = world.admit(config, admission);
+      if (result.outcome === 'accepted' && result.tookAhead) runners.ranAhead(result.executionId);
+      return result;
+    };
+    const result = await world.faults.call(admit, { repeatable: Boolean(deduplicate) });
     if (result.outcome === 'accepted' && result.lease)
       runners.runInGateway({ ...result.lease, state: admission.state });
   };

@@ -39,6 +39,10 @@ export class Runners {
     void this.#run(newLane(workflowOf(lease.executionId)), lease);
   }
 
+  ranAhead(executionId: string) {
+    this.#steps.set(executionId, ['yield', ...stepsOf(this.#world.chance, 0)]);
+  }
+
   async #exchange(lane: Lane, reports: Report[], { leaving = 0 } = {}) {
     if (lane.frozenUntil > clock.elapsed) await sleep(lane.frozenUntil - clock.elapsed);
     if (lane.isDead) return false;

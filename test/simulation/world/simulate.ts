@@ -77,6 +77,12 @@ async function run(world: World) {
   );
   const history = [...world.history.values()];
   checkEndings([...model.events.values()], history, model.stoppedIds);
+  if (
+    [...model.events.values()].some(
+      ({ admission, run }) => run && run.lastReport === admission.ahead?.report.next && run.lastReport,
+    )
+  )
+    occurred.add('ran ahead');
   for (const { status, mode, error, links } of history) {
     occurred.add(status).add(mode);
     if (links?.mergedInto) occurred.add('batched');

@@ -1,7 +1,8 @@
 // The workflows and events that a seed gives.
-import type { Admission, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
+import type { Admission, Ahead, Report, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
 import type { Flow } from '../../../src/workflow/flow.ts';
 import type { Chance } from './chance.ts';
+import { now } from './clock.ts';
 
 export type Step =
   'call' | 'slowCall' | 'yield' | 'timer' | 'retry' | 'callback' | 'child' | 'kill' | 'success' | 'error';
@@ -70,6 +71,12 @@ export function admissionOf(name: string, changes: Partial<Admission> = {}): Adm
   const state = { journal: name, cursor: null };
   const request = { deliveryId: name, content: '{}' };
   return { mode: 'webhook', versionId: 'v', state, bytes: 10, keys: {}, awaited: false, request, ...changes };
+}
+
+/** The first step, which the gateway has taken before the event is stored. */
+export function aheadOf(chance: Chance, name: string): Ahead {
+  const next = chance.oneOf<Report['next']>([{ type: 'yield' }, { type: 'end', ending: { status: 'success' } }]);
+  return { startedAt: now(), report: { state: { journal: name, cursor: '1' }, checkpoint: 1, advanced: true, next } };
 }
 
 /** Gives an event's keys under any configuration. */

@@ -2,24 +2,22 @@ import type { ErrandOf, Findings } from '../../../coordinator/protocol.ts';
 import type { Env } from '../../../env.ts';
 import { logProblem } from '../../../log.ts';
 import { readCredential } from '../../../store/credentials.ts';
-import { loadPublication } from '../../../store/publications.ts';
+import { DAY_MS } from '../../../time.ts';
 import { outsideMail } from '../../outside.ts';
-import { startOnce, triggerOf } from '../start-once.ts';
+import { findHandler, startOnce } from '../start-once.ts';
 import { outgoingOf } from './publish.ts';
 
-const GIVE_UP_AFTER_MS = 86_400_000;
+const GIVE_UP_AFTER_MS = DAY_MS;
 
 export async function alertByWorkflow(env: Env, { workflowId, event }: ErrandOf<'alertByWorkflow'>): Promise<Findings> {
-  const publication = await loadPublication(env, workflowId);
-  const versionId =
-    publication && !publication.config.deleted && (publication.config.versionId ?? publication.draftVersionId);
-  const node = versionId && (await triggerOf(env, versionId, ['subWorkflow', 'error', 'manual', 'webhook']));
-  if (!publication || !versionId || !node) {
+  const handler = await findHandler(env, workflowId, ['subWorkflow', 'error', 'manual', 'webhook']);
+  if (!handler) {
     logProblem('alert.unsent', 'Its workflow does not exist or has no node to start at.', { workflowId });
     return undefined;
   }
+  const { config, versionId, node } = handler;
   const start = { node, items: [{ json: outgoingOf(event) }] };
-  await startOnce({ env }, publication.config, `alert:${event.id}`, {
+  await startOnce({ env }, config, `alert:${event.id}`, {
     mode: 'error',
     versionId,
     start,

@@ -4,7 +4,7 @@ import { callCourier, deliveryIdOf } from '../../../delivery/client.ts';
 import { describeOutput } from '../../../delivery/result.ts';
 import type { NewDelivery } from '../../../delivery/schema.ts';
 import { meetsConditions, withFields } from '../../../delivery/selection.ts';
-import type { Env } from '../../../env.ts';
+import { type Env, publicUrlOf } from '../../../env.ts';
 import { scopeOfItem } from '../../../expressions/item-scope.ts';
 import { resolveValue } from '../../../expressions/resolve.ts';
 import { LIMITS } from '../../../limits.ts';
@@ -67,7 +67,7 @@ async function withOutput(env: Env, stored: StoredEvent): Promise<OutgoingEvent>
   if (stored.outputs === undefined) return event;
   try {
     const outputs = await unpack<Item[][]>(env.BUCKET, stored.outputs);
-    const origin = env.WEIR_PUBLIC_URL ?? stored.origin ?? '';
+    const origin = publicUrlOf(env, stored.origin);
     return { ...event, data: { ...event.data, ...(await describeOutput(env, origin, outputs)) } };
   } catch (error) {
     if (error instanceof Interruption) throw error;
