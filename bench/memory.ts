@@ -30,7 +30,10 @@ const CASES: [title: string, body: () => Buffer, atOnce: number][] = [
   ['16 MiB, one string with a character beyond Latin-1', () => textOf(LARGEST, '€'), 1],
   ['16 MiB of records of 120 bytes', () => listOf(LARGEST, record), 1],
   ['16 MiB of `{"n":123456}`', () => listOf(LARGEST, (n) => `{"n":${n}}`), 1],
+  ['16 MiB of `{"a":1}`', () => listOf(LARGEST, () => '{"a":1}'), 1],
   ['16 MiB of `{}`', () => listOf(LARGEST, () => '{}'), 1],
+  ['4 at once, each as many `{}` as are allowed', () => listOf(1.5 * LIMITS.jsonContainers, () => '{}'), 4],
+  ['4 at once, each 4 MiB with a character beyond Latin-1', () => textOf(LARGEST / 4, '€'), 4],
   ['4 at once, each 16 MiB of records', () => listOf(LARGEST, record), 4],
   ['24 at once, each 2 MiB of records', () => listOf(LARGEST / 8, record), 24],
 ];

@@ -4,6 +4,8 @@ const MIB = 1024 * 1024;
 export const LIMITS = {
   parsedBodyBytes: 16 * MIB,
   parsedBodyDepth: 256,
+  /** Objects and lists in one JSON text, where `{}` counts twice. Parsed, that many take about 48 MB. */
+  jsonContainers: 2_400_000,
   streamedBodyBytes: 100_000_000,
   wholeSignedBodyBytes: 16 * MIB,
   /** Of bodies and states that one isolate works on at once. In memory they take about three times that. */

@@ -1,16 +1,12 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
-import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
 import { PACKAGE_ROOT } from '../../src/cli/package-root.ts';
-import { workerOptions } from '../../src/cli/start/worker-options.ts';
 import { readWranglerConfig } from '../../src/cli/wrangler-config.ts';
-import { ADMIN_KEY, connect } from '../../test/support/client.ts';
+import { connect } from '../../test/support/client.ts';
 import { temporaryFolder } from '../../test/support/instance.ts';
 import { type Counts, NO_COUNTS } from './counts.ts';
-
-const HOST = '127.0.0.1';
-const MS_PER_TICK = 10;
+import { cpuMsOfWorkerd } from './cpu.ts';
+import { startWorker } from './miniflare.ts';
 
 export type Metered = Awaited<ReturnType<typeof startMetered>>;
 
@@ -43,40 +39,13 @@ function meteredEntry(classes: string[]): string {
   return outputFiles[0].text;
 }
 
-/** Linux only. Unlike the time on a clock, it hardly depends on what else the machine does. */
-function cpuMsOfWorkerd(): number {
-  const pid = execFileSync('pgrep', ['-n', '-P', String(process.pid), 'workerd'], { encoding: 'utf8' }).trim();
-  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(13, 15);
-  return (Number(user) + Number(system)) * MS_PER_TICK;
-}
-
-/** The built Worker, unchanged, inside an entry that counts what it asks of the platform. No cron trigger fires. */
-export async function startMetered({ inspect = false } = {}) {
+/** The built Worker, unchanged, inside an entry that counts what it asks of the platform. */
+export async function startMetered({ inspect = false, variables = {} } = {}) {
   if (inspect) process.env.MINIFLARE_WORKERD_V8_FLAGS = '--expose-gc';
   const storage = temporaryFolder();
   const config = readWranglerConfig(PACKAGE_ROOT);
-  const variables = {
-    WEIR_ADMIN_KEY: ADMIN_KEY,
-    WEIR_ENCRYPTION_KEY: 'an-encryption-key-for-the-benchmarks-alone',
-    WEIR_ALLOW_PRIVATE_NETWORK: 'true',
-    WEIR_LOG_LEVEL: 'error',
-    WEIR_RETENTION_COUNT: '0',
-  };
-  const worker = workerOptions(PACKAGE_ROOT, config, variables);
-  worker.modules[0].contents = meteredEntry(config.durable_objects.bindings.map(({ class_name }) => class_name));
-  const miniflare = new Miniflare(
-    convertV4MiniflareOptions({
-      host: HOST,
-      port: 0,
-      cf: false,
-      logRequests: false,
-      telemetry: { enabled: false },
-      resourcePersistencePath: storage,
-      ...(inspect && { inspectorPort: 0 }),
-      workers: [{ ...worker, unsafeDirectSockets: [{ host: HOST, port: 0 }] }],
-    }),
-  );
-  const { origin } = await miniflare.unsafeGetDirectURL(config.name);
+  const entry = meteredEntry(config.durable_objects.bindings.map(({ class_name }) => class_name));
+  const { miniflare, origin } = await startWorker({ storage, entry, inspect, variables });
   const meter = async (
     command: Command = {},
   ): Promise<{ counts: Counts; busyObjects: number; heldWrites: number; rows }> => {

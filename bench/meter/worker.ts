@@ -76,6 +76,8 @@ async function repeatLastEvent(env, { count, keys }: { count: number; keys: numb
       keys: keys > 1 ? { concurrency: String((done + index) % keys) } : event.keys,
     }));
     await env.COORDINATORS.getByName(config.workflowId).admit(config, copies);
+    // Calls within one process never yield to its timers, and the runners' leases would run out unrenewed.
+    await scheduler.wait(1);
   }
 }
 

@@ -7,6 +7,8 @@ const TWO_TO_THE_53 = '9007199254740992';
 const LONG_NUMBER = /(?:^|[\s:,[-])\d{16}/;
 const NUMBER = /-?(\d+)([.eE][-+.\deE]*)?(\s*:)?/y;
 
+const TOO_MANY_CONTAINERS = `The JSON has more objects and lists than the limit of ${LIMITS.jsonContainers}, where an empty object counts twice. It would not fit in memory: send it in parts, or as a file.`;
+
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const MINUS = 0x2d;
@@ -15,7 +17,7 @@ const BRACE_BIT = 0x20;
 const OPENING = 0x7b;
 const CLOSING = 0x7d;
 
-/** `JSON.parse`, but an integer beyond 2^53 becomes a string of its digits, and nesting is limited. */
+/** `JSON.parse`, but an integer beyond 2^53 becomes a string of its digits, and nesting and size are limited. */
 export function parseJson(text: string): Json {
   const exact = mayBeTooDeep(text) || LONG_NUMBER.test(text) ? quoteLargeIntegers(text) : text;
   try {
@@ -43,6 +45,8 @@ export function withoutExcerpt(message: string): string {
 
 /** One JSON value on each line. Empty lines are skipped. */
 export function parseJsonLines(text: string): Json[] {
+  // The limit is on the whole, and no shorter text can pass it.
+  if (text.length > LIMITS.jsonContainers) quoteLargeIntegers(text);
   return text.split(/\r\n?|\n/).flatMap((line, index) => {
     try {
       return line.trim() === '' ? [] : [parseJson(line)];
@@ -75,11 +79,12 @@ function mayBeTooDeep(text: string): boolean {
   return false;
 }
 
-/** Also checks the depth, which must happen before parsing: megabytes of `[` would fill the isolate with arrays. */
+/** Also checks the limits, which must happen before parsing: megabytes of `[` or `{},` would fill the isolate. */
 function quoteLargeIntegers(text: string): string {
   let result = '';
   let copied = 0;
   let depth = 0;
+  let containers = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === QUOTE) at = endOfString(text, at);
@@ -88,6 +93,9 @@ function quoteLargeIntegers(text: string): string {
       if (++depth > LIMITS.parsedBodyDepth) {
         throw new LimitError(`The JSON is nested deeper than the limit of ${LIMITS.parsedBodyDepth} levels.`);
       }
+      // V8 leaves room in an empty object for four properties.
+      containers += code === OPENING && text.charCodeAt(at + 1) === CLOSING ? 2 : 1;
+      if (containers > LIMITS.jsonContainers) throw new LimitError(TOO_MANY_CONTAINERS);
     } else if (code === MINUS || isDigit(code)) {
       let end = at + 1;
       while (isDigit(text.charCodeAt(end))) end++;

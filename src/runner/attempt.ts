@@ -7,7 +7,7 @@ import { logProblem } from '../log.ts';
 import { fileStore } from '../store/files.ts';
 import { Room } from '../store/memory-budget.ts';
 import { isInR2, lengthOf, type Packed, pack, unpack } from '../store/packed.ts';
-import { lengthOfState, loadState, objectPrefixOf, StateWriter } from '../store/saved-state.ts';
+import { loadStateWithin, objectPrefixOf, StateWriter } from '../store/saved-state.ts';
 import { sleep } from '../time.ts';
 import { Interruption, messageOf, NodeError, StoreUnavailable } from '../workflow/errors.ts';
 import type { StaticData } from '../workflow/execution.ts';
@@ -113,9 +113,8 @@ export class Attempt {
     const { BUCKET } = this.#env;
     const { versionId, state: saved, resumption } = this.#lease;
     const workflow = await loadWorkflow(this.#env, versionId);
-    if (!admitted && saved)
-      await this.#room.growTo(lengthOfState(saved) + lengthOf(resumption ?? ''), this.#aborter.signal);
-    const state = admitted ?? (saved && (await loadState(BUCKET, saved)));
+    const place = { room: this.#room, more: lengthOf(resumption ?? ''), signal: this.#aborter.signal };
+    const state = admitted ?? (saved && (await loadStateWithin(BUCKET, saved, place)));
     if (!state) throw new Error('The lease came without a state.');
     const writer = new StateWriter(BUCKET, this.#prefix, saved && { saved, state });
     if (resumption) resume(state, await unpack(BUCKET, resumption));

@@ -5,10 +5,30 @@ const LOOK_AGAIN_MS = 25;
 const RENEW_EVERY_MS = 5000;
 const LAPSES_AFTER_MS = 3 * RENEW_EVERY_MS;
 
+/** Below this no text can weigh enough to be counted. */
+const WEIGHED_FROM = 16 * 1024;
+const BYTES_PER_CONTAINER = 32;
+
+/**
+ * What JSON counts for in the budget. At its peak it is in memory as two texts and once parsed, so plain records count
+ * for their length. A character beyond Latin-1 doubles a text, and many small objects outgrow it.
+ */
+export function weightOf(text: string): number {
+  if (text.length < WEIGHED_FROM) return text.length;
+  const asText = /[^\0-\xff]/.test(text) ? 2 * text.length : text.length;
+  let containers = 0;
+  for (const bracket of '[{') {
+    for (let at = text.indexOf(bracket); at !== -1; at = text.indexOf(bracket, at + 1)) containers++;
+  }
+  return Math.ceil((2 * asText + Math.max(asText, containers * BYTES_PER_CONTAINER)) / 3);
+}
+
 export class NoRoom extends Error {
   override name = 'NoRoom';
   override message = 'Weir is busy with other large bodies, and has no memory to spare. Send it again shortly.';
 }
+
+type Verdict = 'granted' | 'wait' | 'give way';
 
 interface Share {
   held: number;
@@ -37,7 +57,7 @@ export class MemoryBudget {
   }
 
   /** Who holds a part and waits behind another that waits might wait for ever, and so must give way. */
-  verdictOn(share: Share): 'granted' | 'wait' | 'give way' {
+  verdictOn(share: Share): Verdict {
     let others = 0;
     let isAhead = true;
     let isBehindWaiter = false;
@@ -71,19 +91,18 @@ export class Room {
 
   /** Waits until it has room for that many bytes in all, or throws NoRoom. It polls, as a promise cannot cross requests. */
   async growTo(bytes: number, signal?: AbortSignal): Promise<void> {
-    const share = this.#share;
-    if (bytes <= Math.max(share.held, LIMITS.uncountedBytes)) return;
-    share.wanted = bytes;
-    this.#budget.renew(share);
-    this.#renewal ??= setInterval(() => this.#budget.renew(share), RENEW_EVERY_MS);
     for (const deadline = Date.now() + this.#patienceMs; ; await sleep(LOOK_AGAIN_MS)) {
-      const verdict = this.#budget.verdictOn(share);
-      if (verdict === 'granted') break;
+      const verdict = this.#askFor(bytes);
+      if (verdict === 'granted') return;
       if (verdict === 'wait' && Date.now() < deadline && !signal?.aborted) continue;
       this.release();
       throw signal?.aborted ? signal.reason : new NoRoom();
     }
-    share.held = bytes;
+  }
+
+  /** After `false` it stands in line for that much, until it is released. */
+  growAtOnce(bytes: number): boolean {
+    return this.#askFor(bytes) === 'granted';
   }
 
   release(): void {
@@ -92,5 +111,16 @@ export class Room {
     this.#renewal = undefined;
     this.#share.held = 0;
     this.#budget.remove(this.#share);
+  }
+
+  #askFor(bytes: number): Verdict {
+    const share = this.#share;
+    if (bytes <= Math.max(share.held, LIMITS.uncountedBytes)) return 'granted';
+    share.wanted = bytes;
+    this.#budget.renew(share);
+    this.#renewal ??= setInterval(() => this.#budget.renew(share), RENEW_EVERY_MS);
+    const verdict = this.#budget.verdictOn(share);
+    if (verdict === 'granted') share.held = bytes;
+    return verdict;
   }
 }

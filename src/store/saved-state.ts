@@ -1,5 +1,6 @@
 import { beginState, type EngineState, type JournalEntry } from '../engine/state.ts';
 import type { Start } from '../workflow/execution.ts';
+import { type Room, weightOf } from './memory-budget.ts';
 import { INLINE_CHARACTERS, isInR2, lengthOf, type Packed, pack, packText, unpack, unpackText } from './packed.ts';
 
 const FORMAT = 1;
@@ -23,14 +24,36 @@ export function openingOf(start: Start): string {
   return JSON.stringify({ v: FORMAT, start });
 }
 
-/** How much text loading the state would read. */
-export function lengthOfState({ journal, cursor }: SavedState): number {
-  return linesOf(journal).reduce((sum, line) => sum + lengthOf(line), lengthOf(cursor ?? ''));
+export async function loadState(bucket: R2Bucket, saved: SavedState): Promise<EngineState> {
+  return parseState(bucket, await readLines(bucket, saved), saved.cursor);
 }
 
-export async function loadState(bucket: R2Bucket, { journal, cursor }: SavedState): Promise<EngineState> {
+/** Waits until `room` holds the state and `more` bytes beside it. */
+export async function loadStateWithin(
+  bucket: R2Bucket,
+  saved: SavedState,
+  { room, more, signal }: { room: Room; more: number; signal: AbortSignal },
+): Promise<EngineState> {
+  const beside = more + lengthOf(saved.cursor ?? '');
+  for (let expected = linesOf(saved.journal).reduce((sum, line) => sum + lengthOf(line), 0); ; ) {
+    await room.growTo(expected + beside, signal);
+    const lines = await readLines(bucket, saved);
+    const weight = lines.reduce((sum, line) => sum + weightOf(line), 0);
+    if (weight <= expected || room.growAtOnce(weight + beside)) return parseState(bucket, lines, saved.cursor);
+    // Two that waited while they held their texts could wait for each other.
+    lines.length = 0;
+    room.release();
+    expected = weight;
+  }
+}
+
+async function readLines(bucket: R2Bucket, { journal }: SavedState): Promise<string[]> {
   const lines: string[] = [];
   for (const line of linesOf(journal)) lines.push(...linesOf(await unpackText(bucket, line)));
+  return lines;
+}
+
+async function parseState(bucket: R2Bucket, lines: string[], cursor: Packed | null): Promise<EngineState> {
   if (cursor === null) return beginState(lines.map((line) => checked<{ start: Start }>(JSON.parse(line)).start));
   return {
     journal: lines.flatMap((line) => JSON.parse(line) as JournalEntry[]),

@@ -42,6 +42,14 @@ test('256 levels are read, and 257 are refused by the name of the limit', () => 
   expect(() => parseJson('{"a":'.repeat(1e6))).toThrow(/256 levels/);
 });
 
+test('more objects than would fit in memory are refused before they are parsed, also one on each line', () => {
+  const empties = (count, between) => Array(count).fill('{}').join(between);
+  expect(parseJson(`[${empties(1_199_999, ',')}]`)).toHaveLength(1_199_999);
+  expect(() => parseJson(`[${empties(1_200_000, ',')}]`)).toThrow(/limit of 2400000/);
+  expect(() => parseJsonLines(empties(1_200_001, '\n'))).toThrow(LimitError);
+  expect(parseJson(JSON.stringify(empties(1_200_001, ',')))).toBeTypeOf('string');
+});
+
 test('JSON lines skip empty lines, and an error names its line', () => {
   expect(parseJsonLines('{"a":1}\r\n\r\n[2]\n')).toEqual([{ a: 1 }, [2]]);
   expect(() => parseJsonLines('1\n\n{')).toThrow(/^Line 3: /);

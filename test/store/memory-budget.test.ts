@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { LIMITS } from '../../src/limits.ts';
-import { MemoryBudget, NoRoom, Room } from '../../src/store/memory-budget.ts';
+import { MemoryBudget, NoRoom, Room, weightOf } from '../../src/store/memory-budget.ts';
+import { loadStateWithin, openingOf } from '../../src/store/saved-state.ts';
 import { sleep } from '../../src/time.ts';
 
 const MB = 1_000_000;
@@ -98,4 +99,29 @@ test('whatever comes, the budget holds, everyone who asks once is served, and no
     expect({ faults, left, timers: vi.getTimerCount() }).toEqual({ faults: [], left: visitors.length, timers: 0 });
   });
   await fc.assert(property, { seed: 10, numRuns: 100 });
+});
+
+test('records count for their length, wide text for twice that, and empty objects for what they parse to', () => {
+  const records = JSON.stringify(
+    Array(1000).fill({ id: 123456, email: 'someone@example.com', tags: ['new', 'paid'], note: 'Order' }),
+  );
+  const empties = JSON.stringify(Array(10_000).fill({}));
+  expect(weightOf(records)).toBe(records.length);
+  expect(weightOf(`${records}€`)).toBe(2 * (records.length + 1));
+  expect(3 * weightOf(empties)).toBeGreaterThan(10_000 * 32 + 2 * empties.length);
+});
+
+test('two states that prove heavier than their length take turns, and neither is refused', async () => {
+  const budget = new MemoryBudget(MB);
+  const journal = openingOf({ node: 'Webhook', items: [{ json: { body: Array(60_000).fill({}) } }] });
+  const loaded: Room[] = [];
+  for (const room of [new Room(Number.POSITIVE_INFINITY, budget), new Room(Number.POSITIVE_INFINITY, budget)]) {
+    const place = { room, more: 0, signal: new AbortController().signal };
+    void loadStateWithin(undefined as never, { journal, cursor: null }, place).then(() => loaded.push(room));
+  }
+  await vi.advanceTimersByTimeAsync(60_000);
+  expect(loaded).toHaveLength(1);
+  loaded[0].release();
+  await vi.advanceTimersByTimeAsync(100);
+  expect(loaded).toHaveLength(2);
 });

@@ -4,6 +4,7 @@ import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson, parseJsonLines } from '../../formats/json.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { decodeUnambiguous } from '../../formats/text.ts';
+import { weightOf } from '../../store/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
 import { type Chunks, chunksOf, joined, limited, PARSED, type RawBody, STREAMED, sizeOf } from './chunks.ts';
@@ -54,6 +55,7 @@ export async function readContent(
     const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await joined(plain(), raw.room);
     const charset = parameters.get('charset') ?? (kind === 'xml' ? declaredEncoding(bytes) : undefined);
     const text = decodeUnambiguous(bytes, charset);
+    await raw.room?.growTo(weightOf(text));
     if (text !== '') body = await PARSERS[kind](text, charset);
   }
   if (options.rawBody && !options.binaryData)
