@@ -24,12 +24,17 @@ const first = await startWorker({ storage });
 await connect(first.origin).publish(workflow(WORKLOADS.reply.nodes('first')));
 await first.miniflare.dispose();
 
-const runs = { empty: [] as number[], started: [] as number[], firstWebhook: [] as number[] };
-while (runs.started.length < RUNS) {
-  const empty = await startWorker({ storage, entry: EMPTY_WORKER, alone: true });
-  runs.empty.push(cpuMsOfWorkerd());
-  await empty.miniflare.dispose();
+async function cpuMsToStart(options: { entry: string; alone?: boolean }): Promise<number> {
+  const { miniflare } = await startWorker({ storage, ...options });
+  const used = cpuMsOfWorkerd();
+  await miniflare.dispose();
+  return used;
+}
 
+const runs = { empty: [] as number[], unused: [] as number[], started: [] as number[], firstWebhook: [] as number[] };
+while (runs.started.length < RUNS) {
+  runs.empty.push(await cpuMsToStart({ entry: EMPTY_WORKER, alone: true }));
+  runs.unused.push(await cpuMsToStart({ entry: EMPTY_WORKER }));
   const weir = await startWorker({ storage });
   const started = cpuMsOfWorkerd();
   const answer = await postJson(`${weir.origin}/webhook/first`, WORKLOADS.reply.body(1));
@@ -44,6 +49,9 @@ const built = join(PACKAGE_ROOT, 'dist/worker');
 const modules = readdirSync(built).filter((name) => /\.(mjs|wasm|bin)$/.test(name));
 const upload = Buffer.concat(modules.map((name) => readFileSync(join(built, name))));
 console.log(`Start, beyond an empty Worker's: ${(median(runs.started) - median(runs.empty)).toFixed(0)} ms of CPU`);
+console.log(
+  `Of that, taking in modules that are never imported: ${(median(runs.unused) - median(runs.empty)).toFixed(0)} ms`,
+);
 console.log(`The first webhook after it: ${median(runs.firstWebhook).toFixed(0)} ms of CPU`);
 console.log(
   `Upload: ${(upload.length / 2 ** 20).toFixed(1)} MiB, ${(gzipSync(upload).length / 2 ** 20).toFixed(2)} MiB gzipped`,

@@ -29,6 +29,7 @@ export function workerBuildOptions(plugins: Plugin[]): BuildOptions & { write: f
     target: 'es2024',
     // Names stay, so that a logged stack can be read.
     minifySyntax: true,
+    minifyWhitespace: true,
     conditions: ['workerd', 'worker', 'browser'],
     external: ['cloudflare:*'],
     loader: { '.txt': 'text', '.html': 'text', '.sql': 'text' },
