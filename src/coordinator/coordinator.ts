@@ -229,8 +229,8 @@ export class Coordinator extends BackedUpObject {
     });
   }
 
-  remember<Method extends keyof Memory>(method: Method, request: Parameters<Memory[Method]>[0]): unknown {
-    return this.#core.apply((ledger) => remember(ledger, method, request));
+  remember<Method extends keyof Memory>(method: Method, request: Parameters<Memory[Method]>[0], listsKeptMs = Number.POSITIVE_INFINITY): unknown {
+    return this.#core.apply((ledger) => remember(ledger, method, request, listsKeptMs));
   }
 
   /** Empties a deleted workflow's storage, unless it still has work. The configuration stays, to refuse a stale gateway. */

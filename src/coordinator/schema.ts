@@ -184,9 +184,12 @@ export const memories = sqliteTable(
     key: text(),
     caller: text().notNull(),
     value: text({ mode: 'json' }).$type<Json>(),
+    /** In a list that expires, the newest entry says when it was added. */
+    addedAt: integer('added_at'),
   },
   (table) => [
     primaryKey({ columns: [table.scope, table.number] }),
+    index('memories_by_age').on(table.addedAt).where(sql`added_at is not null`),
     index('memories_by_key').on(table.scope, table.key).where(sql`key is not null`),
   ],
 );

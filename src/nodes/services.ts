@@ -21,7 +21,16 @@ export interface Memory {
   /** Raises a mark to `value` if that is higher, and gives the mark as it stood. */
   raiseMark(request: { scope: string; caller: string; value: number }): Promise<number | undefined>;
   /** Appends to a list that keeps its last `capacity` entries. */
-  append(request: { scope: string; caller: string; entries: Json[]; capacity: number }): Promise<void>;
+  append(request: {
+    scope: string;
+    caller: string;
+    entries: Json[];
+    capacity: number;
+    /** The earlier entries go. */
+    replaces?: boolean;
+    /** The list is a chat's, and is forgotten when it has not grown for as long as chats are kept. */
+    expires?: boolean;
+  }): Promise<void>;
   list(scope: string): Promise<Json[]>;
   forget(scope: string): Promise<void>;
 }

@@ -1,4 +1,4 @@
-import { callCoordinator } from '../../coordinator/client.ts';
+import { memoryOf } from '../../runner/memory.ts';
 import type { Env } from '../../env.ts';
 import type { ChatParameters } from '../../nodes/ai/chat/trigger.ts';
 import { serialized, sessionScope } from '../../nodes/ai/memory/serialized.ts';
@@ -59,8 +59,6 @@ async function earlierMessages(
       ? await compileFormula(sessionKey, { execution, node }, String)(item)
       : item.json.sessionId;
   if (!memory || !key) return [];
-  const scope = sessionScope(String(key));
-  return (await callCoordinator(env, config.workflowId, (coordinator) =>
-    coordinator.remember('list', scope),
-  )) as ChatMessage[];
+  const messages = (await memoryOf(env, config.workflowId).list(sessionScope(String(key)))) as ChatMessage[];
+  return messages.filter(({ isHidden }) => !isHidden);
 }

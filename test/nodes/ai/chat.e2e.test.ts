@@ -60,6 +60,23 @@ test('messages that arrive together are all remembered, each beside its answer',
   );
 });
 
+test('a message that is hidden from the page is not among the earlier messages', async () => {
+  const webhookId = unique();
+  const options = { loadPreviousSession: 'memory' };
+  const messageValues = [{ message: 'The discount code is 7', hideFromUI: true }, { type: 'ai', message: 'Welcome' }];
+  const definition = withSubNodes(
+    ai('Chat', 'chatTrigger', 1.2, { public: true, options }, { webhookId }),
+    ai('Root', 'memoryManager', 1.1, { mode: 'insert', messages: { messageValues } }),
+    [ai('Memory', 'memoryBufferWindow', 1.3)],
+  );
+  definition.connections.Memory.ai_memory[0]?.push({ node: 'Chat', type: 'ai_memory', index: 0 });
+  await publish(definition);
+  const url = `${weir.url}/webhook/${webhookId}/chat`;
+  await postJson(url, { sessionId: 's', chatInput: 'Hi' });
+  const { data } = await (await postJson(url, { action: 'loadPreviousSession', sessionId: 's' })).json();
+  expect(data.map(({ kwargs }) => kwargs.content)).toEqual(['Welcome']);
+});
+
 test('words reach the sender while the model still writes, and a break ends the stream with an error', async () => {
   const next = Promise.withResolvers<void>();
   const model = createServer(async (_, answer) => {

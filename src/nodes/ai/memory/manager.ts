@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { defineNode, type ItemResult } from '../../definition.ts';
-import { flag, ignored, number, options } from '../../fields.ts';
+import { flag, number, options } from '../../fields.ts';
 import { prose } from '../fields.ts';
 import { aiType, type ChatMessage, oneSupplied } from '../supplies.ts';
 import { serialized } from './serialized.ts';
@@ -12,7 +12,7 @@ const SPEAKERS = { assistant: 'ai', user: 'human', system: 'system' };
 const message = z.object({
   type: z.enum(['ai', 'system', 'user']).default('system'),
   message: prose().default(''),
-  hideFromUI: ignored(),
+  hideFromUI: flag().default(false).describe("The model sees it, and the chat's page does not."),
 });
 
 export const memoryManager = defineNode({
@@ -43,7 +43,7 @@ export const memoryManager = defineNode({
       return isGrouped ? { json: { messages, messagesCount: messages.length } } : messages.map((json) => ({ json }));
     }
     if (given.mode === 'insert') {
-      const messages = given.messages.messageValues.map(({ type, message: text }) => ({ role: ROLES[type], text }));
+      const messages = given.messages.messageValues.map(({ type, message: text, hideFromUI }): ChatMessage => ({ role: ROLES[type], text, ...(hideFromUI && { isHidden: true }) }));
       await (given.insertMode === 'insert' ? memory.add(messages) : memory.replace(messages));
     } else {
       const all = given.deleteMode === 'all' ? [] : await memory.load({ whole: true });

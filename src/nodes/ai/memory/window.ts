@@ -4,7 +4,6 @@ import { NodeError } from '../../../workflow/errors.ts';
 import type { SupplyContext } from '../../definition.ts';
 import { number, text } from '../../fields.ts';
 import { aiType, type ChatMemory, type ChatMessage, defineSubNode } from '../supplies.ts';
-
 import { sessionScope } from './serialized.ts';
 
 type Stored = ChatMessage & { v: 1 };
@@ -47,13 +46,13 @@ export const windowMemory = defineSubNode('ai_memory', {
 
 function memoryOf(context: SupplyContext<unknown>, scope: string, window: number): ChatMemory {
   const { memory } = context.services;
-  const save = async (action: string, messages: ChatMessage[], forgets: boolean): Promise<void> => {
+  const save = async (action: string, messages: ChatMessage[], replaces: boolean): Promise<void> => {
     const entries = messages.map(
-      ({ role, text }): Stored => ({ v: 1, role, text: text.slice(0, LIMITS.chatMessageCharacters) }),
+      (message): Stored => ({ v: 1, ...message, text: message.text.slice(0, LIMITS.chatMessageCharacters) }),
     );
     await context.record({ action, messages }, async ({ idempotencyKey }) => {
-      if (forgets) await memory.forget(scope);
-      await memory.append({ scope, caller: idempotencyKey, entries, capacity: Math.max(window, LIMITS.chatMessages) });
+      const capacity = Math.max(window, LIMITS.chatMessages);
+      await memory.append({ scope, caller: idempotencyKey, entries, capacity, replaces, expires: true });
       return { action, saved: entries.length };
     });
   };
@@ -63,7 +62,7 @@ function memoryOf(context: SupplyContext<unknown>, scope: string, window: number
       const { chatHistory } = await context.record({ action }, async () => {
         const all = (await memory.list(scope)) as Stored[];
         const shown = options?.whole ? all : all.slice(Math.max(all.length - window, 0));
-        return { action, chatHistory: shown.map(({ role, text }) => ({ role, text })) };
+        return { action, chatHistory: shown.map(({ v: _, ...message }) => message) };
       });
       return chatHistory;
     },
