@@ -35,7 +35,7 @@ const asOAuth2 = serviceAccount.transform(
   }),
 );
 
-function user(...scopes: string[]): AppCredential {
+export function googleUser(...scopes: string[]): AppCredential {
   return oAuth2Credential({
     authUrl: 'https://accounts.google.com/o/oauth2/v2/auth',
     accessTokenUrl: TOKEN_URL,
@@ -52,11 +52,11 @@ export function googleScopes(...names: string[]): string {
 
 export const GOOGLE_CREDENTIALS: Record<string, AppCredential> = {
   googleApi: { schema: serviceAccount, signer: oAuth2, oAuth2: asOAuth2 },
-  googleOAuth2Api: user(),
-  gmailOAuth2: user('https://mail.google.com/'),
-  googleCalendarOAuth2Api: user('calendar'),
-  googleDocsOAuth2Api: user('documents', 'drive'),
-  googleDriveOAuth2Api: user('drive'),
-  googleSheetsOAuth2Api: user('spreadsheets', 'drive.file', 'drive.metadata'),
-  googleSheetsTriggerOAuth2Api: user('spreadsheets', 'drive'),
+  googleOAuth2Api: googleUser(),
+  gmailOAuth2: googleUser('https://mail.google.com/'),
+  googleCalendarOAuth2Api: googleUser('calendar'),
+  googleDocsOAuth2Api: googleUser('documents', 'drive'),
+  googleDriveOAuth2Api: googleUser('drive'),
+  googleSheetsOAuth2Api: googleUser('spreadsheets', 'drive.file', 'drive.metadata'),
+  googleSheetsTriggerOAuth2Api: googleUser('spreadsheets', 'drive'),
 };

@@ -1,9 +1,11 @@
 import { GOOGLE_CREDENTIALS } from './google.ts';
 import type { AppCredential } from './kinds.ts';
+import { REQUEST_ONLY_CREDENTIALS } from './request-only.ts';
 import { SERVICE_CREDENTIALS } from './services.ts';
 
 /** The API checks these types when they are saved, and HTTP Request accepts them as predefined ones. */
 export const APP_CREDENTIALS: Record<string, AppCredential> = {
+  ...REQUEST_ONLY_CREDENTIALS,
   ...GOOGLE_CREDENTIALS,
   ...SERVICE_CREDENTIALS,
 };
