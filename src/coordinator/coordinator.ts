@@ -229,7 +229,11 @@ export class Coordinator extends BackedUpObject {
     });
   }
 
-  remember<Method extends keyof Memory>(method: Method, request: Parameters<Memory[Method]>[0], listsKeptMs = Number.POSITIVE_INFINITY): unknown {
+  remember<Method extends keyof Memory>(
+    method: Method,
+    request: Parameters<Memory[Method]>[0],
+    listsKeptMs = Number.POSITIVE_INFINITY,
+  ): unknown {
     return this.#core.apply((ledger) => remember(ledger, method, request, listsKeptMs));
   }
 

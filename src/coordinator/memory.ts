@@ -66,7 +66,10 @@ function append(ledger: Ledger, { scope, caller, entries, capacity, replaces, ex
   }
   for (const [index, value] of entries.entries()) {
     const addedAt = expires && index === entries.length - 1 ? ledger.now : null;
-    ledger.db.insert(memories).values({ scope, number: last + index + 1, caller, value, addedAt }).run();
+    ledger.db
+      .insert(memories)
+      .values({ scope, number: last + index + 1, caller, value, addedAt })
+      .run();
   }
   trim(ledger, scope, last + entries.length - capacity);
 }
@@ -75,9 +78,15 @@ function append(ledger: Ledger, { scope, caller, entries, capacity, replaces, ex
 function forgetExpired(ledger: Ledger, scope: string, addedBefore: number): void {
   if (addedBefore <= 0) return;
   const isExpired = and(isNotNull(memories.addedAt), lt(memories.addedAt, addedBefore));
-  const expired = ledger.db.select({ scope: memories.scope }).from(memories).where(isExpired).limit(EXPIRED_AT_ONCE).all();
+  const expired = ledger.db
+    .select({ scope: memories.scope })
+    .from(memories)
+    .where(isExpired)
+    .limit(EXPIRED_AT_ONCE)
+    .all();
   for (const other of expired) forget(ledger, other.scope);
-  if (expired.length === EXPIRED_AT_ONCE && (newestOf(ledger, scope)?.addedAt ?? addedBefore) < addedBefore) forget(ledger, scope);
+  if (expired.length === EXPIRED_AT_ONCE && (newestOf(ledger, scope)?.addedAt ?? addedBefore) < addedBefore)
+    forget(ledger, scope);
 }
 
 function list(ledger: Ledger, scope: string): Json[] {

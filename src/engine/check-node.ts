@@ -1,4 +1,6 @@
-import type { Catalog, NodeDefinition } from '../nodes/definition.ts';
+import type { Tree } from '../expressions/resolve.ts';
+import { missingNodes, missingVariables } from '../expressions/unknown-names.ts';
+import type { Catalog, NodeDefinition, Refusal } from '../nodes/definition.ts';
 import type { Problem } from '../workflow/definition.ts';
 import { messageOf } from '../workflow/errors.ts';
 import type { JsonObject } from '../workflow/json.ts';
@@ -10,6 +12,7 @@ import { UNAVAILABLE_NODES } from './unavailable-nodes.ts';
 /** What Weir cannot honour in a node is an error. A fault in a value is a warning, since it fails only when it runs. */
 export async function checkNode(
   { node, definition, saved, parameters, fault }: CompiledNode,
+  nodeNames: readonly string[],
   catalog: Catalog,
 ): Promise<Problem[]> {
   const problem = (
@@ -32,12 +35,20 @@ export async function checkNode(
     return [
       ...refusals.map((refusal) => problem('error', refusal)),
       ...faults.map((found) => problem(found.unknown ? 'error' : 'warning', found)),
-      ...(definition.warn?.(saved) ?? []).map((found) => problem('warning', found)),
+      ...(definition.warn?.(saved, nodeNames) ?? []).map((found) => problem('warning', found)),
       ...parameters.tree.problems.map((found) => problem('warning', found)),
+      ...unknownNamesIn(parameters.tree, nodeNames).map((found) => problem('warning', found)),
     ];
   } catch (error) {
     return [problem('error', { message: `its parameters cannot be read: ${messageOf(error)}` })];
   }
+}
+
+function unknownNamesIn({ expressions }: Tree, nodeNames: readonly string[]): Refusal[] {
+  const found = expressions.flatMap(({ field, slot: { tree } }) =>
+    [...missingNodes(tree, nodeNames), ...missingVariables(tree)].map((message) => ({ field, message })),
+  );
+  return [...new Map(found.map((one) => [JSON.stringify(one), one])).values()];
 }
 
 async function whyMissing(type: string, version: number, catalog: Catalog): Promise<string> {

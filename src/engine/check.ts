@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { syntaxProblems } from '../expressions/resolve.ts';
 import { LIMITS } from '../limits.ts';
 import type { Catalog } from '../nodes/definition.ts';
-import type { Problem, WorkflowDefinition } from '../workflow/definition.ts';
+import type { Problem, WorkflowDefinition, WorkflowNode } from '../workflow/definition.ts';
 import { flowSchema } from '../workflow/flow.ts';
 import { isInputIndex, linksOf } from '../workflow/graph.ts';
 import { runSettingsSchema } from '../workflow/settings.ts';
@@ -30,11 +30,11 @@ export async function checkWorkflow(definition: WorkflowDefinition, catalog: Cat
   const workflow = await compileWorkflow(definition, catalog);
   const enabled = [...workflow.nodes.values()].filter(({ node }) => !node.disabled);
   return [
-    ...checkNames(definition),
+    ...checkNames(workflow),
     ...checkConnections(workflow),
     ...checkSubNodes(workflow),
     ...checkSettings(definition),
-    ...(await Promise.all(enabled.map((node) => checkNode(node, catalog)))).flat(),
+    ...(await Promise.all(enabled.map((node) => checkNode(node, workflow.nodeNames, catalog)))).flat(),
   ];
 }
 
@@ -57,9 +57,15 @@ export function checkLimits(definition: WorkflowDefinition): Problem[] {
     }));
 }
 
-function checkNames({ nodes }: WorkflowDefinition): Problem[] {
-  return [...Map.groupBy(nodes, ({ name }) => name)]
-    .filter(([, named]) => named.length > 1)
+function checkNames({ definition, nodes }: CompiledWorkflow): Problem[] {
+  // Nothing refers to a note on the canvas, so copies of one may share its name.
+  const areNotes = (name: string, named: WorkflowNode[]): boolean => {
+    const { node, definition: type, inputCount, outputCount } = nodes.get(name) ?? {};
+    const takesNoPart = inputCount === 0 && outputCount === 0 && !type?.supply;
+    return takesNoPart && named.every((copy) => copy.type === node?.type);
+  };
+  return [...Map.groupBy(definition.nodes, ({ name }) => name)]
+    .filter(([name, named]) => named.length > 1 && !areNotes(name, named))
     .map(([node, { length }]) => ({
       severity: 'error',
       node,

@@ -26,6 +26,8 @@ export interface Tree {
   /** It gives the same object for every item. */
   isConstant: boolean;
   problems: { field: string; message: string }[];
+  /** Each `{{ }}` that can be read. */
+  expressions: { field: string; slot: Slot }[];
   /** Starts the sandbox, if an expression needs it. */
   prepare(evaluator: Evaluator): Promise<void>;
   resolve(request: Request): Resolution[];
@@ -43,6 +45,7 @@ type Build = (turn: Turn) => unknown;
 export function compileTree(root: Json, deferred: readonly string[] = []): Tree {
   const slots: Slot[] = [];
   const problems: Tree['problems'] = [];
+  const expressions: Tree['expressions'] = [];
 
   function compileField(text: string, field: string): Build {
     const { parts, fault } = parseTemplate(text);
@@ -54,6 +57,7 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
     }
     const builds = parts.map((part): Build => {
       if (typeof part === 'string') return () => part;
+      expressions.push({ field, slot: part });
       return settle(part, field, part.fast ? onHost(part, part.fast) : answerAt(slots.push(part) - 1));
     });
     if (builds.length <= 1) return builds[0] ?? (() => '');
@@ -86,6 +90,7 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
   return {
     isConstant: !build,
     problems,
+    expressions,
     async prepare(evaluator) {
       if (slots.length > 0) await evaluator.start();
     },

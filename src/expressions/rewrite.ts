@@ -5,7 +5,7 @@ import { compileFast } from './fast/compile.ts';
 import { dataReadOf } from './fast/reads.ts';
 import type { Fast } from './fast/values.ts';
 import { isBuiltIn } from './names.ts';
-import { childrenOf, descendantsOf, isCallOf, type Parsed } from './syntax.ts';
+import { childrenOf, descendantsOf, isCallOf, isLabel, type Parsed } from './syntax.ts';
 
 /** An expression as the sandbox runs it. */
 export interface Rewritten {
@@ -138,11 +138,4 @@ function isPath(node: AnyNode, whole: AnyNode): boolean {
   if (node.type === 'MemberExpression' && node.optional && !maySkip) return false;
   if (dataReadOf(node)) return true;
   return node.type === 'MemberExpression' && isPath(node.object, whole);
-}
-
-/** Whether a name is only spelled here, not read: a key, a member or a label. */
-function isLabel(parent: AnyNode, child: AnyNode): boolean {
-  if (parent.type === 'MetaProperty' || ('label' in parent && parent.label === child)) return true;
-  if (!('computed' in parent) || parent.computed) return false;
-  return child === ('key' in parent ? parent.key : parent.property);
 }

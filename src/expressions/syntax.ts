@@ -70,3 +70,10 @@ export function rootOf(node: AnyNode): AnyNode {
   if (node.type === 'MemberExpression') return rootOf(node.object);
   return node.type === 'CallExpression' ? rootOf(node.callee) : node;
 }
+
+/** Whether a name is only spelled here, not read: a key, a member or a label. */
+export function isLabel(parent: AnyNode, child: AnyNode): boolean {
+  if (parent.type === 'MetaProperty' || ('label' in parent && parent.label === child)) return true;
+  if (!('computed' in parent) || parent.computed) return false;
+  return child === ('key' in parent ? parent.key : parent.property);
+}

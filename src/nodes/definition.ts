@@ -171,7 +171,7 @@ export interface NodeDefinition<P = unknown> {
   /** What the schema cannot say. `saved` is upgraded; `node` is as the user wrote it. */
   refuse?(saved: SavedNode, node: WorkflowNode): Refusal[];
   /** Faults that do not stop publishing, and fail when the node runs. */
-  warn?(saved: SavedNode): Refusal[];
+  warn?(saved: SavedNode, nodeNames: readonly string[]): Refusal[];
   /** The types of credential that the node needs. */
   credentials?(saved: SavedNode): string[];
   /** Each is 1 by default; a trigger has no input. */

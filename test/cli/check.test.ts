@@ -62,6 +62,15 @@ test('check exits with 0 when all run, and a name cannot steer the terminal', as
   });
 });
 
+test('check says so when a workflow that can be published has a node that will fail', async () => {
+  const cwd = folderWith({ 'one.json': workflow([webhook(), node('Call', 'httpRequest', 4.2)]) });
+  const { code, stdout } = await cli(['check', 'one.json'], { cwd });
+  expect(code).toBe(0);
+  expect(stdout).toMatch(
+    /runs, with 1 warning\n.*"Call", field "url".*\n\n1 of 1 .*\nOf those, 1 workflow with warnings/,
+  );
+});
+
 const text = JSON.stringify(greeting, null, 2);
 const asRow = { ...greeting, nodes: JSON.stringify(greeting.nodes), connections: JSON.stringify(greeting.connections) };
 

@@ -76,3 +76,44 @@ test('connections of sub-nodes stay in the graph, apart from those that carry it
   );
   expect(graph.get('Agent')).toMatchObject({ incoming: [], attached: [{ kind: 'ai_tool', from: 'Tool' }] });
 });
+
+const withValue = (value: string) => withNode('httpRequest', 4.2, { url: value });
+const withCode = (jsCode: string) => withNode('code', 2, { jsCode });
+const AI = '@n8n/n8n-nodes-langchain';
+
+test.each([
+  [withValue("={{ $('Gone').item.json.a }}{{ $('Gone').item.json.b }}"), /"url": .*no node named "Gone"/],
+  [withValue('={{ $node.Gone.json }}'), /no node named "Gone"/],
+  [withValue("={{ $items('Gone') }}"), /no node named "Gone"/],
+  [withValue('={{ $credentials.key }}'), /never sees a credential/],
+  [withValue('={{ { $agentInfo } }}'), /no variable \$agentInfo/],
+  [withValue('= '), /"url": it is empty/],
+  [withCode("return $('Gone').all();"), /"jsCode": .*no node named "Gone"/],
+  [withCode("const $ = require('cheerio').load('');\n$('title');"), /module 'cheerio' is not available/],
+  [withCode("const c = require('node:crypto');\nc.createCipheriv(); c.createHash();"), /crypto.createCipheriv is not/],
+  [withCode("await fetch('https://example.com');"), /no global "fetch". Use this.helpers.httpRequest/],
+  [withCode('return $variables.a;'), /no variable \$variables/],
+  [withNode(`${AI}.toolCode`, 1.2, { jsCode: "require('fs');" }), /module 'fs'/],
+  [
+    withNode('executeWorkflow', 1.2, { workflowId: { __rl: true, mode: 'list', value: '' } }),
+    /"workflowId": it is empty/,
+  ],
+])('what will fail when it runs is one warning: %#', async (definition, expected) => {
+  const warnings = await problemsOf({ ...definition, connections: {} });
+  expect(warnings).toEqual([expect.stringMatching(expected)]);
+  expect(warnings[0]).toMatch(/^warning/);
+});
+
+test.each([
+  withValue("={{ $('Start').item.json.$ref + $node['Start'].json.a + $items()[0] + $($json.name).item }}"),
+  withValue('={{ [1].map(($n) => ({ $gt: $n })) }}{{ customerName }}{{ $fromAI("a") }}'),
+  withNode('httpRequest', 4.2, {
+    url: 'https://example.com',
+    options: { pagination: { pagination: { completeExpression: '={{ $response.body.done }}' } } },
+  }),
+  withCode("const crypto = require('crypto'); crypto.randomUUID(); $getWorkflowStaticData('node'); // fetch(a)"),
+  withCode("if (typeof process !== 'undefined') process.exit(); const { fetch } = $json; fetch();"),
+  workflow([manual(), node('Note', 'stickyNote', 1), node('Note', 'stickyNote', 1)], { edges: [] }),
+])('what works gets no warning: %#', async (definition) => {
+  expect(await problemsOf(definition)).toEqual([]);
+});

@@ -26,17 +26,25 @@ export async function check(paths: string[], options: JsonOption): Promise<void>
     }
   }
   const [total, runnable] = [workflows.length, workflows.filter((workflow) => workflow.runnable).length];
+  const warned = workflows.filter((workflow) => workflow.runnable && workflow.problems.length > 0).length;
   print(options, { total, runnable, workflows }, () => [
     ...workflows.flatMap(describe),
     ...(total - runnable > 1 ? obstacles(workflows) : []),
     '',
     `${runnable} of ${counted(total, 'workflow')} can run.`,
+    ...(warned > 0
+      ? [`Of those, ${counted(warned, 'workflow')} with warnings may fail: mend the nodes that they name.`]
+      : []),
   ]);
   if (runnable < total || total === 0) process.exitCode = 1;
 }
 
 function describe({ file, name, runnable, starts, problems }: Checked): string[] {
-  const verdict = runnable ? `runs${starts === 'byHand' ? ', by hand only' : ''}` : 'does not run';
+  const reservations = [
+    starts === 'byHand' && 'by hand only',
+    problems.length > 0 && `with ${counted(problems.length, 'warning')}`,
+  ];
+  const verdict = runnable ? ['runs', ...reservations].filter(Boolean).join(', ') : 'does not run';
   return [
     `${file}: ${name === null ? 'cannot be read' : `"${name}" ${verdict}`}`,
     ...problems.map(({ severity, message }) => `  ${severity}: ${message}`),

@@ -1,10 +1,10 @@
-import { memoryOf } from '../../runner/memory.ts';
 import type { Env } from '../../env.ts';
 import type { ChatParameters } from '../../nodes/ai/chat/trigger.ts';
 import { serialized, sessionScope } from '../../nodes/ai/memory/serialized.ts';
 import { jsonIfAny } from '../../nodes/ai/parsers/structured.ts';
 import type { ChatMessage } from '../../nodes/ai/supplies.ts';
 import { eventFacts } from '../../runner/facts.ts';
+import { memoryOf } from '../../runner/memory.ts';
 import { readTrigger } from '../../runner/trigger-parameters.ts';
 import { loadWorkflow } from '../../runner/workflows.ts';
 import type { Item } from '../../workflow/items.ts';

@@ -1,9 +1,11 @@
 // Parameters that several of the AI nodes have.
+
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { NodeError } from '../../workflow/errors.ts';
 import type { JsonObject } from '../../workflow/json.ts';
-import type { ItemContext } from '../definition.ts';
+import type { ItemContext, Refusal, SavedNode } from '../definition.ts';
+import { emptyFields } from '../empty-fields.ts';
 import { number, options, text } from '../fields.ts';
 
 /** Text for a model. An expression often gives an object or a list here, which the model gets as JSON. */
@@ -33,6 +35,10 @@ export const batching = options({
 /** Before `promptType` there was only the text, by default an expression that read one field. */
 export function withPromptType(saved: JsonObject, written: JsonObject[string] | undefined, field: string): JsonObject {
   return { ...saved, promptType: 'define', text: written ?? `={{ $json.${field} }}` };
+}
+
+export function warnOfNoPrompt({ parameters }: SavedNode): Refusal[] {
+  return parameters.promptType === 'define' ? emptyFields(parameters, 'text') : [];
 }
 
 export function promptOf(

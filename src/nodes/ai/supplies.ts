@@ -39,9 +39,12 @@ export interface Tool extends ToolDescription {
   use(input: JsonObject): Promise<Json>;
 }
 
-export type ChatMessage = { role: 'user' | 'assistant' | 'system'; text: string;
-/** The model sees it, and the chat's page does not. */
-isHidden?: true };
+export type ChatMessage = {
+  role: 'user' | 'assistant' | 'system';
+  text: string;
+  /** The model sees it, and the chat's page does not. */
+  isHidden?: true;
+};
 
 export interface ChatMemory {
   /** With `whole`, also the messages before the window. */

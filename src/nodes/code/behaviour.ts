@@ -4,11 +4,12 @@ import { NodeError } from '../../workflow/errors.ts';
 import type { Item } from '../../workflow/items.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import type { BaseContext, NodeDefinition } from '../definition.ts';
-import { errorOf, syntaxFault, wholeInputFault } from './faults.ts';
+import { errorOf, wholeInputFault } from './faults.ts';
 import { CodeFiles } from './files.ts';
 import { mayActOutside } from './reach.ts';
 import { type Draft, READ_RETURNED } from './returned.ts';
 import { runCode } from './run-code.ts';
+import { warningsOf } from './warnings.ts';
 
 /** Where a node keeps its code, and how the code is called. */
 export interface CodePlace {
@@ -28,10 +29,11 @@ export function runsCode({ field, fallback, styleOf }: CodePlace): Behaviour {
   return {
     deferred: [field],
     actsOutside: ({ parameters }) => mayActOutside(sourceOf(parameters)),
-    warn({ parameters }) {
+    warn({ parameters }, nodeNames) {
       const source = sourceOf(parameters);
-      const fault = syntaxFault(source) ?? (styleOf(parameters) === 'eachItem' ? wholeInputFault(source) : undefined);
-      return fault ? [{ field, message: errorOf(fault).message }] : [];
+      const fault = styleOf(parameters) === 'eachItem' ? wholeInputFault(source) : undefined;
+      const messages = [...warningsOf(source, nodeNames), ...(fault ? [errorOf(fault).message] : [])];
+      return messages.map((message) => ({ field, message }));
     },
     // One sandbox serves all items, unless each must be checkpointed so that a crash does not repeat its calls.
     runsEach: ({ parameters }) => isPerItem(styleOf(parameters)) && mayActOutside(sourceOf(parameters)),

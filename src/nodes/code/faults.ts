@@ -1,7 +1,6 @@
-import { parse } from 'acorn';
 import type { CodeFault } from '../../sandbox/code-protocol.ts';
 import { limitOf } from '../../sandbox/errors.ts';
-import { messageOf, NodeError } from '../../workflow/errors.ts';
+import { NodeError } from '../../workflow/errors.ts';
 
 const WHOLE_INPUT = /^(?!\s*(?:\/\/|\/?\*)).*?\$input\.(first|last|all|itemMatching)\(/;
 
@@ -27,15 +26,4 @@ export function wholeInputFault(source: string): CodeFault | undefined {
     };
   }
   return undefined;
-}
-
-/** For the warnings of publishing. When the code runs, the sandbox finds the fault by itself. */
-export function syntaxFault(source: string): CodeFault | undefined {
-  try {
-    parse(`(async function () {${source}\n})`, { ecmaVersion: 'latest' });
-    return undefined;
-  } catch (error) {
-    const [, message = '', line] = /^(.*?)(?: \((\d+):\d+\))?$/s.exec(messageOf(error)) ?? [];
-    return { message, lineNumber: line ? Math.min(Number(line), source.split('\n').length) : undefined };
-  }
 }

@@ -5,7 +5,8 @@ import type { ChildRequest } from '../../workflow/execution.ts';
 import type { Item } from '../../workflow/items.ts';
 import { pairedWithAll } from '../../workflow/items.ts';
 import { isObject, type Json } from '../../workflow/json.ts';
-import { type BaseContext, defineNode } from '../definition.ts';
+import { type BaseContext, defineNode, type Refusal, type SavedNode } from '../definition.ts';
+import { emptyFields } from '../empty-fields.ts';
 import { flag, jsonObject, locator, options, text } from '../fields.ts';
 import { childInputs, withInputs } from './child-inputs.ts';
 
@@ -45,6 +46,7 @@ export const executeWorkflow = defineNode({
     source === 'localFile'
       ? [{ field: 'source', message: 'a Worker has no local files. Import that workflow, and choose it by its id.' }]
       : [],
+  warn: warnOfNoChild,
   actsOutside: true,
   runsEach: ({ parameters: { mode } }) => mode === 'each',
   async run(context) {
@@ -78,6 +80,10 @@ export async function runChild(context: Context, items: Item[]): Promise<Item[][
   throw new NodeError(error.message, {
     description: [...place, error.description ?? []].flat().join(' ') || undefined,
   });
+}
+
+export function warnOfNoChild({ parameters }: SavedNode): Refusal[] {
+  return (parameters.source ?? 'database') === 'database' ? emptyFields(parameters, 'workflowId') : [];
 }
 
 async function workflowOf(context: Context): Promise<ChildRequest['workflow']> {

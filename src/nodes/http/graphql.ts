@@ -3,6 +3,7 @@ import { NodeError } from '../../workflow/errors.ts';
 import type { Item } from '../../workflow/items.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
+import { emptyFields } from '../empty-fields.ts';
 import { anything, text } from '../fields.ts';
 import { type Answer, jsonIfValid, jsonOf, textOf } from './answer.ts';
 import { chosenCredential, credentialTypesOf, refuseCredential, SHORT_NAMES } from './authentication.ts';
@@ -46,6 +47,7 @@ export const graphql = defineNode({
   summary: 'Sends a GraphQL query for each item, and fails if the answer lists errors.',
   parameters,
   upgrade: (saved) => (saved.version === 1 ? { requestFormat: 'graphql', ...saved.parameters } : saved.parameters),
+  warn: ({ parameters }) => emptyFields(parameters, 'endpoint'),
   actsOutside: true,
   credentials: (saved) => credentialTypesOf(saved.parameters),
   refuse: (saved) => [

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { decodeText } from '../../formats/text.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { type BaseContext, defineNode } from '../definition.ts';
+import { emptyFields } from '../empty-fields.ts';
 import { ignored, options, text } from '../fields.ts';
 import { type Answer, charsetOf, textOf } from './answer.ts';
 import { request } from './client.ts';
@@ -23,6 +24,7 @@ export const rssRead = defineNode({
   }),
   actsOutside: true,
   refuse: (saved) => refuseIfSet(saved.parameters, { 'options.ignoreSSL': IGNORED_CERTIFICATE }),
+  warn: ({ parameters }) => emptyFields(parameters, 'url'),
   async each({ parameters: { url, options }, version, itemIndex, services, signal }) {
     // The first version reads one feed, however many items it gets.
     if (version === 1 && itemIndex > 0) return [];

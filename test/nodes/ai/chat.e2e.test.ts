@@ -63,7 +63,10 @@ test('messages that arrive together are all remembered, each beside its answer',
 test('a message that is hidden from the page is not among the earlier messages', async () => {
   const webhookId = unique();
   const options = { loadPreviousSession: 'memory' };
-  const messageValues = [{ message: 'The discount code is 7', hideFromUI: true }, { type: 'ai', message: 'Welcome' }];
+  const messageValues = [
+    { message: 'The discount code is 7', hideFromUI: true },
+    { type: 'ai', message: 'Welcome' },
+  ];
   const definition = withSubNodes(
     ai('Chat', 'chatTrigger', 1.2, { public: true, options }, { webhookId }),
     ai('Root', 'memoryManager', 1.1, { mode: 'insert', messages: { messageValues } }),

@@ -102,7 +102,8 @@ export function memoryInProcess() {
   const lists = new Map<string, unknown[]>();
   return {
     list: async (scope) => lists.get(scope) ?? [],
-    append: async ({ scope, entries, replaces }) => void lists.set(scope, [...((!replaces && lists.get(scope)) || []), ...entries]),
+    append: async ({ scope, entries, replaces }) =>
+      void lists.set(scope, [...((!replaces && lists.get(scope)) || []), ...entries]),
     forget: async (scope) => void lists.delete(scope),
   } as Memory;
 }

@@ -3,7 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { streamFor } from '../../webhook/streaming.ts';
-import { pauseBeforeBatch, promptOf } from '../fields.ts';
+import { pauseBeforeBatch, promptOf, warnOfNoPrompt } from '../fields.ts';
 import { filePartOf, messageOf, readWhole, userSays } from '../messages.ts';
 import { chosenModel } from '../models/fallback.ts';
 import { guessTokens } from '../models/model.ts';
@@ -23,6 +23,7 @@ export const agent = defineNode({
   parameters: agentParameters,
   upgrade: upgradeAgent,
   refuse: refuseAgent,
+  warn: warnOfNoPrompt,
   needs: () => ['ai_languageModel'],
   accepts: ['ai_memory', 'ai_tool', 'ai_outputParser'],
   actsOutside: true,

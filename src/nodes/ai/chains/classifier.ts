@@ -3,6 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
 import { defineNode } from '../../definition.ts';
+import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
 import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
@@ -36,6 +37,7 @@ export const textClassifier = defineNode({
       (Array.isArray(categories) ? categories.length : 0) + Number(getPath(parameters, 'options.fallback') === 'other')
     );
   },
+  warn: ({ parameters }) => emptyFields(parameters, 'inputText', 'categories.categories'),
   needs: () => ['ai_languageModel'],
   actsOutside: true,
   async each(context) {

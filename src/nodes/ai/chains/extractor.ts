@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { defineNode } from '../../definition.ts';
+import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
 import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
@@ -31,6 +32,12 @@ export const informationExtractor = defineNode({
     attributes: z.object({ attributes: z.array(attribute).default([]) }).prefault({}),
     options: options({ systemPromptTemplate: prose().default(TASK), batching }),
   }),
+  warn: ({ parameters }) =>
+    emptyFields(
+      parameters,
+      'text',
+      ...((parameters.schemaType ?? 'fromAttributes') === 'fromAttributes' ? ['attributes.attributes'] : []),
+    ),
   needs: () => ['ai_languageModel'],
   actsOutside: true,
   async each(context) {

@@ -6,7 +6,15 @@ import { isObject, type Json } from '../../../workflow/json.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { flag, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
-import { batching, pauseBeforeBatch, promptFields, promptOf, prose, withPromptType } from '../fields.ts';
+import {
+  batching,
+  pauseBeforeBatch,
+  promptFields,
+  promptOf,
+  prose,
+  warnOfNoPrompt,
+  withPromptType,
+} from '../fields.ts';
 import { filePartOf, messageOf, userSays } from '../messages.ts';
 import { chosenModel } from '../models/fallback.ts';
 import { jsonIn } from '../parsers/structured.ts';
@@ -55,6 +63,7 @@ export const llmChain = defineNode({
     const field = FIRST_PROMPT_FIELDS[version];
     return field ? { ...withPromptType(saved, prompt, field), hasOutputParser: true } : saved;
   },
+  warn: warnOfNoPrompt,
   needs: () => ['ai_languageModel'],
   accepts: ['ai_outputParser'],
   actsOutside: true,

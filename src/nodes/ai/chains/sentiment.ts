@@ -3,6 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
 import { defineNode } from '../../definition.ts';
+import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
 import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
@@ -37,6 +38,7 @@ export const sentimentAnalysis = defineNode({
     }),
   }),
   outputs: ({ parameters }) => namesIn(String(getPath(parameters, 'options.categories') ?? USUAL_CATEGORIES)).length,
+  warn: ({ parameters }) => emptyFields(parameters, 'inputText'),
   needs: () => ['ai_languageModel'],
   actsOutside: true,
   async each(context) {

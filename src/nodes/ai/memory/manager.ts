@@ -43,7 +43,13 @@ export const memoryManager = defineNode({
       return isGrouped ? { json: { messages, messagesCount: messages.length } } : messages.map((json) => ({ json }));
     }
     if (given.mode === 'insert') {
-      const messages = given.messages.messageValues.map(({ type, message: text, hideFromUI }): ChatMessage => ({ role: ROLES[type], text, ...(hideFromUI && { isHidden: true }) }));
+      const messages = given.messages.messageValues.map(
+        ({ type, message: text, hideFromUI }): ChatMessage => ({
+          role: ROLES[type],
+          text,
+          ...(hideFromUI && { isHidden: true }),
+        }),
+      );
       await (given.insertMode === 'insert' ? memory.add(messages) : memory.replace(messages));
     } else {
       const all = given.deleteMode === 'all' ? [] : await memory.load({ whole: true });

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Json } from '../../../workflow/json.ts';
-import { errorOf, syntaxFault } from '../../code/faults.ts';
+import { errorOf } from '../../code/faults.ts';
 import { CodeFiles } from '../../code/files.ts';
 import { runCode } from '../../code/run-code.ts';
+import { warningsOf } from '../../code/warnings.ts';
 import { text } from '../../fields.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
 import { ONE_INPUT, toolOf } from './tool.ts';
@@ -24,10 +25,8 @@ export const codeTool = defineSubNode('ai_tool', {
   }),
   deferred: ['jsCode', 'pythonCode'],
   upgrade: ({ parameters, version }) => (version >= 1.2 ? { ...parameters, name: '' } : parameters),
-  warn({ parameters: { jsCode = '' } }) {
-    const fault = syntaxFault(String(jsCode).replace(/^=/, ''));
-    return fault ? [{ field: 'jsCode', message: errorOf(fault).message }] : [];
-  },
+  warn: ({ parameters: { jsCode = '' } }, nodeNames) =>
+    warningsOf(String(jsCode).replace(/^=/, ''), nodeNames).map((message) => ({ field: 'jsCode', message })),
   make(context) {
     const given = context.parametersWith();
     const schema = inputSchemaOf(given, context.version >= 1.3);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, isObject, type JsonObject } from '../../../workflow/json.ts';
+import { emptyFields } from '../../empty-fields.ts';
 import { anything, flag, text } from '../../fields.ts';
 import { jsonIfValid, textOf } from '../../http/answer.ts';
 import { chosenCredential, credentialTypesOf, refuseCredential } from '../../http/authentication.ts';
@@ -72,6 +73,7 @@ export const httpTool = defineSubNode('ai_tool', {
   title: 'HTTP Request Tool',
   summary: 'Lets an agent call a URL. The model fills in each `{placeholder}`, and the fields that are left to it.',
   parameters,
+  warn: ({ parameters }) => emptyFields(parameters, 'url'),
   credentials: (saved) => credentialTypesOf(saved.parameters),
   refuse: (saved) => refuseCredential(saved.parameters),
   make(context) {

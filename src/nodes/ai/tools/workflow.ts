@@ -3,7 +3,7 @@ import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
 import { anything, flag, text } from '../../fields.ts';
 import { withInputs } from '../../flow/child-inputs.ts';
-import { childParameters, runChild } from '../../flow/execute-workflow.ts';
+import { childParameters, runChild, warnOfNoChild } from '../../flow/execute-workflow.ts';
 import { schemaFields, schemaOf } from '../schemas.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
 import { fromAiSchema } from './from-ai.ts';
@@ -29,6 +29,7 @@ export const workflowTool = defineSubNode('ai_tool', {
     responsePropertyName: anything().describe('Before version 1.3: the field of the result to give, if it is there.'),
     ...inputSchemaFields,
   }),
+  warn: warnOfNoChild,
   upgrade({ parameters: saved, version }) {
     if (version >= 2) return { ...saved, specifyInputSchema: false, ...(version >= 2.2 && { name: '' }) };
     const values = getPath(saved, 'fields.values');

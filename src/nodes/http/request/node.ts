@@ -3,6 +3,7 @@ import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
 import { defineNode, type ItemContext, type Refusal } from '../../definition.ts';
+import { emptyFields } from '../../empty-fields.ts';
 import { chosenCredential, credentialTypesOf, refuseCredential } from '../authentication.ts';
 import { type RequestOptions, request } from '../client.ts';
 import { IGNORED_CERTIFICATE, refuseIfSet } from '../refusals.ts';
@@ -37,6 +38,7 @@ export const httpRequest = defineNode({
     ...refuseCredential(parameters),
     ...refuseBodyOfGet(parameters),
   ],
+  warn: ({ parameters }) => emptyFields(parameters, 'url'),
   // Pages are durable steps.
   itemsAtOnce: ({ parameters }) => (paginates(parameters) ? 1 : LIMITS.callsAtOnce),
   each: call,

@@ -1,5 +1,6 @@
 // The globals that only code has.
 import { LIMITS } from '../../../limits.ts';
+import { missingModule } from '../../code-modules.ts';
 import type { CodeStyle } from '../../code-protocol.ts';
 import { callHost, library } from '../bridge.ts';
 import { defineHidden, defineLazy } from '../define.ts';
@@ -37,8 +38,9 @@ const log = (...values: unknown[]): void =>
   );
 
 function requireModule(name: unknown): unknown {
-  if (name === 'crypto' || name === 'node:crypto') return library('crypto').crypto;
-  throw new Error(`The module '${name}' is not available. Code can require only 'crypto'.`);
+  const fault = missingModule(name);
+  if (fault) throw new Error(fault);
+  return library('crypto').crypto;
 }
 
 function setFiles(binary: unknown): void {

@@ -1,3 +1,4 @@
+import { type CRYPTO_MEMBERS, missingCryptoMember } from '../../code-modules.ts';
 import { callHost } from '../bridge.ts';
 import { Buffer, bufferOf } from './buffer.ts';
 import { bytesOf } from './bytes.ts';
@@ -35,7 +36,7 @@ function fillRandomly(target: unknown): unknown {
   return target;
 }
 
-const offered = {
+const offered: Record<(typeof CRYPTO_MEMBERS)[number], unknown> = {
   createHash: (algorithm: string) => new Digest(algorithm),
   createHmac: (algorithm: string, key: unknown) => new Digest(algorithm, dataOf(key)),
   hash: (algorithm: string, data: unknown, encoding = 'hex') => new Digest(algorithm).update(data).digest(encoding),
@@ -57,6 +58,6 @@ const offered = {
 export const crypto: object = new Proxy(offered, {
   get(target, name) {
     if (typeof name === 'symbol' || name in target || name === 'then') return Reflect.get(target, name);
-    throw new Error(`crypto.${name} is not available. There are hashes, HMAC and random values, and the Crypto node.`);
+    throw new Error(missingCryptoMember(name));
   },
 });
