@@ -9,7 +9,7 @@ import { type Client, connect } from '../test/support/client.ts';
 import { temporaryFolder } from '../test/support/instance.ts';
 import { until } from '../test/support/until.ts';
 
-export const N8N_VERSION = '2.40.7';
+const N8N_VERSION = '2.40.7';
 const PORT = 15_678;
 const START_MS = 300_000;
 

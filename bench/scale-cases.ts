@@ -16,6 +16,7 @@ const PATIENCE_MS = 600_000;
 
 export interface Case {
   sizes: [small: number, large: number];
+  variables?: Record<string, string>;
   /** Has an instance to itself, and gives what one event, or one listing, used. */
   measure(weir: Metered, size: number): Promise<Record<string, Usage>>;
 }
@@ -129,6 +130,16 @@ export const CASES: Record<string, Case> = {
         usage[name] = await usageOfListing(weir, `/executions?limit=50${filter}`);
       await weir.meter({ sweep: true });
       return { ...usage, sweep: await weir.usageOf(1, () => weir.meter({ sweep: true })) };
+    },
+  },
+  retention: {
+    sizes: [10_000, 100_000],
+    variables: { WEIR_RETENTION_HOURS: '1' },
+    async measure(weir, rows) {
+      await weir.meter({ sql: historyOf(rows, (await weir.publish(workflow([webhook()]))).id) });
+      const isEmpty = async () => (await weir.meter({ sql: 'select 1 from executions limit 1' })).rows.length === 0;
+      const removeAll = () => weir.meter({ sweep: true }).then(() => until(isEmpty, PATIENCE_MS));
+      return { 'removed execution': await weir.usageOf(rows, removeAll) };
     },
   },
   items: {

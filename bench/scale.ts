@@ -7,15 +7,15 @@ if (names.some((name) => !CASES[name])) throw new Error(`The cases are ${Object.
 
 console.log('| Case | Sizes | For each | CPU ms | Rows read |\n|---|---|---|---|---|');
 for (const name of names) {
-  const { sizes, measure } = CASES[name];
+  const { sizes, variables, measure } = CASES[name];
   const results: Record<string, Usage>[] = [];
   for (const size of sizes) {
-    const weir = await startMetered();
+    const weir = await startMetered({ variables });
     results.push(await measure(weir, size).finally(weir.stop));
   }
   for (const what of Object.keys(results[0])) {
     const both = (figureOf: (usage: Usage) => number): string =>
-      results.map((result) => figureOf(result[what]).toFixed(1)).join(' → ');
+      results.map((result) => figureOf(result[what]).toLocaleString('en', { maximumSignificantDigits: 3 })).join(' → ');
     const rows = both((usage) => usage.objectRowsRead + usage.d1RowsRead);
     console.log(`| ${name} | ${sizes.join(' → ')} | ${what} | ${both((usage) => usage.cpuMs)} | ${rows} |`);
   }

@@ -46,7 +46,7 @@ export function errorItem({ message, context }: RunError): Item {
 }
 
 /** Whether an item holds nothing but an error. n8n reads such an item as a failure, whoever made it. */
-export function isErrorItem({ json }: Item): boolean {
+function isErrorItem({ json }: Item): boolean {
   return Boolean(json.error) && Object.keys(json).every((key) => ERROR_FIELDS.has(key));
 }
 

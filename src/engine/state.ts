@@ -1,4 +1,5 @@
 import type { ItemSource } from '../expressions/scope.ts';
+import type { NodeErrorDetails } from '../workflow/errors.ts';
 import type { Resumption, Start } from '../workflow/execution.ts';
 import type { Item } from '../workflow/items.ts';
 import type { Json, JsonObject } from '../workflow/json.ts';
@@ -6,16 +7,7 @@ import type { Json, JsonObject } from '../workflow/json.ts';
 /** A node to run, and where each input's items are. Without sources it begins a branch. */
 export type Task = { node: string; sources: (ItemSource | null)[] };
 
-export type RunError = {
-  message: string;
-  node?: string;
-  description?: string;
-  itemIndex?: number;
-  field?: string;
-  lineNumber?: number;
-  httpCode?: string;
-  context?: JsonObject;
-};
+export type RunError = { message: string; node?: string } & NodeErrorDetails;
 
 export type Notes = { logs?: string[]; warnings?: string[] };
 

@@ -16,13 +16,8 @@ export async function serveLinkedFile(env: Env, token: string): Promise<Response
 
 /** Always as an attachment: a sender's file must not run as a page of this origin. */
 export async function download(env: Env, file: FileRef): Promise<Response | undefined> {
-  const name = encodeURIComponent((file.fileName ?? 'file').toWellFormed()).replace(
-    /['()*]/g,
-    (sign) => `%${sign.charCodeAt(0).toString(16)}`,
-  );
   const headers = {
-    'content-type': /^[\x20-\x7e]+$/.test(file.mimeType) ? file.mimeType : 'application/octet-stream',
-    'content-disposition': `attachment; filename*=UTF-8''${name}`,
+    ...attachmentHeaders(file),
     'content-security-policy': "sandbox; default-src 'none'",
     'x-content-type-options': 'nosniff',
     'cache-control': 'private, no-store',
@@ -33,4 +28,15 @@ export async function download(env: Env, file: FileRef): Promise<Response | unde
     if (error instanceof NodeError) return undefined;
     throw error;
   }
+}
+
+export function attachmentHeaders({ fileName = 'file', mimeType }: FileRef): Record<string, string> {
+  const name = encodeURIComponent(fileName.toWellFormed()).replace(
+    /['()*]/g,
+    (sign) => `%${sign.charCodeAt(0).toString(16)}`,
+  );
+  return {
+    'content-type': /^[\x20-\x7e]+$/.test(mimeType) ? mimeType : 'application/octet-stream',
+    'content-disposition': `attachment; filename*=UTF-8''${name}`,
+  };
 }

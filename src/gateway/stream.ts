@@ -2,14 +2,9 @@ import { callCoordinator } from '../coordinator/client.ts';
 import type { Env } from '../env.ts';
 import { streamOf } from '../formats/streams.ts';
 import { isStreamed } from '../nodes/webhook/streaming.ts';
-import { awaitReply, responseTimeoutMs } from '../runner/await-reply.ts';
+import { askUntil, awaitReply, responseTimeoutMs } from '../runner/await-reply.ts';
 import { workflowIdOf } from '../runner/facts.ts';
-import { sleep } from '../time.ts';
-import { StoreUnavailable } from '../workflow/errors.ts';
 import type { Reply } from '../workflow/items.ts';
-
-const LONGEST_CALL_MS = 25_000;
-const PAUSE_AFTER_FAILURE_MS = 500;
 
 /**
  * The answer of a workflow that may stream. If it sends nothing ahead, its reply is all there is, with the reply's own
@@ -34,17 +29,10 @@ export async function awaitStream(
 }
 
 async function nextPart(env: Env, executionId: string, timeoutMs: number): Promise<string | Reply | undefined> {
-  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; ) {
-    const waitMs = Math.min(LONGEST_CALL_MS, deadline - Date.now());
-    try {
-      const seen = await callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitStreamed(executionId, waitMs));
-      if (seen) return seen === 'answered' ? await awaitReply(env, executionId, timeoutMs) : seen.text;
-    } catch (error) {
-      if (!(error instanceof StoreUnavailable)) return undefined;
-      await sleep(PAUSE_AFTER_FAILURE_MS);
-    }
-  }
-  return undefined;
+  const seen = await askUntil(timeoutMs, (waitMs) =>
+    callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitStreamed(executionId, waitMs)),
+  );
+  return seen === 'answered' ? awaitReply(env, executionId, timeoutMs) : seen?.text;
 }
 
 /** The status has been sent, so a failure can only be one more line. */

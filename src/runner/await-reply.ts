@@ -19,15 +19,26 @@ export async function responseTimeoutMs(env: Env, versionId: string): Promise<nu
   return (seconds > 0 ? seconds : DEFAULT_TIMEOUT_SECONDS) * 1000;
 }
 
-/** Gives nothing when the time is up. It outlasts a restart of the coordinator, and never throws for one. */
+/** Gives nothing when the time is up. */
 export async function awaitReply(env: Env, executionId: string, timeoutMs: number): Promise<Reply | undefined> {
+  const answer = await askUntil(timeoutMs, async (waitMs) => {
+    const seen = await callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitReply(executionId, waitMs));
+    if (seen === undefined) return undefined;
+    const reply = seen === 'gone' ? (await readHistory(env, executionId))?.reply : seen.reply;
+    return { reply: reply ? await unpack<Reply>(env.BUCKET, reply) : undefined };
+  });
+  return answer?.reply;
+}
+
+/** Repeats a call that waits, until it gives something. It outlasts a restart of the coordinator, and never throws. */
+export async function askUntil<T>(
+  timeoutMs: number,
+  ask: (waitMs: number) => Promise<T | undefined>,
+): Promise<T | undefined> {
   for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; ) {
-    const waitMs = Math.min(LONGEST_CALL_MS, deadline - Date.now());
     try {
-      const seen = await callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitReply(executionId, waitMs));
-      if (seen === undefined) continue;
-      const reply = seen === 'gone' ? (await readHistory(env, executionId))?.reply : seen.reply;
-      return reply ? await unpack<Reply>(env.BUCKET, reply) : undefined;
+      const answer = await ask(Math.min(LONGEST_CALL_MS, deadline - Date.now()));
+      if (answer !== undefined) return answer;
     } catch (error) {
       if (!(error instanceof StoreUnavailable)) return undefined;
       await sleep(PAUSE_AFTER_FAILURE_MS);

@@ -1,6 +1,8 @@
 import { StoreUnavailable } from '../workflow/errors.ts';
 
 const SEATS = 64;
+/** A call may be 32 MiB, at two bytes a character. */
+const MOST_CHARACTERS = 4_000_000;
 /** A far or slow object must not make a request wait out another's round trip before its own. */
 const LONGEST_GATHERING_MS = 25;
 /** Only a driver that the platform has ended takes this long. */
@@ -12,8 +14,15 @@ type Outcome<Out> = { results: Out[] } | { error: unknown };
 /** One call, and the requests that wait for it to return. */
 class Car<In, Out> {
   readonly riders: In[] = [];
-  readonly openedAt = Date.now();
+  characters = 0;
+  readonly #openedAt = Date.now();
   readonly #listeners = new Set<(outcome: Outcome<Out> | undefined) => void>();
+
+  hasSeat(): boolean {
+    // A car that is long overdue has lost its driver.
+    const isOverdue = Date.now() - this.#openedAt >= 10 * LONGEST_GATHERING_MS;
+    return !isOverdue && this.riders.length < SEATS && this.characters < MOST_CHARACTERS;
+  }
 
   /**
    * In workerd a promise belongs to the request that made it. So each request waits on one of its own, with a timer
@@ -45,11 +54,10 @@ export class Carpool<In, Out> {
   /** Those with the same `destination` may share a call. `call` gives a result for each rider, in order. */
   async ride(context: Context, destination: string, rider: In, call: (riders: In[]) => Promise<Out[]>): Promise<Out> {
     const waiting = this.#boarding.get(destination);
-    // A car that is long overdue has lost its driver.
-    const hasSeat =
-      waiting && waiting.riders.length < SEATS && Date.now() - waiting.openedAt < 10 * LONGEST_GATHERING_MS;
-    const car = hasSeat ? waiting : new Car<In, Out>();
+    const hasSeat = waiting?.hasSeat() === true;
+    const car = waiting && hasSeat ? waiting : new Car<In, Out>();
     const seat = car.riders.push(rider) - 1;
+    car.characters += charactersIn(rider);
     const arrival = hasSeat ? car.arrival(LONGEST_RIDE_MS) : this.#drive(destination, car, call);
     // The call must outlast the driver's own sender, who may hang up.
     if (!hasSeat) context.waitUntil(arrival);
@@ -76,4 +84,12 @@ export class Carpool<In, Out> {
     car.arrive(outcome);
     return outcome;
   }
+}
+
+/** The length of all the text in a message. */
+function charactersIn(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return typeof value === 'string' ? value.length : 0;
+  let characters = 0;
+  for (const part of Object.values(value)) characters += charactersIn(part);
+  return characters;
 }

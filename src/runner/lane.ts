@@ -4,6 +4,7 @@ import type { Env } from '../env.ts';
 import { logProblem } from '../log.ts';
 import { sleep } from '../time.ts';
 import { Attempt, type Driver, RENEWALS_PER_LEASE } from './attempt.ts';
+import { singleFlight } from './single-flight.ts';
 
 /** A step makes a few subrequests at most, and one invocation may make 10,000. Each wake-up is a new invocation. */
 const STEPS_PER_WAKE = 1500;
@@ -27,10 +28,13 @@ export class Lane implements Driver {
   readonly #keepAlive: (work: Promise<unknown>) => void;
   /** The attempts that hold a lease, by execution and token. */
   readonly #attempts = new Map<string, Attempt>();
-  #outgoing: Outgoing[] = [];
+  readonly #outgoing: Outgoing[] = [];
   #steps = 0;
   #wasWoken = false;
-  #isExchanging = false;
+  readonly #exchangeAll = singleFlight(
+    () => this.#outgoing.length > 0 || this.#wasWoken,
+    () => this.#exchange(),
+  );
 
   constructor(env: Env, address: { workflowId: string; lane: number }, keepAlive: (work: Promise<unknown>) => void) {
     this.#env = env;
@@ -44,14 +48,14 @@ export class Lane implements Driver {
     this.#steps = STEPS_PER_WAKE;
     this.#wasWoken = true;
     if (interrupt) for (const attempt of this.#attempts.values()) this.#keepAlive(attempt.renew());
-    this.#exchangeSoon();
+    this.#keepAlive(this.#exchangeAll());
   }
 
   report(report: Report): Promise<boolean> {
     if (report.next.type !== 'continue') this.#attempts.delete(nameOf(report));
     return new Promise((resolve, reject) => {
       this.#outgoing.push({ report, resolve, reject });
-      this.#exchangeSoon();
+      this.#keepAlive(this.#exchangeAll());
     });
   }
 
@@ -64,25 +68,11 @@ export class Lane implements Driver {
     return failures < MOST_FAILURES ? Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** failures) : undefined;
   }
 
-  #exchangeSoon(): void {
-    if (this.#isExchanging) return;
-    this.#isExchanging = true;
-    this.#keepAlive(this.#exchangeAll());
-  }
-
-  async #exchangeAll(): Promise<void> {
-    while (this.#outgoing.length > 0 || this.#wasWoken) {
-      // Executions that started together report together, if they are given the moment.
-      if (this.#outgoing.length > 0 && this.#outgoing.length < this.#attempts.size) await sleep(0);
-      const outgoing = this.#outgoing;
-      this.#outgoing = [];
-      this.#wasWoken = false;
-      await this.#exchange(outgoing);
-    }
-    this.#isExchanging = false;
-  }
-
-  async #exchange(outgoing: Outgoing[]): Promise<void> {
+  async #exchange(): Promise<void> {
+    // Executions that started together report together, if they are given the moment.
+    if (this.#outgoing.length > 0 && this.#outgoing.length < this.#attempts.size) await sleep(0);
+    const outgoing = this.#outgoing.splice(0);
+    this.#wasWoken = false;
     const room = this.#steps-- > 0 ? EXECUTIONS_PER_LANE - this.#attempts.size : 0;
     const exchange = { reports: outgoing.map(({ report }) => report), claim: { lane: this.#number, room } };
     try {

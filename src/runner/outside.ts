@@ -28,7 +28,7 @@ export function outsideServices(
   };
 }
 
-export function outsideFetch(env: Env, executionId?: string): Services['fetch'] {
+function outsideFetch(env: Env, executionId?: string): Services['fetch'] {
   const policy = policyOf(env);
   return async (call) => {
     const url = checkUrl(call.url, policy);

@@ -1,6 +1,6 @@
 import type { JsonObject } from './json.ts';
 
-export interface NodeErrorDetails {
+export type NodeErrorDetails = {
   /** The way out: what the user can change. */
   description?: string;
   itemIndex?: number;
@@ -9,7 +9,7 @@ export interface NodeErrorDetails {
   httpCode?: string;
   /** Further facts that an error output shows, such as a server's answer. */
   context?: JsonObject;
-}
+};
 
 /** A fault of the workflow or its data. It fails the node, and the engine adds the node's name and the item. */
 export class NodeError extends Error {

@@ -27,3 +27,13 @@ test('a call that never returns holds up nobody behind it', async () => {
   void pool.ride(context, 'here', 'stuck', () => new Promise(() => {}));
   expect(await pool.ride(context, 'here', 'next', async (riders) => riders)).toBe('next');
 });
+
+test('large riders are spread over several calls, so that none passes the size that a call may have', async () => {
+  const sizes = [];
+  const call = async (riders) => sizes.push(JSON.stringify(riders).length) && riders;
+  const pool = new Carpool();
+  const rider = { state: { journal: 'x'.repeat(400_000) } };
+  await Promise.all(Array.from({ length: 60 }, () => pool.ride(context, 'here', rider, call)));
+  expect(2 * Math.max(...sizes)).toBeLessThan(16 * 2 ** 20);
+  expect(sizes.length).toBeLessThan(10);
+});

@@ -27,7 +27,7 @@ const GUARDS: Record<Exclude<Authentication, 'none'>, (data: JsonObject, fetch: 
   oauth2: oauth2Guard,
 };
 
-const OPEN: Guard = { secrets: NO_SECRETS, inspect: async () => ACCEPTED };
+export const OPEN: Guard = { secrets: NO_SECRETS, inspect: async () => ACCEPTED };
 
 export function createGuard(options: GuardOptions): Guard {
   try {

@@ -4,7 +4,7 @@ import { tidyPem } from '../../formats/pem.ts';
 import { keyBytes } from '../../signatures/keys.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { AUTHORIZATION_IS_SECRET, authorization } from './authorization.ts';
-import { readCredential } from './credential-data.ts';
+import { parseCredential } from './credential-data.ts';
 import { type Guard, refused } from './decision.ts';
 import { tokenFault } from './jwt-fault.ts';
 
@@ -18,7 +18,7 @@ const jwtCredential = z.object({
 });
 
 export function jwtGuard(data: JsonObject): Guard {
-  const { secret, publicKey, algorithm } = readCredential(jwtCredential, data);
+  const { secret, publicKey, algorithm } = parseCredential(jwtCredential, data);
   // As a frozen JWK, jose imports the key once and keeps it.
   const key = Object.freeze(readKey(algorithm.startsWith('HS') ? { secret } : { publicKey }).export({ format: 'jwk' }));
   return {

@@ -4,7 +4,7 @@ import { webhookOAuth2 } from '../../nodes/webhook/credentials.ts';
 import { messageOf } from '../../workflow/errors.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';
 import { AUTHORIZATION_IS_SECRET, authorization } from './authorization.ts';
-import { readCredential } from './credential-data.ts';
+import { parseCredential } from './credential-data.ts';
 import { type Decision, type Guard, refused } from './decision.ts';
 import { tokenFault } from './jwt-fault.ts';
 
@@ -19,7 +19,7 @@ const ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((family) => [256, 384, 512].map((b
 class KeysUnavailable extends Error {}
 
 export function oauth2Guard(data: JsonObject, fetch: Fetch): Guard {
-  const { issuer, audience, jwksUrl, scopes } = readCredential(webhookOAuth2, data);
+  const { issuer, audience, jwksUrl, scopes } = parseCredential(webhookOAuth2, data);
   // A promise may not be shared between requests in a Worker, so only the finished key set is kept.
   let keySet: JWTVerifyGetKey | undefined;
 

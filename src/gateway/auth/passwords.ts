@@ -4,14 +4,14 @@ import { sameSecret } from '../../signatures/compare.ts';
 import { decode } from '../../signatures/keys.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { AUTHORIZATION_IS_SECRET, authorization } from './authorization.ts';
-import { readCredential } from './credential-data.ts';
+import { parseCredential } from './credential-data.ts';
 import { ACCEPTED, type Guard, NO_SECRETS, refused } from './decision.ts';
 
 const CHALLENGE = 'Basic realm="Webhook"';
 const filled = z.string().min(1, 'it must not be empty');
 
 export function basicGuard(data: JsonObject): Guard {
-  const { user, password } = readCredential(z.object({ user: filled, password: filled }), data);
+  const { user, password } = parseCredential(z.object({ user: filled, password: filled }), data);
   return {
     secrets: AUTHORIZATION_IS_SECRET,
     async inspect(request) {
@@ -26,7 +26,7 @@ export function basicGuard(data: JsonObject): Guard {
 }
 
 export function headerGuard(data: JsonObject): Guard {
-  const { name, value } = readCredential(z.object({ name: headerName, value: z.string().trim().pipe(filled) }), data);
+  const { name, value } = parseCredential(z.object({ name: headerName, value: z.string().trim().pipe(filled) }), data);
   return {
     secrets: { ...NO_SECRETS, headers: [name] },
     async inspect({ headers }) {

@@ -4,11 +4,11 @@ import { fieldsOfBody } from '../../signatures/form-fields.ts';
 import type { HandshakeAnswer, Scheme } from '../../signatures/scheme.ts';
 import { type Verdict, Verifier } from '../../signatures/verify.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';
-import { readCredential } from './credential-data.ts';
+import { parseCredential } from './credential-data.ts';
 import { type Decision, type Guard, NO_SECRETS, refused, type Secrets } from './decision.ts';
 
 export function signatureGuard(data: JsonObject): Guard {
-  const verifier = new Verifier(readCredential(webhookSignature, data));
+  const verifier = new Verifier(parseCredential(webhookSignature, data));
   const { deliveryId, singleUse, formFields } = verifier.scheme;
 
   function decide(verdict: Verdict, headers: Headers, verified?: Json): Decision {

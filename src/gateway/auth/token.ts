@@ -3,7 +3,7 @@ import { webhookToken } from '../../nodes/webhook/credentials.ts';
 import { sameSecret } from '../../signatures/compare.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { AUTHORIZATION_IS_SECRET, authorization } from './authorization.ts';
-import { readCredential } from './credential-data.ts';
+import { parseCredential } from './credential-data.ts';
 import { ACCEPTED, type Guard, refused } from './decision.ts';
 
 export function generateToken(): { token: string; hash: string } {
@@ -12,7 +12,7 @@ export function generateToken(): { token: string; hash: string } {
 }
 
 export function tokenGuard(data: JsonObject): Guard {
-  const { hash, previous } = readCredential(webhookToken, data);
+  const { hash, previous } = parseCredential(webhookToken, data);
   const isValid = (token: string): boolean => {
     const given = hashToken(token);
     if (sameSecret(given, hash)) return true;

@@ -1,7 +1,7 @@
-import { awaitReply, responseTimeoutMs } from '../../runner/await-reply.ts';
 import { loadWorkflow } from '../../runner/workflows.ts';
 import { resumePathOf } from '../../workflow/call-urls.ts';
 import type { Declined } from '../declined.ts';
+import { attachmentHeaders } from '../files.ts';
 import { FORM_BODY } from '../forms/answers.ts';
 import { completionPage, failedPage, formPage, prefilled } from '../forms/pages.ts';
 import { awaitNextPage, leadOn, readCompletion } from '../forms/progress.ts';
@@ -9,7 +9,7 @@ import { answerOnlyPage, hasMorePages, readSubmission } from '../forms/submissio
 import { notice, wantsPage, workingPage } from '../pages/page.ts';
 import { responseOf } from '../respond.ts';
 import { fingerprintOf } from './fingerprint.ts';
-import { deliver, notWaiting, standingOf } from './standing.ts';
+import { awaitAnswer, deliver, notWaiting, standingOf } from './standing.ts';
 import { admitCaller } from './targets.ts';
 import type { Callback } from './visit.ts';
 
@@ -41,15 +41,7 @@ async function show(callback: Callback): Promise<Response | Declined> {
   const completion = await readCompletion(call.env, executionId);
   if (completion && 'file' in completion && completion.file && url.searchParams.has('download')) {
     const { file } = completion;
-    const name = encodeURIComponent((file.fileName ?? 'file').toWellFormed()).replace(
-      /['()*]/g,
-      (mark) => `%${mark.charCodeAt(0).toString(16)}`,
-    );
-    const headers: [string, string][] = [
-      ['content-type', file.mimeType],
-      ['content-disposition', `attachment; filename*=UTF-8''${name}`],
-    ];
-    return responseOf({ status: 200, headers, body: file }, spool.files);
+    return responseOf({ status: 200, headers: Object.entries(attachmentHeaders(file)), body: file }, spool.files);
   }
   if (completion) return completionPage(completion, resumePathOf('form', executionId, secret), spool.files);
   if (found.status === null) return workingPage();
@@ -76,10 +68,6 @@ async function take(callback: Callback): Promise<Response | Declined> {
   const named = { slot, keepAfter, fingerprint, awaited, node: isEarly ? undefined : name };
   if ((await deliver(call.env, found, named, { items: [item], spool })) === 'conflict') return notWaiting();
   if (goesOn) return leadOn(call, { executionId, secret, accept: sent.headers.accept }, spool.files);
-  // The lane that makes the answer needs the room.
-  call.room.release();
-  const reply = awaited
-    ? await awaitReply(call.env, executionId, await responseTimeoutMs(call.env, versionId))
-    : undefined;
+  const reply = awaited ? await awaitAnswer(call, found) : undefined;
   return answerOnlyPage(sent, { ...details.form, isAwaited: awaited }, { executionId, reply }, spool.files);
 }

@@ -1,6 +1,6 @@
 import { type LinkKind, linkSlotOf } from '../../workflow/call-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
-import { ACCEPTED, NO_SECRETS } from '../auth/decision.ts';
+import { OPEN } from '../auth/guard.ts';
 import { type Content, readContent } from '../body/content.ts';
 import { badBody, type Declined, refusal } from '../declined.ts';
 import { FORM_BODY } from '../forms/answers.ts';
@@ -22,10 +22,7 @@ export function notOpenYet(kind: LinkKind): Declined {
 
 /** Reads the body as a form, or else as JSON, whatever type a client has put on that. */
 export async function readPosted({ request, incoming, spool }: Callback): Promise<Content | Declined> {
-  const sent = await verify(request, incoming, {
-    guard: { secrets: NO_SECRETS, inspect: async () => ACCEPTED },
-    options: FORM_BODY,
-  });
+  const sent = await verify(request, incoming, { guard: OPEN, options: FORM_BODY });
   if (sent.outcome !== 'accepted') return sent;
   const headers = Object.fromEntries(request.headers);
   const type = headers['content-type'] ?? '';

@@ -1,4 +1,4 @@
-import { timingSafeEqual } from 'node:crypto';
+import { sameSecret } from '../../signatures/compare.ts';
 import { linkSlotOf, linkTokenOf, resumeTokenOf } from '../../workflow/call-urls.ts';
 import { IncomingBody } from '../body/incoming.ts';
 import type { Call } from '../call.ts';
@@ -48,16 +48,13 @@ async function enter(
   { surface, segments: [key = '', ...suffix] }: Target,
 ): Promise<Pick<Callback, 'found' | 'place'> | undefined> {
   const [executionId = '', ...parts] = key.split('.');
-  const given = Buffer.from(parts.pop() ?? '');
+  const given = parts.pop() ?? '';
   const place = parts.join('.');
   const found = await standingOf(env, executionId);
   if (!found) return undefined;
   const isLink = surface === 'task' || surface === 'approval';
-  const expected = Buffer.from(
-    isLink ? linkTokenOf(found.secret, linkSlotOf(surface, place)) : resumeTokenOf(found.secret),
-  );
-  const isRight = given.length === expected.length && timingSafeEqual(given, expected);
-  return isRight ? { found, place: isLink ? place : suffix.join('/') } : undefined;
+  const expected = isLink ? linkTokenOf(found.secret, linkSlotOf(surface, place)) : resumeTokenOf(found.secret);
+  return sameSecret(given, expected) ? { found, place: isLink ? place : suffix.join('/') } : undefined;
 }
 
 /** The same for a wrong token and for an execution that never was. */

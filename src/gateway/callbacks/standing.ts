@@ -1,11 +1,14 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { CallbackCall, CallbackResult, Standing } from '../../coordinator/protocol.ts';
 import type { Env } from '../../env.ts';
+import { awaitReply, responseTimeoutMs } from '../../runner/await-reply.ts';
 import { workflowIdOf } from '../../runner/facts.ts';
 import { readHistory } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { FinalStatus, Resumption } from '../../workflow/execution.ts';
+import type { Reply } from '../../workflow/items.ts';
+import type { Call } from '../call.ts';
 import { type Declined, refusal } from '../declined.ts';
 import type { Spool } from '../spool.ts';
 
@@ -42,6 +45,13 @@ export async function deliver(
   });
   if (result === 'conflict') await spool.discard().catch(() => undefined);
   return result;
+}
+
+/** What the workflow answers to a call that it has taken, or nothing when the time is up. */
+export async function awaitAnswer({ env, room }: Call, { executionId, versionId }: Open): Promise<Reply | undefined> {
+  // The lane that makes the answer needs the room.
+  room.release();
+  return awaitReply(env, executionId, await responseTimeoutMs(env, versionId));
 }
 
 export function notWaiting(): Declined {

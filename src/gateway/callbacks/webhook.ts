@@ -3,7 +3,6 @@ import { parseQuery } from '../../formats/query.ts';
 import type { WebhookCall } from '../../nodes/waiting/resume-call.ts';
 import { filteredReply, immediateReply } from '../../nodes/webhook/answers.ts';
 import { headersOf } from '../../nodes/webhook/reply.ts';
-import { awaitReply, responseTimeoutMs } from '../../runner/await-reply.ts';
 import { eventFacts } from '../../runner/facts.ts';
 import { loadWorkflow } from '../../runner/workflows.ts';
 import type { Item } from '../../workflow/items.ts';
@@ -15,7 +14,7 @@ import { responseOf } from '../respond.ts';
 import { answerAccepted } from '../verdicts.ts';
 import { refuseBots } from '../verify.ts';
 import { fingerprintOf } from './fingerprint.ts';
-import { deliver, notWaiting, type Open } from './standing.ts';
+import { awaitAnswer, deliver, notWaiting, type Open } from './standing.ts';
 import { admitCaller, type Target } from './targets.ts';
 import type { Callback } from './visit.ts';
 
@@ -57,12 +56,8 @@ export async function serveWebhook(callback: Callback): Promise<Response | Decli
   const fingerprint = fingerprintOf(url, [request.method, content.body], item);
   const named = { slot, keepAfter, fingerprint, awaited, node: isEarly ? undefined : node.node.name };
   if ((await deliver(call.env, found, named, { items: [item], spool })) === 'conflict') return notWaiting();
-  const { executionId, versionId } = found;
-  // The lane that makes the answer needs the room.
-  call.room.release();
-  const reply = awaited
-    ? await awaitReply(call.env, executionId, await responseTimeoutMs(call.env, versionId))
-    : undefined;
+  const { executionId } = found;
+  const reply = awaited ? await awaitAnswer(call, found) : undefined;
   return answerAccepted({ outcome: 'accepted', executionId, reply }, plan, spool.files);
 }
 

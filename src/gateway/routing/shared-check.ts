@@ -1,4 +1,4 @@
-import { sleep } from '../../time.ts';
+import { sleep, within } from '../../time.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 
 const POLL_MS = 4;
@@ -39,19 +39,17 @@ export class SharedCheck {
   async #run(work: () => Promise<void>): Promise<void> {
     const run = ++this.#begun;
     this.#begunAt = Date.now();
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const stalled = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new StoreUnavailable('D1 did not answer in time.')), TIMEOUT_MS);
-    });
     try {
-      await Promise.race([work(), stalled]);
+      const isDone = await within(
+        TIMEOUT_MS,
+        work().then(() => true),
+      );
+      if (!isDone) throw new StoreUnavailable('D1 did not answer in time.');
       this.#succeeded = Math.max(this.#succeeded, run);
     } catch (error) {
       this.#failed = Math.max(this.#failed, run);
       this.#failure = error instanceof StoreUnavailable ? error.message : 'The webhook could not be loaded.';
       throw error;
-    } finally {
-      clearTimeout(timer);
     }
   }
 }

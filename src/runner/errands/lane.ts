@@ -2,6 +2,7 @@ import { callCoordinator } from '../../coordinator/client.ts';
 import type { DueErrand, Errand, Findings, Settlement } from '../../coordinator/protocol.ts';
 import type { Env } from '../../env.ts';
 import { logProblem } from '../../log.ts';
+import { singleFlight } from '../single-flight.ts';
 import { cancelChild, startChild, tellParent } from './children.ts';
 import { startErrorWorkflow } from './error-workflow.ts';
 import { alertByEmail, alertByWorkflow } from './events/alert.ts';
@@ -16,10 +17,13 @@ export class ErrandLane {
   readonly #workflowId: string;
   readonly #keepAlive: (work: Promise<unknown>) => void;
   readonly #underWay = new Set<number>();
-  #done: Settlement[] = [];
+  readonly #done: Settlement[] = [];
   #budget = 0;
   #wasWoken = false;
-  #isExchanging = false;
+  readonly #exchangeAll = singleFlight(
+    () => this.#done.length > 0 || this.#wasWoken,
+    () => this.#exchange(),
+  );
 
   constructor(env: Env, { workflowId }: { workflowId: string }, keepAlive: (work: Promise<unknown>) => void) {
     this.#env = env;
@@ -33,22 +37,16 @@ export class ErrandLane {
     this.#keepAlive(this.#exchangeAll());
   }
 
-  async #exchangeAll(): Promise<void> {
-    if (this.#isExchanging) return;
-    this.#isExchanging = true;
-    while (this.#done.length > 0 || this.#wasWoken) {
-      const done = this.#done;
-      this.#done = [];
-      this.#wasWoken = false;
-      const take = this.#budget > 0;
-      try {
-        const due = await callCoordinator(this.#env, this.#workflowId, (to) => to.errands(done, { take }));
-        for (const errand of due) if (!this.#underWay.has(errand.id)) this.#keepAlive(this.#run(errand));
-      } catch (error) {
-        logProblem('errands.unheard', error, { workflowId: this.#workflowId });
-      }
+  async #exchange(): Promise<void> {
+    const done = this.#done.splice(0);
+    this.#wasWoken = false;
+    const take = this.#budget > 0;
+    try {
+      const due = await callCoordinator(this.#env, this.#workflowId, (to) => to.errands(done, { take }));
+      for (const errand of due) if (!this.#underWay.has(errand.id)) this.#keepAlive(this.#run(errand));
+    } catch (error) {
+      logProblem('errands.unheard', error, { workflowId: this.#workflowId });
     }
-    this.#isExchanging = false;
   }
 
   async #run({ id, errand }: DueErrand): Promise<void> {
