@@ -51,7 +51,7 @@ process.env.CLOUDFLARE_CF_FETCH_ENABLED = 'false';
 process.env.WRANGLER_SEND_METRICS = 'false';
 
 // The plugin takes seconds to load, which a run of other named files need not pay.
-const named = process.argv.filter((argument) => argument.endsWith('.test.ts'));
+const named = process.argv.filter((argument) => argument.endsWith('.test.ts') && existsSync(argument));
 const needsWorkerd = named.length === 0 || named.some((file) => file.endsWith('.workerd.test.ts'));
 
 export default defineConfig({
