@@ -46,7 +46,8 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
     if (history.runCount >= LIMITS.nodeRunsPerExecution) return fail(drive, { ...TOO_MANY_RUNS, node: task.node });
 
     const actsOutside = node.actsOutside && !(node.pinned && host.execution.mode === 'manual');
-    if (!host.mayContinue({ actsOutside })) return { status: 'yielded' };
+    const items = task.sources.reduce((sum, source) => sum + history.itemsAt(source).length, 0);
+    if (!host.mayContinue({ actsOutside, items })) return { status: 'yielded' };
     if (unsaved === 'outsideCall' || (actsOutside && unsaved === 'work')) {
       await drive.checkpoint();
       unsaved = 'nothing';

@@ -22,7 +22,7 @@ export interface EngineHost {
    * Asked before each node, and before each item and durable step of a node that acts outside.
    * On `false` the engine yields, and later goes on from the same place.
    */
-  mayContinue(next: { actsOutside: boolean }): boolean;
+  mayContinue(next: { actsOutside: boolean; items?: number }): boolean;
   /** Saves the state as it stands. The engine calls it around outside calls, and not before it returns. */
   checkpoint(): Promise<void>;
 }

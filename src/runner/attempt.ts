@@ -29,7 +29,7 @@ export class LeaseLost extends Interruption {}
 export interface Driver {
   /** False when the lease is no longer good. */
   report(report: Report): Promise<boolean>;
-  mayContinue(next: { actsOutside: boolean; hasUnsentReply: boolean }): boolean;
+  mayContinue(next: { actsOutside: boolean; items?: number; hasUnsentReply: boolean }): boolean;
   /** How long to wait before trying a store again, or nothing to leave that to a lane. */
   pauseAfterFailure(failures: number): number | undefined;
   /** For a run whose execution is not stored yet: where its objects go, and what it may use of its host. */
@@ -141,8 +141,7 @@ export class Attempt {
         this.#stream ??= new StreamWriter(this.#env, this.#lease.executionId);
         this.#stream.write(text);
       },
-      mayContinue: ({ actsOutside }) =>
-        this.#driver.mayContinue({ actsOutside, hasUnsentReply: this.#unsentReply !== undefined }),
+      mayContinue: (next) => this.#driver.mayContinue({ ...next, hasUnsentReply: this.#unsentReply !== undefined }),
       checkpoint: () => this.#save({ type: 'continue' }),
     };
   }

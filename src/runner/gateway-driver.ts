@@ -1,14 +1,16 @@
 import type { Driver } from './attempt.ts';
+import { evaluator } from './evaluator.ts';
+import { type Allowance, WorkBudget } from './work-budget.ts';
 
 /** The gateway does not renew its lease, so it leaves long runs to a lane. */
-const STEPS_IN_GATEWAY = 200;
+const IN_GATEWAY: Allowance = { steps: 200, seconds: 2 };
 
 /** Runs up to the answer or the first node that acts outside, since a Worker ends soon after its sender hangs up. */
 export function gatewayDriver(report: Driver['report']): Driver {
-  let steps = STEPS_IN_GATEWAY;
+  const budget = new WorkBudget(evaluator, IN_GATEWAY);
   return {
     report,
-    mayContinue: ({ actsOutside, hasUnsentReply }) => !actsOutside && !hasUnsentReply && steps-- > 0,
+    mayContinue: ({ actsOutside, items, hasUnsentReply }) => !actsOutside && !hasUnsentReply && budget.spend(items),
     pauseAfterFailure: () => undefined,
   };
 }

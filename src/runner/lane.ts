@@ -4,10 +4,15 @@ import type { Env } from '../env.ts';
 import { logProblem } from '../log.ts';
 import { sleep } from '../time.ts';
 import { Attempt, type Driver, RENEWALS_PER_LEASE } from './attempt.ts';
+import { evaluator } from './evaluator.ts';
 import { singleFlight } from './single-flight.ts';
+import { type Allowance, WorkBudget } from './work-budget.ts';
 
-/** A step makes a few subrequests at most, and one invocation may make 10,000. Each wake-up is a new invocation. */
-const STEPS_PER_WAKE = 1500;
+/**
+ * Each wake-up is a new invocation, which may make 10,000 subrequests and compute for 30 s. A step makes a few at most,
+ * and the last may be a Code node of 10 s.
+ */
+const PER_WAKE: Allowance = { steps: 1500, seconds: 10 };
 const RENEW_EVERY_MS = LEASE_MS / RENEWALS_PER_LEASE;
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 15_000;
@@ -29,7 +34,7 @@ export class Lane implements Driver {
   /** The attempts that hold a lease, by execution and token. */
   readonly #attempts = new Map<string, Attempt>();
   readonly #outgoing: Outgoing[] = [];
-  #steps = 0;
+  #budget = new WorkBudget(evaluator, PER_WAKE);
   #wasWoken = false;
   readonly #exchangeAll = singleFlight(
     () => this.#outgoing.length > 0 || this.#wasWoken,
@@ -45,7 +50,7 @@ export class Lane implements Driver {
 
   /** `interrupt` says that one of its executions has been stopped, and renewing finds out which. */
   wake({ interrupt = false }): void {
-    this.#steps = STEPS_PER_WAKE;
+    this.#budget = new WorkBudget(evaluator, PER_WAKE);
     this.#wasWoken = true;
     if (interrupt) for (const attempt of this.#attempts.values()) this.#keepAlive(attempt.renew());
     this.#keepAlive(this.#exchangeAll());
@@ -59,9 +64,9 @@ export class Lane implements Driver {
     });
   }
 
-  mayContinue({ actsOutside, hasUnsentReply }: { actsOutside: boolean; hasUnsentReply: boolean }): boolean {
+  mayContinue({ actsOutside, items, hasUnsentReply }: Parameters<Driver['mayContinue']>[0]): boolean {
     // The checkpoint before an outside call carries the answer. With none ahead, yielding does.
-    return this.#steps-- > 0 && (actsOutside || !hasUnsentReply);
+    return this.#budget.spend(items) && (actsOutside || !hasUnsentReply);
   }
 
   pauseAfterFailure(failures: number): number | undefined {
@@ -73,7 +78,7 @@ export class Lane implements Driver {
     if (this.#outgoing.length > 0 && this.#outgoing.length < this.#attempts.size) await sleep(0);
     const outgoing = this.#outgoing.splice(0);
     this.#wasWoken = false;
-    const room = this.#steps-- > 0 ? EXECUTIONS_PER_LANE - this.#attempts.size : 0;
+    const room = this.#budget.spend() ? EXECUTIONS_PER_LANE - this.#attempts.size : 0;
     const exchange = { reports: outgoing.map(({ report }) => report), claim: { lane: this.#number, room } };
     try {
       const { held, leases } = await callCoordinator(this.#env, this.#workflowId, (to) => to.exchange(exchange));

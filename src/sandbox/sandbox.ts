@@ -43,6 +43,7 @@ export class Sandbox {
   readonly #bare: Image;
   /** By the library that a guest calls first, so that none pays for copying what only the others need. */
   readonly #starts = new Map<LibraryName, Start>();
+  #spent = 0;
   #resident: { session: Session; base: Image } | undefined;
 
   constructor(instance: Instance) {
@@ -54,6 +55,11 @@ export class Sandbox {
   /** Code that is going to wait should not start while this is true. */
   get isCrowded(): boolean {
     return this.#parkedBytes() > LIMITS.waitingCodeBytes / 3;
+  }
+
+  /** What all guests have used of their budgets so far. */
+  get spentSeconds(): number {
+    return this.#spent / STEPS_PER_SECOND;
   }
 
   open(functions: HostFunctions, seconds: number): Guest {
@@ -69,6 +75,7 @@ export class Sandbox {
       call: (library, name, json, fee = 0) => {
         if (!start) start = this.#seatNew(session, library);
         else if (this.#resident?.session !== session) this.#seatAgain(session);
+        const before = session.spent;
         try {
           return session.timed(() => {
             session.spend(fee * STEPS_PER_SECOND);
@@ -77,6 +84,8 @@ export class Sandbox {
         } catch (error) {
           close();
           throw error;
+        } finally {
+          this.#spent += session.spent - before;
         }
       },
     };

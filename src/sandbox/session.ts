@@ -28,9 +28,11 @@ const BYTES_PER_STEP = 16;
 export class Session implements Driver {
   readonly #functions: HostFunctions;
   readonly loading: Driver['loading'];
-  #steps: number;
+  readonly #steps: number;
   #milliseconds: number;
   #deadline = 0;
+  /** In steps. */
+  spent = 0;
 
   constructor(functions: HostFunctions, seconds: number, loading: Driver['loading']) {
     this.#functions = functions;
@@ -48,8 +50,8 @@ export class Session implements Driver {
   }
 
   spend(steps: number): void {
-    this.#steps -= steps;
-    if (this.#steps < 0 || Date.now() > this.#deadline) throw new SandboxLimit('steps');
+    this.spent += steps;
+    if (this.spent > this.#steps || Date.now() > this.#deadline) throw new SandboxLimit('steps');
   }
 
   answer(request: string, buffers: Uint8Array[]): string | Uint8Array {

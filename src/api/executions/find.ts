@@ -11,7 +11,7 @@ export async function requireExecution(env: Env, id: string): Promise<ExecutionR
   return found;
 }
 
-/** The history lags by up to a second. One workflow's part of it can be brought up to date first. */
+/** The history lags by some seconds at most. One workflow's part of it can be brought up to date first. */
 export async function catchUp(env: Env, workflowId: string | undefined, { endedOnly = false } = {}): Promise<void> {
   if (workflowId) await callCoordinator(env, workflowId, (to) => to.flush({ endedOnly })).catch(() => undefined);
 }
