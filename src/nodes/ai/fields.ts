@@ -17,13 +17,18 @@ export const prose = (): z.ZodType<string> =>
     )
     .meta({ editor: 'multiline' });
 
+/** The entries of a list with commas. The comma of a data URL separates nothing. */
+export function namesIn(list: string): string[] {
+  return list.split(/(?<!;base64),/).flatMap((name) => name.trim() || []);
+}
+
 export const promptFields = {
   promptType: z
     .enum(['auto', 'define', 'guardrails'])
     .default('auto')
     .describe('With "auto" the prompt is the field chatInput of the item.'),
   text: prose()
-    .default('')
+    .optional()
     .meta({ show: { promptType: ['define'] } }),
 };
 
@@ -43,9 +48,9 @@ export function warnOfNoPrompt({ parameters }: SavedNode): Refusal[] {
 
 export function promptOf(
   json: JsonObject,
-  { promptType, text: written }: { promptType: string; text: string },
+  { promptType, text: written }: { promptType: string; text?: string },
 ): string {
-  if (promptType === 'define') return requireText(written, 'text');
+  if (promptType === 'define') return requireValue(written, 'text');
   const field = promptType === 'auto' ? 'chatInput' : 'guardrailsInput';
   const prompt = prose().safeParse(json[field]).data;
   if (prompt !== undefined) return prompt;
@@ -55,7 +60,12 @@ export function promptOf(
 }
 
 export function requireText(value: string, field: string): string {
-  if (value.trim() !== '') return value;
+  return requireValue(value.trim() === '' ? undefined : value, field);
+}
+
+/** Empty text is a value: a message that is only an image has it. */
+export function requireValue(value: string | undefined, field: string): string {
+  if (value !== undefined) return value;
   throw new NodeError('the text is empty.', { field, description: 'See that its expression finds a value.' });
 }
 

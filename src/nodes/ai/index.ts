@@ -14,8 +14,6 @@ import { geminiChatModel } from './models/gemini.ts';
 import { azureChatModel, openAiChatModel, openAiModel } from './models/openai.ts';
 import * as others from './models/others.ts';
 import { workersAiChatModel } from './models/workers-ai.ts';
-import { openAi } from './openai/node.ts';
-import { olderOpenAi } from './openai/older-node.ts';
 import { autoFixingParser, itemListParser, structuredParser } from './parsers/nodes.ts';
 import { agentTool } from './tools/agent.ts';
 import { codeTool } from './tools/code.ts';
@@ -23,10 +21,14 @@ import { httpTool } from './tools/http.ts';
 import { serpApiTool, wikipediaTool } from './tools/search.ts';
 import { calculatorTool, thinkTool } from './tools/simple.ts';
 import { workflowTool } from './tools/workflow.ts';
+import { anthropicNode } from './vendors/anthropic.ts';
+import { geminiNode } from './vendors/gemini/node.ts';
+import { openAiNode, openAiResponsesNode } from './vendors/openai/node.ts';
+import { olderOpenAi } from './vendors/openai/older-node.ts';
 
 export const nodes: NodeDefinition[] = [
   ...[agent, llmChain, informationExtractor, textClassifier, sentimentAnalysis, summarizationChain],
-  ...[chatTrigger, manualChatTrigger, openAi, olderOpenAi],
+  ...[chatTrigger, manualChatTrigger, openAiNode, openAiResponsesNode, olderOpenAi, geminiNode, anthropicNode],
   ...[openAiChatModel, openAiModel, azureChatModel, geminiChatModel, anthropicChatModel, workersAiChatModel],
   ...Object.values(others).flat(),
   ...[windowMemory, memoryManager, structuredParser, autoFixingParser, itemListParser],

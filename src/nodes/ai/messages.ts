@@ -7,11 +7,11 @@ import type { ChatMessage, Message } from './supplies.ts';
 
 const SPEAKERS = { system: 'System', user: 'Human', assistant: 'AI', tool: 'Tool' };
 
-export function messageOf({ role, text }: ChatMessage): Message {
+export function asMessage({ role, text }: ChatMessage): Message {
   return role === 'system' ? { role, content: text } : { role, content: [{ type: 'text', text }] };
 }
 
-export const systemSays = (text: string): Message => messageOf({ role: 'system', text });
+export const systemSays = (text: string): Message => asMessage({ role: 'system', text });
 
 export function userSays(text: string, files: LanguageModelV4FilePart[] = []): Message {
   return { role: 'user', content: [{ type: 'text', text }, ...files] };

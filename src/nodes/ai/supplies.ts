@@ -78,6 +78,11 @@ interface Supplies {
 
 export const aiType = (name: string): string => `@n8n/n8n-nodes-langchain.${name}`;
 
+/** A node in the flow of items that calls a model. As in n8n, the `error` of an item that failed is a text. */
+export function defineRootNode<P>(definition: NodeDefinition<P>): NodeDefinition<P> {
+  return defineNode({ actsOutside: true, failed: ({ error }) => ({ json: { error: error.message } }), ...definition });
+}
+
 export function defineSubNode<Kind extends keyof Supplies, P>(
   kind: Kind,
   {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { defineNode } from '../definition.ts';
 import { ignored } from '../fields.ts';
 import { runsCode } from './behaviour.ts';
+import { refusePython } from './python.ts';
 
 export const code = defineNode({
   type: 'n8n-nodes-base.code',
@@ -13,15 +14,7 @@ export const code = defineNode({
     language: ignored(),
     jsCode: z.string().default('').meta({ editor: 'javascript' }),
   }),
-  refuse({ parameters: { language = 'javaScript' }, version }) {
-    if (version === 1 || language === 'javaScript') return [];
-    return [
-      {
-        field: 'language',
-        message: 'Weir does not run Python. Write the code in JavaScript.',
-      },
-    ];
-  },
+  refuse: ({ parameters, version }) => (version === 1 ? [] : refusePython(parameters)),
   ...runsCode({
     field: 'jsCode',
     fallback: '',

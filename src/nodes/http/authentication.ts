@@ -36,7 +36,12 @@ export function credentialTypesOf({ authentication, genericAuthType, nodeCredent
 export async function chosenCredential(context: ItemContext<Choice>): Promise<Credential | undefined> {
   const [type] = credentialTypesOf(context.parameters);
   const credential = type === undefined ? undefined : await context.credential(type);
-  if (credential?.data.allowedHttpRequestDomains !== 'none') return credential;
+  if (credential) checkUsableAnywhere(credential);
+  return credential;
+}
+
+export function checkUsableAnywhere({ data }: Credential): void {
+  if (data.allowedHttpRequestDomains !== 'none') return;
   throw new EgressRefused('The credential may not be used in a node that calls any URL.', {
     description: 'Set its "allowedHttpRequestDomains" to "domains", and list the hosts.',
   });

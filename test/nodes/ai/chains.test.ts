@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { splitterOf } from '../../../src/nodes/ai/documents/split.ts';
-import { jsonIn } from '../../../src/nodes/ai/parsers/structured.ts';
+import { jsonOfAnswer } from '../../../src/nodes/ai/parsers/structured.ts';
 import { conform, schemaOfExample } from '../../../src/nodes/ai/schemas.ts';
 import type { Json } from '../../../src/workflow/json.ts';
 import { filesInMemory, manual, run } from '../../support/engine.ts';
-import { ai, chatModel, modelServer, withSubNodes } from './support.ts';
+import { ai, chatModel, modelServer, uses, withSubNodes } from './support.ts';
 
 type Subs = Parameters<typeof withSubNodes>[2];
 
@@ -115,12 +115,7 @@ test('sentiment analysis adds its verdict, and sends the item to that output', a
 });
 
 test.each([
-  [
-    2,
-    { combineMapPrompt: 'M {text}', prompt: 'R {text}' },
-    ['M one two', 'M three', 'R s1\n\ns2'],
-    { response: { text: 's3' } },
-  ],
+  [2, { combineMapPrompt: 'M {text}', prompt: 'R {text}' }, ['R one two\n\nthree'], { response: { text: 's1' } }],
   [2.1, { summarizationMethod: 'stuff', prompt: '{text}' }, ['one two\n\nthree'], { output: { text: 's1' } }],
   [
     2,
@@ -149,12 +144,12 @@ test.each(['textSplitterTokenSplitter', 'textSplitterRecursiveCharacterTextSplit
       ai('Loader', 'documentDefaultDataLoader', 1, { dataType: 'binary' }),
       [ai('Splitter', type, 1, { chunkSize: type.includes('Token') ? 1 : 4 }), 'Loader'],
     ];
-    await run(flow('chainSummarization', 1, { options: { combineMapPrompt: '{text}' } }, subs), {
+    await run(flow('chainSummarization', 1, { type: 'stuff', options: { prompt: '{text}' } }, subs), {
       ...server,
       items,
       services: { files },
     });
-    expect([0, 1].map((index) => server.sent(index).messages[0].content)).toEqual(['abcd', 'efgh']);
+    expect(server.sent().messages[0].content).toBe('abcd\n\nefgh');
   },
 );
 
@@ -177,10 +172,57 @@ test('any example meets the schema that is made of it, and is found again inside
   await fc.assert(
     fc.asyncProperty(objectOf(fc.oneof(leaf, fc.array(leaf), fc.array(objectOf(leaf)))), async (example) => {
       expect(await conform(example as Json, schemaOfExample(example as Json, true))).toEqual({ value: example });
-      expect(jsonIn(`<think>{no}</think>Sure:\n\`\`\`json\n${JSON.stringify(example)}\n\`\`\`\nDone.`)).toEqual(
+      expect(jsonOfAnswer(`<think>{no}</think>Sure:\n\`\`\`json\n${JSON.stringify(example)}\n\`\`\`\nDone.`)).toEqual(
         example,
       );
     }),
     { seed: 9 },
   );
+});
+
+test('map_reduce sums up each chunk of a long text, and then those summaries', async () => {
+  const server = await modelServer('s1', 's2', 's3');
+  const values = { combineMapPrompt: 'M {text}', prompt: 'R {text}' };
+  const [a, b] = ['a'.repeat(7000), 'b'.repeat(7000)];
+  const parameters = { chunkSize: 8000, chunkOverlap: 0, options: { summarizationMethodAndPrompts: { values } } };
+  await run(flow('chainSummarization', 2, parameters), { ...server, input: [{ a, b }] });
+  expect([0, 1, 2].map((index) => server.sent(index).messages[0].content)).toEqual([`M ${a}`, `M ${b}`, 'R s1\n\ns2']);
+});
+
+test('a list has three entries unless the parser says otherwise', async () => {
+  const server = await modelServer('a\nb\nc\nd');
+  const countWith = async (options: object) =>
+    (await run(flow('chainLlm', 1.5, PARSED, [ai('List', 'outputParserItemList', 1, { options })]), server)).json(
+      'Root',
+    ).length;
+  expect([await countWith({}), await countWith({ numberOfItems: -1 })]).toEqual([3, 4]);
+});
+
+test.each(['agent', 'chainLlm'])('%s takes an empty prompt, and fails on a missing one', async (type) => {
+  const server = await modelServer('Fine');
+  const definition = flow(type, 1.7, { promptType: 'define', text: '={{ $json.caption }}' });
+  expect((await run(definition, { ...server, input: [{ caption: '' }] })).status).toBe('success');
+  expect((await run(definition, server)).error.message).toContain('the text is empty');
+});
+
+test.each([
+  ['agent', DEFINED],
+  ['chainLlm', DEFINED],
+  ['textClassifier', { inputText: 'a', categories: { categories: [{ category: 'A' }] } }],
+  ['openAi', { modelId: 'm' }],
+])('the error of an item that %s failed on is a text', async (type, parameters) => {
+  const server = await modelServer({ status: 400, body: 'No' });
+  const root = ai('Root', type, 1, parameters, { ...uses('openAiApi'), onError: 'continueRegularOutput' });
+  const { json } = await run(withSubNodes(manual(), root, [chatModel()]), { ...server, input: [{ input: 'Hi' }] });
+  expect(json('Root')).toEqual([{ error: expect.stringContaining('answered 400') }]);
+});
+
+test('a key that is barred from other hosts does not follow baseURL to one', async () => {
+  const [own, other] = [await modelServer('Own'), await modelServer('Other')];
+  const credentials = { openAiApi: { ...own.credentials.openAiApi, allowedHttpRequestDomains: 'none' } };
+  const runAt = (baseURL: string) =>
+    run(flow('chainLlm', 1.5, DEFINED, [], chatModel('Model', { baseURL })), { credentials });
+  expect((await runAt(`${own.url}/v2`)).json('Root')).toEqual([{ text: 'Own' }]);
+  expect((await runAt(other.url)).error.message).toContain('may not be used');
+  expect(other.received).toEqual([]);
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { checkWorkflow } from '../../../src/engine/check.ts';
 import { advance } from '../../../src/engine/advance.ts';
 import { compileWorkflow } from '../../../src/engine/compile.ts';
 import { beginState, resume } from '../../../src/engine/state.ts';
@@ -239,4 +240,11 @@ test('the nodes of apps are tools in all their versions, and triggers are none',
     for (const version of versions)
       expect((await catalog.find(`${type}Tool`, version))?.supply?.kind, type).toBe(trigger ? undefined : 'ai_tool');
   }
+});
+
+test('Python in the Code Tool is refused in the words of the Code node', async () => {
+  const definition = withSubNodes(manual(), agent(), [chatModel(), ai('Code', 'toolCode', 1.2, { language: 'python' })]);
+  expect(await checkWorkflow(definition, catalog)).toMatchObject([
+    { severity: 'error', message: expect.stringContaining('does not run Python') },
+  ]);
 });

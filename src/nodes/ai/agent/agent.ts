@@ -1,13 +1,13 @@
 import { decodeText } from '../../../formats/text.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
-import { defineNode, type ItemContext } from '../../definition.ts';
+import type { ItemContext } from '../../definition.ts';
 import { streamFor } from '../../webhook/streaming.ts';
 import { pauseBeforeBatch, promptOf, warnOfNoPrompt } from '../fields.ts';
-import { filePartOf, messageOf, readWhole, userSays } from '../messages.ts';
+import { asMessage, filePartOf, readWhole, userSays } from '../messages.ts';
 import { chosenModel } from '../models/fallback.ts';
 import { guessTokens } from '../models/model.ts';
-import { aiType, allSupplied, type ChatMessage, type Message } from '../supplies.ts';
+import { aiType, allSupplied, type ChatMessage, defineRootNode, type Message } from '../supplies.ts';
 import { runAgent } from './loop.ts';
 import { type AgentParameters, agentParameters, refuseAgent, upgradeAgent } from './parameters.ts';
 import { toolsOf } from './tool-box.ts';
@@ -15,7 +15,7 @@ import { toolsOf } from './tool-box.ts';
 /** Workflows test for these words. */
 const STOPPED = 'Agent stopped due to max iterations.';
 
-export const agent = defineNode({
+export const agent = defineRootNode({
   type: aiType('agent'),
   versions: [1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.9, 2, 2.1, 2.2, 3, 3.1],
   title: 'AI Agent',
@@ -26,7 +26,6 @@ export const agent = defineNode({
   warn: warnOfNoPrompt,
   needs: () => ['ai_languageModel'],
   accepts: ['ai_memory', 'ai_tool', 'ai_outputParser'],
-  actsOutside: true,
   each: answer,
 });
 
@@ -45,7 +44,7 @@ async function answer(context: ItemContext<AgentParameters>): Promise<Item> {
     tools: await toolsOf(context),
     parser,
     systemMessage: options.systemMessage ?? '',
-    conversation: [...earlier.filter(({ text }) => text !== '').map(messageOf), await promptWithFiles(context, prompt)],
+    conversation: [...earlier.filter(({ text }) => text !== '').map(asMessage), await promptWithFiles(context, prompt)],
     maxIterations: options.maxIterations,
     beginsWithTool: options.forceToolCallOnFirstIteration,
     onText: stream?.write,

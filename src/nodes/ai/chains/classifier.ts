@@ -2,18 +2,17 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
-import { defineNode } from '../../definition.ts';
 import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
 import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
 import { objectSchema } from '../schemas.ts';
-import { aiType } from '../supplies.ts';
+import { aiType, defineRootNode } from '../supplies.ts';
 import { askFor } from './ask-for.ts';
 
 const category = z.object({ category: text().default(''), description: text().default('') });
 
-export const textClassifier = defineNode({
+export const textClassifier = defineRootNode({
   type: aiType('textClassifier'),
   versions: [1, 1.1],
   title: 'Text Classifier',
@@ -39,7 +38,6 @@ export const textClassifier = defineNode({
   },
   warn: ({ parameters }) => emptyFields(parameters, 'inputText', 'categories.categories'),
   needs: () => ['ai_languageModel'],
-  actsOutside: true,
   async each(context) {
     const { parameters, item } = context;
     const { categories } = parameters.categories;

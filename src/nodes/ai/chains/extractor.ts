@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
-import { defineNode } from '../../definition.ts';
 import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
 import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
 import { objectSchema, schemaFields, schemaOf, USUAL_EXAMPLE } from '../schemas.ts';
-import { aiType } from '../supplies.ts';
+import { aiType, defineRootNode } from '../supplies.ts';
 import { askFor } from './ask-for.ts';
 
 const TASK =
@@ -20,7 +19,7 @@ const attribute = z.object({
   required: flag().default(false),
 });
 
-export const informationExtractor = defineNode({
+export const informationExtractor = defineRootNode({
   type: aiType('informationExtractor'),
   versions: [1, 1.1, 1.2],
   title: 'Information Extractor',
@@ -39,7 +38,6 @@ export const informationExtractor = defineNode({
       ...((parameters.schemaType ?? 'fromAttributes') === 'fromAttributes' ? ['attributes.attributes'] : []),
     ),
   needs: () => ['ai_languageModel'],
-  actsOutside: true,
   async each(context) {
     const { parameters, version } = context;
     await pauseBeforeBatch(context, parameters.options.batching);

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { isObject, type Json } from '../../../workflow/json.ts';
-import { defineNode, type ItemContext } from '../../definition.ts';
+import type { ItemContext } from '../../definition.ts';
 import { flag, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import {
@@ -15,10 +15,10 @@ import {
   warnOfNoPrompt,
   withPromptType,
 } from '../fields.ts';
-import { filePartOf, messageOf, userSays } from '../messages.ts';
+import { asMessage, filePartOf, userSays } from '../messages.ts';
 import { chosenModel } from '../models/fallback.ts';
-import { jsonIn } from '../parsers/structured.ts';
-import { aiType, allSupplied, type Message } from '../supplies.ts';
+import { jsonOfAnswer } from '../parsers/structured.ts';
+import { aiType, allSupplied, defineRootNode, type Message } from '../supplies.ts';
 
 const ROLES = {
   SystemMessagePromptTemplate: 'system',
@@ -53,7 +53,7 @@ const parameters = z.object({
 
 type Context = ItemContext<z.infer<typeof parameters>>;
 
-export const llmChain = defineNode({
+export const llmChain = defineRootNode({
   type: aiType('chainLlm'),
   versions: [1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.9],
   title: 'Basic LLM Chain',
@@ -66,7 +66,6 @@ export const llmChain = defineNode({
   warn: warnOfNoPrompt,
   needs: () => ['ai_languageModel'],
   accepts: ['ai_outputParser'],
-  actsOutside: true,
   async each(context) {
     const given = context.parameters;
     await pauseBeforeBatch(context, given.batching);
@@ -76,7 +75,7 @@ export const llmChain = defineNode({
     const earlier = await Promise.all(given.messages.messageValues.map((written) => messagesOf(context, written)));
     const answer = await model.ask({ messages: [...earlier.flat(), userSays(prompt)] });
     if (parser) return itemsOf(await parser.parse(answer.text));
-    return itemsOf(model.answersJson && context.version >= 1.6 ? jsonIn(answer.text) : answer.text);
+    return itemsOf(model.answersJson && context.version >= 1.6 ? jsonOfAnswer(answer.text) : answer.text);
   },
 });
 
@@ -84,7 +83,7 @@ async function messagesOf({ item, services }: Context, written: z.infer<typeof m
   const { messageType, binaryImageDataKey, imageUrl, imageDetail } = written;
   const role = ROLES[written.type];
   if (role !== 'user' || messageType === 'text')
-    return written.message ? [messageOf({ role, text: written.message })] : [];
+    return written.message ? [asMessage({ role, text: written.message })] : [];
   const image =
     messageType === 'imageUrl' ? imageAt(imageUrl) : await filePartOf(fileOf(item, binaryImageDataKey), services.files);
   if (imageDetail === 'auto') return [{ role, content: [image] }];

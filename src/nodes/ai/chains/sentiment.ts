@@ -2,31 +2,25 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
-import { defineNode } from '../../definition.ts';
 import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
-import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
+import { batching, namesIn, pauseBeforeBatch, prose, requireValue } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
 import { objectSchema } from '../schemas.ts';
-import { aiType } from '../supplies.ts';
+import { aiType, defineRootNode } from '../supplies.ts';
 import { askFor } from './ask-for.ts';
 
 const USUAL_CATEGORIES = 'Positive, Neutral, Negative';
 
-const namesIn = (list: string): string[] =>
-  list
-    .split(',')
-    .map((name) => name.trim())
-    .filter(Boolean);
 const share = (description: string): JsonObject => ({ type: 'number', minimum: 0, maximum: 1, description });
 
-export const sentimentAnalysis = defineNode({
+export const sentimentAnalysis = defineRootNode({
   type: aiType('sentimentAnalysis'),
   versions: [1, 1.1],
   title: 'Sentiment Analysis',
   summary: 'Has a model judge the mood of a text. Each category is an output, and the item gets `sentimentAnalysis`.',
   parameters: z.object({
-    inputText: prose().default(''),
+    inputText: prose().optional(),
     options: options({
       categories: text().default(USUAL_CATEGORIES),
       systemPromptTemplate: prose().default(
@@ -40,7 +34,6 @@ export const sentimentAnalysis = defineNode({
   outputs: ({ parameters }) => namesIn(String(getPath(parameters, 'options.categories') ?? USUAL_CATEGORIES)).length,
   warn: ({ parameters }) => emptyFields(parameters, 'inputText'),
   needs: () => ['ai_languageModel'],
-  actsOutside: true,
   async each(context) {
     const { parameters, item } = context;
     const { categories, systemPromptTemplate, includeDetailedResults, enableAutoFixing } = parameters.options;
@@ -50,7 +43,7 @@ export const sentimentAnalysis = defineNode({
     const details = { strength: share('How strong the mood is'), confidence: share('How sure you are') };
     const { sentiment = '', ...scores } = (await askFor(context, {
       task: fillTemplate(systemPromptTemplate, { categories: names.join(', ') }),
-      text: requireText(parameters.inputText, 'inputText'),
+      text: requireValue(parameters.inputText, 'inputText'),
       schema: objectSchema({ sentiment: { type: 'string', enum: names }, ...(includeDetailedResults && details) }),
       fixes: enableAutoFixing,
     })) as JsonObject;

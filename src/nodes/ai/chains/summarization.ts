@@ -2,21 +2,24 @@ import { z } from 'zod';
 import { LIMITS } from '../../../limits.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { isObject, type JsonObject } from '../../../workflow/json.ts';
-import { defineNode, type ItemContext } from '../../definition.ts';
+import type { ItemContext } from '../../definition.ts';
 import { number, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import { textsIn, textsOfFile } from '../documents/read.ts';
 import { splitterOf } from '../documents/split.ts';
 import { batching, pauseBeforeBatch, prose } from '../fields.ts';
 import { fillTemplate, userSays } from '../messages.ts';
-import { aiType, type Model, oneSupplied } from '../supplies.ts';
+import { guessTokens } from '../models/model.ts';
+import { aiType, defineRootNode, type Model, oneSupplied } from '../supplies.ts';
 
+/** As in n8n, map_reduce sums up a text that is shorter than this in its last step alone. */
+const TOKENS_IN_ONE_STEP = 3000;
 const SUMMARIZE = 'Sum up the text below in a few sentences.\n\n{text}';
 const REFINE = `This sums up the first part of a text:\n\n{existing_answer}\n\nThe text goes on:\n\n{text}\n\nSum up all of it so far in a few sentences.`;
 
 const method = z.strictObject({
   summarizationMethod: z.enum(['map_reduce', 'refine', 'stuff']).default('map_reduce'),
-  combineMapPrompt: prose().default(SUMMARIZE).describe('For each chunk in map_reduce.'),
+  combineMapPrompt: prose().default(SUMMARIZE).describe('For each chunk of a long text in map_reduce.'),
   prompt: prose().default(SUMMARIZE).describe('For the last step of map_reduce, and for stuff.'),
   refineQuestionPrompt: prose().default(SUMMARIZE).describe('For the first chunk in refine.'),
   refinePrompt: prose().default(REFINE).describe('For each further chunk in refine.'),
@@ -34,7 +37,7 @@ const parameters = z.object({
   }),
 });
 
-export const summarizationChain = defineNode({
+export const summarizationChain = defineRootNode({
   type: aiType('chainSummarization'),
   versions: [1, 2, 2.1],
   title: 'Summarization Chain',
@@ -49,7 +52,6 @@ export const summarizationChain = defineNode({
     'ai_languageModel',
     ...(operationMode === 'documentLoader' ? ['ai_document'] : chunkingMode === 'advanced' ? ['ai_textSplitter'] : []),
   ],
-  actsOutside: true,
   async each(context) {
     const given = context.parameters.options;
     const { values } = given.summarizationMethodAndPrompts;
@@ -94,9 +96,11 @@ async function summarize(model: Model, chunks: string[], prompts: z.infer<typeof
     }
     return summary;
   }
-  const parts: string[] = [];
-  for (const text of chunks) {
-    parts.push(prompts.summarizationMethod === 'stuff' ? text : await ask(prompts.combineMapPrompt, { text }));
+  const whole = chunks.join('\n\n');
+  if (prompts.summarizationMethod === 'stuff' || guessTokens(whole) < TOKENS_IN_ONE_STEP) {
+    return ask(prompts.prompt, { text: whole });
   }
+  const parts: string[] = [];
+  for (const text of chunks) parts.push(await ask(prompts.combineMapPrompt, { text }));
   return ask(prompts.prompt, { text: parts.join('\n\n') });
 }

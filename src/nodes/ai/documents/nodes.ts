@@ -47,13 +47,19 @@ export const dataLoader = defineSubNode('ai_document', {
       .default('data')
       .meta({ show: { binaryMode: ['specificField'] } }),
     loader: z.enum(['auto', 'csvLoader', 'jsonLoader', 'pdfLoader', 'textLoader']).default('auto'),
+    textSplittingMode: z
+      .enum(['simple', 'custom'])
+      .default('simple')
+      .describe('"custom" uses a connected text splitter.'),
     options: options({ splitPages: flag().default(true), metadata: ignored() }),
   }),
+  upgrade: ({ parameters, version }) => (version < 1.1 ? { ...parameters, textSplittingMode: 'custom' } : parameters),
   accepts: ['ai_textSplitter'],
   async make(context) {
     const { item, services } = context;
     const given = context.parametersWith();
-    const [split = splitterOf(1000, 200)] = await allSupplied(context, 'ai_textSplitter');
+    const [split = splitterOf(1000, 200)] =
+      given.textSplittingMode === 'custom' ? await allSupplied(context, 'ai_textSplitter') : [];
     return async () => {
       if (given.dataType === 'json') {
         return split(textsIn(given.jsonMode === 'allInputData' ? item.json : (given.jsonData as Json)).join('\n\n'));

@@ -1,9 +1,9 @@
+import { jsonIn } from '../../../formats/json.ts';
 import { decodeText } from '../../../formats/text.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../../workflow/items.ts';
 import { isObject, type Json } from '../../../workflow/json.ts';
 import { readWhole } from '../messages.ts';
-import { jsonIfAny } from '../parsers/structured.ts';
 
 /** Every text in a value, in order. */
 export function textsIn(value: Json | undefined): string[] {
@@ -23,5 +23,5 @@ export async function textsOfFile(file: FileRef, files: FileStore): Promise<stri
     });
   }
   const text = decodeText(await readWhole(file, files));
-  return mimeType.endsWith('json') ? textsIn(jsonIfAny(text) ?? text) : [text];
+  return mimeType.endsWith('json') ? textsIn(jsonIn(text) ?? text) : [text];
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { flag, ignored, locator, number, options } from '../../fields.ts';
+import type { Credential } from '../../services.ts';
 import { aiType } from '../supplies.ts';
 import { ifPositive, urlOf } from './compatible.ts';
 import { defineModel } from './model.ts';
@@ -12,6 +13,9 @@ const USUAL_MODELS: Record<number, string> = {
   1.4: 'claude-sonnet-4-6',
   1.5: 'claude-sonnet-4-6',
 };
+
+export const anthropicUrlOf = (credential: Credential): string =>
+  `${urlOf('anthropicApi')(credential).baseURL.replace(/\/v1$/, '')}/v1`;
 
 export const anthropicChatModel = defineModel({
   type: aiType('lmChatAnthropic'),
@@ -58,7 +62,7 @@ export const anthropicChatModel = defineModel({
       },
       async connect({ credential, transport }) {
         const { createAnthropic } = await import('@ai-sdk/anthropic');
-        const baseURL = `${urlOf('anthropicApi')(credential).baseURL.replace(/\/v1$/, '')}/v1`;
+        const baseURL = anthropicUrlOf(credential);
         const apiKey = String(credential.data.apiKey);
         return createAnthropic({ baseURL, apiKey, fetch: transport.fetcher() }).languageModel(model);
       },

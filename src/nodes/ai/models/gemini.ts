@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { dataOf } from '../../credential-data.ts';
 import { locator, number, options, text } from '../../fields.ts';
+import type { Credential } from '../../services.ts';
 import { AI_CREDENTIAL_TYPES } from '../credentials.ts';
 import { aiType } from '../supplies.ts';
 import { ifPositive } from './compatible.ts';
@@ -10,6 +11,9 @@ const safetySetting = z.object({
   category: text().default('HARM_CATEGORY_UNSPECIFIED'),
   threshold: text().default('HARM_BLOCK_THRESHOLD_UNSPECIFIED'),
 });
+
+export const geminiUrlOf = (credential: Credential): string =>
+  `${dataOf(credential, AI_CREDENTIAL_TYPES.googlePalmApi).host}/v1beta`;
 
 export const geminiChatModel = defineModel({
   type: aiType('lmChatGoogleGemini'),
@@ -42,8 +46,12 @@ export const geminiChatModel = defineModel({
     },
     async connect({ credential, transport }) {
       const { createGoogleGenerativeAI } = await import('@ai-sdk/google');
-      const { host, apiKey } = dataOf(credential, AI_CREDENTIAL_TYPES.googlePalmApi);
-      const provider = createGoogleGenerativeAI({ baseURL: `${host}/v1beta`, apiKey, fetch: transport.fetcher() });
+      const apiKey = String(credential.data.apiKey);
+      const provider = createGoogleGenerativeAI({
+        baseURL: geminiUrlOf(credential),
+        apiKey,
+        fetch: transport.fetcher(),
+      });
       return provider.languageModel(modelName.replace(/^models\//, ''));
     },
   }),

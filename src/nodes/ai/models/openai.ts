@@ -2,31 +2,24 @@ import { z } from 'zod';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { dataOf } from '../../credential-data.ts';
 import type { Refusal } from '../../definition.ts';
-import { flag, ignored, jsonObject, locator, options, text } from '../../fields.ts';
+import { ignored, jsonObject, locator, options, text } from '../../fields.ts';
+import { checkUsableAnywhere } from '../../http/authentication.ts';
 import { refuseIfSet } from '../../http/refusals.ts';
 import type { Credential } from '../../services.ts';
 import { AI_CREDENTIAL_TYPES } from '../credentials.ts';
 import { aiType } from '../supplies.ts';
 import { compatiblePlan, type Endpoint, samplingOptions, tokenLimitOf, urlOf } from './compatible.ts';
 import { defineModel } from './model.ts';
+import { type TextFormat, textFormat } from './text-format.ts';
 
 const ONLY_IN_RESPONSES =
-  "Weir calls Chat Completions, and this needs OpenAI's Responses API. Remove it, or use HTTP Request.";
+  "Weir calls Chat Completions, and this needs OpenAI's Responses API. Remove it, or use version 2 of the OpenAI node.";
 const RESPONSES_FIELDS = [
   ...['webSearch', 'fileSearch', 'codeInterpreter'].map((tool) => `builtInTools.${tool}`),
   ...['conversationId', 'promptConfig', 'metadata', 'topLogprobs'].map((option) => `options.${option}`),
 ];
 
 const baseURL = text().optional().describe("In place of the credential's URL.");
-
-const textFormat = z.object({
-  type: z.enum(['', 'text', 'json_schema', 'json_object']).default('text'),
-  verbosity: z.enum(['low', 'medium', 'high']).optional(),
-  name: text().default('my_schema'),
-  schema: jsonObject().optional(),
-  description: text().optional(),
-  strict: flag().default(false),
-});
 
 export const openAiChatModel = defineModel({
   type: aiType('lmChatOpenAi'),
@@ -41,9 +34,7 @@ export const openAiChatModel = defineModel({
       baseURL,
       reasoningEffort: z.enum(['low', 'medium', 'high']).optional(),
       extraBody: jsonObject().optional().meta({ editor: 'json', description: 'Further fields of the request.' }),
-      textFormat: z
-        .object({ textOptions: z.preprocess((value) => [value].flat()[0], textFormat.optional()) })
-        .optional(),
+      textFormat,
       promptCacheKey: text().optional(),
       safetyIdentifier: text().optional(),
       serviceTier: z.enum(['auto', 'flex', 'default', 'priority']).optional(),
@@ -121,10 +112,13 @@ export const azureChatModel = defineModel({
 });
 
 function endpointOf(credential: Credential, written: string | undefined): Endpoint {
-  return written?.trim() ? { baseURL: written.trim() } : urlOf('openAiApi')(credential);
+  const own = urlOf('openAiApi')(credential);
+  const baseURL = written?.trim() || own.baseURL;
+  if (URL.parse(baseURL)?.origin !== new URL(own.baseURL).origin) checkUsableAnywhere(credential);
+  return { baseURL };
 }
 
-function formatOf(format: z.infer<typeof textFormat> | undefined): Record<string, unknown> {
+function formatOf(format: TextFormat | undefined): Record<string, unknown> {
   if (!format) return {};
   const { type, verbosity, ...described } = format;
   if (type === 'json_schema') return { verbosity, response_format: { type, json_schema: described } };

@@ -5,7 +5,7 @@ import { flag, number, options, text } from '../../fields.ts';
 import { prose } from '../fields.ts';
 import { objectSchema, schemaFields, schemaOf, USUAL_EXAMPLE } from '../schemas.ts';
 import { aiType, defineSubNode, type OutputParser, oneSupplied } from '../supplies.ts';
-import { firstThatFits, instructionsFor, jsonIn, unwrap, withFixing } from './structured.ts';
+import { firstThatFits, instructionsFor, jsonOfAnswer, unwrap, withFixing } from './structured.ts';
 
 const fixingPrompt = prose().optional().describe('With {instructions}, {completion} and {error}.');
 
@@ -34,7 +34,7 @@ export const structuredParser = defineSubNode('ai_outputParser', {
       instructions: instructionsFor(schema),
       schema,
       async parse(answer) {
-        const parsed = await firstThatFits(readingsOf(jsonIn(answer), wanted), schema);
+        const parsed = await firstThatFits(readingsOf(jsonOfAnswer(answer), wanted), schema);
         return context.version === 1 ? unwrap(parsed) : parsed;
       },
     });
@@ -64,7 +64,10 @@ export const itemListParser = defineSubNode('ai_outputParser', {
   title: 'Item List Output Parser',
   summary: 'Has a model answer with a list, and splits it.',
   parameters: z.object({
-    options: options({ numberOfItems: number().default(-1), separator: text().default('\\n') }),
+    options: options({
+      numberOfItems: number().default(3).describe('-1 takes all.'),
+      separator: text().default('\\n'),
+    }),
   }),
   make(context) {
     const { numberOfItems, separator: written } = context.parametersWith().options;

@@ -1,5 +1,5 @@
 // Asks a model for JSON of a shape, and reads what it wrote.
-import { parseJson } from '../../../formats/json.ts';
+import { jsonIn } from '../../../formats/json.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { fillTemplate, userSays } from '../messages.ts';
@@ -27,7 +27,11 @@ export function instructionsFor(schema: JsonObject): string {
 }
 
 export function schemaParser(schema: JsonObject): OutputParser {
-  return { instructions: instructionsFor(schema), schema, parse: (text) => firstThatFits([jsonIn(text)], schema) };
+  return {
+    instructions: instructionsFor(schema),
+    schema,
+    parse: (text) => firstThatFits([jsonOfAnswer(text)], schema),
+  };
 }
 
 /** Throws the fault of the first when none fits. */
@@ -41,25 +45,17 @@ export async function firstThatFits(candidates: Json[], schema: JsonObject): Pro
 }
 
 /** The JSON in an answer, which models put in a code fence, after their thoughts or between sentences. */
-export function jsonIn(text: string): Json {
+export function jsonOfAnswer(text: string): Json {
   const spoken = text.replace(/^\s*<think>.*?<\/think>/s, '');
   const between = (open: string, close: string): string =>
     spoken.slice(spoken.indexOf(open), spoken.lastIndexOf(close) + 1);
   const fenced = spoken.slice(spoken.indexOf('```'), spoken.lastIndexOf('```')).replace(/^```\w*/, '');
   const brackets = [between('{', '}'), between('[', ']')].sort((a, b) => b.length - a.length);
   for (const candidate of [spoken, fenced, ...brackets]) {
-    const json = jsonIfAny(candidate);
+    const json = jsonIn(candidate);
     if (json !== undefined && (candidate === spoken || typeof json === 'object' || candidate === fenced)) return json;
   }
   throw new NodeError(`${UNFIT}. It holds no JSON: ${JSON.stringify(text.slice(0, QUOTED_CHARACTERS))}`);
-}
-
-export function jsonIfAny(text: string): Json | undefined {
-  try {
-    return parseJson(text);
-  } catch {
-    return undefined;
-  }
 }
 
 /** When an answer does not fit, `model` gets one chance to write it again. */

@@ -3,6 +3,7 @@ import type { Json } from '../../../workflow/json.ts';
 import { errorOf } from '../../code/faults.ts';
 import { CodeFiles } from '../../code/files.ts';
 import { runCode } from '../../code/run-code.ts';
+import { refusePython } from '../../code/python.ts';
 import { warningsOf } from '../../code/warnings.ts';
 import { text } from '../../fields.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
@@ -25,6 +26,7 @@ export const codeTool = defineSubNode('ai_tool', {
   }),
   deferred: ['jsCode', 'pythonCode'],
   upgrade: ({ parameters, version }) => (version >= 1.2 ? { ...parameters, name: '' } : parameters),
+  refuse: ({ parameters }) => refusePython(parameters),
   warn: ({ parameters: { jsCode = '' } }, nodeNames) =>
     warningsOf(String(jsCode).replace(/^=/, ''), nodeNames).map((message) => ({ field: 'jsCode', message })),
   make(context) {

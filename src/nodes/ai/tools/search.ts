@@ -7,8 +7,8 @@ import { flag, options, text } from '../../fields.ts';
 import { jsonOf } from '../../http/answer.ts';
 import { request } from '../../http/client.ts';
 import { urlOf } from '../models/compatible.ts';
-import { listAt } from '../openai/client.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
+import { listAt } from '../vendors/answers.ts';
 import { ONE_INPUT, toolOf } from './tool.ts';
 
 const ARTICLES = 3;

@@ -2,19 +2,27 @@ import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn } from '../../../workflow/json.ts';
 import type { ItemContext, NodeDefinition } from '../../definition.ts';
+import { locator } from '../../fields.ts';
 
 export interface Operation {
+  summary: string;
   parameters: z.ZodObject;
   run(context: ItemContext<unknown>, parameters: never): Promise<Item[]>;
 }
 
 type Choice = { resource: string; operation: string };
 
+/** For an operation without a usual model. */
+export const modelField = locator()
+  .refine((model) => model !== '', 'no model is chosen.')
+  .prefault('');
+
 export function operation<Schema extends z.ZodObject>(
+  summary: string,
   parameters: Schema,
   run: (context: ItemContext<unknown>, parameters: z.infer<Schema>) => Promise<Item[]>,
 ): Operation {
-  return { parameters, run };
+  return { summary, parameters, run };
 }
 
 /** A node's parts for operations by resource. The first resource is the default, as is each one's first operation. */
@@ -25,8 +33,8 @@ export function byOperation(
   const forms = Object.entries(resources).map(([resource, operations]) =>
     unionOf(
       'operation',
-      Object.entries(operations).map(([name, { parameters }]) =>
-        z.object({ resource: z.literal(resource), operation: z.literal(name), ...parameters.shape }),
+      Object.entries(operations).map(([name, { summary, parameters }]) =>
+        z.object({ resource: z.literal(resource), operation: z.literal(name), ...parameters.shape }).describe(summary),
       ),
     ),
   );

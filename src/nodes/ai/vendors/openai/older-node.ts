@@ -1,12 +1,14 @@
 import { z } from 'zod';
-import type { Item } from '../../../workflow/items.ts';
-import { defineNode, type ItemContext } from '../../definition.ts';
-import { flag, ignored, number, options, text } from '../../fields.ts';
-import { refuseIfSet } from '../../http/refusals.ts';
-import { pauseBeforeBatch, prose } from '../fields.ts';
-import { tokenLimitOf } from '../models/compatible.ts';
-import { asItems, complete, imagesOf, listAt, objectFrom } from './client.ts';
-import { byOperation, operation } from './operation.ts';
+import type { Item } from '../../../../workflow/items.ts';
+import type { ItemContext } from '../../../definition.ts';
+import { flag, ignored, number, options, text } from '../../../fields.ts';
+import { refuseIfSet } from '../../../http/refusals.ts';
+import { pauseBeforeBatch, prose } from '../../fields.ts';
+import { tokenLimitOf } from '../../models/compatible.ts';
+import { defineRootNode } from '../../supplies.ts';
+import { asItems, listAt } from '../answers.ts';
+import { byOperation, operation } from '../operation.ts';
+import { imagesOf, openAi } from './client.ts';
 import { chatMessage, tuningOptions } from './text.ts';
 
 const NO_SUCH_CONNECTION = 'Workers can neither use a proxy nor ignore a certificate. Remove this option.';
@@ -24,11 +26,13 @@ const common = z.object({
 const tuned = common.extend({ options: options({ ...tuningOptions, echo: flag().optional() }) });
 
 const completeText = operation(
+  'Continues a text.',
   tuned.extend({ model: text().default('gpt-3.5-turbo-instruct'), prompt: prose().default('') }),
   (context, given) => choicesOf(context, '/completions', given, { prompt: given.prompt }),
 );
 
 const completeChat = operation(
+  'Gives the next message of a chat.',
   tuned.extend({
     model: text().default('gpt-3.5-turbo'),
     prompt: z.object({ messages: z.array(chatMessage).default([]) }).prefault({}),
@@ -38,15 +42,17 @@ const completeChat = operation(
 );
 
 const moderate = operation(
+  'Says whether a text breaks the content policy.',
   common.extend({ model: text().optional(), input: prose().default('') }),
   async (context, { model, input, simplifyOutput, requestOptions }) => {
     const timeoutMs = await prepare(context, requestOptions);
-    const answer = await objectFrom(context, '/moderations', { body: { json: { model, input } }, timeoutMs });
+    const answer = await openAi.objectFrom(context, '/moderations', { body: { json: { model, input } }, timeoutMs });
     return asItems(simplifyOutput ? listAt(answer, 'results') : [answer]);
   },
 );
 
 const createImage = operation(
+  'Makes images from a prompt.',
   common.extend({
     model: text().default('dall-e-2'),
     prompt: prose().default(''),
@@ -61,7 +67,11 @@ const createImage = operation(
   async (context, { model, prompt, responseFormat, options: given, requestOptions }) => {
     const timeoutMs = await prepare(context, requestOptions);
     const json = { model, prompt, response_format: responseFormat === 'imageUrl' ? 'url' : 'b64_json', ...given };
-    return imagesOf(context, await objectFrom(context, '/images/generations', { body: { json }, timeoutMs }), 'data');
+    return imagesOf(
+      context,
+      await openAi.objectFrom(context, '/images/generations', { body: { json }, timeoutMs }),
+      'data',
+    );
   },
 );
 
@@ -71,7 +81,7 @@ const operations = byOperation({
   image: { create: createImage },
 });
 
-export const olderOpenAi = defineNode({
+export const olderOpenAi = defineRootNode({
   type: 'n8n-nodes-base.openAi',
   versions: [1, 1.1],
   title: 'OpenAI (older)',
@@ -88,7 +98,6 @@ export const olderOpenAi = defineNode({
       'requestOptions.allowUnauthorizedCerts': NO_SUCH_CONNECTION,
     }),
   credentials: () => ['openAiApi'],
-  actsOutside: true,
 });
 
 async function choicesOf(
@@ -99,7 +108,7 @@ async function choicesOf(
 ): Promise<Item[]> {
   const { topP, maxTokens, ...tuning } = given;
   const body = { model, ...tuning, top_p: topP, ...tokenLimitOf(model, maxTokens), ...input };
-  const answer = await complete(context, path, body, await prepare(context, requestOptions));
+  const answer = await openAi.complete(context, path, body, await prepare(context, requestOptions));
   return asItems(simplifyOutput ? listAt(answer, 'choices') : [answer]);
 }
 
