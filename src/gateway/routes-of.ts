@@ -24,3 +24,8 @@ export function routesOf(definition: WorkflowDefinition): RouteEntry[] {
 function shapeOf(path: string): string {
   return path.replace(/(^|\/):[^/]*/g, '$1:');
 }
+
+/** Routes with one key answer the same requests. */
+export function routeKey({ method, surface, shape }: Pick<RouteEntry, 'method' | 'surface' | 'shape'>): string {
+  return `${method} ${surface}/${shape}`;
+}

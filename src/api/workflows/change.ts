@@ -9,7 +9,7 @@ import { loadVersion } from '../../store/versions.ts';
 import { commitChange, findWorkflow, type RouteRow, type WorkflowChange } from '../../store/workflows.ts';
 import { announce } from '../announce.ts';
 import { ApiError, notFound, summarise } from '../errors.ts';
-import { routeKey } from './review-alone.ts';
+import { routeKey } from '../../gateway/routes-of.ts';
 
 const TRIES = 20;
 

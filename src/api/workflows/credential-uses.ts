@@ -2,9 +2,8 @@ import type { CompiledNode } from '../../engine/compile.ts';
 import type { Env } from '../../env.ts';
 import { readCredential } from '../../store/credentials.ts';
 import type { CredentialUse } from '../../store/workflows.ts';
-import type { Problem, WorkflowNode } from '../../workflow/definition.ts';
+import { credentialReferenceOf, type Problem, type WorkflowNode } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
-import { getOwn } from '../../workflow/json.ts';
 import { checkCredentialData } from '../credentials/data.ts';
 import { ApiError } from '../errors.ts';
 
@@ -28,10 +27,9 @@ export async function checkCredentials(
   return { uses: [...checked.values()].map(({ use }) => use), problems };
 }
 
-function useOf({ credentials = {} }: WorkflowNode, type: string): CredentialUse {
-  const reference = getOwn(credentials, type);
-  if (typeof reference === 'string') return { type, id: '', name: reference };
-  return { type, id: reference?.id ?? '', name: reference?.name ?? '' };
+function useOf(node: WorkflowNode, type: string): CredentialUse {
+  const { id = '', name = '' } = credentialReferenceOf(node, type) ?? {};
+  return { type, id, name };
 }
 
 async function faultOf(env: Env, { type, ...reference }: CredentialUse): Promise<string | undefined> {

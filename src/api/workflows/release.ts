@@ -4,7 +4,8 @@ import type { NewVersion, Release } from '../../store/workflows.ts';
 import type { Problem } from '../../workflow/definition.ts';
 import { ApiError, summarise } from '../errors.ts';
 import { checkCredentials } from './credential-uses.ts';
-import { describeProblem, isError, reviewAlone } from './review-alone.ts';
+import { describeProblem, isError } from '../../workflow/problems.ts';
+import { reviewAlone } from './review-alone.ts';
 import { checkOtherWorkflows } from './workflow-uses.ts';
 
 /** Everything that publishing checks, apart from the paths of other workflows, which only the write can settle. */

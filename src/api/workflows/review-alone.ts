@@ -1,8 +1,9 @@
 import { checkWorkflow, startsOf } from '../../engine/check.ts';
 import { type CompiledNode, type CompiledWorkflow, compileWorkflow } from '../../engine/compile.ts';
-import { type RouteEntry, routesOf } from '../../gateway/routes-of.ts';
+import { type RouteEntry, routeKey, routesOf } from '../../gateway/routes-of.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import type { Problem, WorkflowDefinition } from '../../workflow/definition.ts';
+import { isError } from '../../workflow/problems.ts';
 
 const NO_TRIGGER: Problem = { severity: 'error', message: 'Nothing starts it. Add a trigger, such as a Webhook node.' };
 
@@ -23,20 +24,6 @@ export async function reviewAlone(definition: WorkflowDefinition): Promise<Revie
   const sound = [...workflow.nodes.values()].filter(({ node }) => !node.disabled && !refused.has(node.name));
   const routes = routesOf({ ...definition, nodes: sound.map(({ node }) => node) });
   return { workflow, sound, routes, problems: [...found, ...sharedPaths(routes)] };
-}
-
-/** Routes with one key answer the same requests. */
-export function routeKey({ method, surface, shape }: Pick<RouteEntry, 'method' | 'surface' | 'shape'>): string {
-  return `${method} ${surface}/${shape}`;
-}
-
-export function isError({ severity }: Problem): boolean {
-  return severity === 'error';
-}
-
-export function describeProblem({ node, field, message }: Problem): string {
-  if (node === undefined || message.startsWith(`Node "${node}"`)) return message;
-  return `Node "${node}"${field ? `, field "${field}"` : ''}: ${message}`;
 }
 
 function sharedPaths(routes: RouteEntry[]): Problem[] {

@@ -1,4 +1,5 @@
-import { describeProblem, isError, reviewAlone } from '../../api/workflows/review-alone.ts';
+import { describeProblem, isError } from '../../workflow/problems.ts';
+import { reviewAlone } from '../../api/workflows/review-alone.ts';
 import { startsOf } from '../../engine/check.ts';
 import type { CompiledNode } from '../../engine/compile.ts';
 import { credentialReferenceOf, type Problem, type WorkflowDefinition } from '../../workflow/definition.ts';

@@ -1,7 +1,7 @@
 import type { Env } from '../../env.ts';
+import { jsonIn } from '../../formats/json.ts';
 import type { ChatParameters } from '../../nodes/ai/chat/trigger.ts';
 import { serialized, sessionScope } from '../../nodes/ai/memory/serialized.ts';
-import { jsonIfAny } from '../../nodes/ai/parsers/structured.ts';
 import type { ChatMessage } from '../../nodes/ai/supplies.ts';
 import { eventFacts } from '../../runner/facts.ts';
 import { memoryOf } from '../../runner/memory.ts';
@@ -37,8 +37,7 @@ export async function readChat(env: Env, endpoint: Endpoint, method: string, rec
 
 function messageOf(body: JsonObject, { binary }: Item): Item {
   // A message with files comes as a form, whose fields are all text.
-  const json =
-    typeof body.metadata === 'string' ? { ...body, metadata: jsonIfAny(body.metadata) ?? body.metadata } : body;
+  const json = typeof body.metadata === 'string' ? { ...body, metadata: jsonIn(body.metadata) ?? body.metadata } : body;
   if (!binary) return { json };
   const files = Object.entries(binary).map(([binaryKey, { id: _, bytes: __, ...file }]) => ({ ...file, binaryKey }));
   return { json: { ...json, files }, binary };
