@@ -1,5 +1,6 @@
 import { and, eq, inArray, ne } from 'drizzle-orm';
 import type { Env } from '../../env.ts';
+import { routeKey } from '../../gateway/routes-of.ts';
 import { isAppHook } from '../../nodes/apps/hooks/address.ts';
 import { d1, database, listOf } from '../../store/database.ts';
 import type { HookRow } from '../../store/hooks.ts';
@@ -9,7 +10,6 @@ import { loadVersion } from '../../store/versions.ts';
 import { commitChange, findWorkflow, type RouteRow, type WorkflowChange } from '../../store/workflows.ts';
 import { announce } from '../announce.ts';
 import { ApiError, notFound, summarise } from '../errors.ts';
-import { routeKey } from '../../gateway/routes-of.ts';
 
 const TRIES = 20;
 

@@ -2,9 +2,9 @@ import type { Env } from '../../env.ts';
 import { mayReadVariables } from '../../store/variables.ts';
 import type { NewVersion, Release } from '../../store/workflows.ts';
 import type { Problem } from '../../workflow/definition.ts';
+import { describeProblem, isError } from '../../workflow/problems.ts';
 import { ApiError, summarise } from '../errors.ts';
 import { checkCredentials } from './credential-uses.ts';
-import { describeProblem, isError } from '../../workflow/problems.ts';
 import { reviewAlone } from './review-alone.ts';
 import { checkOtherWorkflows } from './workflow-uses.ts';
 

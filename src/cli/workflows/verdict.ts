@@ -1,9 +1,9 @@
-import { describeProblem, isError } from '../../workflow/problems.ts';
 import { reviewAlone } from '../../api/workflows/review-alone.ts';
 import { startsOf } from '../../engine/check.ts';
 import type { CompiledNode } from '../../engine/compile.ts';
 import { credentialReferenceOf, type Problem, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { messageOf } from '../../workflow/errors.ts';
+import { describeProblem, isError } from '../../workflow/problems.ts';
 
 export interface NeededCredential {
   type: string;

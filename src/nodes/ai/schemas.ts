@@ -25,6 +25,8 @@ export function schemaOf(
   const json = readJson(given[field], field);
   if (field === 'jsonSchemaExample') return schemaOfExample(json, requiresAll);
   if (isObject(json)) return json;
+  // People paste a list here, which in n8n lets any answer through.
+  if (Array.isArray(json)) return {};
   throw new NodeError('expected a JSON Schema, which is an object.', { field });
 }
 

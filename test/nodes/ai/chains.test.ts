@@ -226,3 +226,9 @@ test('a key that is barred from other hosts does not follow baseURL to one', asy
   expect((await runAt(other.url)).error.message).toContain('may not be used');
   expect(other.received).toEqual([]);
 });
+
+test('a list in place of a schema lets any answer through', async () => {
+  const parser = structured(1.2, { schemaType: 'manual', inputSchema: '[{"type":"array"}]' });
+  const { json } = await run(flow('chainLlm', 1.5, PARSED, [parser]), await modelServer('{"output":[{"a":1}]}'));
+  expect(json('Root')).toEqual([{ output: [{ a: 1 }] }]);
+});

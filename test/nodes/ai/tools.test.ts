@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { checkWorkflow } from '../../../src/engine/check.ts';
 import { advance } from '../../../src/engine/advance.ts';
+import { checkWorkflow } from '../../../src/engine/check.ts';
 import { compileWorkflow } from '../../../src/engine/compile.ts';
 import { beginState, resume } from '../../../src/engine/state.ts';
 import { calculate } from '../../../src/nodes/ai/tools/arithmetic.ts';
@@ -243,7 +243,10 @@ test('the nodes of apps are tools in all their versions, and triggers are none',
 });
 
 test('Python in the Code Tool is refused in the words of the Code node', async () => {
-  const definition = withSubNodes(manual(), agent(), [chatModel(), ai('Code', 'toolCode', 1.2, { language: 'python' })]);
+  const definition = withSubNodes(manual(), agent(), [
+    chatModel(),
+    ai('Code', 'toolCode', 1.2, { language: 'python' }),
+  ]);
   expect(await checkWorkflow(definition, catalog)).toMatchObject([
     { severity: 'error', message: expect.stringContaining('does not run Python') },
   ]);
