@@ -8,6 +8,7 @@ import { type Field, fieldsFromJson, fieldsOf, formFields } from '../forms/field
 import { awaitApproval } from '../waiting/approval.ts';
 import { timeLimitFields, timeLimitOf } from '../waiting/time-limit.ts';
 import { type BatchCall, type Operation, operation, type ParametersOf } from './executor/index.ts';
+import { piecesOfText } from './long-text.ts';
 
 const { limitWaitTime: _, ...limit } = timeLimitFields;
 
@@ -48,10 +49,10 @@ type Asking = ParametersOf<typeof asking>;
 
 export interface Invitation {
   message: string;
-  /** Opens the page on which a person answers. Opening it decides nothing. */
-  url: string;
-  /** For the link or button. */
-  label: string;
+  /** The message is one of several into which a long one was cut. */
+  isPiece: boolean;
+  /** Opens the page on which a person answers, and decides nothing. Of several pieces, only the last has it. */
+  link: { url: string; label: string } | undefined;
 }
 
 const WITHOUT_A_LIMIT_SECONDS = 10 * 365 * 86_400;
@@ -61,6 +62,8 @@ const NO_FILES = 'an answer cannot hold a file. Use a Wait node with a form.';
 export function sendAndWait<Shape extends z.ZodRawShape>(app: {
   summary: string;
   parameters: Shape;
+  /** The longest message that the service takes. */
+  maxLength?: number;
   send(context: BatchCall<ParametersOf<Shape>>, invitation: Invitation): Promise<unknown>;
 }): Operation {
   return operation({
@@ -77,9 +80,17 @@ export function sendAndWait<Shape extends z.ZodRawShape>(app: {
       const ownLimit = options.limitWaitTime?.values;
       const until = ownLimit && timeLimitOf({ ...ownLimit, limitWaitTime: true }, scope);
       const { url } = linkTo(scope, 'approval', node.name, []);
-      await app.send(context as BatchCall<ParametersOf<Shape>>, { message, url, label: options.messageButtonLabel });
-      const { decision, answers } = await awaitApproval(context, {
-        title: options.responseFormTitle || (approves ? 'Approval needed' : 'Response needed'),
+      const title = options.responseFormTitle || (approves ? 'Approval needed' : 'Response needed');
+      // No service takes a message that is blank.
+      const pieces = piecesOfText(message.trim() || title, app.maxLength ?? Number.POSITIVE_INFINITY).filter(
+        (piece) => piece.trim() !== '',
+      );
+      for (const [index, piece] of pieces.entries()) {
+        const link = index === pieces.length - 1 ? { url, label: options.messageButtonLabel } : undefined;
+        await app.send(context as BatchCall<ParametersOf<Shape>>, { message: piece, isPiece: pieces.length > 1, link });
+      }
+      const { decision, answers, decidedAt } = await awaitApproval(context, {
+        title,
         message: options.responseFormDescription || message,
         approveLabel: approves ? approveLabel : options.responseFormButtonLabel,
         rejectLabel: approves && approvalType === 'double' ? disapproveLabel : '',
@@ -87,7 +98,8 @@ export function sendAndWait<Shape extends z.ZodRawShape>(app: {
         expiresInSeconds: until === undefined ? WITHOUT_A_LIMIT_SECONDS : Math.max(0, until - scope.now()) / 1000,
       });
       if (decision === 'expired') return items;
-      return [{ json: { data: approves ? { approved: decision === 'approved' } : answers }, pairedItem: { item: 0 } }];
+      const data = { ...(approves ? { approved: decision === 'approved' } : answers), respondedAt: decidedAt };
+      return [{ json: { data }, pairedItem: { item: 0 } }];
     },
   });
 }

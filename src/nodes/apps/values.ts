@@ -61,3 +61,6 @@ export function only(object: JsonObject, keys: readonly string[]): JsonObject {
 export function asJson(value: unknown): Json {
   return JSON.parse(JSON.stringify(value ?? null));
 }
+
+/** What an operation gives for an answer without a body. */
+export const succeeded = (): JsonObject => ({ success: true });

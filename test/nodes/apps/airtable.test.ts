@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { located } from './cases.ts';
-import { testApp } from './harness.ts';
+import { testApp, testEveryOperationHasACase } from './harness.ts';
 
 const record = { id: 'rec1', createdTime: '2030', fields: { Name: 'Ada' } };
 const flat = { id: 'rec1', createdTime: '2030', Name: 'Ada' };
@@ -27,6 +27,7 @@ const version1 = {
 };
 const link = located('https://airtable.com/app1/tbl1/viw1?blocks=hide', 'url');
 const merging = { performUpsert: { fieldsToMergeOn: ['Name'] } };
+const DENIED = 'Airtable answered 403: Denied';
 const twelve = Array.from({ length: 12 }, (_, index) => ({ id: `rec${index}` }));
 
 testApp(
@@ -105,17 +106,75 @@ testApp(
       calls: [writes('PATCH', [{ id: 'rec1', fields: { Name: 'Ada' } }])],
       output: [record],
     },
-    'a value to match on stays text in the formula': {
-      parameters: { operation: 'update', columns: mapped({ Name: 'a"),TRUE(\\', N: 1 }, ['Name', 'N']) },
+    'a value to match on stays text in the formula, and is not written': {
+      parameters: { operation: 'update', columns: mapped({ Name: 'a"),TRUE(\\', N: 1, Age: 3 }, ['Name', 'N']) },
       calls: [
         lists(
           { filterByFormula: String.raw`AND({Name}="a\"),TRUE(\\",{N}=1)`, fields: ['Name', 'N'] },
           { records: twelve },
         ),
-        writes('PATCH', [{ id: 'rec0', fields: { Name: 'a"),TRUE(\\', N: 1 } }]),
+        writes('PATCH', [{ id: 'rec0', fields: { Age: 3 } }]),
       ],
       output: [record],
     },
+    'a mapped null leaves its field alone, and empty text for a number is 0': {
+      parameters: {
+        operation: 'update',
+        columns: mapped(
+          { id: 'rec1', Name: '={{ null }}', Age: '' },
+          ['id'],
+          [
+            { id: 'Name', type: 'string' },
+            { id: 'Age', type: 'number' },
+          ],
+        ),
+      },
+      calls: [writes('PATCH', [{ id: 'rec1', fields: { Age: 0 } }])],
+      output: [record],
+    },
+    'with typecast a null empties its field': {
+      parameters: {
+        operation: 'update',
+        options: { typecast: true },
+        columns: mapped({ id: 'rec1', Name: '={{ null }}' }, ['id'], [{ id: 'Name', type: 'string' }]),
+      },
+      calls: [writes('PATCH', [{ id: 'rec1', fields: { Name: null } }], { typecast: true })],
+      output: [record],
+    },
+    'a table\'s own field "id" is written, and a record\'s id is not': {
+      parameters: { operation: 'create', columns: { mappingMode: 'autoMapInputData' } },
+      input: [{ id: 'order-7' }, { id: 'recA1b2C3d4E5f6G7' }],
+      calls: [writes('POST', [{ fields: { id: 'order-7' } }]), writes('POST', [{ fields: {} }])],
+      output: [record, record],
+    },
+    'before 2.1 many items make one search': {
+      version: 2,
+      parameters: { operation: 'search' },
+      input: [{}, {}],
+      calls: [lists({})],
+      output: [flat],
+    },
+    'from 2.1 on each item makes a search': {
+      parameters: { operation: 'search' },
+      input: [{}, {}],
+      calls: [lists({}), lists({})],
+      output: [flat, flat],
+    },
+    ...Object.fromEntries(
+      [
+        [2.1, { message: DENIED, error: { message: DENIED, description: null } }],
+        [1, { error: DENIED }],
+      ].map(([version, item]) => [
+        `version ${version} has its own item for a failure`,
+        {
+          version,
+          parameters: { authentication: 'airtableTokenApi', application: 'app1', id: 'rec1' },
+          settings: { onError: 'continueRegularOutput' },
+          calls: [{ to: 'GET /app1/tbl1/rec1', answer: { status: 403, json: { error: { message: 'Denied' } } } }],
+          output: [item],
+        },
+      ]),
+    ),
     'an update without a match fails': {
       parameters: { operation: 'update', columns: mapped({ N: 1 }, ['N']) },
       calls: [lists({ filterByFormula: 'AND({N}=1)', fields: ['N'] }, { records: [] })],
@@ -224,3 +283,5 @@ testApp(
     },
   },
 );
+
+testEveryOperationHasACase('airtable', 2.1);

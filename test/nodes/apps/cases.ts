@@ -18,3 +18,12 @@ export const hasParts = (expected: object) => async (request: Received) => {
   ]);
   expect(Object.fromEntries(await Promise.all(parts))).toEqual(expected);
 };
+
+/** A `sendAndWait` that nobody answers in time, so that its input is its output. */
+export function unanswered(parameters: object, calls: Exchange[]): Case {
+  const options = { limitWaitTime: { values: { resumeAmount: 1 } } };
+  return { parameters: { operation: 'sendAndWait', options, ...parameters }, calls, output: [{}] };
+}
+
+/** Only a running instance signs links, so `send-and-wait.e2e.test.ts` checks where it leads. */
+export const approvalLink = expect.any(String);

@@ -1,5 +1,5 @@
-import { hasParts, located, relayed } from './cases.ts';
-import { testApp } from './harness.ts';
+import { approvalLink, hasParts, located, relayed, unanswered } from './cases.ts';
+import { testApp, testEveryOperationHasACase } from './harness.ts';
 
 const empty = { status: 204 };
 const done = { output: [{ success: true }] };
@@ -7,7 +7,7 @@ const hooked = {
   headers: {},
   credential: (url: string): [string, object] => ['discordWebhookApi', { webhookUri: `${url}/hook?thread_id=7` }],
 };
-const hook = { to: 'POST /hook', query: { thread_id: '7' } };
+const hook = { to: 'POST /hook', query: { thread_id: '7', wait: 'true' } };
 const message = { resource: 'message', messageId: '3' };
 const page = Array.from({ length: 100 }, (_, index) => ({ id: `${200 - index}` }));
 const byUrl = { url: '' };
@@ -21,9 +21,9 @@ testApp(
     parameters: { guildId: located('1'), channelId: located('https://discord.com/channels/1/2', 'url') },
   },
   {
-    'a webhook that answers nothing has succeeded': relayed(
+    'a webhook waits until its message is saved, and says only that': relayed(
       { authentication: 'webhook', content: 'c', embeds: [], files: [] },
-      { ...hook, json: { content: 'c' }, answer: empty },
+      { ...hook, json: { content: 'c' } },
       { ...hooked, ...done },
     ),
     'a webhook sends embeds and flags': relayed(
@@ -38,8 +38,7 @@ testApp(
         },
       },
       {
-        to: hook.to,
-        query: { ...hook.query, wait: 'true' },
+        ...hook,
         json: {
           content: '',
           username: 'u',
@@ -53,8 +52,16 @@ testApp(
       hooked,
     ),
     'version 1 has its URL in a parameter': relayed(
-      { webhookUri: '={{ $json.url }}', text: 'c', options: { avatarUrl: 'a', embeds: '[{"title":"t"}]' } },
-      { to: 'POST /hook', json: { content: 'c', avatar_url: 'a', embeds: [{ title: 't' }] }, answer: empty },
+      {
+        webhookUri: '={{ $json.url }}',
+        text: 'c',
+        options: { avatarUrl: 'a', embeds: '[{"title":"t"}]', components: '[]' },
+      },
+      {
+        to: 'POST /hook',
+        query: { wait: 'true', with_components: 'true' },
+        json: { content: 'c', avatar_url: 'a', embeds: [{ title: 't' }], components: [] },
+      },
       {
         ...done,
         version: 1,
@@ -65,6 +72,19 @@ testApp(
           return ['unused', {}];
         },
       },
+    ),
+    'a long question is sent in pieces, and the last has the button': unanswered(
+      { ...message, message: `${'a'.repeat(2000)}b` },
+      [
+        { to: 'POST /channels/2/messages', json: { content: 'a'.repeat(2000) } },
+        {
+          to: 'POST /channels/2/messages',
+          json: {
+            content: 'b',
+            components: [{ type: 1, components: [{ type: 2, style: 5, label: 'Respond', url: approvalLink }] }],
+          },
+        },
+      ],
     ),
     'a reply carries a file': relayed(
       { ...message, content: 'c', options: { message_reference: '9' }, files: { values: [{}] } },
@@ -145,3 +165,6 @@ testApp(
     ),
   },
 );
+
+testEveryOperationHasACase('discord', 1);
+testEveryOperationHasACase('discord', 2);

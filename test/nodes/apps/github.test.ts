@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { located, relayed } from './cases.ts';
-import { testApp } from './harness.ts';
+import { testApp, testEveryOperationHasACase } from './harness.ts';
 
 const at = (method: string, below: string) => `${method} /repos/o/r${below}`;
 const file = { resource: 'file', filePath: '/docs/a #1.txt', commitMessage: 'm' };
@@ -208,3 +208,5 @@ testApp(
     },
   },
 );
+
+testEveryOperationHasACase('github', 1);

@@ -50,7 +50,31 @@ export interface Case extends Partial<AppUnderTest> {
 
 /** Tests a table of cases, by title. Each must also pass the checks of publishing. */
 export function testApp(app: AppUnderTest, cases: Record<string, Case>) {
-  for (const [title, given] of Object.entries(cases)) test(title, () => runCase(app, given));
+  for (const [title, given] of Object.entries(cases)) {
+    const { type, version } = { ...app, ...given };
+    if (given.calls.length > 0 && !given.error)
+      requested.push({ type, version, parameters: { ...app.parameters, ...given.parameters } });
+    test(title, () => runCase(app, given));
+  }
+}
+
+/** The nodes of this file's cases that check a request and succeed. */
+const requested: { type: string; version: number; parameters: object }[] = [];
+
+/** Fails for an operation that no case of this file has. `version` chooses among the definitions of a type. */
+export function testEveryOperationHasACase(type: string, version: number) {
+  test(`every operation of ${type} ${version} has a case that checks its request`, async () => {
+    const { parameters: schema, versions, upgrade } = await catalog.find(`n8n-nodes-base.${type}`, version);
+    const nameOf = (choice) => choice.value ?? choice.unwrap().value;
+    const all = schema.options
+      .flatMap(({ options }) => options)
+      .map(({ shape }) => `${nameOf(shape.resource)}.${nameOf(shape.operation)}`);
+    const tested = requested
+      .filter((saved) => saved.type === type && versions.includes(saved.version))
+      .map(upgrade)
+      .map(({ resource, operation }) => `${resource}.${operation}`);
+    expect(new Set(tested)).toEqual(new Set(all));
+  });
 }
 
 /** The errors that publishing finds in a node with these parameters. */

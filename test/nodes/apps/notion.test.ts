@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { plainText } from '../../../src/nodes/apps/notion/rich-text.ts';
 import { located, relayed } from './cases.ts';
-import { testApp } from './harness.ts';
+import { testApp, testEveryOperationHasACase } from './harness.ts';
 
 const ID = '0123456789abcdef0123456789abcdef';
 const OTHER = 'f'.repeat(32);
@@ -25,6 +25,8 @@ const page = {
     Sum: typed('formula', typed('number', 3)),
     Up: typed('rollup', typed('array', [typed('title', title)])),
     状態: typed('checkbox', true),
+    By: typed('created_by', { id: 'U', name: 'Ada' }),
+    Once: typed('rollup', { function: 'show_unique', ...typed('array', [typed('number', 1), typed('number', 1)]) }),
   },
 };
 const simple = {
@@ -41,6 +43,8 @@ const simple = {
   property_sum: 3,
   property_up: ['Plan A'],
   property_状態: true,
+  property_by: 'Ada',
+  property_once: [1],
 };
 const inDatabase = {
   resource: 'databasePage',
@@ -64,6 +68,13 @@ const searches = (parameters: object, json: object) => ({
   ],
   output: [{ id: ID, name: 'Plan A', url: 'u' }],
 });
+const numbered = (count: number) => Array.from({ length: count }, (_, index) => ({ id: `r${index}` }));
+const rest = (id: string, type: string, values: unknown[], reply = {}, query = {}) => ({
+  to: `GET /pages/${ID}/properties/${id}`,
+  query: { page_size: '100', ...query },
+  reply: { results: values.map((value) => typed(type, value)), ...reply },
+});
+const mention = { type: 'mention', plain_text: '@' };
 const byUrl = { url: '' };
 const databases = { filter: { property: 'object', value: 'database' } };
 
@@ -92,6 +103,101 @@ testApp(
         reply: { results: [page], next_cursor: start_cursor ? null : 'c' },
       })),
       output: [simple, simple],
+    },
+    'relations, people and mentions beyond 25 are fetched': {
+      parameters: { ...inDatabase, operation: 'get', pageId: ID },
+      calls: [
+        {
+          to: `GET /pages/${ID}`,
+          reply: {
+            ...page,
+            properties: {
+              Links: { id: '%3CLr', has_more: true, ...typed('relation', numbered(25)) },
+              Few: { id: 'f', has_more: false, ...typed('relation', numbered(25)) },
+              Team: { id: 't', ...typed('people', numbered(25)) },
+              Note: { id: 'n', ...typed('rich_text', Array(25).fill(mention)) },
+            },
+          },
+        },
+        rest('<Lr', 'relation', numbered(100), { next_cursor: 'c' }),
+        rest('<Lr', 'relation', [{ id: 'r100' }], {}, { start_cursor: 'c' }),
+        rest('t', 'people', Array(26).fill({ person: { email: 'a@example.com' } })),
+        rest('n', 'rich_text', Array(26).fill(mention)),
+      ],
+      output: [
+        {
+          id: ID,
+          name: '',
+          url: 'u',
+          property_links: numbered(101).map(({ id }) => id),
+          property_few: numbered(25).map(({ id }) => id),
+          property_team: Array(26).fill('a@example.com'),
+          property_note: '@'.repeat(26),
+        },
+      ],
+    },
+    'a listed page has all its relations, also when it is not simplified': {
+      parameters: { ...inDatabase, operation: 'getAll', simple: false },
+      calls: [
+        {
+          to: `POST /databases/${ID}/query`,
+          json: { page_size: 50 },
+          reply: {
+            results: [
+              { ...page, properties: { Links: { id: 'l', has_more: true, ...typed('relation', numbered(25)) } } },
+            ],
+          },
+        },
+        rest('l', 'relation', numbered(26)),
+      ],
+      output: [{ ...page, properties: { Links: { id: 'l', has_more: false, ...typed('relation', numbered(26)) } } }],
+    },
+    'an overloaded Notion is waited for as long as it says': {
+      parameters: { operation: 'get', pageId: ID },
+      calls: [
+        {
+          to: `GET /pages/${ID}`,
+          answer: { status: 529, headers: { 'retry-after': '7' }, json: { object: 'error', code: 'service_overload' } },
+        },
+        { to: `GET /pages/${ID}`, reply: page },
+      ],
+      output: [simple],
+      check: ({ waits }) => expect(waits.map(({ until }) => until)).toEqual([Date.UTC(2030, 0, 1) + 7000]),
+    },
+    "a filter's old names become today's": queries(
+      {
+        filterType: 'json',
+        filterJson: {
+          or: [
+            { property: 'text', text: { equals: 'text' } },
+            { phone: {} },
+            { formula: { text: {} } },
+            { rollup: { any: { text: {} } } },
+          ],
+        },
+      },
+      {
+        filter: {
+          or: [
+            { property: 'text', rich_text: { equals: 'text' } },
+            { phone_number: {} },
+            { formula: { string: {} } },
+            { rollup: { any: { rich_text: {} } } },
+          ],
+        },
+      },
+    ),
+    "a whole block has its text under n8n's name too": {
+      version: 2,
+      parameters: { resource: 'block', operation: 'getAll', blockId: ID },
+      calls: [{ to: `GET /blocks/${ID}/children`, query: { page_size: '50' }, reply: { results: [paragraph] } }],
+      output: [{ ...paragraph, parent_id: ID, paragraph: { rich_text: words('p'), text: words('p') } }],
+    },
+    'version 1 gives the name of a page that is in no database': {
+      version: 1,
+      parameters: { operation: 'get', pageId: ID },
+      calls: [{ to: `GET /pages/${ID}`, reply: { ...page, parent: { type: 'page_id' } } }],
+      output: [{ id: ID, name: 'Plan A' }],
     },
     'conditions and sorts become a query': queries(
       {
@@ -361,3 +467,5 @@ test('text of any length is cut into whole characters that Notion takes', () => 
     { seed: 9 },
   );
 });
+
+testEveryOperationHasACase('notion', 2.2);

@@ -63,7 +63,9 @@ test.for([
   const approval = await until(async () => (await api('GET', `/approvals?workflowId=${hook.id}`)).data[0]);
   expect(APPS[app].linkIn(JSON.parse(server.received[0].text))).toBe(approval.url);
   await api('POST', `/approvals/${approval.id}/decision`, decision);
-  expect(outputOf(await finished(response), 'Ask')).toEqual([{ data }]);
+  expect(outputOf(await finished(response), 'Ask')).toEqual([
+    { data: { ...data, respondedAt: expect.stringMatching(/^\d{4}-.*Z$/) } },
+  ]);
   expect(server.received).toHaveLength(1);
 });
 

@@ -1,5 +1,5 @@
-import { located, relayed } from './cases.ts';
-import { type Case, testApp } from './harness.ts';
+import { approvalLink, located, relayed, unanswered } from './cases.ts';
+import { type Case, testApp, testEveryOperationHasACase } from './harness.ts';
 
 const channelId = located('C123456');
 const channel = 'C123456';
@@ -20,6 +20,14 @@ const unwraps = (key: string, parameters: object, to: string, sent: object, furt
   output: [{ id: 1 }],
   ...further,
 });
+const asks = (text: string, ...further: object[]) => ({
+  to: 'POST /chat.postMessage',
+  json: { channel, text, blocks: [{ type: 'section', text: { type: 'mrkdwn', text } }, ...further] },
+});
+const button = {
+  type: 'actions',
+  elements: [{ type: 'button', text: { type: 'plain_text', text: 'Respond' }, url: approvalLink }],
+};
 const CHANGES = {
   archive: {},
   unarchive: {},
@@ -113,7 +121,7 @@ testApp(
         messageType: 'attachment',
         attachments: [{ title: 'T', fields: { item: [{ title: 'a', value: 'b' }] } }],
       },
-      { channel, attachments: [{ title: 'T', fields: [{ title: 'a', value: 'b', short: true }] }] },
+      { channel, attachments: [{ title: 'T', fields: [{ title: 'a', value: 'b' }] }] },
     ),
     'an ephemeral message names its viewer': posts(
       { ...inChannel, text: 'Hi', otherOptions: { ephemeral: { ephemeralValues: { user: located('U1') } } } },
@@ -121,6 +129,13 @@ testApp(
       {},
       'chat.postEphemeral',
     ),
+    'a long question is sent in pieces, and the last has the button': unanswered(
+      { ...inChannel, message: `${'a'.repeat(3000)}b` },
+      [asks('a'.repeat(3000)), asks('b', button)],
+    ),
+    'a blank question has its title as its text': unanswered({ ...inChannel, message: ' ' }, [
+      asks('Approval needed', button),
+    ]),
     'a message is scheduled': posts(
       { ...inChannel, operation: 'schedule', text: 'Hi', postAt: '2030-01-01T00:00:00' },
       { channel, text: 'Hi', post_at: 1893456000 },
@@ -343,3 +358,5 @@ testApp(
     ),
   },
 );
+
+testEveryOperationHasACase('slack', 2.3);

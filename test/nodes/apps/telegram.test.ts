@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { hasParts, relayed } from './cases.ts';
-import { type AppUnderTest, refusalsOf, testApp } from './harness.ts';
+import { approvalLink, hasParts, relayed, unanswered } from './cases.ts';
+import { type AppUnderTest, refusalsOf, testApp, testEveryOperationHasACase } from './harness.ts';
 
 const TOKEN = '12:secret-token';
 const telegram: AppUnderTest = {
@@ -13,7 +13,9 @@ const to = (method: string) => `POST /bot${TOKEN}/${method}`;
 const sends = (parameters: object, method: string, json: object, further = {}) =>
   relayed(parameters, { to: to(method), json }, further);
 const chat = { chat_id: '5' };
-const plain = { ...chat, text: 'Hi', parse_mode: 'Markdown', disable_web_page_preview: true };
+const noPreview = { link_preview_options: { is_disabled: true } };
+const plain = { ...chat, text: 'Hi', parse_mode: 'Markdown', ...noPreview };
+const reply_markup = { inline_keyboard: [[{ text: 'Respond', url: approvalLink }]] };
 const rows = (additionalFields: object) => ({
   rows: [{ row: { buttons: [{ text: 'Go', additionalFields }] } }, { row: {} }],
 });
@@ -29,9 +31,9 @@ const FILES = {
 testApp(telegram, {
   'a message is Markdown without a preview': sends({ text: 'Hi' }, 'sendMessage', plain),
   'before 1.2 a link shows its preview': sends(
-    { text: 'https://example.com' },
+    { text: 'www.example.com' },
     'sendMessage',
-    { ...chat, text: 'https://example.com', parse_mode: 'Markdown' },
+    { ...chat, text: 'www.example.com', parse_mode: 'Markdown' },
     { version: 1.1 },
   ),
   'a reply in a topic has an inline keyboard': sends(
@@ -50,7 +52,7 @@ testApp(telegram, {
     {
       ...plain,
       parse_mode: 'HTML',
-      reply_to_message_id: 7,
+      reply_parameters: { message_id: 7 },
       reply_markup: { inline_keyboard: [[{ text: 'Go', callback_data: 'go' }]] },
     },
   ),
@@ -69,6 +71,24 @@ testApp(telegram, {
     'sendMessage',
     { ...plain, reply_markup: { force_reply: true } },
   ),
+  'a preview can be asked for, and a reply to message 0 is none': sends(
+    { text: 'Hi', additionalFields: { disable_web_page_preview: false, reply_to_message_id: 0 } },
+    'sendMessage',
+    { ...plain, link_preview_options: { is_disabled: false } },
+  ),
+  'an object is sent as its JSON': sends({ text: '={{ { a: 1 } }}' }, 'sendMessage', { ...plain, text: '{"a":1}' }),
+  "a thumbnail has today's name": sends(
+    { operation: 'sendVideo', file: 'F', additionalFields: { thumb: 'T' } },
+    'sendVideo',
+    { ...chat, video: 'F', thumbnail: 'T' },
+  ),
+  'a question has a button': unanswered({ message: 'Hi' }, [
+    { to: to('sendMessage'), json: { ...plain, reply_markup } },
+  ]),
+  'a long question is sent in pieces of plain text': unanswered({ message: `*${'a'.repeat(4095)}*` }, [
+    { to: to('sendMessage'), json: { ...chat, ...noPreview, text: `*${'a'.repeat(4095)}` } },
+    { to: to('sendMessage'), json: { ...chat, ...noPreview, text: '*', reply_markup } },
+  ]),
   'a message is edited': sends({ operation: 'editMessageText', messageId: 3, text: 'Hi' }, 'editMessageText', {
     ...chat,
     message_id: '3',
@@ -95,13 +115,19 @@ testApp(telegram, {
     {
       operation: 'sendDocument',
       binaryData: true,
-      additionalFields: { caption: 'Über', fileName: 'b.txt' },
+      additionalFields: { caption: 'Über', fileName: 'b.txt', reply_to_message_id: 7 },
       replyMarkup: 'forceReply',
       forceReply: { force_reply: true },
     },
     {
       to: to('sendDocument'),
-      check: hasParts({ ...chat, caption: 'Über', reply_markup: '{"force_reply":true}', document: ['b.txt', 'hi'] }),
+      check: hasParts({
+        ...chat,
+        caption: 'Über',
+        reply_parameters: '{"message_id":7}',
+        reply_markup: '{"force_reply":true}',
+        document: ['b.txt', 'hi'],
+      }),
     },
     { files: { data: { content: 'hi', fileName: 'a.txt' } } },
   ),
@@ -202,3 +228,5 @@ test('an operation that Weir lacks is refused by name', async () => {
     expect.stringContaining('"sendRichMessage"'),
   ]);
 });
+
+testEveryOperationHasACase('telegram', 1.2);

@@ -30,7 +30,11 @@ async function polls(type: string, parameters, rounds: Exchange[][]) {
           files: filesInMemory(),
           accessToken: async () => 'token',
         },
-        credential: async (kind) => ({ id: '1', type: kind, data: { baseUrl: server.url, accessToken: 'token' } }),
+        credential: async (kind) => ({
+          id: '1',
+          type: kind,
+          data: { baseUrl: server.url, accessToken: 'token', apiKey: 'token' },
+        }),
       });
       stored = JSON.parse(JSON.stringify(cursor));
       results.push(items.map(({ json, binary }) => (binary ? { ...json, files: Object.keys(binary) } : json)));
@@ -82,7 +86,10 @@ test('Gmail gives new messages oldest first, and loses none to a poll that fails
   const ME = '/gmail/v1/users/me';
   const listed = (from: number, ...ids: string[]) => ({
     to: `GET ${ME}/messages`,
-    query: { q: `is:unread -in:drafts (in:inbox OR -in:sent) after:${(START_TIME + from) / 1000}`, maxResults: '500' },
+    query: {
+      q: `is:unread -in:scheduled -in:drafts (in:inbox OR -in:sent) after:${(START_TIME + from) / 1000}`,
+      maxResults: '500',
+    },
     reply: { messages: ids.map((id) => ({ id })) },
   });
   const message = (id: string) => ({
@@ -243,4 +250,110 @@ test('a feed gives entries that appear late or without a date, and none from bef
     feed(entry('bare'), entry('new', HOUR), entry('late', 1000), ...old),
   ]);
   expect(results.map((items) => items.map(({ guid }) => guid))).toEqual([[], ['new'], [], ['late', 'bare']]);
+});
+
+const events = (query: object, ...items: object[]): Exchange => ({
+  to: 'GET /calendar/v3/calendars/primary/events',
+  query: { maxResults: '2500', ...query },
+  reply: { items },
+});
+const changes = (from: number, ...items: object[]) => events({ showDeleted: 'true', updatedMin: iso(from) }, ...items);
+const idsOf = (results) => results.map((items) => items.map(({ id }) => id));
+const CHANGED_EVENTS = [
+  { id: 'new', status: 'confirmed', created: iso(HOUR - 1000), updated: iso(HOUR - 700) },
+  { id: 'moved', status: 'confirmed', created: iso(-HOUR), updated: iso(HOUR - 700) },
+  { id: 'gone', status: 'cancelled' },
+];
+
+test.for([
+  ['eventCreated', 'new'],
+  ['eventUpdated', 'moved'],
+  ['eventCancelled', 'gone'],
+])('Calendar gives the event of %s once', async ([triggerOn, id]) => {
+  const results = await polls('googleCalendarTrigger', { calendarId: picked('primary'), triggerOn }, [
+    [changes(0)],
+    [changes(0, ...CHANGED_EVENTS)],
+    [changes(HOUR - OVERLAP_MS, ...CHANGED_EVENTS)],
+  ]);
+  expect(idsOf(results)).toEqual([[], [id], []]);
+});
+
+test('Calendar reads everything when Google no longer lists the changes', async () => {
+  const cancelled = (id: string, offset?: number) => ({ id, status: 'cancelled', updated: offset && iso(offset) });
+  const everything = events(
+    { showDeleted: 'true' },
+    cancelled('old', -HOUR),
+    cancelled('undated'),
+    cancelled('recent', 1),
+  );
+  const results = await polls('googleCalendarTrigger', { calendarId: 'primary', triggerOn: 'eventCancelled' }, [
+    [{ ...changes(0), answer: failure(410, 'updatedMinTooLongAgo') }, everything],
+  ]);
+  expect(idsOf(results)).toEqual([['recent']]);
+});
+
+test.for([
+  ['eventStarted', [['day'], ['talk'], []]],
+  ['eventEnded', [[], [], ['talk']]],
+])('Calendar gives an event when its time of %s has come', async ([triggerOn, expected]) => {
+  const talk = { id: 'talk', start: { dateTime: iso(HOUR) }, end: { dateTime: iso(1.5 * HOUR) } };
+  const day = { id: 'day', start: { date: '2030-01-01' }, end: { date: '2030-01-02' } };
+  const during = (from: number, now: number) => [
+    events({ singleEvents: 'true', q: 'x', timeMin: iso(from - 1000), timeMax: iso(now + 1000) }, talk, day),
+  ];
+  const parameters = { calendarId: 'primary', triggerOn, options: { matchTerm: 'x' } };
+  expect(
+    idsOf(
+      await polls('googleCalendarTrigger', parameters, [
+        during(0, 0),
+        during(0, HOUR),
+        during(HOUR - OVERLAP_MS, 2 * HOUR),
+      ]),
+    ),
+  ).toEqual(expected);
+});
+
+const row = (name: string, clock: number) => ({
+  object: 'page',
+  id: 'p',
+  parent: { type: 'database_id' },
+  created_time: iso(0),
+  last_edited_time: iso(0),
+  properties: {
+    Name: { type: 'title', title: [{ plain_text: name }] },
+    Clock: { type: 'formula', formula: { type: 'number', number: clock } },
+  },
+});
+const queried = (to: string, timestamp: string, from: number, page: object): Exchange[] => [
+  {
+    to,
+    json: {
+      filter: { timestamp, [timestamp]: { on_or_after: iso(from) } },
+      sorts: [{ timestamp, direction: 'ascending' }],
+      page_size: 100,
+    },
+    reply: { results: [page] },
+  },
+];
+
+test('Notion gives a second edit within the same minute, and takes no formula for an edit', async () => {
+  const edited = (from: number, page: object) => queried('POST /databases/d/query', 'last_edited_time', from, page);
+  const results = await polls('notionTrigger', { event: 'pagedUpdatedInDatabase', databaseId: picked('d') }, [
+    edited(0, row('A', 1)),
+    edited(0, row('A', 2)),
+    edited(HOUR - OVERLAP_MS, row('B', 3)),
+  ]);
+  expect(results).toEqual([[{ id: 'p', Name: 'A', Clock: 1 }], [], [{ id: 'p', Name: 'B', Clock: 3 }]]);
+});
+
+test("Notion gives a data source's new page once, however it is edited", async () => {
+  const added = (name: string) =>
+    queried('POST /data_sources/s/query', 'created_time', 0, {
+      ...row(name, 1),
+      parent: { type: 'data_source_id' },
+    }).map((call) => ({ ...call, headers: { 'notion-version': '2026-03-11' } }));
+  expect(await polls('notionTrigger', { dataSourceId: picked('s') }, [added('A'), added('B')])).toEqual([
+    [{ id: 'p', Name: 'A', Clock: 1 }],
+    [],
+  ]);
 });

@@ -2,6 +2,7 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import type { SavedNode } from '../../definition.ts';
 import { options } from '../../fields.ts';
 import { byCursor, defineApp, operation, path } from '../executor/index.ts';
+import { describedFailure } from '../failure.ts';
 import { names, objectAt } from '../values.ts';
 import { airtableApi, baseField } from './api.ts';
 import { allByDefault, get, search } from './read.ts';
@@ -41,6 +42,7 @@ export const airtable = defineApp({
   summary: 'Reads and writes the records of Airtable bases.',
   api: airtableApi,
   upgrade: (saved) => (saved.version < 2 ? fromVersion1(saved) : saved.parameters),
+  failed: (failure) => (failure.saved.version < 2 ? undefined : describedFailure(failure)),
   resources: { record: { get, search, create, update, upsert, deleteRecord }, base: { getMany, getSchema } },
 });
 

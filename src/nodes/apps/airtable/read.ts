@@ -7,6 +7,8 @@ import { named } from '../named-file.ts';
 import { entries, idOrLink, listAt, names, objectAt, optionalText } from '../values.ts';
 import { baseField, tableField } from './api.ts';
 
+const SEARCHES_FOR_EACH_ITEM_SINCE = 2.1;
+
 export const inTable = { base: baseField, table: tableField };
 export const allByDefault = { ...limited(100), returnAll: flag().default(true) };
 const downloadFields = names().default([]).describe('Attachment fields whose files to fetch.');
@@ -32,6 +34,7 @@ export const search = operation({
     options: options({ downloadFields, fields: names().default([]), view: idOrLink(/\/(viw\w+)/).default('') }),
   },
   async call(context) {
+    if (context.itemIndex > 0 && context.version < SEARCHES_FOR_EACH_ITEM_SINCE) return [];
     const { base, table, filterByFormula, sort, options: given } = context.parameters;
     const json = {
       filterByFormula,

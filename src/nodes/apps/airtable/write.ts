@@ -1,12 +1,13 @@
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { flag, ignored, options, text } from '../../fields.ts';
-import { columnsField, rowOf } from '../columns.ts';
+import { type Columns, columnsField, rowOf } from '../columns.ts';
 import { type Call, operation, type ParametersOf, path, toItems, VendorError } from '../executor/index.ts';
 import { listAt, names, only, without } from '../values.ts';
 import { inTable } from './read.ts';
 
 const RECORDS_PER_CALL = 10;
+const RECORD_ID = /^rec[a-zA-Z\d]{14}$/;
 
 const parameters = {
   ...inTable,
@@ -26,7 +27,7 @@ type Writing = Call<ParametersOf<typeof parameters>>;
 export const create = operation({
   summary: 'Adds a record.',
   parameters,
-  call: async (context) => toItems(await write(context, 'POST', [{ fields: valuesOf(context).fields }])),
+  call: async (context) => toItems(await write(context, 'POST', [{ fields: valuesOf(context, 'create').fields }])),
 });
 
 export const update = operation({
@@ -42,7 +43,8 @@ export const update = operation({
         description: 'To add one then, use "upsert".',
       });
     }
-    return toItems(await change(context, ids, fields));
+    // What is matched on is the same already, and may be a computed field, which cannot be written.
+    return toItems(await change(context, ids, without(fields, matching)));
   },
 });
 
@@ -73,13 +75,34 @@ export const deleteRecord = operation({
   request: ({ base, table, id }) => ({ method: 'DELETE', path: path`/${base}/${table}/${id}` }),
 });
 
-function valuesOf({ parameters: given, item }: Writing): { id: string; fields: JsonObject; matching: string[] } {
-  const row = rowOf(given.columns, item.json);
+function valuesOf(
+  { parameters: given, item, version }: Writing,
+  purpose?: 'create',
+): { id: string; fields: JsonObject; matching: string[] } {
+  const row = given.options.typecast
+    ? rowOf(given.columns, item.json)
+    : withoutBlanks(rowOf(given.columns, item.json), given.columns);
+  const matching = given.columns.matchingColumns.length > 0 ? given.columns.matchingColumns : ['id'];
+  // A table may have a field of its own that is called "id".
+  const namesRecord =
+    version < 2 || (purpose !== 'create' && matching.includes('id')) || RECORD_ID.test(String(row.id)) || row.id === '';
   return {
     id: String(given.id ?? row.id ?? '').trim(),
-    fields: given.fields ? only(row, given.fields) : without(row, ['id', ...given.options.ignoreFields]),
-    matching: given.columns.matchingColumns.length > 0 ? given.columns.matchingColumns : ['id'],
+    fields: given.fields
+      ? only(row, given.fields)
+      : without(row, [...(namesRecord ? ['id'] : []), ...given.options.ignoreFields]),
+    matching,
   };
+}
+
+/** As in n8n, a mapped null leaves its field alone, and empty text for a number, which Airtable would refuse, is 0. */
+function withoutBlanks(row: JsonObject, { mappingMode, schema }: Columns): JsonObject {
+  if (mappingMode === 'autoMapInputData') return row;
+  const types = new Map(schema.map(({ id, type }) => [id, type]));
+  const kept = Object.entries(row).filter(([name, value]) => value !== null || !types.has(name));
+  return Object.fromEntries(
+    kept.map(([name, value]) => [name, value === '' && types.get(name) === 'number' ? 0 : value]),
+  );
 }
 
 async function write(context: Writing, method: string, records: JsonObject[], further = {}): Promise<JsonObject[]> {

@@ -34,5 +34,5 @@ export function byLastId(cursorName: string, max: number, idOf: (entry: JsonObje
 export const guildId = idOrLink(/\/channels\/(\d+)/);
 export const channelId = idOrLink(/\/channels\/[^/]+\/(\d+)/);
 
-export const succeeded = (answer: JsonObject): JsonObject =>
-  Object.keys(answer).length > 0 ? answer : { success: true };
+/** Without it, a webhook answers before it has saved the message, and does not report a failure to. */
+export const CONFIRMED = { wait: true };

@@ -1,8 +1,8 @@
 import { parseHttpUrl } from '../../../egress/guard.ts';
 import { flag, number, options, text } from '../../fields.ts';
 import { defineApp, operation } from '../executor/index.ts';
-import { jsonValue, objectAt, optionalText } from '../values.ts';
-import { discordApi, succeeded } from './api.ts';
+import { jsonValue, objectAt, optionalText, succeeded } from '../values.ts';
+import { CONFIRMED, discordApi } from './api.ts';
 import { messageOperations } from './messages.ts';
 import { channelOperations, memberOperations } from './servers.ts';
 
@@ -41,11 +41,18 @@ const send = operation({
       tts: flag().optional(),
     }),
   },
-  request: ({ webhookUri, text: content, options: { allowedMentions, avatarUrl, payloadJson, ...rest } }) => ({
-    method: 'POST',
-    path: parseHttpUrl(webhookUri.trim()).href,
-    json: { content, ...rest, allowed_mentions: allowedMentions, avatar_url: avatarUrl, ...objectAt(payloadJson) },
-  }),
+  request({ webhookUri, text: content, options: { allowedMentions, avatarUrl, payloadJson, ...rest } }) {
+    const json = {
+      content,
+      ...rest,
+      allowed_mentions: allowedMentions,
+      avatar_url: avatarUrl,
+      ...objectAt(payloadJson),
+    };
+    // Discord drops the components of an ordinary webhook unless it is asked for them.
+    const query = { ...CONFIRMED, with_components: json.components ? true : undefined };
+    return { method: 'POST', path: parseHttpUrl(webhookUri.trim()).href, query, json };
+  },
   result: succeeded,
 });
 

@@ -3,10 +3,11 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import { flag, locator, options, text } from '../../fields.ts';
 import { type Caller, limited, operation, type ParametersOf, path, toItems } from '../executor/index.ts';
 import { sendAndWait } from '../send-and-wait.ts';
-import { only, optionalText } from '../values.ts';
-import { byLastId, channelId, succeeded } from './api.ts';
+import { only, optionalText, succeeded } from '../values.ts';
+import { byLastId, CONFIRMED, channelId } from './api.ts';
 import { bodyOf, contentFields, flagsField, flagsOf } from './content.ts';
 
+const MESSAGE_LENGTH = 2000;
 const ACTION_ROW = 1;
 const BUTTON = 2;
 const LINK_STYLE = 5;
@@ -45,15 +46,15 @@ const sendLegacy = operation({
       wait: flag().default(false).describe('Give the message that was created.'),
     }),
   },
-  request({ options: { wait, flags, ...further }, ...content }, { item }) {
+  request({ options: { wait: _, flags, ...further }, ...content }, { item }) {
     return {
       method: 'POST',
       path: '',
-      query: wait ? { wait } : {},
+      query: CONFIRMED,
       ...bodyOf(content, { ...further, flags: flagsOf(flags) }, item),
     };
   },
-  result: succeeded,
+  result: (message, { options }) => (options.wait ? message : succeeded()),
 });
 
 export const messageOperations = {
@@ -100,8 +101,9 @@ export const messageOperations = {
   sendAndWait: sendAndWait({
     summary: 'Sends a message, and waits for a decision or an answer.',
     parameters: recipientFields,
-    async send({ parameters, call }, { message, label, url }) {
-      const components = [{ type: ACTION_ROW, components: [{ type: BUTTON, style: LINK_STYLE, label, url }] }];
+    maxLength: MESSAGE_LENGTH,
+    async send({ parameters, call }, { message, link }) {
+      const components = link && [{ type: ACTION_ROW, components: [{ type: BUTTON, style: LINK_STYLE, ...link }] }];
       return call({
         method: 'POST',
         path: await messagesPath(parameters, call),

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { flag, locator, number, options, text } from '../../fields.ts';
 import { limited, limitOf, type Operation, operation, path } from '../executor/index.ts';
-import { listAt, names, objectAt, only, optionalText } from '../values.ts';
+import { listAt, names, objectAt, only, optionalText, succeeded } from '../values.ts';
 import { byLastId, channelId, guildId } from './api.ts';
 
 const channelOptions = options({
@@ -70,7 +70,7 @@ function changeRoles(method: string, summary: string): Operation {
     async call({ parameters: given, call }) {
       for (const role of given.role)
         await call({ method, path: path`/guilds/${given.guildId}/members/${given.userId}/roles/${role}` });
-      return { json: { success: true } };
+      return { json: succeeded() };
     },
   });
 }

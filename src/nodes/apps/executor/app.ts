@@ -6,7 +6,8 @@ import type { Api } from './api.ts';
 import { callerFor, credentialTypeOf } from './caller.ts';
 import { type Operation, runRequest } from './operation.ts';
 
-export interface App extends Pick<NodeDefinition, 'type' | 'versions' | 'summary' | 'upgrade' | 'refuse' | 'deferred'> {
+export interface App
+  extends Pick<NodeDefinition, 'type' | 'versions' | 'summary' | 'upgrade' | 'refuse' | 'deferred' | 'failed'> {
   api: Api;
   /** The name of the API by default. */
   title?: string;
@@ -48,7 +49,9 @@ export function defineApp({ api, resources, upgrade, refuse, ...facts }: App): N
       const found = chosen(context.saved);
       return ['batch' in found ? await found.batch({ ...context, ...(await callerFor(api, context)) }) : []];
     },
-    failed: ({ error, items }) => items.map(({ pairedItem }) => ({ json: { error: error.message }, pairedItem })),
+    failed: (failure) =>
+      facts.failed?.(failure) ??
+      failure.items.map(({ pairedItem }) => ({ json: { error: failure.error.message }, pairedItem })),
   };
 }
 

@@ -14,6 +14,7 @@ import {
   path,
   toItems,
 } from '../executor/index.ts';
+import { fileSource } from '../file-source.ts';
 import { named } from '../named-file.ts';
 import { optionalText } from '../values.ts';
 import { inRepository, repositoryPath } from './api.ts';
@@ -28,10 +29,7 @@ const commitFields = {
 };
 
 const contentFields = {
-  binaryData: flag().default(false),
-  binaryPropertyName: text()
-    .default('data')
-    .meta({ show: { binaryData: [true] } }),
+  ...fileSource(false),
   fileContent: text()
     .default('')
     .meta({ editor: 'multiline', show: { binaryData: [false] } }),

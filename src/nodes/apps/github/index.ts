@@ -1,6 +1,6 @@
 import { flag, jsonObject, locator, options, text } from '../../fields.ts';
 import { defineApp, limited, type Operation, operation, path } from '../executor/index.ts';
-import { optionalText } from '../values.ts';
+import { optionalText, succeeded } from '../values.ts';
 import { githubApi, inRepository, repositoryPath } from './api.ts';
 import { fileOperations } from './files.ts';
 import { issueOperations, pullRequestOperations, reviewOperations } from './issues.ts';
@@ -85,7 +85,7 @@ const release = {
     summary: 'Deletes a release.',
     parameters: inRelease,
     request: (given) => ({ method: 'DELETE', path: releasePath(given) }),
-    result: () => ({ success: true }),
+    result: succeeded,
   }),
 };
 

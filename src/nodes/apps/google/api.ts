@@ -8,9 +8,6 @@ import { idOrLink } from '../values.ts';
 
 export const GOOGLE_APIS = 'https://www.googleapis.com';
 
-/** What an operation gives for an answer without a body. */
-export const succeeded = (): JsonObject => ({ success: true });
-
 export function googleApi({
   scopes,
   ...own
@@ -35,7 +32,10 @@ export function withFirstAuthentication({ parameters, version }: SavedNode): Jso
 function faultOf({ error }: JsonObject, { status }: { status: number }): Fault | undefined {
   if (status < 400 || !isObject(error) || typeof error.message !== 'string') return undefined;
   // Drive, Gmail and Calendar report a rate limit as 403.
-  const throttled = /^(?:userR|r)ateLimitExceeded$/.test(String(getPath(error, 'errors[0].reason'))) || undefined;
+  const isLimited = /^(?:userR|sharingR|r)ateLimitExceeded$/.test(String(getPath(error, 'errors[0].reason')));
+  // Gmail names the end of a longer limit in its message alone.
+  const ms = Date.parse(/Retry after (\S+Z)/.exec(error.message)?.[1] ?? '') - Date.now();
+  const throttled = isLimited ? (ms > 0 ? { ms } : true) : undefined;
   const denied = !throttled && (status === 403 || status === 404);
   const description =
     "Check the id, that the credential's account has access, and that its project has the API enabled.";

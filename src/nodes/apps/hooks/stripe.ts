@@ -27,8 +27,14 @@ export const stripeTrigger = defineHookTrigger({
       const { call } = await callerFor(api, context);
       const form = { url, enabled_events: { ...parameters.events } };
       // A change in place keeps the retries that Stripe still owes. It cannot change the version.
+      // Stripe disables an endpoint that has failed for days, and leaves it so unless told.
       if (previous && previous.parameters.apiVersion === parameters.apiVersion) {
-        const request = { method: 'POST', path: endpointPath(previous.id), body: { form }, tolerate: [404] };
+        const request = {
+          method: 'POST',
+          path: endpointPath(previous.id),
+          body: { form: { ...form, disabled: false } },
+          tolerate: [404],
+        };
         if ((await call(request)).id) return { id: previous.id };
       }
       const body = { form: { ...form, api_version: parameters.apiVersion } };

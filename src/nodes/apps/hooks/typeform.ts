@@ -34,13 +34,18 @@ export const typeformTrigger = defineHookTrigger({
       return { id };
     },
     remove: deleteAt(api, (id) => id),
-    select({ body }, { simplifyAnswers, onlyAnswers }) {
+    select({ body }, { simplifyAnswers, onlyAnswers }, version) {
       if (!body.form_response) return [];
       const response = objectAt(body.form_response);
       if (!simplifyAnswers && !onlyAnswers) return [body];
       const answers = simplifyAnswers
         ? byQuestion(response)
-        : Object.fromEntries(listAt(response.answers).map((answer) => [objectAt(answer.field).id, answer]));
+        : Object.fromEntries(
+            listAt(response.answers).map((answer, index) => [
+              version < 1.1 ? index : objectAt(answer.field).id,
+              answer,
+            ]),
+          );
       return [onlyAnswers ? answers : { ...body, form_response: { ...response, answers } }];
     },
   },

@@ -6,7 +6,7 @@ import { type Caller, limited, limitOf, operation, path } from '../executor/inde
 import { entries } from '../values.ts';
 import { blockId } from './api.ts';
 import { richTextOf, textFields } from './rich-text.ts';
-import { simplifyBlock } from './simplify.ts';
+import { simplifyBlock, withOldTextName } from './simplify.ts';
 
 export const BLOCKS_PER_CALL = 100;
 
@@ -84,7 +84,7 @@ export const blockOperations = {
         )) {
           if (items.length >= limit) return;
           const json = { object: 'block', parent_id: parent, ...found };
-          items.push({ json: isSimple ? simplifyBlock(json, parameters.blockId) : json });
+          items.push({ json: isSimple ? simplifyBlock(json, parameters.blockId) : withOldTextName(json) });
           if (parameters.fetchNestedBlocks && found.has_children && found.type !== 'unsupported')
             await visit(String(found.id));
         }

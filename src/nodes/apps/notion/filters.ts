@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isObject, type Json } from '../../../workflow/json.ts';
 import { flag, number, options, text } from '../../fields.ts';
 import type { ParametersOf } from '../executor/index.ts';
 import { entries, jsonValue, optionalText } from '../values.ts';
@@ -80,7 +81,7 @@ export function filterOf(
 ): unknown {
   const join = (operator: string, conditions: Condition[]): object | undefined =>
     conditions.length > 0 ? { [operator]: conditions.map((entry) => testOf(entry, zone)) } : undefined;
-  if (given.filterType === 'json') return given.filterJson;
+  if (given.filterType === 'json') return given.filterJson && withCurrentNames(given.filterJson);
   if (given.filterType === 'manual')
     return join(given.matchType === 'anyFilter' ? 'or' : 'and', given.filters.conditions);
   const { or, and } = nested.multipleCondition.condition;
@@ -98,6 +99,19 @@ export function sortsOf({ sortValue }: z.infer<typeof sortField>): object[] | un
     direction,
   }));
   return sorts.length > 0 ? sorts : undefined;
+}
+
+/** A filter that was written for n8n may name its tests as versions of the API before 2022-02-22 do. */
+function withCurrentNames(filter: Json, within = ''): Json {
+  if (Array.isArray(filter)) return filter.map((entry) => withCurrentNames(entry));
+  if (!isObject(filter)) return filter;
+  const renamed = new Map([
+    ['text', within === 'formula' ? 'string' : 'rich_text'],
+    ['phone', 'phone_number'],
+  ]);
+  return Object.fromEntries(
+    Object.entries(filter).map(([name, value]) => [renamed.get(name) ?? name, withCurrentNames(value, name)]),
+  );
 }
 
 function testOf(given: Condition, zone: string): object {

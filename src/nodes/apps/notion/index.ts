@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import type { Item } from '../../../workflow/items.ts';
 import { options, text } from '../../fields.ts';
-import { defineApp, limited, type Operation, operation, path } from '../executor/index.ts';
+import { defineApp, limited, limitOf, type Operation, operation, path } from '../executor/index.ts';
 import { optionalText } from '../values.ts';
 import { databaseId, notionApi } from './api.ts';
 import { blockOperations } from './blocks.ts';
-import { databasePageOperations, pageOperations, simple } from './pages.ts';
+import { databasePageOperations, itemOf, pageOperations, simple } from './pages.ts';
 import { simplify } from './simplify.ts';
 
 const sortValue = z.object({
@@ -24,16 +25,20 @@ function search(summary: string, kind?: string): Operation {
         sort: options({ sortValue: sortValue.optional() }),
       }),
     },
-    request({ text: query, options: { filter, sort } }) {
+    async call(context) {
+      const {
+        text: query,
+        options: { filter, sort },
+      } = context.parameters;
       const value = kind ?? filter.filters?.value;
-      return {
-        method: 'POST',
-        path: '/search',
-        json: { query, filter: value && { property: 'object', value }, sort: sort.sortValue },
-      };
+      const json = { query, filter: value && { property: 'object', value }, sort: sort.sortValue };
+      const listing = { at: 'results', limit: limitOf(context.parameters) };
+      const items: Item[] = [];
+      for (const found of await context.list({ method: 'POST', path: '/search', json }, listing)) {
+        items.push(await itemOf(context, found));
+      }
+      return items;
     },
-    list: 'results',
-    result: simplify,
   });
 }
 

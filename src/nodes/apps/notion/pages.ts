@@ -2,7 +2,16 @@ import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
-import { type Call, type Caller, limited, limitOf, operation, type ParametersOf, path } from '../executor/index.ts';
+import {
+  type ApiRequest,
+  type Call,
+  type Caller,
+  limited,
+  limitOf,
+  operation,
+  type ParametersOf,
+  path,
+} from '../executor/index.ts';
 import { listAt, objectAt, optionalText } from '../values.ts';
 import { databaseId, pageId } from './api.ts';
 import { appendBlocks, BLOCKS_PER_CALL, blocksOf, blockUi } from './blocks.ts';
@@ -10,6 +19,7 @@ import { filterFields, filterOf, nestedFilter, sortField, sortsOf } from './filt
 import { propertiesOf, propertiesUi } from './properties.ts';
 import { plainText } from './rich-text.ts';
 import { fileUrlOf, simplify } from './simplify.ts';
+import { wholePage } from './whole-page.ts';
 
 export const simple = flag().default(true).describe('Give plain values in place of the whole answer.');
 const iconOptions = options({ iconType: z.enum(['emoji', 'file']).default('emoji'), icon: optionalText() });
@@ -18,6 +28,15 @@ const newPage = { title: text().default(''), blockUi, simple, options: iconOptio
 function iconOf({ iconType, icon }: z.infer<typeof iconOptions>): object | undefined {
   if (!icon) return undefined;
   return iconType === 'file' ? { external: { url: icon } } : { emoji: icon };
+}
+
+/** The item for a page or a database that Notion gave. */
+export async function itemOf(context: Call<{ simple: boolean }>, found: JsonObject): Promise<Item> {
+  return { json: simplify(await wholePage(context, found), context.parameters, context) };
+}
+
+async function callForPage(context: Call<{ simple: boolean }>, request: ApiRequest): Promise<Item> {
+  return itemOf(context, await context.call(request));
 }
 
 async function createPage(
@@ -37,7 +56,7 @@ async function createPage(
   };
   const page = await call({ method: 'POST', path: '/pages', json });
   await appendBlocks(call, String(page.id), blocks.slice(BLOCKS_PER_CALL));
-  return { json: simplify(page, parameters, context) };
+  return itemOf(context, page);
 }
 
 async function filesOf({ properties }: JsonObject, download: Caller['download']): Promise<Pick<Item, 'binary'>> {
@@ -53,8 +72,7 @@ async function filesOf({ properties }: JsonObject, download: Caller['download'])
 const get = operation({
   summary: 'Reads a page.',
   parameters: { pageId, simple },
-  request: (given) => ({ path: path`/pages/${given.pageId}` }),
-  result: simplify,
+  call: (context) => callForPage(context, { path: path`/pages/${context.parameters.pageId}` }),
 });
 
 export const pageOperations = {
@@ -67,8 +85,12 @@ export const pageOperations = {
   archive: operation({
     summary: 'Moves a page to the trash.',
     parameters: { pageId, simple },
-    request: (given) => ({ method: 'PATCH', path: path`/pages/${given.pageId}`, json: { archived: true } }),
-    result: simplify,
+    call: (context) =>
+      callForPage(context, {
+        method: 'PATCH',
+        path: path`/pages/${context.parameters.pageId}`,
+        json: { archived: true },
+      }),
   }),
 };
 
@@ -102,10 +124,7 @@ export const databasePageOperations = {
       const request = { method: 'POST', path: path`/databases/${parameters.databaseId}/query`, json };
       const items: Item[] = [];
       for (const page of await list(request, { at: 'results', limit: limitOf(parameters) })) {
-        items.push({
-          json: simplify(page, parameters, context),
-          ...(downloadFiles && (await filesOf(page, download))),
-        });
+        items.push({ ...(await itemOf(context, page)), ...(downloadFiles && (await filesOf(page, download))) });
       }
       return items;
     },
@@ -113,11 +132,13 @@ export const databasePageOperations = {
   update: operation({
     summary: "Changes a page's properties.",
     parameters: { pageId, propertiesUi, simple, options: iconOptions },
-    request: (given, { scope }) => ({
-      method: 'PATCH',
-      path: path`/pages/${given.pageId}`,
-      json: { properties: propertiesOf(given.propertiesUi, scope.execution.timezone), icon: iconOf(given.options) },
-    }),
-    result: simplify,
+    call(context) {
+      const { parameters: given, scope } = context;
+      const json = {
+        properties: propertiesOf(given.propertiesUi, scope.execution.timezone),
+        icon: iconOf(given.options),
+      };
+      return callForPage(context, { method: 'PATCH', path: path`/pages/${given.pageId}`, json });
+    },
   }),
 };

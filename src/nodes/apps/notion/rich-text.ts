@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import { flag, options, text } from '../../fields.ts';
 import type { ParametersOf } from '../executor/index.ts';
+import { piecesOfText } from '../long-text.ts';
 import { entries, optionalText } from '../values.ts';
 import { databaseId, pageId } from './api.ts';
 
@@ -45,15 +46,12 @@ export function richTextOf(given: ParametersOf<typeof textFields>, zone: string)
   return given.richText ? given.text.text.flatMap((entry) => piecesOf(entry, zone)) : plainText(given.textContent);
 }
 
-/** Text of any length, in as many pieces as Notion needs. No piece ends inside a character. */
+/** Text of any length, in as many pieces as Notion needs. */
 export function plainText(whole: string, url?: string): object[] {
-  const pieces: object[] = [];
-  for (let start = 0; start < whole.length; ) {
-    const content = whole.slice(start, start + PIECE_LENGTH).replace(/(?<=.)[\ud800-\udbff]$/s, '');
-    pieces.push({ type: 'text', text: { content, ...(url && { link: { url } }) } });
-    start += content.length;
-  }
-  return pieces;
+  return piecesOfText(whole, PIECE_LENGTH).map((content) => ({
+    type: 'text',
+    text: { content, ...(url && { link: { url } }) },
+  }));
 }
 
 function piecesOf(given: z.infer<typeof piece>, zone: string): object[] {

@@ -14,14 +14,19 @@ export function simplify(
     object === 'database'
       ? found.title
       : objectAt(properties.find(([, value]) => objectAt(value).type === 'title')?.[1]).title;
-  const isRow = object === 'page' && objectAt(parent).type === 'database_id';
+  const isRow = object === 'page' && /^data(?:base|_source)_id$/.test(String(objectAt(parent).type));
   const values = isRow
     ? properties.map(([name, value]) => [
         version < 2 ? name : `property_${snakeCase(name)}`,
         plainValue(objectAt(value)),
       ])
     : [];
-  const heading = version >= 2 ? { name: textOf(title), url } : isRow ? {} : { title: textOf(title) };
+  const heading =
+    version >= 2
+      ? { name: textOf(title), url }
+      : isRow
+        ? {}
+        : { [object === 'page' ? 'name' : 'title']: textOf(title) };
   return { id, ...heading, ...Object.fromEntries(values) };
 }
 
@@ -30,6 +35,13 @@ export function simplifyBlock(block: JsonObject, rootId: string): JsonObject {
   const text = objectAt(block[type]).rich_text;
   const kept = without(block, ['created_time', 'last_edited_time', 'created_by', ...(text ? [type] : [])]);
   return { ...kept, root_id: rootId, ...(text ? { content: textOf(text) } : {}) };
+}
+
+/** n8n calls a version of the API in which a block's `rich_text` is named `text`, so a block has both. */
+export function withOldTextName(block: JsonObject): JsonObject {
+  const type = String(block.type);
+  const content = objectAt(block[type]);
+  return content.rich_text ? { ...block, [type]: { ...content, text: content.rich_text } } : block;
 }
 
 export function fileUrlOf(file: JsonObject): string {
@@ -44,6 +56,8 @@ function plainValue(property: JsonObject): Json {
       return textOf(value);
     case 'select':
     case 'status':
+    case 'created_by':
+    case 'last_edited_by':
       return objectAt(value).name ?? null;
     case 'multi_select':
       return listAt(value).map(({ name = null }) => name);
@@ -56,8 +70,10 @@ function plainValue(property: JsonObject): Json {
     case 'formula':
     case 'rollup':
       return plainValue(objectAt(value));
-    case 'array':
-      return listAt(value).flatMap(plainValue);
+    case 'array': {
+      const values = listAt(value).flatMap(plainValue);
+      return property.function === 'show_unique' ? [...new Set(values)] : values;
+    }
     default:
       return value;
   }

@@ -3,6 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { type BaseContext, defineNode } from '../../definition.ts';
+import { describedFailure } from '../failure.ts';
 import { objectAt } from '../values.ts';
 import { type Parameters, parameters, upgrade } from './parameters.ts';
 import { highestPlaceholder, statementsOf } from './query-text.ts';
@@ -43,10 +44,7 @@ export const postgres = defineNode({
     }));
     return [await perform(context, tasks)];
   },
-  failed: ({ error, items }) => ({
-    json: { message: error.message, error: { message: error.message, description: error.description ?? null } },
-    pairedItem: items[0]?.pairedItem,
-  }),
+  failed: describedFailure,
 });
 
 async function perform(context: Context, tasks: Task[]): Promise<Item[]> {

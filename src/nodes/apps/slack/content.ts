@@ -10,7 +10,7 @@ const ATTACHMENT_TEXTS =
 const attachment = z.strictObject({
   ...Object.fromEntries(ATTACHMENT_TEXTS.split(' ').map((name) => [name, optionalText()])),
   fields: options({
-    item: entries(z.object({ title: optionalText(), value: optionalText(), short: flag().default(true) })),
+    item: entries(z.object({ title: optionalText(), value: optionalText(), short: flag().optional() })),
   }),
 });
 

@@ -2,16 +2,14 @@ import { Buffer } from 'node:buffer';
 import { flag, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import { limited, operation, toItems } from '../executor/index.ts';
+import { fileSource } from '../file-source.ts';
 import { listAt, names, objectAt, optionalText } from '../values.ts';
 import { byPageNumber, read, secondsOf, timestampField, write } from './api.ts';
 
 const upload = operation({
   summary: 'Uploads a file, and shares it in channels.',
   parameters: {
-    binaryData: flag().default(true),
-    binaryPropertyName: text()
-      .default('data')
-      .meta({ show: { binaryData: [true] } }),
+    ...fileSource(true),
     fileContent: text()
       .default('')
       .meta({ show: { binaryData: [false] } }),

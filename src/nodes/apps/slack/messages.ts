@@ -7,6 +7,8 @@ import { names, objectAt, optionalText } from '../values.ts';
 import { byPageNumber, channelField, read, secondsOf, timestampField, userField, write } from './api.ts';
 import { contentFields, contentOf } from './content.ts';
 
+const SECTION_LENGTH = 3000;
+
 const on = flag().optional();
 /** n8n saves some single groups as a list of one. */
 const group = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<ParametersOf<Shape> | undefined> =>
@@ -57,8 +59,9 @@ function messageOf(given: ParametersOf<typeof postFields>): { user: string | und
 }
 
 /** From version 2 on, `ts` has a longer name. */
-function sent({ ts, ...answer }: JsonObject, _: unknown, { version }: { version: number }): JsonObject {
-  return ts === undefined ? answer : { ...answer, [version < 2 ? 'ts' : 'message_timestamp']: ts };
+function sent(answer: JsonObject, _: unknown, { version }: { version: number }): JsonObject {
+  const { ts, ...rest } = answer;
+  return ts === undefined || version < 2 ? answer : { ...rest, message_timestamp: ts };
 }
 
 export const messageOperations = {
@@ -74,10 +77,18 @@ export const messageOperations = {
   sendAndWait: sendAndWait({
     summary: 'Sends a message, and waits for a decision or an answer.',
     parameters: recipientFields,
-    send({ parameters, call }, { message, label, url }) {
+    maxLength: SECTION_LENGTH,
+    send({ parameters, call }, { message, link }) {
       const blocks = [
         { type: 'section', text: { type: 'mrkdwn', text: message } },
-        { type: 'actions', elements: [{ type: 'button', text: { type: 'plain_text', text: label }, url }] },
+        ...(link
+          ? [
+              {
+                type: 'actions',
+                elements: [{ type: 'button', text: { type: 'plain_text', text: link.label }, url: link.url }],
+              },
+            ]
+          : []),
       ];
       return call(write('chat.postMessage', { channel: recipientOf(parameters), text: message, blocks }));
     },

@@ -12,9 +12,12 @@ const EVERYWHERE = new Set<Json | undefined>(['channel_created', 'team_join', 'f
 const FILE_HOST = 'https://files.slack.com';
 
 const api = { ...slackApi, credentials: { accessToken: 'slackApi' } };
+// Each kind of event names these in its own way: by an id, or by an object that has one.
+const idOf = (named: Json | undefined): Json | undefined => objectAt(named).id ?? named;
 const channelOf = (event: JsonObject): Json | undefined =>
-  event.channel ?? objectAt(event.item).channel ?? event.channel_id;
-const userOf = ({ user }: JsonObject): Json | undefined => objectAt(user).id ?? user;
+  idOf(event.channel ?? objectAt(event.item).channel ?? event.channel_id);
+const userOf = ({ user, user_id, message, channel }: JsonObject): Json | undefined =>
+  idOf(user ?? user_id ?? objectAt(message).user ?? objectAt(channel).creator);
 
 export const slackTrigger = defineHookTrigger({
   type: 'n8n-nodes-base.slackTrigger',
@@ -42,7 +45,7 @@ export const slackTrigger = defineHookTrigger({
         event.type !== undefined &&
         trigger.some((kind) => kind === 'any_event' || kind === event.type || kind === event.subtype) &&
         (watchWorkspace || EVERYWHERE.has(event.type) || channelOf(event) === channelId) &&
-        !userIds.includes(String(userOf(event) ?? objectAt(event.message).user)) &&
+        !userIds.includes(String(userOf(event))) &&
         (event.type !== 'reaction_added' || emojis.length === 0 || emojis.includes(String(event.reaction)));
       return isWanted ? [event] : [];
     },

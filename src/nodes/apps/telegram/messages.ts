@@ -1,12 +1,18 @@
 import { z } from 'zod';
+import { prose } from '../../ai/fields.ts';
 import { flag, ignored, number, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import { partsOf } from '../../http/body.ts';
 import { type Operation, operation } from '../executor/index.ts';
+import { fileSource } from '../file-source.ts';
 import { sendAndWait } from '../send-and-wait.ts';
 import { entries, optionalText } from '../values.ts';
 import { botCall } from './api.ts';
 import { markupFields, markupOf } from './keyboards.ts';
+
+const MESSAGE_LENGTH = 4096;
+const MARKDOWN = { parse_mode: 'Markdown' };
+const NO_PREVIEW = { link_preview_options: { is_disabled: true } };
 
 export const chatId = text().describe("The chat's id, or @name for a channel.");
 const parseMode = z.enum(['Markdown', 'MarkdownV2', 'HTML', '']).optional();
@@ -33,18 +39,36 @@ const additionalFields = options({
 
 const message = { chatId, additionalFields, ...markupFields };
 
+/** Three of n8n's options have names that the Bot API has since replaced. */
 function bodyOf(given: z.infer<z.ZodObject<typeof message>>): Record<string, unknown> {
-  const { appendAttribution: _, fileName: __, ...fields } = given.additionalFields;
-  return { chat_id: given.chatId, ...fields, reply_markup: markupOf(given) };
+  const {
+    appendAttribution: _,
+    fileName: __,
+    thumb,
+    reply_to_message_id: replied,
+    disable_web_page_preview: noPreview,
+    ...fields
+  } = given.additionalFields;
+  return {
+    chat_id: given.chatId,
+    ...fields,
+    thumbnail: thumb,
+    reply_parameters: replied ? { message_id: replied } : undefined,
+    ...(noPreview !== undefined && { link_preview_options: { is_disabled: noPreview } }),
+    reply_markup: markupOf(given),
+  };
 }
 
 const sendMessage = operation({
   summary: 'Sends a text message.',
-  parameters: { ...message, text: text().meta({ editor: 'multiline' }) },
+  parameters: { ...message, text: prose() },
   request(given, { version }) {
-    const showsPreview = version < 1.2 && /https?:\/\//.test(given.text);
-    const defaults = { parse_mode: 'Markdown', ...(!showsPreview && { disable_web_page_preview: true }) };
-    return botCall('sendMessage', { ...defaults, ...bodyOf(given), text: given.text });
+    return botCall('sendMessage', {
+      ...MARKDOWN,
+      ...(version >= 1.2 && NO_PREVIEW),
+      ...bodyOf(given),
+      text: given.text,
+    });
   },
 });
 
@@ -56,7 +80,7 @@ const editMessageText = operation({
     chatId: chatId.default('').meta({ show: { messageType: ['message'] } }),
     messageId: optionalText().meta({ show: { messageType: ['message'] } }),
     inlineMessageId: optionalText().meta({ show: { messageType: ['inlineMessage'] } }),
-    text: text().meta({ editor: 'multiline' }),
+    text: prose(),
   },
   request(given) {
     const target =
@@ -72,10 +96,7 @@ function sendFile(method: string, field: string): Operation {
     summary: `Sends a file as ${field}: one of the item's, a URL, or a file id.`,
     parameters: {
       ...message,
-      binaryData: flag().default(false),
-      binaryPropertyName: text()
-        .default('data')
-        .meta({ show: { binaryData: [true] } }),
+      ...fileSource(false),
       file: text()
         .default('')
         .meta({ show: { binaryData: [false] } }),
@@ -85,8 +106,11 @@ function sendFile(method: string, field: string): Operation {
       const file = fileOf(item, given.binaryPropertyName);
       // Without a name, Telegram takes the part for text.
       const fileName = given.additionalFields.fileName ?? file.fileName ?? `${field}.${file.fileExtension ?? 'bin'}`;
-      const { reply_markup, ...fields } = bodyOf(given);
-      const parts = partsOf({ ...fields, reply_markup: JSON.stringify(reply_markup) });
+      const fields = Object.entries(bodyOf(given)).map(([name, value]) => [
+        name,
+        typeof value === 'object' ? JSON.stringify(value) : value,
+      ]);
+      const parts = partsOf(Object.fromEntries(fields));
       return {
         method: 'POST',
         path: `/${method}`,
@@ -138,17 +162,12 @@ export const messageOperations = {
   sendAndWait: sendAndWait({
     summary: 'Sends a message, and waits for a decision or an answer.',
     parameters: { chatId },
-    send({ parameters, call }, { message: shown, label, url }) {
-      const reply_markup = { inline_keyboard: [[{ text: label, url }]] };
-      return call(
-        botCall('sendMessage', {
-          chat_id: parameters.chatId,
-          text: shown,
-          parse_mode: 'Markdown',
-          disable_web_page_preview: true,
-          reply_markup,
-        }),
-      );
+    maxLength: MESSAGE_LENGTH,
+    send({ parameters, call }, { message: shown, isPiece, link }) {
+      const reply_markup = link && { inline_keyboard: [[{ text: link.label, url: link.url }]] };
+      // Telegram refuses Markdown that is cut between a mark and its partner.
+      const format = { ...(!isPiece && MARKDOWN), ...NO_PREVIEW };
+      return call(botCall('sendMessage', { chat_id: parameters.chatId, text: shown, ...format, reply_markup }));
     },
   }),
   sendLocation: operation({

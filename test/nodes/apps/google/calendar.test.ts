@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { testApp } from '../harness.ts';
+import { testApp, testEveryOperationHasACase } from '../harness.ts';
 import { googleApp, noContent, picked } from './support.ts';
 
 const EVENTS = '/calendar/v3/calendars/a#b@example.com/events';
@@ -10,7 +10,7 @@ const NEXT = { id: 'e1_20300102', start: { date: '2030-01-02' }, end: { date: '2
 const at = (dateTime: string) => ({ dateTime, timeZone: 'UTC', date: null });
 const instances = {
   to: `GET ${EVENTS}/e1/instances`,
-  query: { timeZone: 'UTC', timeMin: NOW, maxResults: '1' },
+  query: { timeMin: NOW, maxResults: '1' },
   reply: { items: [NEXT] },
 };
 const freeBusy = (calendar: object) => ({
@@ -100,14 +100,14 @@ testApp(googleApp('googleCalendar', 1.3, 'googleCalendarOAuth2Api', { calendar: 
     version: 1,
     parameters: { operation: 'getAll', calendar: 'a%23b%40example.com', returnAll: true, options: { timeMin: NOW } },
     calls: [
-      { to: `GET ${EVENTS}`, query: { timeMin: NOW, timeZone: 'UTC', maxResults: '2500' }, reply: { items: [SERIES] } },
+      { to: `GET ${EVENTS}`, query: { timeMin: NOW, maxResults: '2500' }, reply: { items: [SERIES] } },
       instances,
     ],
     output: [{ ...SERIES, nextOccurrence: { start: NEXT.start, end: NEXT.end } }],
   },
   'a series can give way to its next occurrence': {
     parameters: { operation: 'get', eventId: 'e1', options: { returnNextInstance: true } },
-    calls: [{ to: `GET ${EVENTS}/e1`, query: { timeZone: 'UTC' }, reply: SERIES }, instances],
+    calls: [{ to: `GET ${EVENTS}/e1`, reply: SERIES }, instances],
     output: [NEXT],
   },
   'added guests join those of the whole series, who keep their answers': {
@@ -130,6 +130,15 @@ testApp(googleApp('googleCalendar', 1.3, 'googleCalendarOAuth2Api', { calendar: 
     ],
     output: [EVENT],
   },
+  'a series that is read has its next times, and its main fields first': {
+    parameters: { operation: 'get', eventId: 'e1' },
+    calls: [{ to: `GET ${EVENTS}/e1`, reply: { kind: 'k', created: 'c', ...SERIES, summary: 's' } }, instances],
+    output: [
+      { ...SERIES, kind: 'k', created: 'c', summary: 's', nextOccurrence: { start: NEXT.start, end: NEXT.end } },
+    ],
+    check: ({ output }) =>
+      expect(Object.keys(output[0])).toEqual(['id', 'summary', 'created', 'kind', 'nextOccurrence', 'recurrence']),
+  },
   'an event is deleted': {
     parameters: { operation: 'delete', eventId: 'e1' },
     calls: [{ to: `DELETE ${EVENTS}/e1`, answer: noContent }],
@@ -146,3 +155,5 @@ testApp(googleApp('googleCalendar', 1.3, 'googleCalendarOAuth2Api', { calendar: 
     error: 'cannot read "a#b@example.com": notFound',
   },
 });
+
+testEveryOperationHasACase('googleCalendar', 1.3);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { refusalsOf, testApp } from '../harness.ts';
+import { refusalsOf, testApp, testEveryOperationHasACase } from '../harness.ts';
 import { googleApp } from './support.ts';
 
 const docs = googleApp('googleDocs', 2, 'googleDocsOAuth2Api', {
@@ -66,3 +66,5 @@ test('a change to anything but text is refused at publishing', async () => {
   const actionsUi = { actionFields: [{ object: 'table', action: 'insert' }] };
   expect(await refusalsOf(docs, { operation: 'update', actionsUi })).toEqual([expect.stringContaining('"table"')]);
 });
+
+testEveryOperationHasACase('googleDocs', 2);

@@ -1,5 +1,5 @@
-import { testApp } from '../harness.ts';
-import { googleApp, noContent, picked, uploading } from './support.ts';
+import { testApp, testEveryOperationHasACase } from '../harness.ts';
+import { failure, googleApp, noContent, picked, uploading } from './support.ts';
 
 const FILES = '/drive/v3/files';
 const OWN = 'application/vnd.google-apps';
@@ -93,7 +93,7 @@ testApp(googleApp('googleDrive', 3, 'googleDriveOAuth2Api', { fileId: picked('f1
       },
       { text: 'Grüße', reply: FILE },
     ),
-    output: [FILE],
+    output: [{ id: 'f1' }],
   },
   'a file is renamed': {
     parameters: {
@@ -129,6 +129,53 @@ testApp(googleApp('googleDrive', 3, 'googleDriveOAuth2Api', { fileId: picked('f1
       { to: `POST ${FILES}/f1/copy`, query: all, json: { name: 'b', parents: ['d1'], description: 'x' }, reply: FILE },
     ],
     output: [FILE],
+  },
+  'a copy without a name is called a copy': {
+    parameters: { operation: 'copy' },
+    calls: [
+      { to: `GET ${FILES}/f1`, query: { ...all, fields: 'name' }, reply: FILE },
+      { to: `POST ${FILES}/f1/copy`, query: all, json: { name: 'Copy of a.txt' } },
+    ],
+    output: [{}],
+  },
+  ...Object.fromEntries(
+    Object.entries({
+      'a search without a filter includes the bin': [{}, { corpora: 'allDrives' }],
+      'a search in a folder leaves out the bin': [
+        { folderId: picked('d1') },
+        { corpora: 'allDrives', q: "'d1' in parents and trashed = false" },
+      ],
+      'a search in My Drive leaves out shared drives': [
+        { driveId: picked('My Drive'), includeTrashed: true },
+        { corpora: 'user' },
+      ],
+    }).map(([title, [filter, query]]) => [
+      title,
+      {
+        parameters: { resource: 'fileFolder', filter },
+        calls: [{ to: `GET ${FILES}`, query: { ...listing, ...query } }],
+        output: [],
+      },
+    ]),
+  ),
+  'a file of no known type is downloaded': {
+    parameters: { operation: 'download' },
+    calls: [
+      about('a.txt', undefined),
+      { to: `GET ${FILES}/f1`, query: { ...all, alt: 'media' }, answer: { body: 'hi' } },
+    ],
+    output: [{}],
+    binary: { data: { content: 'hi' } },
+  },
+  'a limit on sharing is waited out': {
+    parameters: { operation: 'share', permissionsUi: { permissionsValues: permission } },
+    calls: [failure(403, 'sharingRateLimitExceeded'), { json: {} }].map((answer) => ({
+      to: `POST ${FILES}/f1/permissions`,
+      query: all,
+      json: permission,
+      answer,
+    })),
+    output: [{}],
   },
   'a moved file leaves its folder': {
     parameters: { operation: 'move', folderId: picked('d2', 'id') },
@@ -228,7 +275,7 @@ testApp(googleApp('googleDrive', 3, 'googleDriveOAuth2Api', { fileId: picked('f1
           fields: 'nextPageToken,files(*)',
           corpora: 'drive',
           driveId: 's1',
-          q: "(starred = true) and (mimeType = 'a/b' or mimeType = 'c/d')",
+          q: "(starred = true) and (mimeType = 'a/b' or mimeType = 'c/d') and trashed = false",
         },
         reply: { files: [] },
       },
@@ -274,13 +321,17 @@ testApp(googleApp('googleDrive', 1, 'googleApi', { fileId: 'f1' }), {
       },
     },
     calls: [
-      { to: `GET ${FILES}`, query: { ...listing, q: "name = 'a' and mimeType = 'a/b'" }, reply: { files: [FILE] } },
+      {
+        to: `GET ${FILES}`,
+        query: { ...listing, orderBy: 'modifiedTime', q: "name = 'a' and mimeType = 'a/b'" },
+        reply: { files: [FILE] },
+      },
     ],
     output: [FILE],
   },
   'version 1 updates': {
     parameters: { operation: 'update', updateFields: { fileName: 'b', parentId: 'd1' } },
-    calls: [{ to: `PATCH ${FILES}/f1`, query: { ...all, addParents: 'd1' }, json: { name: 'b' } }],
+    calls: [{ to: `PATCH ${FILES}/f1`, query: { ...all, addParents: 'd1', fields: 'id,name' }, json: { name: 'b' } }],
     output: [{}],
   },
   'version 1 copies': {
@@ -291,6 +342,20 @@ testApp(googleApp('googleDrive', 1, 'googleApi', { fileId: 'f1' }), {
   'version 1 deletes for good': {
     parameters: { operation: 'delete' },
     calls: [{ to: `DELETE ${FILES}/f1`, query: all, answer: noContent }],
-    output: [{ id: 'f1', success: true }],
+    output: [{ fileId: 'f1', success: true }],
+  },
+  "version 1 gives a new folder's id and name": {
+    parameters: { resource: 'folder', name: 'New' },
+    calls: [
+      {
+        to: `POST ${FILES}`,
+        query: { ...all, fields: 'id,name' },
+        json: { name: 'New', mimeType: `${OWN}.folder`, parents: ['root'] },
+        reply: FILE,
+      },
+    ],
+    output: [FILE],
   },
 });
+
+testEveryOperationHasACase('googleDrive', 3);

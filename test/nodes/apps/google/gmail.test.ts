@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import PostalMime from 'postal-mime';
 import { expect, test } from 'vitest';
 import { decodeData } from '../../../../src/nodes/apps/google/gmail/attachments.ts';
-import { type Exchange, refusalsOf, testApp } from '../harness.ts';
+import { type Exchange, refusalsOf, testApp, testEveryOperationHasACase } from '../harness.ts';
 import { base64, failure, googleApp, headersOf, noContent, uploading } from './support.ts';
 
 const gmail = googleApp('gmail', 2.1, 'gmailOAuth2');
@@ -168,6 +168,63 @@ testApp(gmail, {
     error: 'holds a line break',
   },
   'a message needs a recipient': { parameters: { sendTo: '={{ $json.missing }}' }, calls: [], error: 'no recipient' },
+  'a recipient without an address sends nothing': {
+    parameters: { sendTo: 'a@example.com', options: { ccList: 'b@example.com, nobody' } },
+    calls: [],
+    error: '"nobody" is no email address',
+  },
+  'a comma at the end is no recipient': {
+    parameters: { sendTo: 'a@example.com, ' },
+    calls: [mailed({ to: to('a@example.com') })],
+    output: [SENT],
+  },
+  'a limit that ends in more than an hour, as its message says, is not waited for': {
+    parameters: { sendTo: 'a@example.com' },
+    calls: [
+      {
+        ...mailed({}),
+        answer: failure(429, 'rateLimitExceeded', 'User-rate limit exceeded.  Retry after 2999-01-01T00:00:00.000Z'),
+      },
+    ],
+    error: 'Retry after 2999',
+  },
+  ...Object.fromEntries(
+    [
+      [2.1, 'sales@example.com'],
+      [2.2, 'help@example.com'],
+    ].map(([version, address]) => [
+      `version ${version} replies to ${address}`,
+      {
+        version,
+        parameters: { operation: 'reply', messageId: 'm1' },
+        calls: [
+          {
+            to: `GET ${ME}/messages/m1`,
+            query: threading,
+            reply: {
+              threadId: 't1',
+              payload: { headers: headersOf({ From: 'sales@example.com', 'Reply-To': 'help@example.com' }) },
+            },
+          },
+          profile,
+          mailed({ to: to(address) }, { threadId: 't1' }),
+        ],
+        output: [SENT],
+      },
+    ]),
+  ),
+  'an attachment of no particular type is typed by its name': {
+    parameters: { operation: 'get', messageId: 'm1', simple: false, options: { downloadAttachments: true } },
+    calls: [
+      fetched({
+        id: 'm1',
+        payload: { mimeType: 'application/octet-stream', filename: 'a.pdf', body: { attachmentId: 'a1' } },
+      }),
+      attachment,
+    ],
+    output: [expect.objectContaining({ id: 'm1' })],
+    binary: { attachment_0: { mimeType: 'application/pdf' } },
+  },
   'attachments are uploaded with the message': {
     parameters: {
       sendTo: 'a@example.com',
@@ -433,3 +490,5 @@ test('a large attachment is decoded the same however it is cut into chunks', asy
     { seed: 9 },
   );
 });
+
+testEveryOperationHasACase('gmail', 2.1);

@@ -248,5 +248,5 @@ test.each([
   const response = await hook.send({ json: {} });
   const { id } = await until(async () => (await api('GET', `/approvals?workflowId=${hook.id}`)).data[0]);
   await api('POST', `/approvals/${id}/decision`, { decision });
-  expect(outputOf(await finished(response), 'Ask')).toEqual([{ data: { approved } }]);
+  expect(outputOf(await finished(response), 'Ask')).toEqual([{ data: { respondedAt: expect.any(String), approved } }]);
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { columnOf, lettersOf, rangeOf, splitRange } from '../../../../src/nodes/apps/google/sheets/a1.ts';
 import { planWrite } from '../../../../src/nodes/apps/google/sheets/plan.ts';
-import { type Exchange, testApp } from '../harness.ts';
+import { type Exchange, testApp, testEveryOperationHasACase } from '../harness.ts';
 import { cells, failure, googleApp, noContent, picked, sheetList } from './support.ts';
 
 const sheets = googleApp('googleSheets', 4.5, 'googleSheetsOAuth2Api', {
@@ -79,7 +79,39 @@ testApp(sheets, {
     check: ({ items }) => expect(items('App').map(({ pairedItem }) => pairedItem)).toEqual([{ item: 0 }, { item: 2 }]),
   },
   'all filters must match': { parameters: where(['city', 'London'], ['name', 'Cy']), calls: opened, output: [cy] },
-  'a filter without a value finds empty cells': { parameters: where(['city']), calls: opened, output: [bo] },
+  'a filter without a value finds empty cells': {
+    parameters: { filtersUI: { values: [{ lookupColumn: 'city' }] } },
+    calls: opened,
+    output: [bo],
+  },
+  'a filter whose expression gives nothing finds no row': {
+    parameters: where(['city', '={{ $json.city }}']),
+    input: [{}, { city: null }],
+    calls: opened,
+    output: [],
+  },
+  'before 4.2 a row that several items find comes once': {
+    version: 4.1,
+    parameters: where(['id', '={{ $json.id }}']),
+    input: [{ id: 1 }, { id: 3 }, { id: 1 }],
+    calls: opened,
+    output: [ada, cy],
+  },
+  'a placed table keeps its empty columns, and its short rows stay short': {
+    parameters: located({ rangeDefinition: 'specifyRange' }),
+    calls: [
+      sheetList(),
+      cells([
+        ['', 'a', '', 'b'],
+        ['', 1, '', 2],
+        ['', 3],
+      ]),
+    ],
+    output: [
+      { row_number: 2, col_1: '', a: 1, col_3: '', b: 2 },
+      { row_number: 3, col_1: '', a: 3 },
+    ],
+  },
   'before 4.3 any filter may match, with its first row': {
     version: 4.2,
     parameters: where(['city', 'London'], ['id', 2]),
@@ -135,10 +167,7 @@ testApp(sheets, {
         [5, '', ''],
       ]),
     ],
-    output: [
-      { city: { zip: 1 }, id: 4 },
-      { city: '', id: 5 },
-    ],
+    output: [{ city: { zip: 1 }, id: 4 }, { id: 5 }],
   },
   'a new field becomes a column whose name is never a formula, and a full grid grows': {
     parameters: { operation: 'append', columns: automatic() },
@@ -206,6 +235,16 @@ testApp(sheets, {
     calls: [...opened, written({ "'Leads'!A4": [null, null, 'Oslo'] })],
     output: [{ row_number: 4, city: 'Oslo', name: null }],
   },
+  'an update that has only its key changes nothing and gives nothing': {
+    parameters: { operation: 'update', columns: mapped({ id: 1 }, ['id']) },
+    calls: opened,
+    output: [],
+  },
+  'appendOrUpdate gives the item of a row that has only its key': {
+    parameters: { operation: 'appendOrUpdate', columns: mapped({ id: 1 }, ['id']) },
+    calls: opened,
+    output: [{ id: 1 }],
+  },
   'an empty key matches no empty row': {
     parameters: { operation: 'update', columns: mapped({ id: '', name: 'x' }, ['id']) },
     calls: opened,
@@ -271,6 +310,22 @@ testApp(sheets, {
       changed([{ deleteDimension: { range: { sheetId: 0, dimension: 'ROWS', startIndex: 1, endIndex: 3 } } }]),
     ],
     output: [{ success: true }],
+  },
+  'the deletions of many items give one item': {
+    parameters: { operation: 'delete', startIndex: '={{ $json.row }}' },
+    input: [{ row: 4 }, { row: 2 }],
+    calls: [4, 2].flatMap((row) => [
+      sheetList(),
+      changed([{ deleteDimension: { range: { sheetId: 0, dimension: 'ROWS', startIndex: row - 1, endIndex: row } } }]),
+    ]),
+    output: [{ success: true }],
+  },
+  'a sheet that many items name is added once': {
+    parameters: { operation: 'create', title: '={{ $json.title }}' },
+    input: [{ title: 'A' }, { title: 'A' }, { title: 'B' }],
+    calls: ['A', 'B'].map((title) => changed([{ addSheet: { properties: { title } } }])),
+    output: [{ spreadsheetId: 'doc' }, { spreadsheetId: 'doc' }],
+    check: ({ items }) => expect(items('App').map(({ pairedItem }) => pairedItem)).toEqual([{ item: 0 }, { item: 2 }]),
   },
   'a row number that is missing deletes nothing': {
     parameters: { operation: 'delete', startIndex: '={{ $json.row_number }}' },
@@ -343,7 +398,7 @@ testApp(googleApp('googleSheets', 1, 'googleApi', { sheetId: 'doc' }), {
     },
     input: [{ id: 2 }, { id: 9 }],
     calls: [cells(LEADS, 'A:F')],
-    output: [{ id: 2, name: 'Bo' }, {}],
+    output: [{ id: 2, name: 'Bo', city: '' }, {}],
   },
   'version 1 appends by the paths in the header': {
     parameters: { operation: 'append', range: 'Leads!A:B', options: { usePathForKeyRow: true } },
@@ -440,3 +495,6 @@ test('writing a batch leaves the sheet as writing its records one by one does', 
     { seed: 9 },
   );
 });
+
+testEveryOperationHasACase('googleSheets', 1);
+testEveryOperationHasACase('googleSheets', 4.5);

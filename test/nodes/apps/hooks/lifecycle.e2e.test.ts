@@ -139,6 +139,6 @@ test('the example saves a Telegram message in Airtable, and confirms it', async 
   expect(JSON.parse(bot.received.at(-1).text)).toMatchObject({
     chat_id: '5',
     text: 'Saved as rec1.',
-    reply_to_message_id: 3,
+    reply_parameters: { message_id: 3 },
   });
 });

@@ -54,7 +54,11 @@ test('Stripe: the secret that Stripe chose outlasts a change of events', async (
         form: { url, 'enabled_events[0]': 'a.b' },
         reply: { id: 'we_1', secret: 'whsec_1' },
       },
-      { to: 'POST /webhook_endpoints/we_1', form: { url, 'enabled_events[0]': 'invoice.paid' }, reply: { id: 'we_1' } },
+      {
+        to: 'POST /webhook_endpoints/we_1',
+        form: { url, 'enabled_events[0]': 'invoice.paid', disabled: 'false' },
+        reply: { id: 'we_1' },
+      },
       { to: 'DELETE /webhook_endpoints/we_1' },
     ],
     { authorization: 'Bearer sk_1' },

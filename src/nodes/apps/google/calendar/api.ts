@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../../../workflow/json.ts';
 import { locator } from '../../../fields.ts';
 import { path } from '../../executor/index.ts';
 import { byPageToken, GOOGLE_APIS, googleApi } from '../api.ts';
@@ -17,4 +18,13 @@ export const calendar = locator()
 
 export function eventsPath(calendarId: string, eventId?: string): string {
   return path`/calendar/v3/calendars/${calendarId}/events` + (eventId === undefined ? '' : path`/${eventId}`);
+}
+
+const FIRST_FIELDS = 'id summary start end attendees creator organizer description location created updated'.split(' ');
+
+/** From version 1.3 on an event's fields have this order, which a sheet or a table that is made of it shows. */
+export function inShownOrder(event: JsonObject, { version }: { version: number }): JsonObject {
+  if (version < 1.3) return event;
+  const names = new Set([...FIRST_FIELDS.filter((name) => name in event), ...Object.keys(event).sort()]);
+  return Object.fromEntries(Array.from(names, (name) => [name, event[name] ?? null]));
 }

@@ -49,6 +49,16 @@ export const reminderFields = {
     .meta({ show: { useDefaultReminders: [false] } }),
 };
 
+const SENT_AS_GIVEN = [
+  'summary',
+  'description',
+  'location',
+  'visibility',
+  'guestsCanInviteOthers',
+  'guestsCanModify',
+  'guestsCanSeeOtherGuests',
+] as const;
+
 type EventFields = ParametersOf<typeof eventFields> & { start?: string; end?: string };
 
 /** A time without an offset is in the workflow's time zone. */
@@ -58,15 +68,6 @@ export function instantOf(written: string | undefined, field: string, scope: Sco
 
 /** The fields of an event that are set. Null removes the other form of a time from an event that has it. */
 export function eventOf(given: EventFields, reminders: ParametersOf<typeof reminderFields>, scope: Scope): object {
-  const {
-    summary,
-    description,
-    location,
-    visibility,
-    guestsCanInviteOthers,
-    guestsCanModify,
-    guestsCanSeeOtherGuests,
-  } = given;
   const timeZone = scope.execution.timezone;
   const dayOf = (written: string, field: string): string | null =>
     /^\d{4}-\d\d-\d\d/.exec(written)?.[0] ??
@@ -81,13 +82,7 @@ export function eventOf(given: EventFields, reminders: ParametersOf<typeof remin
     return { date: isEmpty ? DateTime.fromISO(String(date)).plus({ days: 1 }).toISODate() : date, dateTime: null };
   };
   return {
-    summary,
-    description,
-    location,
-    visibility,
-    guestsCanInviteOthers,
-    guestsCanModify,
-    guestsCanSeeOtherGuests,
+    ...Object.fromEntries(SENT_AS_GIVEN.map((name) => [name, given[name]])),
     id: given.id || undefined,
     colorId: given.color || undefined,
     transparency: given.showMeAs,

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { isObject, type JsonObject } from '../../../../workflow/json.ts';
+import type { JsonObject } from '../../../../workflow/json.ts';
 import type { SavedNode } from '../../../definition.ts';
 import { options, text } from '../../../fields.ts';
 import type { Fields } from '../../../http/query.ts';
 import { defineApp, operation } from '../../executor/index.ts';
-import { succeeded } from '../api.ts';
-import { calendar, calendarApi, eventsPath } from './api.ts';
+import { objectAt, succeeded } from '../../values.ts';
+import { calendar, calendarApi, eventsPath, inShownOrder } from './api.ts';
 import { attendees, eventFields, eventOf, reminderFields, sendUpdates } from './event.ts';
 import { availability, getEvent, getEvents } from './reading.ts';
 
@@ -42,6 +42,7 @@ const create = operation({
       },
     };
   },
+  result: (event, _, context) => inShownOrder(event, context),
 });
 
 const update = operation({
@@ -58,7 +59,7 @@ const update = operation({
       attendeesUi: z.object({ values: attendeeChange.optional() }).optional(),
     }),
   },
-  async call({ parameters: given, scope, call }) {
+  async call({ parameters: given, scope, call, version }) {
     const { updateFields: fields } = given;
     const id = given.modifyTarget === 'event' ? given.eventId.replace(OCCURRENCE_SUFFIX, '') : given.eventId;
     const path = eventsPath(given.calendar, id);
@@ -70,7 +71,7 @@ const update = operation({
     const isNew = (email: string): boolean => kept.every((known) => known.email?.toLowerCase() !== email.toLowerCase());
     const guests = change && [...kept, ...change.attendees.filter(isNew).map((email) => ({ email }))];
     const json = { ...eventOf(fields, given, scope), attendees: guests };
-    return { json: await call({ method: 'PATCH', path, query: noticeOf(fields), json }) };
+    return { json: inShownOrder(await call({ method: 'PATCH', path, query: noticeOf(fields), json }), { version }) };
   },
 });
 
@@ -113,12 +114,7 @@ function upgrade({ parameters, version }: SavedNode): JsonObject {
     return operation === 'create' ? { start: NOW, end: IN_AN_HOUR, ...parameters } : parameters;
   }
   if (operation !== 'getAll') return parameters;
-  const {
-    timeMin = '',
-    timeMax = '',
-    singleEvents,
-    ...options
-  } = isObject(parameters.options) ? parameters.options : {};
+  const { timeMin = '', timeMax = '', singleEvents, ...options } = objectAt(parameters.options);
   return {
     ...parameters,
     timeMin,

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { NodeError } from '../../../../workflow/errors.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import { flag, locator, options, text } from '../../../fields.ts';
+import type { Fields } from '../../../http/query.ts';
 import { type Call, limited, limitOf, operation, toItems } from '../../executor/index.ts';
-import { calendar, eventsPath } from './api.ts';
+import { calendar, eventsPath, inShownOrder } from './api.ts';
 import { instantOf, maxAttendees } from './event.ts';
 
 const CHOOSES_OCCURRENCES_SINCE = 1.3;
@@ -21,7 +22,8 @@ export const getEvent = operation({
   async call(context) {
     const { calendar, eventId, options } = context.parameters;
     const event = await context.call({ path: eventsPath(calendar, eventId), query: viewOf(context) });
-    return { json: await withOccurrence(context, event, options.returnNextInstance) };
+    const shown = await withOccurrence(context, event, options.returnNextInstance ? 'replaces' : 'joins');
+    return { json: inShownOrder(shown, context) };
   },
 });
 
@@ -72,7 +74,10 @@ export const getEvents = operation({
       { at: 'items', limit: limitOf(parameters) },
     );
     const events: JsonObject[] = [];
-    for (const event of listed) events.push(await withOccurrence(context, event, handling === 'next'));
+    const next = handling === 'next' ? 'replaces' : context.version < CHOOSES_OCCURRENCES_SINCE ? 'joins' : undefined;
+    for (const event of listed) {
+      events.push(inShownOrder(next ? await withOccurrence(context, event, next) : event, context));
+    }
     return toItems(events);
   },
 });
@@ -112,19 +117,17 @@ export const availability = operation({
 
 type Viewing = Call<{ calendar: string; options: { timeZone: string; maxAttendees?: number } }>;
 
-function viewOf({ parameters: { options }, scope }: Viewing): JsonObject {
-  return {
-    timeZone: options.timeZone || scope.execution.timezone,
-    ...(options.maxAttendees ? { maxAttendees: options.maxAttendees } : {}),
-  };
+/** Without a time zone, Google gives times in the calendar's own. */
+function viewOf({ parameters: { options } }: Viewing): Fields {
+  return { timeZone: options.timeZone || undefined, maxAttendees: options.maxAttendees || undefined };
 }
 
-/** A series gives way to its next occurrence if that is wanted. Older versions add the times of it. */
-async function withOccurrence(context: Viewing, event: JsonObject, replaces: boolean): Promise<JsonObject> {
-  if (!event.recurrence || !(replaces || context.version < CHOOSES_OCCURRENCES_SINCE)) return event;
+/** The next occurrence of a series replaces it, or its times join it. */
+async function withOccurrence(context: Viewing, event: JsonObject, how: 'replaces' | 'joins'): Promise<JsonObject> {
+  if (!event.recurrence) return event;
   const query = { ...viewOf(context), timeMin: new Date(context.scope.now()).toISOString() };
   const path = `${eventsPath(context.parameters.calendar, String(event.id))}/instances`;
   const [next] = await context.list({ path, query }, { at: 'items', limit: 1 });
   if (!next) return event;
-  return replaces ? next : { ...event, nextOccurrence: { start: next.start ?? null, end: next.end ?? null } };
+  return how === 'replaces' ? next : { ...event, nextOccurrence: { start: next.start ?? null, end: next.end ?? null } };
 }

@@ -20,6 +20,7 @@ export const LIST_ALL_DRIVES = { ...ALL_DRIVES, includeItemsFromAllDrives: true 
 
 export const placeFields = { driveId: fileId(), folderId: fileId() };
 
+export const parents = names().default([]).describe('In place of `folderId`.');
 export const returnedFields = (): z.ZodType<string[]> =>
   names().default([]).describe('The fields of a file to give, or `*`.');
 

@@ -5,10 +5,10 @@ import { flag, options, text } from '../../../fields.ts';
 import { fileOf } from '../../../files.ts';
 import { type ApiRequest, operation, type ParametersOf } from '../../executor/index.ts';
 import { named } from '../../named-file.ts';
-import { names } from '../../values.ts';
+import { only } from '../../values.ts';
 import { fileId } from '../api.ts';
 import { upload } from '../upload.ts';
-import { ALL_DRIVES, FILES, fieldsOf, filePath, pairs, parentOf, placeFields, returnedFields } from './api.ts';
+import { ALL_DRIVES, FILES, fieldsOf, filePath, pairs, parentOf, parents, placeFields, returnedFields } from './api.ts';
 
 const OWN_TYPE = 'application/vnd.google-apps.';
 const OFFICE_TYPE = 'application/vnd.openxmlformats-officedocument.';
@@ -37,7 +37,7 @@ const contentOptions = {
 const creating = {
   name: text().default(''),
   ...placeFields,
-  parents: names().default([]).describe('In place of `folderId`.'),
+  parents,
 };
 const simplifyOutput = flag().optional().describe('Unless it is true, the answer has every field of the file.');
 const inputDataFieldName = text().default('data');
@@ -54,7 +54,7 @@ export const download = operation({
   },
   async call({ parameters: { fileId, options }, item, call, download }) {
     const path = filePath(fileId);
-    const { name, mimeType } = await call<{ name: string; mimeType: string }>({
+    const { name = fileId, mimeType = '' } = await call<{ name?: string; mimeType?: string }>({
       path,
       query: { ...ALL_DRIVES, fields: 'name,mimeType' },
     });
@@ -94,11 +94,10 @@ export const createFromText = operation({
   async call(context) {
     const given = context.parameters;
     const mimeType = given.options.convertToGoogleDocument ? `${OWN_TYPE}document` : undefined;
-    return {
-      json: await upload(context, creation(given, { name: given.name || 'Untitled', mimeType }), {
-        raw: given.content,
-      }),
-    };
+    const file = await upload(context, creation(given, { name: given.name || 'Untitled', mimeType }), {
+      raw: given.content,
+    });
+    return { json: context.version < 3 ? file : only(file, ['id']) };
   },
 });
 

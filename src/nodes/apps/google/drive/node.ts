@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { flag, ignored, options, text } from '../../../fields.ts';
 import { defineApp, type Operation, operation } from '../../executor/index.ts';
-import { names } from '../../values.ts';
+
 import { fileId } from '../api.ts';
 import {
   ALL_DRIVES,
@@ -11,14 +11,13 @@ import {
   fieldsOf,
   filePath,
   parentOf,
+  parents,
   placeFields,
   returnedFields,
 } from './api.ts';
 import { createFromText, download, update, uploadFile } from './content.ts';
 import { list, search } from './search.ts';
 import { upgradeDrive } from './upgrade.ts';
-
-const parents = names().default([]).describe('In place of `folderId`.');
 
 const copy = operation({
   summary: 'Copies a file.',
@@ -34,16 +33,34 @@ const copy = operation({
       fields: returnedFields(),
     }),
   },
-  request: ({ fileId, name, sameFolder, parents, options: { fields, ...own }, ...place }) => ({
-    method: 'POST',
-    path: `${filePath(fileId)}/copy`,
-    query: { ...ALL_DRIVES, fields: fieldsOf(fields) },
-    json: {
-      ...own,
-      name: name || undefined,
-      parents: parents.length > 0 ? parents : sameFolder ? undefined : [parentOf(place)],
+  async call({
+    parameters: {
+      fileId,
+      name,
+      sameFolder,
+      parents,
+      options: { fields, ...own },
+      ...place
     },
-  }),
+    version,
+    call,
+  }) {
+    const path = filePath(fileId);
+    const original = name || version < 3 ? undefined : await call({ path, query: { ...ALL_DRIVES, fields: 'name' } });
+    const json = {
+      ...own,
+      name: original ? `Copy of ${original.name}` : name || undefined,
+      parents: parents.length > 0 ? parents : sameFolder ? undefined : [parentOf(place)],
+    };
+    return {
+      json: await call({
+        method: 'POST',
+        path: `${path}/copy`,
+        query: { ...ALL_DRIVES, fields: fieldsOf(fields) },
+        json,
+      }),
+    };
+  },
 });
 
 const move = operation({
@@ -66,12 +83,16 @@ const createFolder = operation({
     name: text().default(''),
     ...placeFields,
     parents,
-    options: options({ simplifyOutput: flag().default(true), folderColorRgb: text().optional() }),
+    options: options({
+      simplifyOutput: flag().default(true),
+      folderColorRgb: text().optional(),
+      fields: returnedFields(),
+    }),
   },
   request: ({ name, parents, options, ...place }) => ({
     method: 'POST',
     path: FILES,
-    query: { ...ALL_DRIVES, fields: options.simplifyOutput ? undefined : '*' },
+    query: { ...ALL_DRIVES, fields: options.simplifyOutput ? fieldsOf(options.fields) : '*' },
     json: {
       name: name || 'Untitled',
       mimeType: FOLDER_TYPE,
@@ -151,7 +172,10 @@ function remove(noun: string, field: string): Operation {
       query: ALL_DRIVES,
       ...(given.options.deletePermanently ? { method: 'DELETE' } : { method: 'PATCH', json: { trashed: true } }),
     }),
-    result: (_, given) => ({ [noun === 'file' ? 'id' : 'fileId']: idIn(given, field), success: true }),
+    result: (_, given, { version }) => ({
+      [noun === 'file' && version >= 3 ? 'id' : 'fileId']: idIn(given, field),
+      success: true,
+    }),
   });
 }
 

@@ -25,7 +25,7 @@ export const search = operation({
       ...placeFields,
       whatToSearch: z.enum(['all', 'files', 'folders']).default('all'),
       fileTypes: names().default([]),
-      includeTrashed: flag().optional().describe('Only false leaves out what is in the bin.'),
+      includeTrashed: flag().default(false).describe('A search without any filter includes the bin.'),
     }),
     options: options({ fields: returnedFields() }),
   },
@@ -38,9 +38,9 @@ export const search = operation({
       folderId && folderId !== 'root' && `${quoted(folderId)} in parents`,
       whatToSearch === 'files' && `mimeType != ${quoted(FOLDER_TYPE)}`,
       anyOf(types.map((type) => `mimeType = ${quoted(type)}`)),
-      filter.includeTrashed === false && 'trashed = false',
+      !filter.includeTrashed && 'trashed = false',
     ]);
-    const where = driveId ? { corpora: 'drive', driveId } : { corpora: 'allDrives' };
+    const where = driveId ? { corpora: 'drive', driveId } : { corpora: filter.driveId ? 'user' : 'allDrives' };
     return { path: FILES, query: { ...LIST_ALL_DRIVES, ...where, q, fields: listedFields(options.fields) } };
   },
   list: 'files',
@@ -76,10 +76,12 @@ export const list = operation({
     const types = queryFilters.mimeType.map(
       ({ mimeType, customMimeType }) => `mimeType = ${quoted(mimeType === 'custom' ? customMimeType : mimeType)}`,
     );
+    // Google cannot sort a search of the files' text.
     const query = {
       ...LIST_ALL_DRIVES,
       q: allOf(useQueryString ? [queryString] : [anyOf(byNames), anyOf(types)]),
       fields: listedFields(fields),
+      orderBy: useQueryString && queryString.includes('fullText') ? undefined : 'modifiedTime',
       spaces: spaces.includes('*') ? 'drive,appDataFolder' : spaces.join(',') || undefined,
       corpora: corpora || undefined,
       driveId: driveId || undefined,

@@ -1,12 +1,15 @@
 import { isObject, type JsonObject } from '../../../../workflow/json.ts';
 import type { SavedNode } from '../../../definition.ts';
+import { objectAt } from '../../values.ts';
 import { withFirstAuthentication } from '../api.ts';
 
+const ID_AND_NAME = ['id', 'name'];
+
 export function upgradeDrive(saved: SavedNode): JsonObject {
-  if (saved.version >= 3) return saved.parameters;
+  if (saved.version >= 3) return withBinSearched(saved.parameters);
   const given = withFirstAuthentication(saved);
   const { resource = 'file', binaryPropertyName = 'data', fileId = '' } = given;
-  const options = isObject(given.options) ? given.options : {};
+  const options = objectAt(given.options);
   switch (`${resource}.${given.operation ?? (resource === 'file' ? 'upload' : 'create')}`) {
     case 'file.upload': {
       const content: JsonObject = given.binaryData
@@ -17,13 +20,13 @@ export function upgradeDrive(saved: SavedNode): JsonObject {
     case 'file.download':
       return { ...given, options: { ...withOldFormats(options), binaryPropertyName } };
     case 'file.update': {
-      const { fileName = '', ...fields } = isObject(given.updateFields) ? given.updateFields : {};
-      return { ...given, newUpdatedFileName: fileName, options: { ...options, ...fields } };
+      const { fileName = '', ...fields } = objectAt(given.updateFields);
+      return { ...given, newUpdatedFileName: fileName, options: { fields: ID_AND_NAME, ...options, ...fields } };
     }
     case 'file.copy':
     case 'folder.create': {
       const { name = given.name ?? '', parents = [], ...rest } = options;
-      return { ...given, name, parents, options: rest };
+      return { ...given, name, parents, options: resource === 'folder' ? { fields: ID_AND_NAME, ...rest } : rest };
     }
     case 'file.delete':
       return { ...given, operation: 'deleteFile', options: { deletePermanently: true } };
@@ -34,6 +37,11 @@ export function upgradeDrive(saved: SavedNode): JsonObject {
     default:
       return given;
   }
+}
+
+function withBinSearched(parameters: JsonObject): JsonObject {
+  const isUnfiltered = parameters.resource === 'fileFolder' && Object.keys(objectAt(parameters.filter)).length === 0;
+  return isUnfiltered ? { ...parameters, filter: { includeTrashed: true } } : parameters;
 }
 
 function withOldFormats({ googleFileConversion: given, ...options }: JsonObject): JsonObject {

@@ -1,6 +1,5 @@
 import { Buffer } from 'node:buffer';
-import type { Chunks } from '../../../../formats/chunks.ts';
-import { largeChunksOf, streamOf } from '../../../../formats/streams.ts';
+import { type Chunks, largeChunksOf, streamOf } from '../../../../formats/streams.ts';
 import type { FileRef, FileStore } from '../../../../workflow/items.ts';
 import { type Caller, path } from '../../executor/index.ts';
 import { type Part, pathOf } from './api.ts';
@@ -14,7 +13,11 @@ export async function saveAttachment(
   messageId: string,
   { filename, mimeType, body: { attachmentId, data, size = 0 } = {} }: Part,
 ): Promise<FileRef> {
-  const about = { fileName: filename || undefined, mimeType };
+  // Many senders give every file the one type that says nothing. Its name then tells more.
+  const about = {
+    fileName: filename || undefined,
+    mimeType: mimeType === 'application/octet-stream' ? undefined : mimeType,
+  };
   const save = (encoded = ''): Promise<FileRef> => files.write(Buffer.from(encoded, 'base64url'), about);
   if (!attachmentId) return save(data);
   const request = {

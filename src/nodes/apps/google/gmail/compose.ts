@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { z } from 'zod';
 import { checkAttachmentSize, withSafeHeaders } from '../../../../egress/mail.ts';
-import { toStream } from '../../../../formats/chunks.ts';
-import { largeChunksOf } from '../../../../formats/streams.ts';
+import { largeChunksOf, streamOf } from '../../../../formats/streams.ts';
+import { NodeError } from '../../../../workflow/errors.ts';
 import type { FileRef, Item } from '../../../../workflow/items.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import type { BaseContext } from '../../../definition.ts';
@@ -13,6 +13,7 @@ import type { Caller, ParametersOf } from '../../executor/index.ts';
 import { names } from '../../values.ts';
 import { upload } from '../upload.ts';
 import { MAILBOX } from './api.ts';
+import { addressesIn } from './parsed.ts';
 
 export const bodyFields = (type: 'html' | 'text') => ({
   emailType: z.enum(['html', 'text']).default(type),
@@ -76,6 +77,7 @@ export async function submit(sender: Sender, as: 'message' | 'draft', letter: Le
   const { files = [], threadId, senderName, from: alias, text, html, ...headers } = letter;
   checkAttachmentSize(files);
   const safe = withSafeHeaders({ ...headers, from: alias });
+  checkAddresses(letter);
   const store = sender.services.files;
   const { default: MailComposer } = await import('nodemailer/lib/mail-composer');
   const from = senderName ? { name: senderName, address: alias || (await ownAddress(sender)) } : alias;
@@ -107,7 +109,18 @@ export async function submit(sender: Sender, as: 'message' | 'draft', letter: Le
   });
   if (files.length === 0) return sender.call(request({ threadId, raw: (await mime.build()).toString('base64url') }));
   const file = await sender.step('compose', () =>
-    store.write(toStream(mime.createReadStream()), { mimeType: 'message/rfc822' }),
+    store.write(streamOf(mime.createReadStream()), { mimeType: 'message/rfc822' }),
   );
   return upload(sender, request({ threadId }), { file });
+}
+
+/** The composer would leave out a recipient that has no address, without a word. */
+function checkAddresses({ to, cc, bcc, replyTo }: Letter): void {
+  const broken = [to, cc, bcc, replyTo]
+    .flatMap((listed) => addressesIn(listed))
+    .find(({ address }) => !address.includes('@'));
+  if (!broken) return;
+  throw new NodeError(`"${broken.address || broken.name}" is no email address.`, {
+    description: 'Separate addresses with commas, and put a name that holds one in quotes.',
+  });
 }

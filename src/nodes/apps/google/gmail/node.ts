@@ -4,8 +4,8 @@ import type { JsonObject } from '../../../../workflow/json.ts';
 import { flag, options, text } from '../../../fields.ts';
 import type { Fields } from '../../../http/query.ts';
 import { type Call, defineApp, limited, limitOf, type Operation, operation, toItems } from '../../executor/index.ts';
-import { names } from '../../values.ts';
-import { succeeded } from '../api.ts';
+import { names, succeeded } from '../../values.ts';
+
 import { type Collection, gmailApi, MAILBOX, type Message, pathOf } from './api.ts';
 import { MessageReader, readingFields, SIMPLE_QUERY } from './reader.ts';
 import { periodFields, periodTerms, searchFields, searchQuery } from './search.ts';

@@ -69,11 +69,11 @@ export class MessageReader {
   }
 
   /** The headers become fields, and the labels get their names. */
-  async simplified({ labelIds = [], payload, ...own }: Message): Promise<JsonObject> {
+  async simplified({ labelIds = [], ...own }: Message): Promise<JsonObject> {
     this.#labels ??= await this.#caller.call({ path: `${MAILBOX}/labels` }, (body) =>
       ((body as { labels?: Label[] }).labels ?? []).map(({ id, name }) => ({ id, name })),
     );
-    const { headers = [], ...rest } = payload ?? {};
+    const { headers = [], ...rest } = own.payload ?? {};
     return {
       ...own,
       payload: rest as JsonObject,

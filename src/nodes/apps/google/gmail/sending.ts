@@ -13,6 +13,8 @@ const THREAD_QUERY = {
   metadataHeaders: ['From', 'To', 'Reply-To', 'Subject', 'Message-ID', 'References'],
 };
 
+const FOLLOWS_REPLY_TO_SINCE = 2.2;
+
 const heading = { sendTo: addresses(), subject: text().default('') };
 const replyOptions = { replyToSenderOnly: flag().default(false), replyToRecipientsOnly: flag().default(false) };
 
@@ -47,7 +49,8 @@ export function reply(type: 'html' | 'text'): Operation {
           ? await context.call<Message>({ path: pathOf('messages', messageId), query: THREAD_QUERY })
           : await lastMessage(context, threadId);
       const header = (name: string): string | undefined => headerOf(original.payload, name);
-      const senders = options.replyToRecipientsOnly ? [] : addressesIn(header('reply-to') ?? header('from'));
+      const replyTo = context.version >= FOLLOWS_REPLY_TO_SINCE ? header('reply-to') : undefined;
+      const senders = options.replyToRecipientsOnly ? [] : addressesIn(replyTo ?? header('from'));
       const others = options.replyToSenderOnly ? [] : addressesIn(header('to'));
       const to = sendTo || (await recipientsAmong(context, [...senders, ...others]));
       const letter = { ...content, ...inThreadOf(original), to, subject: subject || (header('subject') ?? '') };
@@ -84,9 +87,10 @@ export const createDraft = operation({
 export const ask = sendAndWait({
   summary: 'Sends a message with a link, and waits for the answer that is given there.',
   parameters: heading,
-  send(context, { message, url, label }) {
+  send(context, { message, link }) {
     const { sendTo: to, subject } = context.parameters;
-    const html = `<div style="white-space:pre-line">${message}</div><p><a href="${escapeUTF8(url)}">${escapeUTF8(label)}</a></p>`;
+    const button = link ? `<p><a href="${escapeUTF8(link.url)}">${escapeUTF8(link.label)}</a></p>` : '';
+    const html = `<div style="white-space:pre-line">${message}</div>${button}`;
     return submit(context, 'message', { to, subject, html });
   },
 });

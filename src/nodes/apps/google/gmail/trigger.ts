@@ -35,6 +35,7 @@ export const gmailTrigger = definePoller({
     const reader = new MessageReader(caller, context.services.files);
     const wantsSent = filters.labelIds.includes('SENT') || /\b(?:(?:in|is|label):sent|from:me)\b/i.test(filters.q);
     const received = [
+      '-in:scheduled',
       ...(filters.includeDrafts ? [] : ['-in:drafts']),
       ...(wantsSent ? [] : ['(in:inbox OR -in:sent)']),
     ];

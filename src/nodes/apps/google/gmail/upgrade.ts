@@ -1,5 +1,6 @@
-import { isObject, type JsonObject } from '../../../../workflow/json.ts';
+import type { JsonObject } from '../../../../workflow/json.ts';
 import type { SavedNode } from '../../../definition.ts';
+import { objectAt } from '../../values.ts';
 
 export function upgradeGmail({ parameters, version }: SavedNode): JsonObject {
   if (version >= 2) return parameters;
@@ -13,7 +14,7 @@ export function upgradeGmail({ parameters, version }: SavedNode): JsonObject {
     const { labelListVisibility = 'labelShow', messageListVisibility = 'show' } = kept;
     return { ...base, options: { labelListVisibility, messageListVisibility } };
   }
-  const further = isObject(additionalFields) ? additionalFields : {};
+  const further = objectAt(additionalFields);
   if (operation === 'get' || operation === 'getAll') {
     const { q = '', labelIds = [], includeSpamTrash = false, ...reading } = further;
     const options = {

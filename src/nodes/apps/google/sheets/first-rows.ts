@@ -52,7 +52,10 @@ export const lookUp = operation({
     return context.items.flatMap(({ pairedItem }, itemIndex): Item[] => {
       const { lookupColumn, lookupValue, options } = context.parametersFor(itemIndex);
       const matches = table.rows.filter(matcher(table, lookupColumn, lookupValue));
-      const found = matches.slice(0, options.returnAllMatches ? undefined : 1).map(({ fields }) => fields);
+      const blank = Object.fromEntries(table.columns.filter(Boolean).map((name) => [name, '']));
+      const found = matches
+        .slice(0, options.returnAllMatches ? undefined : 1)
+        .map(({ fields }) => ({ ...blank, ...fields }));
       return (found.length === 0 && options.continue ? [{}] : found).map((json) => ({ json, pairedItem }));
     });
   },

@@ -53,8 +53,9 @@ export function planWrite({ header, keys }: Outline, writing: Writing): Plan {
     const earlier = row === undefined ? added.get(wanted) : plan.updates.get(row);
     if (row !== undefined && !byNumber) line[columns.indexOf(key ?? '')] = null;
     if (earlier) for (const [index, cell] of line.entries()) earlier[index] = cell ?? earlier[index] ?? null;
-    else if (row !== undefined) plan.updates.set(row, line);
-    else if (appends) {
+    else if (row !== undefined) {
+      if (line.some((cell) => cell !== null)) plan.updates.set(row, line);
+    } else if (appends) {
       plan.appended.push(line);
       if (wanted !== '') added.set(wanted, line);
     }

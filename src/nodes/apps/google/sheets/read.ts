@@ -5,7 +5,8 @@ import { type Caller, operation, type ParametersOf } from '../../executor/index.
 import { findSheet, type Reading, readCells, sheetFields, valueRendering } from './sheet.ts';
 import { type Location, locationField, matcher, ROW_NUMBER, type Row, rangeAt, type Table, tableAt } from './table.ts';
 
-const filter = z.object({ lookupColumn: text().default(''), lookupValue: text().default('') });
+// An empty value comes from `upgrade`, so that an expression that gives nothing does not find the empty cells.
+const filter = z.object({ lookupColumn: text().default(''), lookupValue: text().nullish() });
 const formatting = z.object({
   general: valueRendering,
   date: z.enum(['FORMATTED_STRING', 'SERIAL_NUMBER']).default('FORMATTED_STRING'),
@@ -22,6 +23,7 @@ const parameters = {
   }),
 };
 
+/** Before it, the filters of all items make one search, which gives each row once. */
 const READS_FOR_EACH_ITEM_SINCE = 4.2;
 
 export const read = operation({
@@ -30,17 +32,22 @@ export const read = operation({
   async batch(context) {
     const tables = new Map<string, Table>();
     const found: Item[] = [];
+    const givenRows = new Set<Row>();
+    const isOneSearch = context.version < READS_FOR_EACH_ITEM_SINCE;
     for (const item of context.items.keys()) {
       const given = context.parametersFor(item);
-      if (item > 0 && context.version < READS_FOR_EACH_ITEM_SINCE && filtersOf(given).length === 0) break;
+      if (item > 0 && isOneSearch && filtersOf(given).length === 0) break;
       const source = JSON.stringify([given.documentId, given.sheetName, given.options]);
       const { dataLocationOnSheet, outputFormatting } = given.options;
       const { general: values, date: dates } = outputFormatting.values;
-      const table =
-        tables.get(source) ?? (await readTable(context, given, dataLocationOnSheet.values, { values, dates }));
+      const location = dataLocationOnSheet.values;
+      const asItStands = location.rangeDefinition.startsWith('specify');
+      const table = tables.get(source) ?? (await readTable(context, given, location, { values, dates, asItStands }));
       tables.set(source, table);
-      for (const { number, fields } of select(table, given)) {
-        found.push({ json: { [ROW_NUMBER]: number, ...fields }, pairedItem: { item } });
+      for (const row of select(table, given)) {
+        if (isOneSearch && givenRows.has(row)) continue;
+        givenRows.add(row);
+        found.push({ json: { [ROW_NUMBER]: row.number, ...row.fields }, pairedItem: { item } });
       }
     }
     return found;
@@ -51,11 +58,11 @@ export async function readTable(
   caller: Caller,
   sheet: ParametersOf<typeof sheetFields>,
   location: Location,
-  rendering: Pick<Reading, 'values' | 'dates'>,
+  { asItStands, ...rendering }: Pick<Reading, 'values' | 'dates'> & { asItStands?: boolean },
 ): Promise<Table> {
   const { document, title } = await findSheet(caller, sheet);
   const reading = { document, range: rangeAt(title, location), ...rendering };
-  return tableAt(await readCells(caller, reading, (cells) => cells), location);
+  return tableAt(await readCells(caller, reading, (cells) => cells), location, asItStands);
 }
 
 function filtersOf({ filtersUI }: ParametersOf<typeof parameters>): z.output<typeof filter>[] {

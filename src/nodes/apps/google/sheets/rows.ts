@@ -54,10 +54,13 @@ function writer(summary: string, mode: Mode): Operation {
       const bySheet = Map.groupBy(entries, ({ given }) => JSON.stringify([given.documentId, given.sheetName]));
       let changed = 0;
       for (const group of bySheet.values()) changed += await writeGroup(context, group, mode);
-      if (changed === 0) return [];
+      if (changed === 0 && (!mode.appends || context.parameters.columns.mappingMode === 'nothing')) return [];
       return entries.map(({ item, given }) =>
         given.columns.mappingMode === 'defineBelow' && context.version >= MAPPER_SINCE
-          ? { json: recordOf(item, given) as JsonObject, pairedItem: item.pairedItem }
+          ? {
+              json: (mode.matches ? recordOf(item, given) : valuesOf(given)) as JsonObject,
+              pairedItem: item.pairedItem,
+            }
           : item,
       );
     },
@@ -104,6 +107,13 @@ function recordOf({ json }: Item, { columns: { mappingMode, value } }: Given): F
   }
   // A mapped column whose expression gives nothing is emptied.
   return Object.fromEntries(mapped.map(([name, cell]) => [name, cell ?? '']));
+}
+
+/** The mapped columns that have a value. */
+function valuesOf({ columns }: Given): Fields {
+  return Object.fromEntries(
+    Object.entries(columns.value ?? {}).filter(([, cell]) => cell !== undefined && cell !== null),
+  );
 }
 
 function keyOf({ columns }: Given, needingIt: Fields[]): string {

@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import type { Item } from '../../../../workflow/items.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import { getPath } from '../../../../workflow/paths.ts';
 import { flag, number, options, text } from '../../../fields.ts';
-import { type ApiRequest, operation, type ParametersOf, path } from '../../executor/index.ts';
-import { fileId, GOOGLE_APIS, succeeded } from '../api.ts';
+import { type ApiRequest, type BatchCall, operation, type ParametersOf, path } from '../../executor/index.ts';
+import { succeeded } from '../../values.ts';
+import { fileId, GOOGLE_APIS } from '../api.ts';
 import { cellsIn, columnOf, lettersOf, rangeOf, rowOf } from './a1.ts';
 import { changeRequest, clearRequest, findSheet, type Sheet, sheetFields } from './sheet.ts';
 
@@ -36,11 +38,25 @@ export function addedSheet({ spreadsheetId = null, ...answer }: JsonObject): Jso
 
 export const withoutReplies = ({ replies: _, ...answer }: JsonObject): JsonObject => answer;
 
+/** The parameters of the items, each with the first item that has them. What many items ask for is done once. */
+function distinctRequests<P>({ items, parametersFor }: BatchCall<P>): { given: P; item: number }[] {
+  const all = items.map((_, item) => ({ given: parametersFor(item), item }));
+  return Array.from(Map.groupBy(all, ({ given }) => JSON.stringify(given)).values()).flatMap((same) =>
+    same.slice(0, 1),
+  );
+}
+
 export const createSheet = operation({
   summary: 'Adds a sheet to a document.',
   parameters: { documentId: fileId(), title: text().default('n8n-sheet'), options: options(sheetOptions) },
-  request: ({ documentId, title, options }) => addSheetRequest(documentId, { title, ...options }),
-  result: addedSheet,
+  async batch(context) {
+    const added: Item[] = [];
+    for (const { given, item } of distinctRequests(context)) {
+      const answer = await context.call(addSheetRequest(given.documentId, { title: given.title, ...given.options }));
+      added.push({ json: addedSheet(answer), pairedItem: { item } });
+    }
+    return added;
+  },
 });
 
 export const removeSheet = operation({
@@ -68,9 +84,7 @@ export const clear = operation({
   summary: 'Empties a sheet, or some of its rows, columns or cells.',
   parameters: clearing,
   async batch(context) {
-    // Many items that name the same cells clear them once.
-    const all = context.items.map((_, index) => context.parametersFor(index));
-    for (const given of new Map(all.map((entry) => [JSON.stringify(entry), entry])).values()) {
+    for (const { given } of distinctRequests(context)) {
       const sheet = await findSheet(context, given);
       const cells = cellsToClear(given, sheet);
       if (cells !== undefined) await context.call(clearRequest(sheet.document, rangeOf(sheet.title, cells)));
@@ -106,13 +120,15 @@ export const deleteLines = operation({
     startIndex: start,
     numberToDelete: count(),
   },
-  async call(context) {
-    const { toDelete, startIndex: given, numberToDelete } = context.parameters;
-    const startIndex = (toDelete === 'rows' ? rowOf(given) : columnOf(given)) - 1;
-    const { document, sheetId } = await findSheet(context, context.parameters);
-    const range = { sheetId, dimension: toDelete.toUpperCase(), startIndex, endIndex: startIndex + numberToDelete };
-    await context.call(changeRequest(document, [{ deleteDimension: { range } }]));
-    return { json: succeeded() };
+  async batch(context) {
+    for (const item of context.items.keys()) {
+      const { toDelete, startIndex: first, numberToDelete, ...sheet } = context.parametersFor(item);
+      const startIndex = (toDelete === 'rows' ? rowOf(first) : columnOf(first)) - 1;
+      const { document, sheetId } = await findSheet(context, sheet);
+      const range = { sheetId, dimension: toDelete.toUpperCase(), startIndex, endIndex: startIndex + numberToDelete };
+      await context.call(changeRequest(document, [{ deleteDimension: { range } }]));
+    }
+    return [{ json: succeeded(), pairedItem: context.items.map((_, item) => ({ item })) }];
   },
 });
 

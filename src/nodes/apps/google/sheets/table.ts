@@ -44,8 +44,11 @@ export function rangeAt(title: string, location: Location): string {
   return rangeOf(title, cellsAt(location));
 }
 
-/** Names the cells of `rangeAt` by their header. Empty rows and columns are left out. */
-export function tableAt(cells: Cell[][], location: Location): Table {
+/**
+ * Names the cells of `rangeAt` by their header. Empty rows are left out. So are empty columns, and short rows
+ * are filled up, unless the table is wanted `asItStands`.
+ */
+export function tableAt(cells: Cell[][], location: Location, asItStands = false): Table {
   const isPlaced = location.rangeDefinition === 'specifyRange';
   const firstFilled = cells.findIndex((row) => row.some(isFilled));
   const headerIndex = isPlaced ? location.headerRow - 1 : firstFilled;
@@ -56,24 +59,25 @@ export function tableAt(cells: Cell[][], location: Location): Table {
   const header = cells[headerIndex] ?? [];
   const width = body.reduce((widest, { length }) => Math.max(widest, length), header.length);
   const used = Array.from({ length: width }, (_, index) => index)
-    .filter((index) => isFilled(header[index]) || body.some((row) => isFilled(row[index])))
+    .filter((index) => asItStands || isFilled(header[index]) || body.some((row) => isFilled(row[index])))
     .map((index, position) => ({
       index,
       name: isFilled(header[index]) ? String(header[index]) : `col_${position + 1}`,
     }));
   const top = cornerOf(cellsAt(location)).row + start;
+  const fieldsOf = (row: Cell[]): JsonObject =>
+    Object.fromEntries(
+      used.slice(0, asItStands ? row.length : undefined).map(({ index, name }) => [name, row[index] ?? '']),
+    );
   const rows = body.flatMap((row, offset) =>
-    row.some(isFilled)
-      ? { number: top + offset, fields: Object.fromEntries(used.map(({ index, name }) => [name, row[index] ?? ''])) }
-      : [],
+    row.some(isFilled) ? { number: top + offset, fields: fieldsOf(row) } : [],
   );
   return { columns: used.map(({ name }) => name), rows };
 }
 
-/** A test of rows, which compares as text. */
-export function matcher({ columns }: Table, column: string, value: unknown): (row: Row) => boolean {
-  const wanted = String(value ?? '');
-  if (columns.includes(column)) return ({ fields }) => String(getOwn(fields, column)) === wanted;
+/** A test of rows, which compares as text. A value that is missing matches no row, not even one whose cell is empty. */
+export function matcher({ columns }: Table, column: string, wanted: string | null | undefined): (row: Row) => boolean {
+  if (columns.includes(column)) return ({ fields }) => String(getOwn(fields, column) ?? '') === wanted;
   if (column === ROW_NUMBER || columns.length === 0) return ({ number }) => String(number) === wanted;
   throw noSuchColumn(column, columns);
 }

@@ -1,12 +1,12 @@
-import { NodeError } from '../../workflow/errors.ts';
-import { getOwn, type JsonObject } from '../../workflow/json.ts';
-import { airtableApi, baseField, tableField } from '../apps/airtable/api.ts';
-import { attachmentsOf } from '../apps/airtable/read.ts';
-import { authenticationOf, callerFor, credentialsOf, path } from '../apps/executor/index.ts';
-import { names, objectAt } from '../apps/values.ts';
-import { flag, options, text } from '../fields.ts';
-import { definePoller } from './trigger.ts';
-import { pollWindow, type Window } from './window.ts';
+import { NodeError } from '../../../workflow/errors.ts';
+import { getOwn, type JsonObject } from '../../../workflow/json.ts';
+import { flag, options, text } from '../../fields.ts';
+import { definePoller } from '../../polling/trigger.ts';
+import { pollWindow, type Window } from '../../polling/window.ts';
+import { authenticationOf, callerFor, credentialsOf, path } from '../executor/index.ts';
+import { names, objectAt } from '../values.ts';
+import { airtableApi, baseField, tableField } from './api.ts';
+import { attachmentsOf } from './read.ts';
 
 export const airtableTrigger = definePoller({
   type: 'n8n-nodes-base.airtableTrigger',

@@ -1,0 +1,12 @@
+/** Cuts a text into pieces of at most `max` UTF-16 units: after a line that ends near there, and never inside a character. */
+export function piecesOfText(whole: string, max: number): string[] {
+  const pieces: string[] = [];
+  for (let start = 0; start < whole.length; ) {
+    const room = whole.slice(start, start + max);
+    const lineEnd = start + max < whole.length ? room.lastIndexOf('\n') + 1 : 0;
+    const piece = lineEnd > max * 0.8 ? room.slice(0, lineEnd) : room.replace(/(?<=.)[\ud800-\udbff]$/s, '');
+    pieces.push(piece);
+    start += piece.length;
+  }
+  return pieces;
+}
