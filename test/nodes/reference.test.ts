@@ -16,3 +16,7 @@ test("the reference lists all parameters of each of an app's operations", async 
   const [, section] = /\*\*event: delete\.\*\*(.*?)\*\*/s.exec(await nodeReference());
   expect(section).toContain('| `eventId` |');
 });
+
+test('every operation in the reference has a summary', async () => {
+  expect((await nodeReference()).match(/^\*\*.*\*\* (?:undefined)?$/gm)).toBeNull();
+});
