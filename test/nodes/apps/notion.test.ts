@@ -335,6 +335,16 @@ testApp(
         },
       },
     ),
+    'a number that was left out is 0, and one whose expression gives nothing is not written': relayed(
+      {
+        ...inDatabase,
+        operation: 'update',
+        pageId: ID,
+        simple: false,
+        propertiesUi: { propertyValues: [{ key: 'A|number' }, { key: 'B|number', numberValue: '={{ $json.none }}' }] },
+      },
+      { to: `PATCH /pages/${ID}`, json: { properties: { A: { number: 0 } } } },
+    ),
     'a page with more than 100 blocks gets the rest in a second call': {
       parameters: { ...inDatabase, title: 'T', blockUi: { blockValues: Array(101).fill({ textContent: 'p' }) } },
       calls: [

@@ -3,7 +3,7 @@ import { flag, number, text } from '../../fields.ts';
 import { basic, bearer, type Signature } from '../../http/signers/signer.ts';
 import { type AppCredential, keyCredential, oAuth2Credential } from './kinds.ts';
 
-export const NOTION_VERSION = '2022-06-28';
+const NOTION_VERSION = '2022-06-28';
 
 const secret = (): z.ZodType<string> => z.string().trim().min(1);
 const signingSecret = (): z.ZodType => z.string().optional().describe('The trigger checks each delivery with it.');

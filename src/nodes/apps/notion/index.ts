@@ -6,6 +6,7 @@ import { optionalText } from '../values.ts';
 import { databaseId, notionApi } from './api.ts';
 import { blockOperations } from './blocks.ts';
 import { databasePageOperations, itemOf, pageOperations, simple } from './pages.ts';
+import { withNumberDefaults } from './properties.ts';
 import { simplify } from './simplify.ts';
 
 const sortValue = z.object({
@@ -48,7 +49,9 @@ export const notion = defineApp({
   summary: 'Reads and writes the pages, databases and blocks of Notion.',
   api: notionApi,
   upgrade: ({ parameters, version }) =>
-    version < 2 && parameters.resource === 'database' ? { ...parameters, simple: false } : parameters,
+    version < 2 && parameters.resource === 'database'
+      ? { ...parameters, simple: false }
+      : withNumberDefaults(parameters),
   resources: {
     page: { ...pageOperations, search: search('Searches pages and databases by title.') },
     databasePage: databasePageOperations,

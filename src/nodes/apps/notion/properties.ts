@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
+import type { JsonObject } from '../../../workflow/json.ts';
 import { flag, number, options, text } from '../../fields.ts';
-import { entries, names, optionalText } from '../values.ts';
+import { entries, listAt, names, objectAt, optionalText } from '../values.ts';
 import { pageId } from './api.ts';
 import { dateFields, datesOf, plainText, richTextOf, textFields } from './rich-text.ts';
 
@@ -20,7 +21,8 @@ const property = z.object({
   // Each entry may be an expression that gives a list of its own.
   relationValue: z.preprocess((value) => [value].flat(2).join(), names()).default([]),
   checkboxValue: flag().default(false),
-  numberValue: z.preprocess((value) => (value === '' ? null : value), number().nullable()).default(0),
+  // Its default of 0 comes from `withNumberDefaults`, so that an expression that gives nothing writes nothing.
+  numberValue: z.preprocess((value) => (value === '' ? null : value), number().nullable()).optional(),
   ...dateFields,
   includeTime: flag().default(true),
   timezone: text().default('default'),
@@ -58,6 +60,15 @@ const WRITERS = new Map<string, (given: Property, zone: string) => unknown>([
       })),
   ],
 ]);
+
+export function withNumberDefaults(parameters: JsonObject): JsonObject {
+  const { propertyValues } = objectAt(parameters.propertiesUi);
+  if (!Array.isArray(propertyValues)) return parameters;
+  const filled = listAt(propertyValues).map((given) =>
+    splitKey(String(given.key)).type === 'number' ? { numberValue: 0, ...given } : given,
+  );
+  return { ...parameters, propertiesUi: { propertyValues: filled } };
+}
 
 /** A property's name may hold a bar itself. */
 export function splitKey(key: string): { name: string; type: string } {
