@@ -17,7 +17,12 @@ interface Session {
 }
 
 export async function openingCookie(request: Request, env: Env, keyDigest: string): Promise<string> {
-  const session: Session = { v: 1, id: crypto.randomUUID(), keyDigest, expiresAt: Date.now() + LIFETIME_SECONDS * 1000 };
+  const session: Session = {
+    v: 1,
+    id: crypto.randomUUID(),
+    keyDigest,
+    expiresAt: Date.now() + LIFETIME_SECONDS * 1000,
+  };
   return cookieOf(request, await seal(env, OWNER, session), LIFETIME_SECONDS);
 }
 

@@ -1,3 +1,4 @@
+import { publicUrlOf } from '../env.ts';
 import { digestOf, keyIn } from './access.ts';
 import { ApiError } from './errors.ts';
 import { route } from './route.ts';
@@ -23,7 +24,7 @@ export const sessionRoutes = [
     scope: 'session:use',
     handle: ({ env, request, caller: { keyId, name, scopes, workflowIds } }) => ({
       key: { id: keyId, name, scopes, workflowIds },
-      publicUrl: env.WEIR_PUBLIC_URL?.replace(/\/+$/, '') || new URL(request.url).origin,
+      publicUrl: publicUrlOf(env, new URL(request.url).origin),
     }),
   }),
   route({

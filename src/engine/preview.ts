@@ -92,7 +92,10 @@ function withPins({ nodes }: CompiledWorkflow, journal: JournalEntry[]): Journal
 /** For each input, the latest run that gave it items. A sub-node sees the items of the node that it serves. */
 function sourcesOf(workflow: CompiledWorkflow, history: History, name: string): (ItemSource | null)[] {
   const served = nodesServedBy(workflow.definition, name).add(name);
-  const incoming = [...served].flatMap((node) => workflow.graph.get(node)?.incoming ?? []);
+  // What is evaluated for a trigger, such as a key of flow control, reads the item that it gave.
+  const incoming = workflow.nodes.get(name)?.definition?.trigger
+    ? [{ from: name, output: 0, input: 0 }]
+    : [...served].flatMap((node) => workflow.graph.get(node)?.incoming ?? []);
   const count = Math.max(0, ...incoming.map(({ input }) => input + 1));
   return Array.from({ length: count }, (_, index) => {
     const candidates = incoming

@@ -69,7 +69,12 @@ function rewritten(
     const readsAlike = isDeepStrictEqual(getOwn(asNewest, name), value);
     return [name, (readsAlike ? getOwn(written, name) : undefined) ?? value];
   });
-  return Object.fromEntries(fields);
+  // Such as a tool's description, which the node reads as it is written.
+  const aside = Object.entries(written).filter(([name]) => {
+    const { [name]: _left, ...others } = written;
+    return !Object.hasOwn(meant, name) && isDeepStrictEqual(read(others), asNewest);
+  });
+  return Object.fromEntries([...aside, ...fields]);
 }
 
 /** A draft may hold parameters that cannot be read. The check of the workflow reports them. */

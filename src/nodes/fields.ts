@@ -6,8 +6,10 @@ import { isObject, type Json, type JsonObject } from '../workflow/json.ts';
 declare module 'zod' {
   /** What a form needs beyond a field's type. Set it with `.meta()`. */
   interface GlobalMeta {
-    /** The field applies only while each named sibling has one of these values. */
+    /** The field applies only while each named sibling, or dotted path into one, has one of these values. */
     show?: Record<string, readonly (string | number | boolean)[]>;
+    /** The object is chosen whole from these. Its required fields tell which one a value is. */
+    presets?: readonly { group: string; title: string; value: JsonObject }[];
     editor?: 'javascript' | 'json' | 'html' | 'multiline';
   }
 }

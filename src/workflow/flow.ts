@@ -11,13 +11,29 @@ const seconds = z.number().positive().max(YEAR_SECONDS);
 export const flowSchema = z.strictObject({
   concurrency: z
     .strictObject({ limit: count.default(LIMITS.defaultConcurrency), key, ordered: z.boolean().default(false) })
-    .optional(),
-  throttle: z.strictObject({ limit: count, periodSeconds: seconds, burst: count.default(1), key }).optional(),
-  rateLimit: z.strictObject({ limit: count, periodSeconds: seconds, key }).optional(),
-  debounce: z.strictObject({ periodSeconds: seconds, maxWaitSeconds: seconds.optional(), key }).optional(),
-  singleton: z.strictObject({ mode: z.enum(['skip', 'cancel']).default('skip'), key }).optional(),
-  batch: z.strictObject({ maxEvents: count.max(LIMITS.batchEvents), maxWaitSeconds: seconds, key }).optional(),
-  priority: z.union([z.string(), z.number()]).optional(),
+    .optional()
+    .describe('How many run at once.'),
+  throttle: z
+    .strictObject({ limit: count, periodSeconds: seconds, burst: count.default(1), key })
+    .optional()
+    .describe('Spreads starts evenly. The others wait.'),
+  rateLimit: z
+    .strictObject({ limit: count, periodSeconds: seconds, key })
+    .optional()
+    .describe('Events past the limit are refused with 429.'),
+  debounce: z
+    .strictObject({ periodSeconds: seconds, maxWaitSeconds: seconds.optional(), key })
+    .optional()
+    .describe('Holds an event, and lets a later one replace it.'),
+  singleton: z
+    .strictObject({ mode: z.enum(['skip', 'cancel']).default('skip'), key })
+    .optional()
+    .describe('While one runs, a new one is skipped or cancels it.'),
+  batch: z
+    .strictObject({ maxEvents: count.max(LIMITS.batchEvents), maxWaitSeconds: seconds, key })
+    .optional()
+    .describe('Gathers events into the items of one execution.'),
+  priority: z.union([z.string(), z.number()]).optional().describe('A number or an expression. The higher goes first.'),
 });
 
 export type Flow = z.infer<typeof flowSchema>;

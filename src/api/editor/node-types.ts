@@ -29,6 +29,17 @@ const settingsForm = z.object({
     .meta({ show: { callerPolicy: ['workflowsFromAList'] }, description: 'Workflow ids, separated by commas.' }),
 });
 
+/** What a node has beside its own parameters when it is an agent's tool. */
+const TOOL_FIELDS = {
+  descriptionType: { enum: ['auto', 'manual'], description: 'With `auto`, the description is made from the node.' },
+  toolDescription: {
+    type: 'string',
+    editor: 'multiline',
+    description: 'Tells the model when to call the tool.',
+    show: { descriptionType: [null, 'manual'] },
+  },
+};
+
 export const nodeTypeRoutes = [
   route({
     method: 'GET',
@@ -46,7 +57,10 @@ export const nodeTypeRoutes = [
     async handle({ query: { type, version } }) {
       const definition = await catalog.find(type, version);
       if (!definition) throw notFound('node type', `${type} ${version}`);
-      return formSchemaOf(definition.parameters);
+      const schema = formSchemaOf(definition.parameters);
+      const base = type.endsWith('Tool') ? await catalog.find(type.replace(/Tool$/, ''), version) : undefined;
+      if (base?.parameters !== definition.parameters) return schema;
+      return { ...schema, properties: { ...TOOL_FIELDS, ...(schema.properties as object | undefined) } };
     },
   }),
   route({

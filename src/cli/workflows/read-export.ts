@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { definitionSchema, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { tidyWorkflow } from '../../workflow/tidy.ts';
 import { CommandError } from '../command-error.ts';
 import { readJson, STANDARD_INPUT } from '../files.ts';
-import { tidyWorkflow } from './tidy.ts';
 
 /** Where the API, a template or a bundle holds its workflows. */
 const WRAPPERS = ['workflows', 'credentials', 'workflow', 'data', 'workflowData'];

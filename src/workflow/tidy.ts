@@ -1,5 +1,5 @@
 // Exports from older releases, templates and edited files bend the format. These straighten what has one meaning.
-import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { isObject, type Json, type JsonObject } from './json.ts';
 
 const NAME_CHARACTERS = 255;
 const NUMBER_FIELDS = ['typeVersion', 'maxTries', 'waitBetweenTries'];
