@@ -4,6 +4,7 @@ import {
   button,
   code,
   executionId,
+  inspect,
   node,
   openConsole,
   post,
@@ -36,6 +37,7 @@ test('failed executions are retried and waiting ones stopped, singly and in bulk
 
   await visit(page, `/executions?workflowId=${hook.id}`);
   await button(page, 'Retry all').click();
+  await inspect(page, 'retry-all');
   await button(dialog, 'Retry').click();
   await shows(page.locator('.toasts'), 'Retried 2 executions.');
   await until(async () => (await count('waiting')) === 2);

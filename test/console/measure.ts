@@ -1,14 +1,17 @@
-// Times the console on a long history, a large output and a large workflow. Its argument is the number of executions.
+// Times the console on a long history, a large output and a large workflow. It prints the table of docs/console.md.
+// Its argument is the number of executions.
 import { cpus, loadavg } from 'node:os';
-import { launchChromium } from '../../scripts/chromium.ts';
 import { ADMIN_KEY } from '../support/client.ts';
 import { launch } from '../support/instance.ts';
 import { code, set, webhook, workflow } from '../support/workflows.ts';
+import { launchChromium } from './support/chromium.ts';
 import { seedHistory } from './support/history.ts';
 
 const COUNT = Number(process.argv[2] ?? 100_000);
 const SPAN_MS = 23 * 3_600_000;
 const RUNS = 5;
+/** Runs of what takes about a frame. */
+const STEPS = 21;
 const MANY =
   'return Array.from({ length: 10000 }, (_, id) => ({ json: { id, name: "row " + id, price: id / 7, tags: ["a", "b"], to: { city: "Delft" } } }));';
 
@@ -29,7 +32,7 @@ async function report(name: string, work: () => Promise<unknown>, { runs = RUNS,
     await work();
     times.push(Math.round(performance.now() - start));
   }
-  console.log(`${name}: ${times.sort((a, b) => a - b)[Math.floor(runs / 2)]} ms`);
+  console.log(`| ${name} | ${times.sort((a, b) => a - b)[Math.floor(runs / 2)].toLocaleString('en')} ms |`);
 }
 
 const [weir, browser] = await Promise.all([launch(), launchChromium()]);
@@ -39,16 +42,16 @@ try {
   await small.executions();
   await seedHistory(weir, history());
   const large = await (await weir.publish(workflow([webhook(), code('Many', MANY)]))).run();
-  const steps = Array.from({ length: 199 }, (_, index) => set(`Step ${index}`, { a: 'b' }));
-  const long = await (await weir.publish(workflow([webhook(), ...steps]))).run();
-  console.log(`${COUNT} executions; median of ${RUNS}; ${cpus().length} × ${cpus()[0].model}`);
+  const place = (index: number) => ({ position: [(index % 14) * 220, Math.floor(index / 14) * 120] });
+  const steps = Array.from({ length: 199 }, (_, index) => set(`Step ${index + 1}`, { a: 'b' }, place(index + 1)));
+  const long = await (await weir.publish(workflow([webhook({}, place(0)), ...steps]))).run();
 
-  let calls = 1;
+  console.log(`| With ${COUNT.toLocaleString('en')} executions | Median |\n|---|---|`);
   const countAll = async () => {
-    while (!(await weir.api('GET', '/overview')).isComplete) calls++;
+    while (!(await weir.api('GET', '/overview')).isComplete);
   };
-  await report('API: overview, counted for the first time', countAll, { runs: 1 });
-  await report(`API: overview again (the first took ${calls} calls)`, countAll);
+  await report('API: `/overview`, counted for the first time (one run)', countAll, { runs: 1 });
+  await report('API: `/overview` afterwards', countAll);
   await report('API: 50 executions', () => weir.api('GET', '/executions?limit=50'));
   await report('API: 50 failed executions', () => weir.api('GET', '/executions?limit=50&status=error'));
 
@@ -65,21 +68,52 @@ try {
   const click = (selector: string) =>
     page.evaluate((css) => document.querySelector<HTMLElement>(css)?.click(), selector);
 
-  await report('Page: load the overview', load('/', 'canvas'));
-  await report('Page: load the executions', load('/executions', 'tbody tr'));
-  await report('Page: turn to older ones', async () => {
+  await report('Load the overview', load('/', 'canvas'));
+  await report('Load the executions', load('/executions', 'tbody tr'));
+  await report('Turn to older ones', async () => {
     await click('.log footer button:last-child');
     await drawn('.log[aria-busy=false] tbody tr');
   });
-  await report('Page: load a run of 200 nodes', load(`/executions/${long.id}`, '.react-flow__edge'));
+  await report('Load a run of 200 nodes', load(`/executions/${long.id}`, '.react-flow__edge'));
   const loadItems = load(`/executions/${large.id}`, '.item-table [aria-rowindex]');
-  await report('Page: load a run of 10,000 items', loadItems);
+  await report('Load a run of 10,000 items', loadItems);
   const prepare = async () => void (await loadItems());
   const scroll = () => page.evaluate(() => document.querySelector('.item-table')?.scrollTo(0, 1e9));
-  await report('Page: scroll to the last item', () => scroll().then(() => drawn('td', 'row 9999')), { prepare });
+  await report('Scroll to the last item', () => scroll().then(() => drawn('td', 'row 9999')), { prepare });
   const toJson = () => click('[aria-label="Output view"] button:nth-child(2)');
-  await report('Page: show them as JSON', () => toJson().then(() => drawn('[role=treeitem]', 'Delft')), { prepare });
-  console.log(`Load average: ${loadavg()[0].toFixed(1)}`);
+  await report('Show them as JSON', () => toJson().then(() => drawn('[role=treeitem]', 'Delft')), { prepare });
+
+  const painted = () => page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
+  const middleOf = async (name: string) => {
+    const { x, y, width, height } = await page.locator(`.react-flow__node[data-id="${name}"]`).boundingBox();
+    return [x + width / 2, y + height / 2] as const;
+  };
+  const editor = `/workflows/${long.workflowId}?execution=${long.id}`;
+  await report('Editor, 200 nodes with their run: open', load(editor, '.editor-output'));
+  const places = [await middleOf('Step 90'), await middleOf('Step 105')];
+  await report('Editor: select a node', () => page.mouse.click(...places.reverse()[0]).then(painted), { runs: STEPS });
+  let [x, y] = await middleOf('Step 120');
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  const drag = () => {
+    [x, y] = [x + 9, y - 9];
+    return page.mouse.move(x, y).then(painted);
+  };
+  await report('Editor: one step of a drag', drag, { runs: STEPS });
+  await page.mouse.up();
+  const pan = () => page.mouse.wheel(0, 2).then(painted);
+  await report('Editor: one step of panning', pan, { runs: STEPS });
+  const node = page.locator('.react-flow__node[data-id="Step 199"]');
+  const openNode = () => page.keyboard.press('Enter').then(() => drawn('.editor-form label', 'Name'));
+  const toCanvas = async () => {
+    await page.keyboard.press('Escape');
+    await page.locator('dialog').waitFor({ state: 'detached' });
+    await node.focus();
+  };
+  await report("Editor: open a node's form", openNode, { prepare: toCanvas });
+  await page.locator('.editor-form').getByLabel('Name', { exact: true }).focus();
+  await report('Editor: a keystroke in a field', () => page.keyboard.press('a').then(painted), { runs: STEPS });
+  console.log(`\n${cpus().length} × ${cpus()[0].model}, load average ${loadavg()[0].toFixed(1)}`);
 } finally {
   await Promise.all([browser.close(), weir.stop()]);
 }

@@ -1,6 +1,10 @@
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { blankOf, fitted, narrow, type Schema, shownFields } from '../../src/console/form/schema.ts';
+import type { Schema } from '../../src/console/form/schema.ts';
+import { fitted, narrow } from '../../src/console/form/unions.ts';
+import { blankOf, shownFields } from '../../src/console/form/values.ts';
+import { catalog } from '../../src/nodes/catalog.ts';
+import { formSchemaOf } from '../../src/nodes/form-schema.ts';
 
 const describe = (schema: z.ZodType) => z.toJSONSchema(schema, { io: 'input' }) as Schema;
 
@@ -57,4 +61,31 @@ test("an app's resource limits its operations, and another resource starts at it
     operation: 'create',
     unknown: 1,
   });
+});
+
+const membersOf = (schema) => (schema.oneOf ?? schema.anyOf)?.flatMap(membersOf) ?? [schema];
+
+test("every form of every node's parameters can be chosen, and shows its own fields", async () => {
+  for (const { type, parameters } of await catalog.all()) {
+    const schema = formSchemaOf(parameters);
+    for (const { properties } of membersOf(schema)) {
+      expect(properties, type).toBeDefined();
+      const tags = Object.entries(properties).flatMap(([name, field]) =>
+        'const' in field ? [[name, field.const]] : [],
+      );
+      const shown = narrow(schema, Object.fromEntries(tags)).properties;
+      expect(Object.keys(shown), `${type} ${tags}`).toEqual(Object.keys(properties));
+    }
+  }
+}, 60_000);
+
+test("another resource drops the earlier one's fields, and any other change writes only itself", async () => {
+  const schema = formSchemaOf((await catalog.find('n8n-nodes-base.gmail', 2.1)).parameters);
+  const before = { resource: 'message', operation: 'send', subject: 'Hello', foreign: 1 };
+  expect(fitted(schema, before, { ...before, resource: 'label' })).toEqual({ resource: 'label', foreign: 1 });
+  expect(fitted(schema, {}, { subject: 'Hi' })).toEqual({ subject: 'Hi' });
+  const openAi = formSchemaOf((await catalog.find('@n8n/n8n-nodes-langchain.openAi', 1.8)).parameters);
+  expect(fitted(openAi, {}, { modelId: 'a' })).toEqual({ modelId: 'a' });
+  const lacking = { operation: 'oneThatWeirLacks', subject: 'Hi' };
+  expect(fitted(schema, { ...lacking, subject: '' }, lacking)).toEqual(lacking);
 });

@@ -1,10 +1,10 @@
 // Remakes docs/console.png. Given a folder, it writes every page there instead: empty and full, light and dark, wide
 // and narrow.
 import { join } from 'node:path';
-import { launchChromium } from '../../scripts/chromium.ts';
 import { ADMIN_KEY } from '../support/client.ts';
 import { launch } from '../support/instance.ts';
 import { listen } from '../support/server.ts';
+import { launchChromium } from './support/chromium.ts';
 import { openShop, SECTIONS } from './support/shop.ts';
 
 const SIZES = { wide: { width: 1440, height: 820 }, narrow: { width: 390, height: 820 } };

@@ -1,9 +1,9 @@
 import { Webhook } from 'standardwebhooks';
 import { expect, test } from 'vitest';
 import {
-  accessibilityFaults,
   api,
   button,
+  inspect,
   openConsole,
   publish,
   shows,
@@ -32,7 +32,7 @@ test('a subscription is made, signs with the secret that was shown, and a failed
   await dialog.getByLabel('Max retries').fill('0');
   await button(dialog, 'Save').click();
   await shows(dialog.getByRole('alert'), 'url');
-  expect(await accessibilityFaults(page)).toEqual([]);
+  await inspect(page, 'subscription');
   await dialog.getByLabel('URL', { exact: true }).fill(server.url);
   await button(dialog, 'Save').click();
   const secret = await page.getByRole('region', { name: 'Signing secret' }).innerText();
@@ -76,7 +76,7 @@ test('an OAuth2 credential is entered, connected at its provider, and renamed wi
   await button(page, 'New credential').click();
   await dialog.getByLabel('Type').selectOption('oAuth2Api');
   const fields = {
-    Name: name,
+    'Credential name': name,
     'Auth URL': `${provider.url}/authorize`,
     'Access token URL': `${provider.url}/token`,
     'Client ID': 'id',
@@ -93,7 +93,7 @@ test('an OAuth2 credential is entered, connected at its provider, and renamed wi
   await button(dialog, 'Close').click();
 
   await button(page, `Change ${name}`).click();
-  await dialog.getByLabel('Name', { exact: true }).fill(`${name} 2`);
+  await dialog.getByLabel('Credential name').fill(`${name} 2`);
   await button(dialog, 'Save').click();
   await shows(page.getByRole('row', { name: `${name} 2` }), 'Connected');
 });
@@ -106,6 +106,7 @@ test('variables, limits and keys are managed, and a revoked key ends its session
     await button(page, opener).click();
     if (group) await dialog.getByText(group, { exact: true }).click();
     for (const [label, value] of Object.entries(fields)) await dialog.getByLabel(label, { exact: true }).fill(value);
+    await inspect(page, opener.split(' ').slice(0, 2).join('-').toLowerCase());
     await dialog.locator('[type=submit]').click();
   };
   await enter('New variable', { Key: name, Value: 'Rotterdam' });
@@ -127,7 +128,9 @@ test('variables, limits and keys are managed, and a revoked key ends its session
   await visit(page, '/keys');
   await enter('New key', { Name: name });
   const key = await page.getByRole('region', { name: 'API key' }).innerText();
+  await inspect(page, 'secret');
   await button(dialog, 'Done').click();
+
   const reader = await openConsole('/variables', { signedIn: false });
   await reader.getByLabel('API key').fill(key);
   await reader.keyboard.press('Enter');
@@ -143,12 +146,12 @@ test('variables, limits and keys are managed, and a revoked key ends its session
   await reader.getByLabel('API key').click();
 });
 
-test('a file that n8n exported is imported, also as Windows saves it', async () => {
+test('a file that n8n exported is imported, also without a name and as Windows saves it', async () => {
   const name = unique('Überweisung ');
   const page = await openConsole('/workflows');
-  const buffer = Buffer.from(`\ufeff${JSON.stringify(workflow([webhook()], { name }))}\r\n`, 'utf16le');
+  const buffer = Buffer.from(`\ufeff${JSON.stringify({ nodes: [webhook()] })}\r\n`, 'utf16le');
   const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(page, 'Import a file').click()]);
-  await chooser.setFiles({ name: 'export.json', mimeType: 'application/json', buffer });
+  await chooser.setFiles({ name: `${name}.json`, mimeType: 'application/json', buffer });
   await page.waitForURL('/workflows/*');
   expect((await api('GET', new URL(page.url()).pathname)).name).toBe(name);
 });

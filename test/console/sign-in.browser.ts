@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { ADMIN_KEY, accessibilityFaults, openConsole, shows } from './support/browser.ts';
+import { ADMIN_KEY, inspect, openConsole, shows } from './support/browser.ts';
 
 test('a key signs in by keyboard, stays out of reach of scripts, and signs out', async () => {
   const page = await openConsole('/executions', { signedIn: false });
   await page.getByLabel('API key').waitFor();
   await page.keyboard.type('wrong\n');
   await shows(page.getByRole('alert'), 'The API key is not valid.');
-  expect(await accessibilityFaults(page)).toEqual([]);
+  await inspect(page, 'sign-in');
 
   await page.getByLabel('API key').fill(` ${ADMIN_KEY} `);
   await page.keyboard.press('Enter');

@@ -1,4 +1,5 @@
 import { type ReactNode, useMemo, useState } from 'react';
+import { jsonIn } from '../../formats/json.ts';
 import type { Json } from '../../workflow/json.ts';
 import { CopyButton } from '../ui/button.tsx';
 import { CodeBlock } from '../ui/code-block.tsx';
@@ -16,7 +17,7 @@ interface Props {
 
 /** The body of a request, raw and parsed. */
 export function BodyView({ text, parsed: given, actions, absence }: Props): ReactNode {
-  const parsed = useMemo(() => given ?? jsonIn(text), [given, text]);
+  const parsed = useMemo(() => given ?? jsonIn(text?.trim() ?? ''), [given, text]);
   const [chosen, setView] = useState<'parsed' | 'raw'>('parsed');
   const view = parsed === undefined ? 'raw' : chosen;
   return (
@@ -38,12 +39,4 @@ export function BodyView({ text, parsed: given, actions, absence }: Props): Reac
       )}
     </div>
   );
-}
-
-function jsonIn(text = ''): Json | undefined {
-  try {
-    return JSON.parse(text.trim());
-  } catch {
-    return undefined;
-  }
 }

@@ -54,7 +54,7 @@ export function ItemViewer({ title, branches, executionId, actions, whenEmpty = 
             ))}
           </select>
         ) : (
-          <span className="muted numeric">{countOf(items.length, 'item')}</span>
+          items.length > 0 && <span className="muted numeric">{countOf(items.length, 'item')}</span>
         )}
         <div className="row">
           {actions}

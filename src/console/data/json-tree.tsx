@@ -22,11 +22,13 @@ interface Props {
   label: string;
   value: Json;
   /** Called for a click or Enter. Without it, they open a branch or show a whole value. */
-  onPick?: (path: JsonPath, value: Json) => void;
+  onPick?: (path: JsonPath) => void;
+  /** The text that a row gives when it is dragged. */
+  dragTextOf?: (path: JsonPath) => string;
 }
 
 /** It scrolls by itself, so its parent must bound its height. */
-export function JsonTree({ label, value, onPick }: Props): ReactNode {
+export function JsonTree({ label, value, onPick, dragTextOf }: Props): ReactNode {
   const id = useId();
   const [toggled, setToggled] = useState<ReadonlyMap<string, boolean>>(new Map());
   const [active, setActive] = useState(0);
@@ -38,7 +40,7 @@ export function JsonTree({ label, value, onPick }: Props): ReactNode {
 
   const setOpen = (row: TreeRow, isOpen: boolean): void => setToggled(new Map(toggled).set(row.id, isOpen));
   const choose = (row: TreeRow): void => {
-    if (onPick) onPick(pathOf(row), row.value);
+    if (onPick) onPick(pathOf(row));
     else if (row.isOpen === undefined) setEnlarged(row);
     else setOpen(row, !row.isOpen);
   };
@@ -84,6 +86,10 @@ export function JsonTree({ label, value, onPick }: Props): ReactNode {
                 aria-expanded={row.isOpen}
                 aria-selected={index === active}
                 style={{ paddingLeft: 8 + row.depth * INDENT }}
+                draggable={dragTextOf !== undefined}
+                onDragStart={
+                  dragTextOf && (({ dataTransfer }) => dataTransfer.setData('text/plain', dragTextOf(pathOf(row))))
+                }
                 onClick={({ target }) => {
                   setActive(index);
                   if (target instanceof SVGElement) setOpen(row, !row.isOpen);

@@ -10,8 +10,8 @@ import { Failure, Loading } from '../ui/states.tsx';
 import { toast } from '../ui/toast.tsx';
 import { ConflictDialog } from './dialogs/conflict.tsx';
 import { openDraft } from './state/draft.ts';
-import { SessionContext } from './state/session.ts';
 import { useDescriptions } from './state/use-descriptions.ts';
+import { EditorContext } from './state/use-editor.ts';
 import { useReview } from './state/use-review.ts';
 import { useRuns } from './state/use-runs.ts';
 import { useSaving } from './state/use-saving.ts';
@@ -43,11 +43,11 @@ function Opened({ workflow }: { workflow: Workflow }): ReactNode {
     [draft],
   );
   return (
-    <SessionContext value={{ draft, document, saved, descriptions, review, runs, saving }}>
+    <EditorContext value={{ draft, document, saved, descriptions, review, runs, saving }}>
       <ReactFlowProvider>
         <Workbench />
       </ReactFlowProvider>
       {saving.conflict && <ConflictDialog theirs={saving.conflict} />}
-    </SessionContext>
+    </EditorContext>
   );
 }

@@ -1,27 +1,29 @@
 import { Download, History, ListChecks, Redo2, Settings, Undo2, Upload } from 'lucide-react';
-import { type ReactNode, useRef, useState } from 'react';
-import { Link } from 'wouter';
+import { type ReactNode, useState } from 'react';
+
 import { messageOf } from '../../workflow/errors.ts';
 import { withQuery } from '../api/client.ts';
 import { Badge } from '../ui/badge.tsx';
-import { Button, IconButton } from '../ui/button.tsx';
+import { Button, IconButton, IconLink } from '../ui/button.tsx';
 import { confirm } from '../ui/confirm.tsx';
+import { downloadJson, pickJsonFile, textOfFile } from '../ui/files.ts';
 import { toast } from '../ui/toast.tsx';
 import type { Commands } from './canvas/commands.ts';
 import { HistoryDialog } from './dialogs/history.tsx';
 import { SettingsDialog } from './dialogs/settings.tsx';
 import { exportOf } from './edits/document.ts';
-import { download, textOfFile } from './files.ts';
-import { useSession } from './state/session.ts';
+import { useEditor } from './state/use-editor.ts';
 
 export function Toolbar({ commands }: { commands: Commands }): ReactNode {
-  const { draft, document, saved, saving } = useSession();
+  const { draft, document, saved, saving } = useEditor();
   const [dialog, setDialog] = useState<'settings' | 'history'>();
-  const picker = useRef<HTMLInputElement>(null);
+
   const { past, future } = draft.state.get().history;
   const { isUnsaved } = draft;
   const isLive = saved.activeVersionId === saved.versionId && !isUnsaved;
   const close = (): void => setDialog(undefined);
+  const importFile = (file: File): unknown =>
+    textOfFile(file).then(commands.importText, (error: unknown) => toast(messageOf(error), 'bad'));
   const unpublish = async (): Promise<void> => {
     const message = 'Its URLs stop answering and its triggers stop, until it is published again.';
     if (await confirm({ title: 'Unpublish this workflow?', message, action: 'Unpublish', danger: true }))
@@ -49,20 +51,17 @@ export function Toolbar({ commands }: { commands: Commands }): ReactNode {
       <div className="row editor-tools">
         <IconButton icon={Undo2} label="Undo" disabled={past.length === 0} onClick={draft.undo} />
         <IconButton icon={Redo2} label="Redo" disabled={future.length === 0} onClick={draft.redo} />
-        <IconButton icon={Upload} label="Import a file" onClick={() => picker.current?.click()} />
+        <IconButton icon={Upload} label="Import a file" onClick={() => pickJsonFile(importFile)} />
         <IconButton
           icon={Download}
           label="Export as a file"
-          onClick={() => download(`${document.name}.json`, exportOf(document))}
+          onClick={() => downloadJson(`${document.name}.json`, exportOf(document))}
         />
-        <Link
-          className="button quiet icon-only"
+        <IconLink
+          icon={ListChecks}
+          label="Executions of this workflow"
           href={withQuery('/executions', { workflowId: saved.id })}
-          aria-label="Executions of this workflow"
-          title="Executions of this workflow"
-        >
-          <ListChecks aria-hidden />
-        </Link>
+        />
         <IconButton icon={History} label="Version history" onClick={() => setDialog('history')} />
         <IconButton icon={Settings} label="Workflow settings" onClick={() => setDialog('settings')} />
       </div>
@@ -70,25 +69,13 @@ export function Toolbar({ commands }: { commands: Commands }): ReactNode {
         <Button busy={saving.isBusy} onClick={saving.save}>
           Save
         </Button>
-        {isLive ? (
-          <Button onClick={unpublish}>Unpublish</Button>
-        ) : (
+        {saved.active && <Button onClick={unpublish}>Unpublish</Button>}
+        {!isLive && (
           <Button kind="primary" onClick={() => saving.publish()}>
             Publish
           </Button>
         )}
       </div>
-      <input
-        ref={picker}
-        type="file"
-        accept=".json,application/json"
-        hidden
-        onChange={({ target }) => {
-          const [file] = target.files ?? [];
-          if (file) textOfFile(file).then(commands.importText, (error: unknown) => toast(messageOf(error), 'bad'));
-          target.value = '';
-        }}
-      />
       {dialog === 'settings' && <SettingsDialog onClose={close} />}
       {dialog === 'history' && <HistoryDialog onClose={close} />}
     </header>

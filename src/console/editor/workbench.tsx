@@ -6,17 +6,18 @@ import { Canvas } from './canvas/canvas.tsx';
 import { useCommands } from './canvas/commands.ts';
 import { NodeSearch } from './canvas/node-search.tsx';
 import { ProblemList } from './canvas/problem-list.tsx';
-import { RunBar, RunNotices } from './canvas/run-bar.tsx';
+import { RunBar } from './canvas/run-bar.tsx';
 import { SelectionBar } from './canvas/selection-bar.tsx';
 import { useShortcuts } from './canvas/shortcuts.ts';
 import { RenameDialog } from './dialogs/rename.tsx';
 import { nodeNamed } from './edits/nodes.ts';
 import { NodeView } from './node/node-view.tsx';
-import { useSession } from './state/session.ts';
+import { RunNotices } from './run-notices.tsx';
+import { useEditor } from './state/use-editor.ts';
 import { Toolbar } from './toolbar.tsx';
 
 export function Workbench(): ReactNode {
-  const { document } = useSession();
+  const { document } = useEditor();
   const commands = useCommands();
   useShortcuts(commands);
   const { search, opened, renamed } = commands;

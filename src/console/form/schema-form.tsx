@@ -4,8 +4,13 @@ import { getOwn, isObject, type Json, type JsonObject } from '../../workflow/jso
 import { Button, IconButton } from '../ui/button.tsx';
 import { FieldNote } from '../ui/field.tsx';
 import { titleOf } from '../ui/format.ts';
-import { Choices, type FieldProps, Leaf } from './leaf.tsx';
-import { blankOf, fitted, narrow, type Schema, shownFields, withField } from './schema.ts';
+import { Choices, PresetChoice } from './choices.tsx';
+import type { FieldProps } from './field-props.ts';
+import { Leaf } from './leaf.tsx';
+import { NamedValues } from './named-values.tsx';
+import type { Schema } from './schema.ts';
+import { fitted, narrow } from './unions.ts';
+import { blankOf, refusedFields, shownFields, withField } from './values.ts';
 
 interface Extras {
   /** Messages by dotted path. */
@@ -44,11 +49,19 @@ function Fields({ schema, path, value, onChange }: Omit<Props, keyof Extras> & P
           key={name}
           schema={field}
           path={[...path, name]}
-          label={field.title ?? titleOf(name)}
+          label={field.title ?? titleOf(name.replace(/(?<=[a-z])U[iI]$/, ''))}
           required={schema.required?.includes(name)}
           value={getOwn(value, name)}
           onChange={(changed) => onChange(withField(value, name, changed))}
         />
+      ))}
+      {refusedFields(schema, value).map((name) => (
+        <div key={name} className="form-entry">
+          <p className="field-error">
+            Weir does not know <code>{name}</code>.
+          </p>
+          <IconButton icon={X} label={`Remove ${name}`} onClick={() => onChange(withField(value, name, undefined))} />
+        </div>
       ))}
     </div>
   );
@@ -62,8 +75,11 @@ function AnyField(given: FieldProps): ReactNode {
   const isUnset = value === undefined || value === null;
   const isGroup = schema.properties && !schema.editor && (isUnset || isObject(value));
   const isList = schema.items && !schema.editor && (isUnset || Array.isArray(value));
-  const custom = renderField?.(field, !isGroup && !isList);
+  const isNamed = !schema.properties && schema.additionalProperties && !schema.editor && (isUnset || isObject(value));
+  const custom = renderField?.(field, !isGroup && !isList && !isNamed);
   if (custom !== undefined) return custom;
+  if (isGroup && schema.presets) return <PresetChoice {...field} />;
+  if (isNamed) return <NamedValues {...field} renderValue={(entry) => <AnyField {...entry} />} />;
   if (isGroup) return <Group {...field} onChange={(changed) => given.onChange(fitted(given.schema, value, changed))} />;
   if (isList && schema.items?.enum) return <Choices {...field} />;
   return isList ? <List {...field} /> : <Leaf {...field} />;
@@ -77,9 +93,10 @@ function Group({ schema, path, label, value, onChange, required, error }: FieldP
   const change = (changed: JsonObject): void =>
     onChange(isNeeded || Object.keys(changed).length > 0 ? changed : undefined);
   const [first] = fields;
-  if (!first) return null;
+  const isSound = refusedFields(schema, object).length === 0;
+  if (!first && isSound) return null;
   // n8n wraps each list in an object of its own, which needs no second heading.
-  if (fields.length === 1 && first[1].items && !isEntry) {
+  if (fields.length === 1 && first?.[1].items && !isEntry && isSound) {
     const [name, list] = first;
     const inner = { schema: { description: schema.description, ...list }, path: [...path, name], label };
     return (
@@ -93,7 +110,8 @@ function Group({ schema, path, label, value, onChange, required, error }: FieldP
   // What a group requires is required only once the group is used.
   const applied = isNeeded || isObject(value) ? schema : { ...schema, required: [] };
   const content = <Fields schema={applied} path={path} value={object} onChange={change} />;
-  if (isEntry) return content;
+  // Nor does one that holds a list of its own name.
+  if (isEntry || (first?.[1].items && first[0] === path.at(-1) && !error)) return content;
   const opensAtFirst =
     required || fields.some(([, field]) => field.items && field.default) || Object.keys(object).length > 0;
   return (

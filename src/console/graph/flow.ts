@@ -10,6 +10,9 @@ export const STICKY_NOTE = 'n8n-nodes-base.stickyNote';
 /** n8n leaves about 200 pixels from one node to the next, so a card must be narrower than that. */
 export const CARD = { width: 152, height: 52 };
 
+/** Sub-nodes stand closer together. */
+const ATTACHED_WIDTH = 104;
+
 export type CardData = {
   node: WorkflowNode;
   /** The ids of its handles. */
@@ -18,6 +21,10 @@ export type CardData = {
   outcome?: NodeOutcome;
   /** Stands below the name, in place of the usual. */
   caption?: string;
+  /** Weir's name for its type. */
+  typeTitle?: string;
+  /** It serves another node, and takes no items. */
+  isAttached?: boolean;
   /** The execution did not reach it. */
   isSkipped?: boolean;
 };
@@ -40,13 +47,20 @@ export function toFlow(definition: WorkflowDefinition, result?: ResultData): { n
     const outcome = result && outcomeOf(runsOf(result, node.name));
     const targets = handlesOf(entering.get(node.name), 'input');
     const sources = handlesOf(leaving.get(node.name), 'output');
-    const data = { node, targets, sources, outcome, isSkipped: result && !outcome };
+    const isAttached = sources.length > 0 && ![...sources, ...targets].some((id) => id.startsWith('main:'));
+    const data = { node, targets, sources, outcome, isAttached, isSkipped: result && !outcome };
     const placed = { id: node.name, position: { x, y }, data };
-    if (node.type !== STICKY_NOTE) return { ...placed, ...CARD, type: 'card', ariaLabel: node.name };
+    const width = isAttached ? ATTACHED_WIDTH : CARD.width;
+    if (node.type !== STICKY_NOTE) return { ...placed, ...CARD, width, type: 'card', ariaLabel: node.name };
     const size = { width: Number(node.parameters?.width) || 240, height: Number(node.parameters?.height) || 160 };
     return { ...placed, ...size, type: 'note', zIndex: -1, selectable: false, focusable: false };
   });
   return { nodes, edges: links.map((link, index) => edgeOf(link, index, result)) };
+}
+
+/** Without `measured`, React Flow would forget the handles of every node that is given anew. */
+export function withMeasure<T extends Node>(node: T): T {
+  return { ...node, measured: { width: node.width, height: node.height } };
 }
 
 function handlesOf(links: Link[] = [], end: 'input' | 'output'): string[] {

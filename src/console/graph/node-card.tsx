@@ -1,7 +1,7 @@
-import { Handle, type NodeProps, Position } from '@xyflow/react';
+import { Handle, Position } from '@xyflow/react';
 import type { ReactNode } from 'react';
 import { countOf } from '../ui/format.ts';
-import type { CardData, CardNode } from './flow.ts';
+import type { CardData } from './flow.ts';
 import { iconOf, typeTitleOf } from './node-look.ts';
 
 const UNFINISHED: Record<string, string> = { error: 'Failed', waiting: 'Waiting', running: 'Running' };
@@ -18,7 +18,13 @@ export function NodeCard({
   const { node, targets, sources, outcome, isSkipped } = data;
   const Icon = iconOf(node.type);
   return (
-    <div className="node-card" data-status={outcome?.status} data-faint={node.disabled || isSkipped} title={node.name}>
+    <div
+      className="node-card"
+      data-status={outcome?.status}
+      data-attached={data.isAttached}
+      data-faint={node.disabled || isSkipped}
+      title={node.name}
+    >
       <Icon aria-hidden />
       <div>
         <strong className="clip">{node.name}</strong>
@@ -31,14 +37,9 @@ export function NodeCard({
   );
 }
 
-export function NoteCard({ data }: NodeProps<CardNode>): ReactNode {
-  const content = data.node.parameters?.content;
-  return <div className="note-card">{typeof content === 'string' && content}</div>;
-}
-
-function captionOf({ node, outcome }: CardData): string {
+function captionOf({ node, outcome, typeTitle }: CardData): string {
   if (node.disabled) return 'Disabled';
-  if (!outcome) return typeTitleOf(node.type);
+  if (!outcome) return typeTitle ?? typeTitleOf(node.type);
   const what = UNFINISHED[outcome.status] ?? countOf(outcome.items, 'item');
   return outcome.runs > 1 ? `${what} · ${outcome.runs} runs` : what;
 }

@@ -2,8 +2,10 @@ import { Background, Controls, type FitViewOptions, type NodeChange, ReactFlow }
 import { memo, type ReactNode, useMemo, useState } from 'react';
 import type { ResultData } from '../../engine/run-data.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
-import { CARD, type CardNode, toFlow } from './flow.ts';
-import { NodeCard, NoteCard } from './node-card.tsx';
+import { CARD, type CardNode, toFlow, withMeasure } from './flow.ts';
+import { NodeCard } from './node-card.tsx';
+import { NoteCard } from './note-card.tsx';
+import { EDGE_TYPES } from './wire.tsx';
 
 const NODE_TYPES = { card: memo(NodeCard), note: NoteCard };
 const FIT = { maxZoom: 1, padding: '20px' } as const;
@@ -21,12 +23,7 @@ interface Props {
 export default function RunGraph({ definition, result, selected, onSelect }: Props): ReactNode {
   const { nodes, edges } = useMemo(() => toFlow(definition, result), [definition, result]);
   const shown = useMemo(
-    () =>
-      nodes.map((node) => {
-        // Without `measured`, React Flow would forget the handles of every node that is given anew.
-        const measured = { width: node.width, height: node.height };
-        return { ...node, measured, selected: node.id === selected };
-      }),
+    () => nodes.map((node) => withMeasure({ ...node, selected: node.id === selected })),
     [nodes, selected],
   );
   const [firstView] = useState(() => firstViewOf(nodes, selected));
@@ -38,6 +35,7 @@ export default function RunGraph({ definition, result, selected, onSelect }: Pro
       nodes={shown}
       edges={edges}
       nodeTypes={NODE_TYPES}
+      edgeTypes={EDGE_TYPES}
       onNodesChange={select}
       nodesDraggable={false}
       nodesConnectable={false}

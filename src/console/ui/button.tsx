@@ -1,5 +1,6 @@
 import { Check, Copy, type LucideIcon } from 'lucide-react';
 import { type ComponentProps, type ReactNode, useState } from 'react';
+import { Link } from 'wouter';
 import { toast } from './toast.tsx';
 
 const COPIED_SHOWS_MS = 1500;
@@ -28,6 +29,14 @@ export function Button({ kind, icon: Icon, busy, children, onClick, className = 
 
 export function IconButton({ label, ...rest }: ButtonProps & { icon: LucideIcon; label: string }): ReactNode {
   return <Button kind="quiet" className="icon-only" aria-label={label} title={label} {...rest} />;
+}
+
+export function IconLink({ icon: Icon, label, href }: { icon: LucideIcon; label: string; href: string }): ReactNode {
+  return (
+    <Link className="button quiet icon-only" href={href} aria-label={label} title={label}>
+      <Icon aria-hidden />
+    </Link>
+  );
 }
 
 /** Without children it shows only its icon. */

@@ -1,7 +1,8 @@
 import { X } from 'lucide-react';
-import { type ReactNode, useId, useLayoutEffect, useRef } from 'react';
+import { type ReactNode, useId } from 'react';
 import { Button, IconButton } from './button.tsx';
 import { Notice } from './states.tsx';
+import { useModal } from './use-modal.ts';
 
 interface Props {
   title: string;
@@ -10,15 +11,10 @@ interface Props {
   children: ReactNode;
 }
 
-/** Open for as long as it is rendered. The browser keeps the focus inside, and gives it back afterwards. */
 export function Dialog({ title, onClose, wide, children }: Props): ReactNode {
-  const dialog = useRef<HTMLDialogElement>(null);
+  const dialog = useModal();
   const id = useId();
-  useLayoutEffect(() => {
-    const element = dialog.current;
-    element?.showModal();
-    return () => element?.close();
-  }, []);
+
   return (
     <dialog
       ref={dialog}

@@ -36,8 +36,15 @@ export function FieldNote({ id, hint, error }: Pick<Props, 'hint' | 'error'> & {
   return (
     note && (
       <p id={id} className={error ? 'field-error' : 'hint'}>
-        {note}
+        {typeof note === 'string' && !error ? withCode(note) : note}
       </p>
     )
+  );
+}
+
+/** A schema's description puts code between backticks. */
+function withCode(text: string): ReactNode {
+  return [...text.split(/`([^`]+)`/).entries()].map(([index, part]) =>
+    index % 2 ? <code key={index}>{part}</code> : part,
   );
 }

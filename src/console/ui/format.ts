@@ -38,7 +38,8 @@ export function formatTime(time: string | number): string {
   return (Math.abs(date.getTime() - Date.now()) < HALF_A_YEAR_MS ? times : timesWithYear).format(date);
 }
 
-const CAPITALS = /\b(url|uri|id|http|json|jwt|jwks|api|ssl|tls|html|xml|csv|pdf|ip|smtp|totp|pkce|hmac|cors)\b/g;
+const CAPITALS =
+  /\b(url|uri|id|http|json|jwt|jwks|api|ssl|tls|html|xml|csv|pdf|ip|smtp|totp|pkce|hmac|cors|js|ai|sql|mime|cc|bcc)(s?)\b/g;
 
 /** `accessTokenUrl` becomes "Access token URL". */
 export function titleOf(name: string): string {
@@ -46,7 +47,7 @@ export function titleOf(name: string): string {
     .replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3 $2$4')
     .replaceAll('_', ' ')
     .toLowerCase()
-    .replace(CAPITALS, (word) => word.toUpperCase())
-    .replace(/\bo auth/, 'OAuth');
+    .replace(CAPITALS, (_, word: string, plural: string) => word.toUpperCase() + plural)
+    .replace(/\bo ?auth/, 'OAuth');
   return words.charAt(0).toUpperCase() + words.slice(1);
 }

@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import { createSignal, useSignal } from './signal.ts';
 
 const SHOWS_MS = { neutral: 4000, bad: 10_000 };
@@ -14,9 +14,16 @@ export function toast(message: string, tone: keyof typeof SHOWS_MS = 'neutral'):
 }
 
 export function Toasts(): ReactNode {
+  const toasts = useSignal(shown);
+  const holder = useRef<HTMLDivElement>(null);
+  // Only a popover that was opened later stands above a modal dialog.
+  useLayoutEffect(() => {
+    if (toasts.length > 0 && document.querySelector('dialog[open]')) holder.current?.togglePopover(false);
+    holder.current?.togglePopover(true);
+  }, [toasts]);
   return (
-    <div className="toasts" aria-live="polite">
-      {useSignal(shown).map(({ id, message, tone }) => (
+    <div ref={holder} popover="manual" className="toasts" aria-live="polite">
+      {toasts.map(({ id, message, tone }) => (
         <p key={id} data-tone={tone}>
           {message}
         </p>

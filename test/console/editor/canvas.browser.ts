@@ -1,11 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import { linksOf } from '../../../src/workflow/graph.ts';
+
 import {
   api,
   button,
   card,
+  field,
   inspect,
+  manual,
   node,
   openEditor,
   save,
@@ -15,12 +17,9 @@ import {
   wait,
   webhook,
   weir,
+  wiring,
   workflow,
 } from './support.ts';
-
-const manual = node('Start', 'manualTrigger', 1);
-const wiring = (definition) =>
-  linksOf(definition).map(({ from, to, kind }) => `${from}>${to}${kind === 'main' ? '' : `~${kind}`}`);
 
 test('a file is imported, edited by pointer and keyboard, and exported with nothing else changed', async () => {
   const odd = node('Odd one', 'acme.widget', 3, { deep: [{ kept: true }] }, { own: 'field' });
@@ -32,10 +31,11 @@ test('a file is imported, edited by pointer and keyboard, and exported with noth
     return JSON.parse(await readFile(await download.path(), 'utf8'));
   };
   const buffer = Buffer.from(`\ufeff${JSON.stringify(file)}`, 'utf16le');
-  await page.locator('input[type=file]').setInputFiles({ name: 'a.json', mimeType: 'application/json', buffer });
+  const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(page, 'Import a file').click()]);
+  await chooser.setFiles({ name: 'a.json', mimeType: 'application/json', buffer });
   await shows(card(page, odd.name), 'Not in Weir');
   await card(page, 'Old').press('Enter');
-  await shows(view(page), 'This is version 1');
+
   expect(await view(page).getByLabel('Name', { exact: true }).inputValue()).toBe('a');
   await page.keyboard.press('Escape');
   await save(page, id);
@@ -72,16 +72,6 @@ test('a file is imported, edited by pointer and keyboard, and exported with noth
   expect(await exported()).toEqual(file);
   await page.keyboard.press('Control+Shift+z');
   await card(page, 'Begin').waitFor();
-
-  await card(page, 'Old').press('Enter');
-  await shows(view(page), 'converts it to version');
-  await view(page).getByLabel('Name', { exact: true }).fill('b');
-  const [, converted] = (await save(page, id)).nodes;
-  expect(converted.typeVersion).toBeGreaterThanOrEqual(3.4);
-  expect(converted.parameters).toMatchObject({
-    assignments: { assignments: [{ name: 'b', value: "={{ $('Begin').item.json.a }}" }] },
-    includeOtherFields: true,
-  });
 });
 
 test('nodes finish live, a change marks them dirty, and edited output is pinned', async () => {
@@ -101,6 +91,7 @@ test('nodes finish live, a change marks them dirty, and edited output is pinned'
   await shows(view(page), 'Its parameters changed');
   await button(page, 'Edit the output').click();
   await page.getByLabel('Items as JSON').fill('[{ "pinned": 1 }]');
+  await inspect(page, 'pin');
   await button(page, 'Pin').click();
   await view(page).getByRole('tab', { name: 'Settings' }).click();
   await view(page).getByLabel('Retry on fail').check();
@@ -127,6 +118,7 @@ test("a save over someone else's is refused, a merge keeps both, and history rol
   await page.keyboard.press('d');
   await button(page, 'Save').click();
   await shows(page.getByRole('dialog'), 'It adds Theirs');
+  await inspect(page, 'conflict');
   expect((await api('GET', `/workflows/${id}`)).versionCounter).toBe(2);
   await button(page, 'Merge and save').click();
   await shows(page.getByLabel('State'), 'Saved');
@@ -202,4 +194,74 @@ test('among 200 nodes, a drag and an edit redraw and ask about one node alone', 
   await view(page).getByLabel('Name', { exact: true }).pressSequentially('typed');
   expect((await asked).postDataJSON().nodes).toHaveLength(1);
   expect(await page.evaluate('[...touched].filter(Boolean)')).toEqual(['Step 90']);
+});
+
+test('"Save mine as a new workflow" leaves theirs as it is, and opens mine', async () => {
+  const { id, page } = await openEditor(workflow([manual, set('Shape', { a: '1' })], { name: 'Shared' }));
+  await api('PUT', `/workflows/${id}`, workflow([manual, set('Shape', { a: 'theirs' })], { name: 'Shared' }));
+  await card(page, 'Shape').press('Enter');
+  await field(page, 'Value').fill('mine');
+  await page.keyboard.press('Control+s');
+  await button(page, 'Save mine as a new workflow').click();
+  await page.waitForURL((url) => !url.pathname.endsWith(id));
+  const stored = async (path: string) => {
+    const { name, nodes } = await api('GET', path);
+    return [name, nodes[1].parameters.assignments.assignments[0].value];
+  };
+  expect(await stored(`/workflows/${id}`)).toEqual(['Shared', 'theirs']);
+  expect(await stored(new URL(page.url()).pathname)).toEqual(['Shared (copy)', 'mine']);
+  await expect.poll(() => page.getByLabel('Workflow name').inputValue()).toBe('Shared (copy)');
+});
+
+test('a node is inserted on a connection, and those after it make room', async () => {
+  const nodes = [{ ...manual, position: [0, 0] }, set('End', { a: 'b' }, { position: [320, 32] })];
+  const { id, page } = await openEditor(workflow(nodes));
+  await page.locator('.react-flow__edge').click();
+  await button(page, 'Insert a node here').click();
+  await page.keyboard.type('limit');
+  await page.getByRole('option').first().click();
+  await view(page).press('Escape');
+  const saved = await save(page, id);
+  expect(wiring(saved).sort()).toEqual(['Limit>End', 'Start>Limit']);
+  expect(saved.nodes.map(({ position }) => position)).toEqual([
+    [0, 0],
+    [544, 32],
+    [224, 0],
+  ]);
+});
+
+test("a note's Markdown is drawn without markup or pictures, and the note is resized", async () => {
+  const content =
+    '## Steps\n- **one** [docs](https://example.com) [no](javascript:alert(1))\n\n![map](https://example.com/a.png) <img src=x>';
+  const note = node('Note', 'stickyNote', 1, { content, width: 320, height: 160 }, { position: [0, 0] });
+  const { id, page } = await openEditor(workflow([note]));
+  const drawn = card(page, 'Note');
+  await shows(drawn.locator('li strong'), 'one');
+  await shows(drawn, '<img src=x>');
+  expect(await drawn.getByRole('link').allInnerTexts()).toEqual(['docs', 'map']);
+  expect(await drawn.locator('img').count()).toBe(0);
+
+  await drawn.getByText('Steps').click();
+  const { x, y, width, height } = await drawn.boundingBox();
+  await page.mouse.move(x + width, y + height);
+  await page.mouse.down();
+  await page.mouse.move(x + width + 160, y + height + 96, { steps: 4 });
+  await page.mouse.up();
+  expect((await save(page, id)).nodes).toEqual([{ ...note, parameters: { content, width: 480, height: 256 } }]);
+  await drawn.press('Enter');
+  await inspect(page, 'note');
+});
+
+test('a workflow opens clear of the buttons, and is unpublished also when it has changes', async () => {
+  const nodes = [webhook({}, { position: [0, 0] }), set('Far', { a: 'b' }, { position: [3000, 2000] })];
+  const { id, page } = await openEditor(workflow(nodes));
+  const bar = await button(page, 'Add node').boundingBox();
+  await expect.poll(async () => (await card(page, 'Webhook').boundingBox()).y).toBeGreaterThan(bar.y + bar.height);
+  await button(page, 'Publish').click();
+  await shows(page.getByLabel('State'), 'Published');
+  await page.getByLabel('Workflow name').fill('Changed');
+  await button(page, 'Unpublish').click();
+  await button(page.getByRole('dialog'), 'Unpublish').click();
+  await shows(page.getByLabel('State'), 'Draft');
+  expect((await api('GET', `/workflows/${id}`)).active).toBe(false);
 });

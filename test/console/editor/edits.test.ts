@@ -99,7 +99,7 @@ test('a pasted copy has its own names and ids, refers to itself, and goes withou
 test('pasted text may have a fence or a byte-order mark, and bad text is refused with its cause', () => {
   const text = JSON.stringify({ nodes: [node('A', 'noOp', 1)] });
   expect(readFragment(`\ufeff\`\`\`json\r\n${text}\r\n\`\`\`\r\n`)).toEqual(readFragment(text));
-  expect(() => readFragment('hello')).toThrow("not a workflow's JSON");
+  expect(() => readFragment('hello')).toThrow('The JSON is not valid');
   expect(() => readFragment('{"nodes":[{"name":"A"}]}')).toThrow('nodes.0.type');
 });
 

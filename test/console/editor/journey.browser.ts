@@ -83,7 +83,7 @@ test('sign in, build with the picker, catch a test event, publish, call, then fi
   await back();
 
   await button(page, 'Publish').click();
-  await button(page, 'Unpublish').waitFor();
+  await shows(page.getByLabel('State'), 'Published');
   await inspect(page, 'canvas');
   expect(await (await call('webhook', { customer: { name: 'Bo' }, total: 7 })).text()).toBe('Thanks, Bo: 7');
 
@@ -99,7 +99,7 @@ test('sign in, build with the picker, catch a test event, publish, call, then fi
   await expect.poll(() => node.getByLabel('Result of Value').innerText()).toMatch(/^12\s+number$/);
   await back();
   await button(page, 'Publish').click();
-  await button(page, 'Unpublish').waitFor();
+  await shows(page.getByLabel('State'), 'Published');
 
   await page.getByTitle('Open this execution').click();
   await button(page, 'Retry with current workflow').click();

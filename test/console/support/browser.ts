@@ -1,8 +1,8 @@
 import axe from 'axe-core';
 import type { Browser, BrowserContextOptions, Locator, Page } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
-import { launchChromium } from '../../../scripts/chromium.ts';
 import { ADMIN_KEY, weir } from '../../support/e2e.ts';
+import { launchChromium } from './chromium.ts';
 
 export * from '../../support/e2e.ts';
 
@@ -70,3 +70,20 @@ export async function visit(page: Page, path: string) {
 }
 
 export const button = (within: Page | Locator, name: string) => within.getByRole('button', { name, exact: true });
+
+/** axe finds nothing serious. With SCREENSHOTS set to a folder, the page is also saved there in four looks. */
+export async function inspect(page: Page, name: string) {
+  expect(await accessibilityFaults(page)).toEqual([]);
+  const folder = process.env.SCREENSHOTS;
+  if (!folder) return;
+  for (const [colorScheme, width] of [
+    ['dark', 420],
+    ['light', 420],
+    ['dark', 1440],
+    ['light', 1440],
+  ] as const) {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize({ width, height: 900 });
+    await page.screenshot({ path: `${folder}/${name}-${colorScheme}-${width}.png` });
+  }
+}

@@ -1,18 +1,22 @@
 import { Background, Controls, type EdgeChange, type NodeChange, ReactFlow, useReactFlow } from '@xyflow/react';
 import { type KeyboardEvent, type MouseEvent, memo, type ReactNode, useMemo, useRef, useState } from 'react';
 import type { WorkflowDefinition } from '../../../workflow/definition.ts';
+import { withMeasure } from '../../graph/flow.ts';
+import { EDGE_TYPES } from '../../graph/wire.tsx';
 import type { Socket } from '../edits/adding.ts';
 import { connect } from '../edits/links.ts';
-import { updateNodes } from '../edits/nodes.ts';
-import { useSession } from '../state/session.ts';
+import { nodeNamed, updateNodes } from '../edits/nodes.ts';
+import { useEditor } from '../state/use-editor.ts';
+import { useSettled } from '../state/use-settled.ts';
 import { EditableCard, EditableNote } from './cards.tsx';
 import type { Commands, Selection } from './commands.ts';
 import { type EditableNode, type Elements, elementsOf, linkOf, parseHandle, reusing } from './elements.ts';
-import { useSteadyMiddle } from './steady-middle.ts';
+import { FIT, useIsCloseUp, useSteadyMiddle } from './viewport.ts';
 
 const NODE_TYPES = { card: memo(EditableCard), note: memo(EditableNote) };
-const FIT = { maxZoom: 1, padding: 0.15 };
+
 const GRID: [number, number] = [16, 16];
+const TYPING_MS = 400;
 const PANS_WITH = [1, 2];
 const ADDS_TO_SELECTION = ['Meta', 'Control', 'Shift'];
 const IS_TOUCH = matchMedia('(pointer: coarse)').matches;
@@ -23,25 +27,28 @@ type Shape = Partial<Pick<EditableNode, 'position' | 'width' | 'height'>>;
 const STILL: ReadonlyMap<string, Shape> = new Map();
 
 export function Canvas({ commands }: { commands: Commands }): ReactNode {
-  const { draft, document, descriptions, review, runs } = useSession();
+  const { draft, document, descriptions, review, runs } = useEditor();
   const { execution } = runs;
   const { selection } = commands;
   const flow = useReactFlow();
   useSteadyMiddle();
   const [fitsAtFirst] = useState(document.nodes.length > 0);
   const [shapes, setShapes] = useState(STILL);
-  const elements = useMemo(
-    () => elementsOf({ document, descriptions, review, execution }),
+  const latest = useMemo(
+    () => ({ document, descriptions, review, execution }),
     [document, descriptions, review, execution],
   );
+  // Behind a node's form, the canvas need not follow each keystroke.
+  const settled = useSettled(latest, TYPING_MS);
+  const facts = commands.opened !== undefined && nodeNamed(settled.document, commands.opened) ? settled : latest;
+  const elements = useMemo(() => elementsOf(facts), [facts]);
+  const showsGrid = useIsCloseUp();
   const drawn = useRef<Elements>({ nodes: [], edges: [] });
   const { nodes, edges } = useMemo(() => {
     const [names, links] = [new Set(selection.nodes), new Set(selection.links)];
-    const shaped = elements.nodes.map((element) => {
-      const node = { ...element, ...shapes.get(element.id), selected: names.has(element.id) };
-      // Without `measured`, React Flow would forget the handles of every node that is given anew.
-      return { ...node, measured: { width: node.width, height: node.height } };
-    });
+    const shaped = elements.nodes.map((node) =>
+      withMeasure({ ...node, ...shapes.get(node.id), selected: names.has(node.id) }),
+    );
     const marked = elements.edges.map((edge) => ({ ...edge, selected: links.has(edge.id) }));
     drawn.current = { nodes: reusing(drawn.current.nodes, shaped), edges: reusing(drawn.current.edges, marked) };
     return drawn.current;
@@ -93,6 +100,7 @@ export function Canvas({ commands }: { commands: Commands }): ReactNode {
       nodes={nodes}
       edges={edges}
       nodeTypes={NODE_TYPES}
+      edgeTypes={EDGE_TYPES}
       onNodesChange={onNodesChange}
       onEdgesChange={(changes) => applySelection('links', [...changes])}
       onNodeClick={onNodeClick}
@@ -124,7 +132,7 @@ export function Canvas({ commands }: { commands: Commands }): ReactNode {
       fitView={fitsAtFirst}
       fitViewOptions={FIT}
     >
-      <Background gap={GRID[0]} />
+      {showsGrid && <Background gap={GRID[0]} />}
       <Controls showInteractive={false} orientation="horizontal" fitViewOptions={FIT} />
     </ReactFlow>
   );

@@ -2,6 +2,7 @@ import { type NodeProps, NodeResizer, useUpdateNodeInternals } from '@xyflow/rea
 import { CircleAlert, type LucideIcon, Pin, Plus, RefreshCw, TriangleAlert } from 'lucide-react';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { NodeCard } from '../../graph/node-card.tsx';
+import { NoteCard } from '../../graph/note-card.tsx';
 import { titleOf } from '../../ui/format.ts';
 import { type EditableNode, type Mark, parseHandle } from './elements.ts';
 
@@ -81,18 +82,11 @@ function useRemeasure(id: string, handles: string): void {
   }, [id, handles, update]);
 }
 
-/** Its Markdown stays text. Only a heading is set apart. */
 export function EditableNote({ data, selected }: NodeProps<EditableNode>): ReactNode {
-  const { content, color } = data.node.parameters ?? {};
-  const lines = typeof content === 'string' ? content.split('\n') : [];
   return (
     <>
+      <NoteCard data={data} />
       <NodeResizer isVisible={selected} minWidth={80} minHeight={40} />
-      <div className="note-card" data-color={String(color)}>
-        {[...lines.entries()].map(([index, line]) =>
-          /^#+ /.test(line) ? <b key={index}>{line.replace(/^#+ /, '')}</b> : `${line}\n`,
-        )}
-      </div>
     </>
   );
 }

@@ -10,10 +10,8 @@ import { copyOf, importInto, paste, readFragment } from '../edits/clipboard.ts';
 import { disconnect, keyOfLink } from '../edits/links.ts';
 import { freePlace, nodeNamed, type Point, placeOf, removeNodes, STEP, toggleDisabled } from '../edits/nodes.ts';
 import { renameNodes } from '../edits/rename.ts';
-import { useSession } from '../state/session.ts';
-
-/** Of the buttons that lie over the canvas. */
-const BAR_HEIGHT = 56;
+import { useEditor } from '../state/use-editor.ts';
+import { BAR_HEIGHT, FIT } from './viewport.ts';
 
 export interface Selection {
   nodes: string[];
@@ -50,7 +48,7 @@ export interface Commands {
 }
 
 export function useCommands(): Commands {
-  const { draft, document, descriptions } = useSession();
+  const { draft, document, descriptions } = useEditor();
   const flow = useReactFlow();
   const stage = useRef<HTMLDivElement>(null);
   const [chosen, select] = useState<Selection>({ nodes: [], links: [] });
@@ -82,7 +80,7 @@ export function useCommands(): Commands {
       return start.x < area.left || start.y < area.top + BAR_HEIGHT || end.x > area.right || end.y > area.bottom;
     };
     if (next.nodes.some((node) => names.includes(node.name) && isOutOfSight(node))) {
-      requestAnimationFrame(() => void flow.fitView({ maxZoom: flow.getZoom(), padding: 0.15 }));
+      requestAnimationFrame(() => void flow.fitView({ ...FIT, maxZoom: flow.getZoom() }));
     }
   };
   const taking = (use: (fragment: WorkflowDefinition) => Parameters<typeof show>[0]) => (text: string) => {

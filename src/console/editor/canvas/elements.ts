@@ -6,7 +6,7 @@ import { type CardData, handleId, toFlow } from '../../graph/flow.ts';
 import { isSame } from '../edits/document.ts';
 import { keyOfLink } from '../edits/links.ts';
 import { pinsOf } from '../edits/nodes.ts';
-import type { Session } from '../state/session.ts';
+import type { Editing } from '../state/use-editor.ts';
 import { briefly, DIRTY_REASONS } from '../state/use-review.ts';
 
 const MOST_SOCKETS = 100;
@@ -28,7 +28,7 @@ export interface Elements {
   edges: Edge[];
 }
 
-type Facts = Pick<Session, 'document' | 'descriptions' | 'review'> & { execution: Session['runs']['execution'] };
+type Facts = Pick<Editing, 'document' | 'descriptions' | 'review'> & { execution: Editing['runs']['execution'] };
 
 export function elementsOf({ document, descriptions, review, execution }: Facts): Elements {
   const { nodes, edges } = toFlow(document, execution?.data.resultData);
@@ -49,6 +49,8 @@ export function elementsOf({ document, descriptions, review, execution }: Facts)
     const data = {
       node,
       outcome: drawn.data.outcome,
+      isAttached: drawn.data.isAttached,
+      typeTitle: description?.title,
       caption: description === null ? 'Not in Weir' : undefined,
       // What is connected is drawn, even where the node has no such input or output.
       targets: [...new Set([...targets, ...drawn.data.targets])],

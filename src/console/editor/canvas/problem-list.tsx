@@ -1,11 +1,11 @@
 import { CircleAlert, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { countOf } from '../../ui/format.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 import { briefly } from '../state/use-review.ts';
 
 export function ProblemList({ onOpen }: { onOpen: (node: string) => void }): ReactNode {
-  const { document, review } = useSession();
+  const { document, review } = useEditor();
   const { problems } = review;
   if (problems.length === 0 || document.nodes.length === 0) return null;
   const errors = problems.filter(({ severity }) => severity === 'error');

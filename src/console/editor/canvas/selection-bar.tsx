@@ -4,11 +4,11 @@ import { linksOf } from '../../../workflow/graph.ts';
 import { STICKY_NOTE } from '../../graph/flow.ts';
 import { IconButton } from '../../ui/button.tsx';
 import { keyOfLink } from '../edits/links.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 import type { Commands } from './commands.ts';
 
 export function SelectionBar({ commands }: { commands: Commands }): ReactNode {
-  const { document, runs } = useSession();
+  const { document, runs } = useEditor();
   const { selection } = commands;
   const nodes = document.nodes.filter(({ name }) => selection.nodes.includes(name));
   const links =

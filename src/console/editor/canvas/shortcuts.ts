@@ -1,11 +1,14 @@
+import { useReactFlow } from '@xyflow/react';
 import { useEffect, useEffectEvent } from 'react';
 import { copyOf } from '../edits/clipboard.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 import type { Commands } from './commands.ts';
+import { FIT } from './viewport.ts';
 
 /** n8n's keys, as far as Weir has the commands. */
 export function useShortcuts(commands: Commands): void {
-  const { draft, saving, runs } = useSession();
+  const { draft, saving, runs } = useEditor();
+  const flow = useReactFlow();
   const [first] = commands.selection.nodes;
   const anywhere: Record<string, () => unknown> = { 'mod+s': saving.save };
   const onCanvas: Record<string, () => unknown> = {
@@ -21,6 +24,8 @@ export function useShortcuts(commands: Commands): void {
     f2: () => commands.startRenaming(first),
     n: () => commands.startSearch(),
     'shift+s': commands.addNote,
+    1: () => flow.fitView(FIT),
+    0: () => flow.zoomTo(1),
   };
   const onKeyDown = useEffectEvent((event: KeyboardEvent): void => {
     const { ctrlKey, metaKey, shiftKey, altKey, key = '' } = event;
@@ -51,5 +56,5 @@ export function useShortcuts(commands: Commands): void {
 
 function isForCanvas({ target }: Event): boolean {
   const isTyping = target instanceof Element && target.closest('input, textarea, select, [contenteditable]');
-  return !isTyping && !document.querySelector('dialog[open], .shell[hidden]');
+  return !isTyping && !document.querySelector('dialog[open]');
 }

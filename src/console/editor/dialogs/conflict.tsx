@@ -10,10 +10,10 @@ import { Time } from '../../ui/time.tsx';
 import { differencesOf } from '../edits/differences.ts';
 import { documentOf } from '../edits/document.ts';
 import { merge } from '../edits/merge.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 export function ConflictDialog({ theirs }: { theirs: Workflow }): ReactNode {
-  const { draft, document, saving } = useSession();
+  const { draft, document, saving } = useEditor();
   const [, navigate] = useLocation();
   const { base } = draft.state.get();
   const merged = useMemo(() => merge(base, document, documentOf(theirs)), [base, document, theirs]);

@@ -10,7 +10,7 @@ import { Dialog } from '../../ui/dialog.tsx';
 import { Loaded, Notice } from '../../ui/states.tsx';
 import { Time } from '../../ui/time.tsx';
 import { differencesOf } from '../edits/differences.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 interface Version {
   versionId: string;
@@ -19,7 +19,7 @@ interface Version {
 }
 
 export function HistoryDialog({ onClose }: { onClose: () => void }): ReactNode {
-  const { document, saved, saving } = useSession();
+  const { document, saved, saving } = useEditor();
   const path = at`/workflows/${saved.id}`;
   const versions = useAll<Version>(`${path}/history`);
   const [chosen, setChosen] = useState(saved.versionId);

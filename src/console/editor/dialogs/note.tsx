@@ -5,7 +5,7 @@ import type { Schema } from '../../form/schema.ts';
 import { SchemaForm } from '../../form/schema-form.tsx';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { updateNodes } from '../edits/nodes.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 const NOTE: Schema = {
   properties: {
@@ -20,7 +20,7 @@ const NOTE: Schema = {
 };
 
 export function NoteDialog({ note, onClose }: { note: WorkflowNode; onClose: () => void }): ReactNode {
-  const { draft } = useSession();
+  const { draft } = useEditor();
   const [parameters, setParameters] = useState<JsonObject>(note.parameters ?? {});
   const submit = (): void => {
     draft.change((current) => updateNodes(current, [note.name], () => ({ parameters })));

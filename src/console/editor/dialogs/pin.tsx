@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
+import { parseJson } from '../../../formats/json.ts';
 import { messageOf } from '../../../workflow/errors.ts';
-import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
+import { isObject, type JsonObject } from '../../../workflow/json.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { Notice } from '../../ui/states.tsx';
 import { CodeEditor } from '../expression/code-editor.tsx';
@@ -19,7 +20,7 @@ export function PinDialog({ items, onPin, onClose }: Props): ReactNode {
       onPin(itemsIn(text));
       onClose();
     } catch (error) {
-      setFault(error instanceof SyntaxError ? `This is not JSON: ${error.message}` : messageOf(error));
+      setFault(messageOf(error));
     }
   };
   return (
@@ -32,7 +33,7 @@ export function PinDialog({ items, onPin, onClose }: Props): ReactNode {
 }
 
 function itemsIn(text: string): JsonObject[] {
-  const parsed = JSON.parse(text.trim()) as Json;
+  const parsed = parseJson(text.trim());
   return (Array.isArray(parsed) ? parsed : [parsed]).map((entry, index) => {
     if (isObject(entry)) return entry;
     throw new Error(`Item ${index + 1} is not an object. Write it as { "value": … }.`);

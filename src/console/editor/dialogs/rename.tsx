@@ -3,10 +3,10 @@ import { FormDialog } from '../../ui/dialog.tsx';
 import { Field } from '../../ui/field.tsx';
 import type { Commands } from '../canvas/commands.ts';
 import { nodeNamed } from '../edits/nodes.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 export function RenameDialog({ name, commands }: { name: string; commands: Commands }): ReactNode {
-  const { document } = useSession();
+  const { document } = useEditor();
   const [text, setText] = useState(name);
   const wanted = text.trim();
   const error = wanted !== name && nodeNamed(document, wanted) ? 'Another node has this name.' : undefined;

@@ -2,23 +2,23 @@ import type { ReactNode } from 'react';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { useApi } from '../../api/queries.ts';
 import { useWorkflows } from '../../api/workflows.ts';
-import type { FieldProps } from '../../form/leaf.tsx';
+import type { FieldProps } from '../../form/field-props.ts';
 import type { Schema } from '../../form/schema.ts';
 import { SchemaForm } from '../../form/schema-form.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { renderField } from '../expression/field.tsx';
-import { SettingContext } from '../expression/setting.ts';
+import { SurroundingsContext } from '../expression/surroundings.ts';
 import { useVariables } from '../expression/use-variables.ts';
-import { useSession } from '../state/session.ts';
 import { outputOf } from '../state/upstream.ts';
+import { useEditor } from '../state/use-editor.ts';
 import { fieldErrors } from '../state/use-review.ts';
 
 const PREFIX = 'settings.';
 
 export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode {
-  const { draft, document, descriptions, review, runs } = useSession();
+  const { draft, document, descriptions, review, runs } = useEditor();
   const schema = useApi<Schema>('/workflow-settings/schema', { staleTime: 'static' });
   const workflows = useWorkflows().data ?? [];
   const problems = review.problems.flatMap((problem) =>
@@ -33,7 +33,12 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode 
       isInput: true,
     }));
   const trigger = triggers.find(({ items }) => items.length > 0) ?? triggers[0];
-  const setting = { node: trigger?.node, upstream: trigger ? [trigger] : [], itemIndex: 0, variables: useVariables() };
+  const surroundings = {
+    node: trigger?.node,
+    upstream: trigger ? [trigger] : [],
+    itemIndex: 0,
+    variables: useVariables(),
+  };
   const titles = Object.fromEntries(workflows.map(({ id, name }) => [id, name]));
   const withWorkflows = ({ properties }: Schema): Schema => ({
     properties: { ...properties, errorWorkflow: { ...properties?.errorWorkflow, enum: Object.keys(titles), titles } },
@@ -42,7 +47,7 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode 
   return (
     <Dialog title="Workflow settings" onClose={onClose}>
       <div className="stack">
-        <SettingContext value={setting}>
+        <SurroundingsContext value={surroundings}>
           <Loaded query={schema}>
             {(found) => (
               <SchemaForm
@@ -54,7 +59,7 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode 
               />
             )}
           </Loaded>
-        </SettingContext>
+        </SurroundingsContext>
         <div className="row end">
           <Button kind="primary" onClick={onClose}>
             Done

@@ -1,7 +1,6 @@
 import '../../api/without-eval.ts';
 import { definitionSchema, type WorkflowDefinition } from '../../../workflow/definition.ts';
-import { messageOf } from '../../../workflow/errors.ts';
-import { isObject } from '../../../workflow/json.ts';
+import { workflowIn } from '../../api/workflow-json.ts';
 import { documentOf, withoutKeys } from './document.ts';
 import { disconnect } from './links.ts';
 import { freeName, type Point, placeOf, STEP, withoutNodes } from './nodes.ts';
@@ -14,16 +13,9 @@ export function copyOf(document: WorkflowDefinition, names: readonly string[]): 
   return JSON.stringify({ nodes, connections, pinData: pinData ?? {} }, null, 2);
 }
 
-/** Reads copied nodes or a whole export, also from inside a Markdown fence. Throws an error that can be shown. */
+/** Reads copied nodes or a whole export. Throws an error that can be shown. */
 export function readFragment(text: string): WorkflowDefinition {
-  let parsed: unknown;
-  try {
-    parsed = JSON.parse(text.trim().replace(/^```\w*\s|\s```$/g, ''));
-  } catch (error) {
-    throw new Error(`This is not a workflow's JSON: ${messageOf(error)}`);
-  }
-  const [given] = Array.isArray(parsed) && parsed.length === 1 ? parsed : [parsed];
-  const whole = { name: '', connections: {}, ...(isObject(given) && given) };
+  const whole = workflowIn(text, '');
   const [issue] = definitionSchema.safeParse(whole).error?.issues ?? [];
   if (issue) throw new Error(`This is not a workflow's JSON. At "${issue.path.join('.')}": ${issue.message}.`);
   // The parsed copy would have its keys in the schema's order.

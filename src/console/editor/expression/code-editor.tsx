@@ -10,9 +10,16 @@ const fromOutside = Annotation.define<true>();
 
 /** Left to itself, Chromium gives what replaces coloured text a `style`, which the Content-Security-Policy reports. */
 const typeOverSelection = EditorView.domEventHandlers({
-  beforeinput({ inputType, data }, view) {
-    const { from, to, empty } = view.state.selection.main;
-    if (inputType !== 'insertText' || data === null || empty) return false;
+  beforeinput(event, view) {
+    const { inputType, data } = event;
+    const [range] = event.getTargetRanges();
+    if (inputType !== 'insertText' || data === null || !range || range.collapsed) return false;
+    // The editor hears of a selection a moment after the browser.
+    if (view.state.selection.main.empty) {
+      const anchor = view.posAtDOM(range.startContainer, range.startOffset);
+      view.dispatch({ selection: { anchor, head: view.posAtDOM(range.endContainer, range.endOffset) } });
+    }
+    const { from, to } = view.state.selection.main;
     const plainly = (): Transaction =>
       view.state.update(view.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
     const handlers = view.state.facet(EditorView.inputHandler);

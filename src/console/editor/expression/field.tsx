@@ -2,14 +2,15 @@ import type { EditorView } from '@codemirror/view';
 import { Braces } from 'lucide-react';
 import { type ReactNode, useContext, useImperativeHandle, useRef, useState } from 'react';
 import { isObject, type Json } from '../../../workflow/json.ts';
-import { type FieldProps, Leaf } from '../../form/leaf.tsx';
+import type { FieldProps } from '../../form/field-props.ts';
+import { Leaf } from '../../form/leaf.tsx';
 import { IconButton } from '../../ui/button.tsx';
 import { FieldNote } from '../../ui/field.tsx';
 import { CodeEditor } from './code-editor.tsx';
 import { completionFrom } from './completion.ts';
 import { ExpressionPreview } from './preview.tsx';
 import { endsInSlot } from './reference.ts';
-import { type Inserter, SettingContext } from './setting.ts';
+import { type Inserter, SurroundingsContext } from './surroundings.ts';
 import { toExpression, toFixed } from './switching.ts';
 
 /** For SchemaForm: every single value can be an expression. */
@@ -32,7 +33,7 @@ export function renderField(field: FieldProps, isLeaf: boolean): ReactNode | und
 
 function ValueField(field: FieldProps): ReactNode {
   const { schema, path, label, value, onChange, error } = field;
-  const setting = useContext(SettingContext);
+  const surroundings = useContext(SurroundingsContext);
   const box = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(undefined);
   const inserter = useRef<Inserter>(undefined);
@@ -66,7 +67,7 @@ function ValueField(field: FieldProps): ReactNode {
   };
 
   const becomeTarget = (): void => {
-    if (setting.target) setting.target.current = inserter;
+    if (surroundings.target) surroundings.target.current = inserter;
   };
   const toggle = (
     <IconButton
@@ -97,7 +98,7 @@ function ValueField(field: FieldProps): ReactNode {
             focusAt={focusAt}
             value={String(value ?? schema.default ?? '').slice(isCode ? 0 : 1)}
             onChange={(text) => onChange(isCode ? text : `=${text}`)}
-            complete={completionFrom(setting, language)}
+            complete={completionFrom(surroundings, language)}
           />
           {isExpression && <ExpressionPreview label={label} value={value} path={path} />}
           <FieldNote hint={schema.description} error={error} />

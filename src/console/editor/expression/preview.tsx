@@ -1,18 +1,20 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useContext } from 'react';
 import type { Preview } from '../../../engine/preview.ts';
+import { FROM_AI_SPELLINGS } from '../../../expressions/names.ts';
 import { api, at } from '../../api/client.ts';
 import type { JsonPath } from '../../data/tree-rows.ts';
-import { useSession } from '../state/session.ts';
-import { numberOf, useSettled } from '../state/use-settled.ts';
-import { SettingContext } from './setting.ts';
+import { identityOf } from '../state/identity.ts';
+import { useEditor } from '../state/use-editor.ts';
+import { useSettled } from '../state/use-settled.ts';
+import { SurroundingsContext } from './surroundings.ts';
 
 const TYPING_MS = 200;
 
 /** What the instance's own evaluator makes of an expression. */
 export function ExpressionPreview({ label, value, path }: { label: string; value: string; path: JsonPath }): ReactNode {
-  const { saved, document, runs } = useSession();
-  const { node, itemIndex, isParameters } = useContext(SettingContext);
+  const { saved, document, runs } = useEditor();
+  const { node, itemIndex, isParameters } = useContext(SurroundingsContext);
   const expression = useSettled(value, TYPING_MS);
   const { execution } = runs;
   const asked = { node, expression, itemIndex, executionId: execution?.id, field: isParameters ? path : undefined };
@@ -23,18 +25,22 @@ export function ExpressionPreview({ label, value, path }: { label: string; value
     path.slice(0, -1).reduce<unknown>((parent, key) => (parent as Record<string, unknown>)?.[key], parameters),
     withoutText,
   );
+  const isForModel = FROM_AI_SPELLINGS.some((name) => value.includes(`${name}(`));
   const { data, error } = useQuery({
-    queryKey: [url, asked, row, execution && numberOf(execution), document.pinData && numberOf(document.pinData)],
+    queryKey: [url, asked, row, execution && identityOf(execution), document.pinData && identityOf(document.pinData)],
     queryFn: ({ signal }) => api<Preview>('POST', url, { ...asked, workflow: document }, signal),
-    enabled: node !== undefined && expression.includes('{{'),
+    enabled: node !== undefined && expression.includes('{{') && !isForModel,
     placeholderData: keepPreviousData,
     refetchOnWindowFocus: false,
     gcTime: 0,
   });
+  if (isForModel) return <p className="editor-preview hint">The model fills this in when it calls the tool.</p>;
   if (!value.includes('{{') || !(data || error)) return null;
   const fault = error?.message ?? data?.error;
   const lacksData =
-    data?.items === 0 && (data.warnings.length > 0 || (fault !== undefined && !fault.includes('invalid syntax')));
+    data?.items === 0 &&
+    !fault?.includes('invalid syntax') &&
+    (fault !== undefined || data.warnings.length > 0 || /\$json|\$input/.test(value));
   return (
     <output className="editor-preview" aria-label={`Result of ${label}`}>
       {lacksData && <p className="hint">Run the nodes before this one to see a result.</p>}

@@ -6,11 +6,11 @@ import { Button, IconButton } from '../../ui/button.tsx';
 import { kindTitle } from '../canvas/cards.tsx';
 import { linkOf, parseHandle, socketsOf } from '../canvas/elements.ts';
 import { connect, disconnect, keyOfLink } from '../edits/links.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 /** What dragging between handles does, for the keyboard. */
 export function Connections({ node }: { node: WorkflowNode }): ReactNode {
-  const { document, descriptions } = useSession();
+  const { document, descriptions } = useEditor();
   const { sources, outputNames } = socketsOf(node, descriptions.get(node.name)?.description);
   const links = linksOf(document);
   return (
@@ -38,7 +38,7 @@ export function Connections({ node }: { node: WorkflowNode }): ReactNode {
 }
 
 function Rows({ links, other }: { links: Link[]; other: 'from' | 'to' }): ReactNode {
-  const { draft } = useSession();
+  const { draft } = useEditor();
   if (links.length === 0) return <p className="muted">Nothing</p>;
   return [...new Map(links.map((link) => [keyOfLink(link), link]))].map(([key, link]) => (
     <div key={key} className="editor-choice">
@@ -53,7 +53,7 @@ function Rows({ links, other }: { links: Link[]; other: 'from' | 'to' }): ReactN
 }
 
 function Connector({ source, sourceHandle }: { source: string; sourceHandle: string }): ReactNode {
-  const { draft, document, descriptions } = useSession();
+  const { draft, document, descriptions } = useEditor();
   const [chosen, setChosen] = useState('');
   const { kind } = parseHandle(sourceHandle);
   const possible = document.nodes.flatMap((node) =>

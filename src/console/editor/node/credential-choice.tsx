@@ -1,19 +1,21 @@
-import { Plus } from 'lucide-react';
+import { Plug, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { credentialReferenceOf, type WorkflowNode } from '../../../workflow/definition.ts';
 import { useAll } from '../../api/queries.ts';
 import type { Credential } from '../../api/shapes.ts';
+import { ConnectionDialog, isOAuth2 } from '../../pages/credentials/connection.tsx';
 import { CredentialDialog } from '../../pages/credentials/credential-dialog.tsx';
-import { Button } from '../../ui/button.tsx';
+import { Button, IconButton } from '../../ui/button.tsx';
 import { Field } from '../../ui/field.tsx';
 import { titleOf } from '../../ui/format.ts';
 import { withoutKeys } from '../edits/document.ts';
 import { updateNodes } from '../edits/nodes.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 export function CredentialChoice({ node, type }: { node: WorkflowNode; type: string }): ReactNode {
-  const { draft } = useSession();
+  const { draft } = useEditor();
   const [isCreating, setCreating] = useState(false);
+  const [connecting, setConnecting] = useState<Credential>();
   const { data, error } = useAll<Credential>('/credentials');
   const offered = data?.filter((credential) => credential.type === type) ?? [];
   const reference = credentialReferenceOf(node, type);
@@ -38,7 +40,7 @@ export function CredentialChoice({ node, type }: { node: WorkflowNode; type: str
               onChange={({ target }) => choose(offered.find(({ id }) => id === target.value))}
             >
               <option value="">
-                {reference && !current ? `${reference.name ?? reference.id} (not here)` : 'Choose…'}
+                {reference && data && !current ? `${reference.name ?? reference.id} (not here)` : 'Choose…'}
               </option>
               {offered.map(({ id, name }) => (
                 <option key={id} value={id}>
@@ -46,13 +48,28 @@ export function CredentialChoice({ node, type }: { node: WorkflowNode; type: str
                 </option>
               ))}
             </select>
+            {current && isOAuth2(current) && (
+              <IconButton icon={Plug} label={`Connect ${current.name}`} onClick={() => setConnecting(current)} />
+            )}
             <Button icon={Plus} aria-label="New credential" onClick={() => setCreating(true)}>
               New
             </Button>
           </div>
         )}
       </Field>
-      {isCreating && <CredentialDialog type={type} onSaved={choose} onClose={() => setCreating(false)} />}
+      {isCreating && (
+        <CredentialDialog
+          type={type}
+          // Under the name that an imported workflow has for it, all its nodes find it.
+          name={current ? undefined : reference?.name}
+          onSaved={(saved) => {
+            choose(saved);
+            if (isOAuth2(saved)) setConnecting(saved);
+          }}
+          onClose={() => setCreating(false)}
+        />
+      )}
+      {connecting && <ConnectionDialog credential={connecting} onClose={() => setConnecting(undefined)} />}
     </>
   );
 }

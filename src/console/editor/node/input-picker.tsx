@@ -6,19 +6,20 @@ import { Button, IconButton } from '../../ui/button.tsx';
 import { countOf, formatNumber } from '../../ui/format.ts';
 import { Empty } from '../../ui/states.tsx';
 import { referenceTo } from '../expression/reference.ts';
-import { SettingContext } from '../expression/setting.ts';
-import { useSession } from '../state/session.ts';
+import { SurroundingsContext } from '../expression/surroundings.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 /** The real output of the nodes before this one. A click writes a reference into the field that had the focus. */
 export function InputPicker({ itemCount, onItem }: { itemCount: number; onItem: (index: number) => void }): ReactNode {
-  const { runs } = useSession();
-  const { upstream, itemIndex, target } = useContext(SettingContext);
+  const { runs } = useEditor();
+  const { upstream, itemIndex, target } = useContext(SurroundingsContext);
   const [chosen, setChosen] = useState<string>();
   const [unplaced, setUnplaced] = useState<string>();
   const source = upstream.find(({ node }) => node === chosen) ?? upstream.find(({ isInput }) => isInput);
   const item = source?.items[itemIndex] ?? source?.items[0];
+  const codeOf = (path: JsonPath): string => referenceTo(path, source?.isInput ? undefined : source?.node);
   const pick = (path: JsonPath): void => {
-    const code = referenceTo(path, source?.isInput ? undefined : source?.node);
+    const code = codeOf(path);
     const insert = target?.current?.current;
     setUnplaced(insert ? undefined : `{{ ${code} }}`);
     insert?.(code);
@@ -59,10 +60,16 @@ export function InputPicker({ itemCount, onItem }: { itemCount: number; onItem: 
       )}
       {source && item && (
         <>
-          <JsonTree key={source.node} label={`Fields of ${source.node}`} value={item.json} onPick={pick} />
+          <JsonTree
+            key={source.node}
+            label={`Fields of ${source.node}`}
+            value={item.json}
+            onPick={pick}
+            dragTextOf={(path) => `{{ ${codeOf(path)} }}`}
+          />
           <p className="hint" aria-live="polite">
             {unplaced && <code className="mono">{unplaced} </code>}
-            Click in a field of the form, then on a value here to insert it.
+            Drag a value into a field, or click the field and then the value.
           </p>
         </>
       )}

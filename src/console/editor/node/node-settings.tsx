@@ -4,7 +4,7 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import type { Schema } from '../../form/schema.ts';
 import { SchemaForm } from '../../form/schema-form.tsx';
 import { updateNodes } from '../edits/nodes.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 
 const whenRetrying = { retryOnFail: [true] };
 
@@ -31,7 +31,7 @@ const FIELDS: Record<string, Schema> = {
 };
 
 export function NodeSettings({ node }: { node: WorkflowNode }): ReactNode {
-  const { draft } = useSession();
+  const { draft } = useEditor();
   const shown = { ...(node.continueOnFail && { onError: 'continueRegularOutput' }), ...node } as JsonObject;
   const write = (next: JsonObject): void => {
     const changed = Object.keys(FIELDS).filter((name) => next[name] !== shown[name]);

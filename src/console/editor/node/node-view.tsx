@@ -5,18 +5,19 @@ import { STICKY_NOTE } from '../../graph/flow.ts';
 import { iconOf } from '../../graph/node-look.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Tabs } from '../../ui/tabs.tsx';
+import { useModal } from '../../ui/use-modal.ts';
 import type { Commands } from '../canvas/commands.ts';
-import { RunNotices } from '../canvas/run-bar.tsx';
 import { NoteDialog } from '../dialogs/note.tsx';
-import { type Setting, SettingContext } from '../expression/setting.ts';
+import { type Surroundings, SurroundingsContext } from '../expression/surroundings.ts';
 import { useVariables } from '../expression/use-variables.ts';
-import { useSession } from '../state/session.ts';
+import { RunNotices } from '../run-notices.tsx';
 import { upstreamOf } from '../state/upstream.ts';
+import { useEditor } from '../state/use-editor.ts';
 import { Connections } from './connections.tsx';
 import { InputPicker } from './input-picker.tsx';
 import { NodeSettings } from './node-settings.tsx';
 import { Output } from './output.tsx';
-import { Parameters } from './parameters.tsx';
+import { NodeProblems, Parameters } from './parameters.tsx';
 
 const TABS = { parameters: 'Parameters', settings: 'Settings', connections: 'Connections' };
 
@@ -32,23 +33,18 @@ export function NodeView({ node, commands }: Props): ReactNode {
 
 /** Input, form and output side by side, as in n8n. */
 function Panes({ node, commands }: Props): ReactNode {
-  const { document, descriptions, review, runs } = useSession();
-  const dialog = useRef<HTMLDialogElement>(null);
-  const target: Setting['target'] = useRef(undefined);
+  const { document, descriptions, review, runs } = useEditor();
+  const dialog = useModal();
+  const target: Surroundings['target'] = useRef(undefined);
   const [tab, setTab] = useState<keyof typeof TABS>('parameters');
   const [chosenItem, setItem] = useState(0);
-  useLayoutEffect(() => {
-    const element = dialog.current;
-    element?.showModal();
-    element?.focus();
-    return () => element?.close();
-  }, []);
+  useLayoutEffect(() => dialog.current?.focus(), [dialog]);
   const { name } = node;
   const result = runs.execution?.data.resultData;
   const upstream = useMemo(() => upstreamOf(document, name, result), [document, name, result]);
   const itemCount = upstream.find(({ isInput }) => isInput)?.items.length ?? 0;
   const itemIndex = Math.max(0, Math.min(chosenItem, itemCount - 1));
-  const setting = { node: name, isParameters: true, upstream, itemIndex, variables: useVariables(), target };
+  const surroundings = { node: name, isParameters: true, upstream, itemIndex, variables: useVariables(), target };
   const description = descriptions.get(name)?.description;
   const hasUrl = review.paths.some((path) => path.node === name);
   const close = (): void => commands.open(undefined);
@@ -83,7 +79,7 @@ function Panes({ node, commands }: Props): ReactNode {
       <div className="editor-node-notices">
         <RunNotices />
       </div>
-      <SettingContext value={setting}>
+      <SurroundingsContext value={surroundings}>
         <div className="editor-panes">
           {!description?.trigger && <InputPicker itemCount={itemCount} onItem={setItem} />}
           <section className="editor-form" aria-label="Form">
@@ -93,10 +89,11 @@ function Panes({ node, commands }: Props): ReactNode {
               {tab === 'settings' && <NodeSettings node={node} />}
               {tab === 'connections' && <Connections node={node} />}
             </div>
+            <NodeProblems name={name} />
           </section>
           <Output name={name} />
         </div>
-      </SettingContext>
+      </SurroundingsContext>
     </dialog>
   );
 }

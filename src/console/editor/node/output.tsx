@@ -8,11 +8,11 @@ import { IconButton } from '../../ui/button.tsx';
 import { Notice } from '../../ui/states.tsx';
 import { PinDialog } from '../dialogs/pin.tsx';
 import { pin, pinsOf } from '../edits/nodes.ts';
-import { useSession } from '../state/session.ts';
+import { useEditor } from '../state/use-editor.ts';
 import { DIRTY_REASONS } from '../state/use-review.ts';
 
 export function Output({ name }: { name: string }): ReactNode {
-  const { draft, document, review, runs } = useSession();
+  const { draft, document, review, runs } = useEditor();
   const { execution } = runs;
   const [isEditing, setEditing] = useState(false);
   const [chosenRun, setRun] = useState<number>();

@@ -19,6 +19,11 @@ export function isCurrent({ node: was }: Described, { type, typeVersion, paramet
   return was.type === type && was.typeVersion === typeVersion && was.parameters === parameters;
 }
 
+export async function describeNodes(nodes: WorkflowNode[], signal?: AbortSignal): Promise<(NodeDescription | null)[]> {
+  const body = { nodes: nodes.map(({ type, typeVersion, parameters }) => ({ type, typeVersion, parameters })) };
+  return (await api<{ data: (NodeDescription | null)[] }>('POST', '/node-types/describe', body, signal)).data;
+}
+
 /** By name. Only changed nodes are asked about, and each keeps its last description until the answer is there. */
 export function useDescriptions(nodes: WorkflowNode[]): Descriptions {
   const [known, setKnown] = useState<Descriptions>(new Map());
@@ -31,13 +36,7 @@ export function useDescriptions(nodes: WorkflowNode[]): Descriptions {
     if (stale.length === 0) return;
     const stop = new AbortController();
     const ask = async (): Promise<void> => {
-      const body = { nodes: stale.map(({ type, typeVersion, parameters }) => ({ type, typeVersion, parameters })) };
-      const { data } = await api<{ data: (NodeDescription | null)[] }>(
-        'POST',
-        '/node-types/describe',
-        body,
-        stop.signal,
-      );
+      const data = await describeNodes(stale, stop.signal);
       const fresh = stale.map((node, at): [string, Described] => [node.name, { node, description: data[at] ?? null }]);
       setKnown((earlier) => new Map([...earlier, ...fresh]));
       setFailures(0);

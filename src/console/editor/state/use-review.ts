@@ -3,7 +3,8 @@ import type { DirtyReason } from '../../../engine/dirty.ts';
 import type { Problem, WorkflowDefinition } from '../../../workflow/definition.ts';
 import { api, at } from '../../api/client.ts';
 import type { ExecutionWithData } from '../../api/shapes.ts';
-import { numberOf, useSettled } from './use-settled.ts';
+import { identityOf } from './identity.ts';
+import { useSettled } from './use-settled.ts';
 
 const TYPING_MS = 350;
 
@@ -28,7 +29,7 @@ export function useReview(workflowId: string, document: WorkflowDefinition, exec
   const path = at`/workflows/${workflowId}/review`;
   const executionId = execution?.stoppedAt ? execution.id : undefined;
   const { data } = useQuery({
-    queryKey: [path, numberOf(workflow), executionId],
+    queryKey: [path, identityOf(workflow), executionId],
     queryFn: ({ signal }) => api<Review>('POST', path, { workflow, executionId }, signal),
     placeholderData: keepPreviousData,
     gcTime: 0,

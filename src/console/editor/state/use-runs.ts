@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'react';
 import { useSearchParams } from 'wouter';
+import { sleep } from '../../../time.ts';
 import { messageOf } from '../../../workflow/errors.ts';
 import { getOwn, isObject } from '../../../workflow/json.ts';
 import { ApiFailure, api, at } from '../../api/client.ts';
@@ -47,7 +48,7 @@ export function useRuns(draft: Draft, save: () => Promise<boolean>): Runs {
     const stop = new AbortController();
     const watch = async (): Promise<void> => {
       while (!stop.signal.aborted) {
-        await new Promise((resolve) => setTimeout(resolve, LISTENER_MS));
+        await sleep(LISTENER_MS);
         const now = await api<Listener>('GET', `${path}/test-listener`, undefined, stop.signal).catch(() => undefined);
         if (!now || now.status === 'listening' || (now.status === 'received' && !now.executionId)) continue;
         if (now.executionId) setSearch({ execution: now.executionId }, { replace: true });

@@ -3,7 +3,8 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import { api, at } from '../../api/client.ts';
 import { useAction, useAll, useApi } from '../../api/queries.ts';
 import type { Credential } from '../../api/shapes.ts';
-import { JsonInput, Leaf } from '../../form/leaf.tsx';
+import { JsonInput } from '../../form/json-input.tsx';
+import { Leaf } from '../../form/leaf.tsx';
 import type { Schema } from '../../form/schema.ts';
 import { fieldErrorsOf } from '../../form/schema-dialog.tsx';
 import { SchemaForm } from '../../form/schema-form.tsx';
@@ -19,16 +20,18 @@ export const TOKEN_TYPE = 'webhookToken';
 interface Props {
   /** Of a new one. Without it the user chooses. */
   type?: string;
+  /** What a new one is called at first. */
+  name?: string;
   /** The one to change. */
   credential?: Credential;
   onSaved?: (credential: Credential) => void;
   onClose: () => void;
 }
 
-export function CredentialDialog({ type: given, credential, onSaved, onClose }: Props): ReactNode {
+export function CredentialDialog({ type: given, name: proposed, credential, onSaved, onClose }: Props): ReactNode {
   const fixedType = credential?.type ?? given;
   const [type, setType] = useState(fixedType ?? '');
-  const [name, setName] = useState(credential?.name ?? '');
+  const [name, setName] = useState(credential?.name ?? proposed ?? '');
   const [data, setData] = useState<JsonObject>({});
   const types = useAll<{ type: string }>('/credentials/types', { staleTime: Infinity }).data ?? [];
   const hasData = type !== '' && type !== TOKEN_TYPE;
@@ -54,7 +57,7 @@ export function CredentialDialog({ type: given, credential, onSaved, onClose }: 
       onSubmit={save.mutate}
       onClose={onClose}
     >
-      <Field label="Name">
+      <Field label="Credential name">
         {(control) => <input {...control} required value={name} onChange={({ target }) => setName(target.value)} />}
       </Field>
       {!fixedType && (
@@ -91,11 +94,12 @@ export function CredentialDialog({ type: given, credential, onSaved, onClose }: 
           value={data}
           onChange={setData}
           errors={fieldErrorsOf(save.error, 'body.data.')}
-          renderField={(field, isLeaf) =>
-            credential && isLeaf && field.schema.type === 'boolean' ? (
-              <Leaf {...field} schema={{ ...field.schema, type: undefined, enum: [true, false] }} />
-            ) : undefined
-          }
+          renderField={(field) => {
+            // A header's or a query's secret.
+            if (field.path.at(-1) === 'value') return <Leaf {...field} schema={{ ...field.schema, writeOnly: true }} />;
+            if (!credential || field.schema.type !== 'boolean') return undefined;
+            return <Leaf {...field} schema={{ ...field.schema, type: undefined, enum: [true, false] }} />;
+          }}
         />
       )}
       {schema.error && (

@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react';
+import { DAY_MS } from '../../../time.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { api } from '../../api/client.ts';
 import { useApi } from '../../api/queries.ts';
 import { useWorkflows } from '../../api/workflows.ts';
 import type { Schema } from '../../form/schema.ts';
 import { SchemaDialog } from '../../form/schema-dialog.tsx';
-
-const DAY_MS = 86_400_000;
 
 export function KeyDialog({
   onCreated,

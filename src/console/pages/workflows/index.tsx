@@ -9,16 +9,18 @@ import {
   Upload,
   Workflow as WorkflowIcon,
 } from 'lucide-react';
-import { type ReactNode, useRef } from 'react';
-import { Link, useLocation } from 'wouter';
-import { api, at, send } from '../../api/client.ts';
+import type { ReactNode } from 'react';
+import { useLocation } from 'wouter';
+import { api, at } from '../../api/client.ts';
 import { useAction } from '../../api/queries.ts';
 import type { Workflow } from '../../api/shapes.ts';
+import { workflowIn } from '../../api/workflow-json.ts';
 import { useWorkflows } from '../../api/workflows.ts';
 import { Badge, type Tone } from '../../ui/badge.tsx';
-import { Button, IconButton } from '../../ui/button.tsx';
+import { Button, IconButton, IconLink } from '../../ui/button.tsx';
 import { confirm } from '../../ui/confirm.tsx';
 import { DeleteButton } from '../../ui/delete-button.tsx';
+import { pickJsonFile, textOfFile } from '../../ui/files.ts';
 import { ChoiceFilter, TextFilter, useFilters } from '../../ui/filters.tsx';
 import { Listing } from '../../ui/listing.tsx';
 import { Page } from '../../ui/page.tsx';
@@ -37,14 +39,12 @@ const BLANK = { name: 'New workflow', nodes: [], connections: {}, settings: { ex
 export function Workflows(): ReactNode {
   const [, navigate] = useLocation();
   const filters = useFilters('name', 'state');
-  const picker = useRef<HTMLInputElement>(null);
-  // A file goes as it is, since the API reads every encoding that an export may be saved in.
   const create = useAction(
-    async (body: BodyInit): Promise<Workflow> =>
-      (await send('/workflows', { method: 'POST', headers: { 'content-type': 'application/json' }, body })).json(),
-    {
-      done: ({ id }) => navigate(at`/workflows/${id}`),
+    async (file: File | undefined) => {
+      const body = file ? workflowIn(await textOfFile(file), file.name.replace(/\.json$/i, '')) : BLANK;
+      return api<Workflow>('POST', '/workflows', body);
     },
+    { done: ({ id }) => navigate(at`/workflows/${id}`) },
   );
   const loadOf = useLoads();
   const { name: sought = '', state } = filters.values;
@@ -58,25 +58,10 @@ export function Workflows(): ReactNode {
       title="Workflows"
       actions={
         <>
-          <input
-            ref={picker}
-            type="file"
-            accept=".json,application/json"
-            hidden
-            onChange={({ target }) => {
-              if (target.files?.[0]) create.mutate(target.files[0]);
-              target.value = '';
-            }}
-          />
-          <Button icon={Upload} onClick={() => picker.current?.click()}>
+          <Button icon={Upload} onClick={() => pickJsonFile(create.mutate)}>
             Import a file
           </Button>
-          <Button
-            kind="primary"
-            icon={Plus}
-            busy={create.isPending}
-            onClick={() => create.mutate(JSON.stringify(BLANK))}
-          >
+          <Button kind="primary" icon={Plus} busy={create.isPending} onClick={() => create.mutate(undefined)}>
             New workflow
           </Button>
         </>
@@ -146,14 +131,7 @@ function Actions({ workflow: { id, name, active, paused, isArchived } }: { workf
           onClick={() => change.mutate(paused ? 'resume' : 'pause')}
         />
       )}
-      <Link
-        className="button quiet icon-only"
-        href={at`/executions?workflowId=${id}`}
-        aria-label={`Executions of ${name}`}
-        title="Executions"
-      >
-        <ListChecks aria-hidden />
-      </Link>
+      <IconLink icon={ListChecks} label={`Executions of ${name}`} href={at`/executions?workflowId=${id}`} />
       {isArchived ? (
         <>
           <IconButton icon={ArchiveRestore} label={`Restore ${name}`} onClick={() => change.mutate('unarchive')} />

@@ -5,7 +5,7 @@ import type { Sources } from './suggestions.ts';
 export type Inserter = (code: string) => void;
 
 /** What the expression fields of one form are evaluated in. */
-export interface Setting extends Sources {
+export interface Surroundings extends Sources {
   /** Without a node there is no preview. */
   node?: string;
   /** The fields are the node's parameters, so a preview can check the type. */
@@ -14,4 +14,4 @@ export interface Setting extends Sources {
   target?: RefObject<RefObject<Inserter | undefined> | undefined>;
 }
 
-export const SettingContext = createContext<Setting>({ upstream: [], itemIndex: 0, variables: {} });
+export const SurroundingsContext = createContext<Surroundings>({ upstream: [], itemIndex: 0, variables: {} });

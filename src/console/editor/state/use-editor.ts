@@ -8,7 +8,7 @@ import type { Runs } from './use-runs.ts';
 import type { Saving } from './use-saving.ts';
 
 /** All that the parts of the editor share. */
-export interface Session {
+export interface Editing {
   draft: Draft;
   document: WorkflowDefinition;
   saved: Workflow;
@@ -18,10 +18,10 @@ export interface Session {
   saving: Saving;
 }
 
-export const SessionContext = createContext<Session | undefined>(undefined);
+export const EditorContext = createContext<Editing | undefined>(undefined);
 
-export function useSession(): Session {
-  const session = useContext(SessionContext);
-  if (!session) throw new Error('This part belongs inside the editor.');
-  return session;
+export function useEditor(): Editing {
+  const editing = useContext(EditorContext);
+  if (!editing) throw new Error('This part belongs inside the editor.');
+  return editing;
 }
