@@ -46,9 +46,9 @@ export const ignored = (): z.ZodType<unknown> => z.unknown().optional().meta({ d
 export const options = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodPrefault<z.ZodObject<Shape, z.core.$strict>> =>
   z.strictObject(shape).prefault({} as never);
 
-/** n8n's resource locator, `{ __rl, mode, value }`, or the bare value that older versions hold. */
+/** n8n's resource locator, `{ __rl, mode, value }` with or without its mark, or the bare value that older versions hold. */
 export const locator = (): z.ZodType<string> =>
-  z.preprocess((value) => (isObject(value) && '__rl' in value ? value.value : value), text());
+  z.preprocess((value) => (isObject(value) && ('__rl' in value || 'value' in value) ? value.value : value), text());
 
 function toNumber(value: string): number | string {
   const converted = Number(value);

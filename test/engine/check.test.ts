@@ -113,7 +113,7 @@ test.each([
   }),
   withCode("const crypto = require('crypto'); crypto.randomUUID(); $getWorkflowStaticData('node'); // fetch(a)"),
   withCode("if (typeof process !== 'undefined') process.exit(); const { fetch } = $json; fetch();"),
-  workflow([manual(), node('Note', 'stickyNote', 1), node('Note', 'stickyNote', 1)], { edges: [] }),
+  workflow([manual(), node('Note', 'stickyNote', 1), node('Note', 'stickyNote', 1, { color: null })], { edges: [] }),
 ])('what works gets no warning: %#', async (definition) => {
   expect(await problemsOf(definition)).toEqual([]);
 });

@@ -43,7 +43,7 @@ export function withPromptType(saved: JsonObject, written: JsonObject[string] | 
 }
 
 export function warnOfNoPrompt({ parameters }: SavedNode): Refusal[] {
-  return parameters.promptType === 'define' ? emptyFields(parameters, 'text') : [];
+  return parameters.promptType === 'define' && !parameters.text ? emptyFields(parameters, 'text') : [];
 }
 
 export function promptOf(

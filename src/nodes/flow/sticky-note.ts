@@ -11,7 +11,7 @@ export const stickyNote = defineNode({
     content: text().default('').meta({ editor: 'multiline' }),
     height: number().default(160),
     width: number().default(240),
-    color: z.union([z.number(), z.string()]).default(1),
+    color: z.union([z.number(), z.string()]).nullable().default(1),
   }),
   deferred: ['content'],
   inputs: 0,

@@ -232,3 +232,10 @@ test('a list in place of a schema lets any answer through', async () => {
   const { json } = await run(flow('chainLlm', 1.5, PARSED, [parser]), await modelServer('{"output":[{"a":1}]}'));
   expect(json('Root')).toEqual([{ output: [{ a: 1 }] }]);
 });
+
+test("a model that is chosen without the locator's mark is the same model", async () => {
+  const server = await modelServer('Fine');
+  const model = ai('Model', 'lmChatOpenAi', 1.2, { model: { mode: 'id', value: 'small' } }, uses('openAiApi'));
+  await run(flow('chainLlm', 1.5, DEFINED, [], model), server);
+  expect(server.sent().model).toBe('small');
+});

@@ -1,5 +1,7 @@
+import { z } from 'zod';
 import { isObject } from '../../../workflow/json.ts';
 import { agent } from '../agent/agent.ts';
+import { agentParameters } from '../agent/parameters.ts';
 import { asTool } from './node-tool.ts';
 
 /** An agent that works for another. Its answer goes to that agent, so it never streams. */
@@ -7,6 +9,7 @@ export const agentTool = asTool({
   ...agent,
   versions: [2.2, 3],
   summary: 'Lets an agent hand a task to another agent, which has a model and tools of its own.',
+  parameters: agentParameters.extend({ promptType: z.literal('define').default('define') }),
   upgrade: ({ parameters }) => ({
     ...parameters,
     promptType: 'define',

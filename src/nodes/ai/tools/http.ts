@@ -44,17 +44,23 @@ const parameters = requestParameters
   .extend({
     toolDescription: text().default(''),
     sendQuery: flag().default(false),
-    specifyQuery: specify,
-    parametersQuery: fields,
-    jsonQuery: prose().default(''),
+    specifyQuery: specify.meta({ show: { sendQuery: [true] } }),
+    parametersQuery: fields.meta({ show: { sendQuery: [true], specifyQuery: ['keypair'] } }),
+    jsonQuery: prose()
+      .default('')
+      .meta({ editor: 'json', show: { sendQuery: [true], specifyQuery: ['json'] } }),
     sendHeaders: flag().default(false),
-    specifyHeaders: specify,
-    parametersHeaders: fields,
-    jsonHeaders: prose().default(''),
+    specifyHeaders: specify.meta({ show: { sendHeaders: [true] } }),
+    parametersHeaders: fields.meta({ show: { sendHeaders: [true], specifyHeaders: ['keypair'] } }),
+    jsonHeaders: prose()
+      .default('')
+      .meta({ editor: 'json', show: { sendHeaders: [true], specifyHeaders: ['json'] } }),
     sendBody: flag().default(false),
-    specifyBody: specify,
-    parametersBody: fields,
-    jsonBody: prose().default(''),
+    specifyBody: specify.meta({ show: { sendBody: [true] } }),
+    parametersBody: fields.meta({ show: { sendBody: [true], specifyBody: ['keypair'] } }),
+    jsonBody: prose()
+      .default('')
+      .meta({ editor: 'json', show: { sendBody: [true], specifyBody: ['json'] } }),
     placeholderDefinitions: z
       .preprocess(
         (value) => (Array.isArray(value) ? {} : value),

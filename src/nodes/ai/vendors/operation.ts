@@ -30,11 +30,14 @@ export function byOperation(
   resources: Record<string, Record<string, Operation>>,
 ): Required<Pick<NodeDefinition<Choice>, 'parameters' | 'each' | 'upgrade'>> {
   const unionOf = (key: string, forms: z.ZodType[]): z.ZodType => z.discriminatedUnion(key, forms as [z.ZodObject]);
-  const forms = Object.entries(resources).map(([resource, operations]) =>
+  const choice = (name: string, index: number): z.ZodType => (index ? z.literal(name) : z.literal(name).default(name));
+  const forms = Object.entries(resources).map(([resource, operations], place) =>
     unionOf(
       'operation',
-      Object.entries(operations).map(([name, { summary, parameters }]) =>
-        z.object({ resource: z.literal(resource), operation: z.literal(name), ...parameters.shape }).describe(summary),
+      Object.entries(operations).map(([name, { summary, parameters }], index) =>
+        z
+          .object({ resource: choice(resource, place), operation: choice(name, index), ...parameters.shape })
+          .describe(summary),
       ),
     ),
   );
