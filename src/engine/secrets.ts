@@ -32,11 +32,19 @@ export class Secrets {
 
   hide<T extends Json>(value: T): T {
     if (this.#spellings.length === 0) return value;
-    if (typeof value === 'string')
-      return this.#spellings.reduce((text, secret) => text.replaceAll(secret, HIDDEN), value) as T;
+    if (typeof value === 'string') return this.#hideIn(value) as T;
     if (Array.isArray(value)) return value.map((entry) => this.hide(entry)) as T;
     if (!isObject(value)) return value;
     return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, this.hide(entry)])) as T;
+  }
+
+  #hideIn(text: string): string {
+    // Each service makes a login of other fields, so one is known by what it holds.
+    const withoutLogins = text.replace(/(?<=Basic )[\w+/]+=*/g, (login) => {
+      const decoded = Buffer.from(login, 'base64').toString();
+      return this.#spellings.some((secret) => decoded.includes(secret)) ? HIDDEN : login;
+    });
+    return this.#spellings.reduce((rest, secret) => rest.replaceAll(secret, HIDDEN), withoutLogins);
   }
 }
 

@@ -268,3 +268,10 @@ test.each([
   const problems = await checkWorkflow(flow(type, version, parameters), catalog);
   expect(problems.map(({ severity, message }) => `${severity}: ${message}`)).toEqual([expect.stringMatching(expected)]);
 });
+
+test('with retryOnFail a call that failed is made again, and not read from its checkpoint', async () => {
+  const server = await modelServer({ status: 503, body: 'Busy' }, { json: response(said('Fine')) });
+  const root = ai('Root', 'openAi', 2, { modelId: 'm' }, { ...uses('openAiApi'), retryOnFail: true });
+  const { json } = await run(withSubNodes(manual(), root, []), { ...server, restore: true });
+  expect(json('Root')).toEqual([{ output: [said('Fine')] }]);
+});

@@ -6,22 +6,27 @@ const basic = (pair: string) => ({ authorization: `Basic ${btoa(pair)}` });
 const BEARER = { authorization: 'Bearer first' };
 const CLIENT = { clientId: 'first' };
 
-async function sentWith(type: string, data: object) {
+/** The server quotes the request in its refusal. */
+async function refusalWith(type: string, data: object) {
   const sent = {};
   const fetch = async ({ url, headers }) => {
     Object.assign(sent, Object.fromEntries([...headers, ...new URL(url).searchParams]));
-    return Response.json({});
+    return Response.json(sent, { status: 400 });
   };
   const parameters = {
     url: 'https://example.com',
     authentication: 'predefinedCredentialType',
     nodeCredentialType: type,
   };
-  await runNode(node('Call', 'httpRequest', 4.2, parameters, { credentials: { [type]: { id: type } } }), [{}], {
-    credentials: { [type]: data },
-    services: { fetch, accessToken: async () => 'first' },
-  });
-  return sent;
+  const { error } = await runNode(
+    node('Call', 'httpRequest', 4.2, parameters, { credentials: { [type]: { id: type } } }),
+    [{}],
+    {
+      credentials: { [type]: data },
+      services: { fetch, accessToken: async () => 'first' },
+    },
+  );
+  return { sent, error };
 }
 
 // Apart from OAuth2, this is what n8n 2.40.7 sent to a server on loopback.
@@ -52,5 +57,8 @@ test.each([
   ['zoomOAuth2Api', CLIENT, BEARER],
 ])('HTTP Request signs with %s', async (type, data, expected) => {
   expect([data, {}].map((given) => CREDENTIAL_TYPES[type].safeParse(given).success)).toEqual([true, false]);
-  expect(await sentWith(type, data)).toMatchObject(expected);
+  const { sent, error } = await refusalWith(type, data);
+  expect(sent).toMatchObject(expected);
+  expect(error.message).toContain('[hidden]');
+  for (const secret of Object.values(expected)) expect(JSON.stringify(error)).not.toContain(secret);
 });

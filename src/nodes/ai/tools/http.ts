@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, isObject, type JsonObject } from '../../../workflow/json.ts';
+import type { Refusal } from '../../definition.ts';
 import { emptyFields } from '../../empty-fields.ts';
 import { anything, flag, text } from '../../fields.ts';
 import { jsonIfValid, textOf } from '../../http/answer.ts';
@@ -8,10 +9,12 @@ import { chosenCredential, credentialTypesOf, refuseCredential } from '../../htt
 import { request } from '../../http/client.ts';
 import { jsonParameter } from '../../http/exact-json.ts';
 import { mediaTypeOf } from '../../http/headers.ts';
+import { bodyRefusal } from '../../http/refusals.ts';
 import { requestParameters } from '../../http/request/parameters.ts';
 import { prose } from '../fields.ts';
 import { objectSchema } from '../schemas.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
+import { listAt } from '../vendors/answers.ts';
 import { fromAiSchema } from './from-ai.ts';
 import { fillJson, fillUrl, fillValue, placeholdersIn } from './placeholders.ts';
 import { toolOf } from './tool.ts';
@@ -81,7 +84,7 @@ export const httpTool = defineSubNode('ai_tool', {
   parameters,
   warn: ({ parameters }) => emptyFields(parameters, 'url'),
   credentials: (saved) => credentialTypesOf(saved.parameters),
-  refuse: (saved) => refuseCredential(saved.parameters),
+  refuse: (saved) => [...refuseCredential(saved.parameters), ...refuseBodyOfGet(saved.parameters)],
   make(context) {
     const described = context.parametersWith();
     return toolOf(context, {
@@ -108,6 +111,11 @@ export const httpTool = defineSubNode('ai_tool', {
     });
   },
 });
+
+function refuseBodyOfGet({ method = 'GET', sendBody, specifyBody, jsonBody, parametersBody }: JsonObject): Refusal[] {
+  const hasContent = specifyBody === 'model' || jsonBody || listAt(parametersBody, 'values').some(({ name }) => name);
+  return method === 'GET' && sendBody === true && hasContent ? [bodyRefusal(method)] : [];
+}
 
 function schemaOfRequest(given: Parameters, fromAi: JsonObject | undefined): JsonObject {
   const required = placeholdersIn(given.url);

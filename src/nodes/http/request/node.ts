@@ -6,7 +6,7 @@ import { defineNode, type ItemContext, type Refusal } from '../../definition.ts'
 import { emptyFields } from '../../empty-fields.ts';
 import { chosenCredential, credentialTypesOf, refuseCredential } from '../authentication.ts';
 import { type RequestOptions, request } from '../client.ts';
-import { IGNORED_CERTIFICATE, refuseIfSet } from '../refusals.ts';
+import { bodyRefusal, IGNORED_CERTIFICATE, refuseIfSet } from '../refusals.ts';
 import { buildRequest } from './build.ts';
 import { dialectOf } from './dialect.ts';
 import { isFile, itemsOf, type Page, pageOf } from './page.ts';
@@ -92,6 +92,5 @@ function refuseBodyOfGet(parameters: JsonObject): Refusal[] {
   const hasFields = Array.isArray(fields) && fields.some((field) => getPath(field, 'name'));
   const hasJson = !/^=?\s*(?:\{\s*\})?\s*$/.test(String(jsonBody));
   if (!hasFields && !hasJson && !body && contentType !== 'binaryData') return [];
-  const message = `Workers cannot send a body with ${method}. Use POST, or put the values in the query.`;
-  return [{ field: 'sendBody', message }];
+  return [bodyRefusal(method)];
 }
