@@ -56,7 +56,10 @@ test('the innermost folder that takes a file starts, and any other file is refus
   expect(await Promise.all(refused.map(async (path) => (await put(path)).status))).toEqual([415, 404, 400, 400, 400]);
   expect((await put(`${root}/a.txt`, 'hi', { 'x-n8n-api-key': 'wrong' })).status).toBe(401);
   const rival = await api('POST', '/workflows', workflow([watcher({ folder: root })]));
-  expect((await attempt('POST', `/workflows/${rival.id}/activate`)).status).toBe(409);
+  expect(await attempt('POST', `/workflows/${rival.id}/activate`)).toMatchObject({
+    status: 409,
+    body: { message: expect.stringContaining(`PUT /api/v1/uploads/${root}/ is taken`) },
+  });
 });
 
 test('an upload that is repeated with its Idempotency-Key runs once', async () => {

@@ -8,6 +8,7 @@ import type { WorkflowRow } from '../../store/publications.ts';
 import { routes, workflows } from '../../store/schema/workflows.ts';
 import { loadVersion } from '../../store/versions.ts';
 import { commitChange, findWorkflow, type RouteRow, type WorkflowChange } from '../../store/workflows.ts';
+import { pathOfRoute } from '../../workflow/route-path.ts';
 import { announce } from '../announce.ts';
 import { ApiError, notFound, summarise } from '../errors.ts';
 
@@ -77,8 +78,8 @@ async function refuseTakenPaths(env: Env, id: string, wanted: RouteRow[]): Promi
   const clashes = wanted.flatMap((route) => {
     const holder = holders.get(routeKey(route));
     if (!holder) return [];
-    const { node, method, surface, path } = route;
-    const message = `Node "${node}": ${method} /${surface}/${path} is taken by the workflow "${holder.name}" (${holder.workflowId}). Change the path, or unpublish that workflow.`;
+    const { node, method } = route;
+    const message = `Node "${node}": ${method} ${pathOfRoute(route)} is taken by the workflow "${holder.name}" (${holder.workflowId}). Change the path, or unpublish that workflow.`;
     return [{ node, workflowId: holder.workflowId, message }];
   });
   if (clashes.length > 0)

@@ -1,6 +1,7 @@
 import { routesOf } from '../../gateway/routes-of.ts';
 import { definitionSchema, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { isObject } from '../../workflow/json.ts';
+import { pathOfRoute } from '../../workflow/route-path.ts';
 import type { Instance } from '../instance.ts';
 import type { ExportedWorkflow } from '../workflows/read-export.ts';
 import { judge } from '../workflows/verdict.ts';
@@ -83,7 +84,7 @@ export class Arrival {
       published: active,
       runnable,
       problems,
-      webhooks: routes.map(({ method, surface, path }) => `${method} ${this.#instance.url}/${surface}/${path}`),
+      webhooks: routes.map((route) => `${route.method} ${this.#instance.url}${pathOfRoute(route)}`),
       missingWorkflows: [...this.#missing],
     });
   }
