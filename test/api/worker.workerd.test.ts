@@ -4,7 +4,7 @@ import { expect, test, vi } from 'vitest';
 import worker from '../../src/index.ts';
 import { migrate } from '../../src/store/migrate.ts';
 import { MIGRATIONS } from '../../src/store/migrations.generated.ts';
-import { webhook, workflow } from '../support/workflows.ts';
+import { node, webhook, workflow } from '../support/workflows.ts';
 
 const key = { 'x-n8n-api-key': env.WEIR_ADMIN_KEY };
 const call = (path: string, init: RequestInit = {}, changes = {}) =>
@@ -60,4 +60,18 @@ test('a change that its coordinator missed is answered 503, and completed by the
   await worker.scheduled(createScheduledController(), env, context);
   await waitOnExecutionContext(context);
   expect(await send()).toBe(404);
+});
+
+test.each([
+  ['https://hooks.example.com/', 'https://hooks.example.com'],
+  ['', 'http://weir.test'],
+])('with WEIR_PUBLIC_URL set to "%s", links to the files of a run begin with %s/files/', async (given, origin) => {
+  const post = async (path: string, body: object) => {
+    const init = { method: 'POST', headers: key, body: JSON.stringify(body) };
+    return (await call(`/api/v1${path}`, init, { WEIR_PUBLIC_URL: given })).json();
+  };
+  const nodes = [node('Start', 'manualTrigger', 1), node('File', 'convertToFile', 1.1, { operation: 'toJson' })];
+  const { id } = await post('/workflows', workflow(nodes));
+  const { files } = await post(`/workflows/${id}/run`, { wait: true });
+  expect(files[0].url.replace(/[^/]+$/, '')).toBe(`${origin}/files/`);
 });
