@@ -1,7 +1,7 @@
 import { read, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
 import { LIMITS } from '../limits.ts';
 import { getOwn, type Json, type JsonObject } from '../workflow/json.ts';
-import { atMost } from './chunks.ts';
+import { atMost } from './archive.ts';
 import { FormatError, LimitError } from './format-error.ts';
 import { decodeText } from './text.ts';
 import { unreadable } from './unreadable.ts';

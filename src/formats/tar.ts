@@ -1,5 +1,5 @@
 import { createTarDecoder, createTarPacker } from 'modern-tar';
-import type { Packable, Unpacked } from './chunks.ts';
+import type { Packable, Unpacked } from './archive.ts';
 import { type Chunks, streamOf } from './streams.ts';
 import { unreadable } from './unreadable.ts';
 

@@ -1,4 +1,4 @@
-import { sizeOf } from '../formats/chunks.ts';
+import { sizeOf } from '../formats/archive.ts';
 import { LIMITS } from '../limits.ts';
 import { NodeError } from '../workflow/errors.ts';
 import type { FileRef, FileStore, Item } from '../workflow/items.ts';

@@ -1,4 +1,4 @@
-import type { Packable } from '../../../formats/chunks.ts';
+import type { Packable } from '../../../formats/archive.ts';
 import { gzip } from '../../../formats/gzip.ts';
 import { streamOf } from '../../../formats/streams.ts';
 import { tar } from '../../../formats/tar.ts';

@@ -1,4 +1,4 @@
-import { atMost, type Unpacked } from '../../../formats/chunks.ts';
+import { atMost, type Unpacked } from '../../../formats/archive.ts';
 import { gunzip } from '../../../formats/gzip.ts';
 import { type Chunks, streamOf } from '../../../formats/streams.ts';
 import { untar } from '../../../formats/tar.ts';

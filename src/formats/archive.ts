@@ -1,7 +1,6 @@
 import prettyBytes from 'pretty-bytes';
 import { LimitError } from './format-error.ts';
-
-export type Chunks = AsyncIterable<Uint8Array>;
+import type { Chunks } from './streams.ts';
 
 /** A file that comes out of an archive. Read its content to the end before asking for the next. */
 export interface Unpacked {
@@ -30,16 +29,4 @@ export function atMost(limit: number, subject: string): (content: Chunks) => Chu
 
 export function sizeOf(limit: number): string {
   return prettyBytes(limit, { binary: limit % 1_000_000 !== 0 });
-}
-
-export function toStream(content: Chunks): ReadableStream<Uint8Array> {
-  const chunks = content[Symbol.asyncIterator]();
-  return new ReadableStream<Uint8Array>({
-    async pull(controller) {
-      const next = await chunks.next();
-      if (next.done) controller.close();
-      else controller.enqueue(next.value);
-    },
-    cancel: async () => void (await chunks.return?.()),
-  });
 }
