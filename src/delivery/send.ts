@@ -53,7 +53,7 @@ export async function send(env: Env, subscription: SubscriptionRow, message: Mes
       : targetOf(env, subscription, message));
     // Not every scheme has a place for the id, and a receiver needs it to tell a repeat.
     if (!target.headers.has('webhook-id')) target.headers.set('webhook-id', message.id);
-    const unsigned = { ...target, body: message.body, id: message.id, now: Date.now() };
+    const unsigned = { ...target, url: asSent(target.url), body: message.body, id: message.id, now: Date.now() };
     const signed = signature ? { ...unsigned, ...signRequest(signature, unsigned) } : unsigned;
     const body = target.method === 'GET' ? undefined : signed.body;
     timer = setTimeout(() => timeout.abort(new Error(`No answer within ${timeoutMs / 1000} s.`)), timeoutMs);
@@ -102,6 +102,11 @@ async function targetOfNode(env: Env, request: OwnRequest): Promise<Target> {
       id === undefined ? undefined : dataOf(await readCredential(env, 'webhookSignature', { id }), webhookSignature),
     proof: { ...credential?.data, sent: valuesOf(authorization?.headers) },
   };
+}
+
+/** Some schemes sign the URL, and a receiver knows it only as it arrives: escaped, with a path, without a fragment. */
+function asSent(url: string): string {
+  return Object.assign(new URL(url), { hash: '' }).href;
 }
 
 /** A later list overrides an earlier one. */

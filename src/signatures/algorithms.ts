@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
-import { createHash, createHmac, createPrivateKey, sign, verify } from 'node:crypto';
+import { createHash, createHmac, sign, verify } from 'node:crypto';
 import { sameSecret } from './compare.ts';
-import { decode, derBytes, ecPublicKey, ed25519PrivateKey, ed25519PublicKey, keyBytes } from './keys.ts';
+import { decode, ecPrivateKey, ecPublicKey, ed25519PrivateKey, ed25519PublicKey, keyBytes } from './keys.ts';
 import type { Algorithm, Chunk, Digest, Encoding } from './scheme.ts';
 
 type KeyReader = (secret: string) => Buffer;
@@ -62,8 +62,7 @@ export const ecdsa: Algorithm = {
     const key = ecPublicKey(secret);
     return () => publicKeyDigest('base64', (text, signature) => verify('sha256', text, key, signature));
   },
-  sign: (secret, text) =>
-    sign('sha256', text, createPrivateKey({ key: derBytes(secret), format: 'der', type: 'pkcs8' })).toString('base64'),
+  sign: (secret, text) => sign('sha256', text, ecPrivateKey(secret)).toString('base64'),
 };
 
 function publicKeyDigest(encoding: Encoding, test: SignatureTest, prehash?: string): Digest {

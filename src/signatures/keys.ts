@@ -1,5 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
+import { tidyPem } from '../formats/pem.ts';
 import type { Encoding } from './scheme.ts';
 
 const BASE64 = /^[\w+/-]+={0,2}$/;
@@ -20,7 +21,9 @@ export function keyBytes(secret: string, encoding: Encoding | 'utf8'): Buffer {
   return bytes;
 }
 
-export function ed25519PublicKey(bytes: Buffer): KeyObject {
+/** Also takes a private key that ends in its public key, so that one credential can sign and verify. */
+export function ed25519PublicKey(given: Buffer): KeyObject {
+  const bytes = given.length === 2 * ED25519_KEY_BYTES ? given.subarray(ED25519_KEY_BYTES) : given;
   if (bytes.length !== ED25519_KEY_BYTES) throw new Error('it must be an Ed25519 public key of 32 bytes');
   return createPublicKey({ key: Buffer.concat([ED25519_PUBLIC_PREFIX, bytes]), format: 'der', type: 'spki' });
 }
@@ -32,17 +35,28 @@ export function ed25519PrivateKey(bytes: Buffer): KeyObject {
   return createPrivateKey({ key, format: 'der', type: 'pkcs8' });
 }
 
-/** The DER of a key that is given as PEM, or as its bare base64. */
-export function derBytes(secret: string): Buffer {
-  return keyBytes(secret.replace(/-----[A-Z ]+-----|\\[rn]|\s/g, ''), 'base64');
+/** From PEM or its bare base64. A private key gives its public key. */
+export function ecPublicKey(secret: string): KeyObject {
+  const base64 = secret.replace(/-----[A-Z ]+-----|\\[rn]|\s/g, '');
+  const key =
+    ecKey(() => createPublicKey({ key: keyBytes(base64, 'base64'), format: 'der', type: 'spki' })) ??
+    ecKey(() => createPublicKey(ecPrivateKey(secret)));
+  if (key) return key;
+  throw new Error('it must be an ECDSA public key, in base64 or PEM');
 }
 
-export function ecPublicKey(secret: string): KeyObject {
+export function ecPrivateKey(secret: string): KeyObject {
+  const key = ecKey(() => createPrivateKey(tidyPem(secret, 'PRIVATE KEY')));
+  if (key) return key;
+  throw new Error('it must be an ECDSA private key, in base64 or PEM');
+}
+
+function ecKey(read: () => KeyObject): KeyObject | undefined {
   try {
-    const key = createPublicKey({ key: derBytes(secret), format: 'der', type: 'spki' });
-    if (key.asymmetricKeyType === 'ec') return key;
+    const key = read();
+    return key.asymmetricKeyType === 'ec' ? key : undefined;
   } catch {
     // OpenSSL's wording would not help the user.
+    return undefined;
   }
-  throw new Error('it must be an ECDSA public key, in base64 or PEM');
 }

@@ -4,6 +4,8 @@ import { buffer } from 'node:stream/consumers';
 import { SMTPServer } from 'smtp-server';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { account, VENDORS } from '../signatures/vendors.ts';
+import { verdictOn } from '../signatures/verdict.ts';
 import {
   api,
   attempt,
@@ -159,6 +161,24 @@ describe('what is sent', () => {
     expect(headers['x-hub-signature-256']).toBe(
       `sha256=${createHmac('sha256', subscription.secret).update(text).digest('hex')}`,
     );
+  });
+
+  test("a subscription can sign as every sender does, with that sender's own key", async () => {
+    const { server, path } = await subscribed();
+    await api('POST', `${path}/rotate-secret`);
+    // Microsoft Graph's token stands in a list that Weir's events do not have.
+    for (const name of Object.keys(VENDORS).filter((vendor) => vendor !== 'microsoftGraph')) {
+      const { settings, key } = account(name);
+      await api('PATCH', path, { signature: { ...settings, secret: key } });
+      const { deliveryId } = await api('POST', `${path}/test`);
+      const { url, headers, text } = server.received.at(-1);
+      const delivery = { url: url.href, headers, body: text };
+      expect(verdictOn(settings, delivery), name).toEqual({ outcome: 'valid' });
+      expect(verdictOn(account(name).settings, delivery).outcome, name).toBe('invalid');
+      expect(JSON.parse(text), name).toMatchObject({ id: deliveryId, type: 'webhook.test' });
+    }
+    const refusal = await attempt('PATCH', path, { signature: account('microsoftGraph').settings });
+    expect(refusal).toMatchObject({ status: 400, body: { message: expect.stringContaining('"value" is a list') } });
   });
 
   test('an output that is too large is left out, and the event says so', async () => {

@@ -1,3 +1,4 @@
+import { createPrivateKey } from 'node:crypto';
 import { verifyKey } from 'discord-interactions';
 import { Webhook } from 'standardwebhooks';
 import Stripe from 'stripe';
@@ -41,6 +42,21 @@ test.each(REPRODUCIBLE)('Weir signs exactly as %s does', async (name) => {
 test('what Weir signs as SendGrid verifies with the public key', () => {
   const { sender, delivery } = signAs('sendgrid');
   expect(verdictOn(sender.settings, delivery)).toEqual({ outcome: 'valid' });
+});
+
+test('an ECDSA key signs as OpenSSL writes it, with its curve before it', () => {
+  const sender = account('sendgrid');
+  const curve = '-----BEGIN EC PARAMETERS-----\nBggqhkjOPQMBBw==\n-----END EC PARAMETERS-----\n';
+  const secret = curve + createPrivateKey(sender.key).export({ format: 'pem', type: 'sec1' });
+  const { headers } = signRequest({ scheme: 'sendgrid', secret }, { url: URL, body: '[]', id: '1', now: Date.now() });
+  const delivery = { url: URL, body: '[]', headers: Object.fromEntries(headers) };
+  expect(verdictOn(sender.settings, delivery)).toEqual({ outcome: 'valid' });
+});
+
+test.each(['discord', 'sendgrid', 'standard v1a'])('the private key of %s also verifies', (name) => {
+  const { sender, delivery } = signAs(name);
+  expect(verdictOn({ ...sender.settings, secret: sender.key }, delivery)).toEqual({ outcome: 'valid' });
+  expect(verdictOn({ ...sender.settings, secret: account(name).key }, delivery).outcome).toBe('invalid');
 });
 
 test("Discord's library accepts what Weir signs", async () => {

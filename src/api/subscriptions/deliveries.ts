@@ -7,9 +7,10 @@ import type { OutgoingEvent } from '../../workflow/events.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
 import { invalidRequest, notFound } from '../errors.ts';
 import { shownTo } from '../keys/rights.ts';
-import { pageQuery, paginate } from '../paging.ts';
+import { pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { time } from '../times.ts';
+import { attemptAnswer, deliveryAnswer, redeliveredAnswer, statsAnswer } from './answers.ts';
 import { requireSubscription } from './changes.ts';
 
 export const deliveryRoutes = [
@@ -18,6 +19,7 @@ export const deliveryRoutes = [
     path: '/webhooks/:id/test',
     summary: 'Send one test event now, and give the answer',
     scope: 'webhook:update',
+    answer: attemptAnswer.extend({ deliveryId: z.string() }),
     async handle({ env, params }) {
       const row = await requireSubscription(env, params.id);
       if (row.kind === 'direct') throw invalidRequest('This entry has no URL of its own to test.');
@@ -44,6 +46,7 @@ export const deliveryRoutes = [
       status: z.enum(['gathering', 'pending', 'delivered', 'failed']).optional(),
       executionId: z.string().optional(),
     }),
+    answer: pageOf(deliveryAnswer),
     async handle({ env, params, query }) {
       const { id } = await requireSubscription(env, params.id);
       const { status, executionId } = query;
@@ -61,6 +64,7 @@ export const deliveryRoutes = [
     path: '/webhooks/:id/stats',
     summary: "Count a subscription's deliveries",
     scope: 'webhook:read',
+    answer: statsAnswer,
     async handle({ env, params }) {
       const { id } = await requireSubscription(env, params.id);
       const { oldestPendingAt, recent, ...counts } = await callCourier(env, id, (courier) => courier.stats());
@@ -76,6 +80,7 @@ export const deliveryRoutes = [
     path: '/webhooks/:id/deliveries/:deliveryId',
     summary: 'Read a delivery with its body',
     scope: 'webhook:read',
+    answer: deliveryAnswer.extend({ body: z.string() }),
     async handle({ env, caller, params }) {
       const { id } = await requireSubscription(env, params.id);
       const delivery = await callCourier(env, id, (courier) => courier.find(params.deliveryId));
@@ -89,6 +94,7 @@ export const deliveryRoutes = [
     summary: 'Send a delivery again, with its id and a fresh schedule',
     scope: 'webhook:update',
     status: 202,
+    answer: redeliveredAnswer,
     async handle({ env, params }) {
       const { id } = await requireSubscription(env, params.id);
       const redelivered = await callCourier(env, id, (courier) => courier.redeliver({ id: params.deliveryId }));
@@ -103,6 +109,7 @@ export const deliveryRoutes = [
     scope: 'webhook:update',
     body: z.strictObject({ since: time }),
     status: 202,
+    answer: redeliveredAnswer,
     async handle({ env, params, body }) {
       const { id } = await requireSubscription(env, params.id);
       return { redelivered: await callCourier(env, id, (courier) => courier.redeliver({ failedSince: body.since })) };

@@ -10,10 +10,11 @@ import { newSigningSecret, type SubscriptionSecrets, sealSecrets, unsealSecrets 
 import { DAY_SECONDS } from '../../time.ts';
 import { jsonObjectBody } from '../body.ts';
 import { ApiError, invalidRequest, parseInput } from '../errors.ts';
-import { pageOfTable, pageQuery } from '../paging.ts';
+import { pageOf, pageOfTable, pageQuery } from '../paging.ts';
 import { route } from '../route.ts';
 import { withIsoTimes } from '../times.ts';
 import { requireWorkflow } from '../workflows/change.ts';
+import { subscriptionAnswer, withSecretAnswer } from './answers.ts';
 import { checkedSignature, checkSettings, requireSubscription, writeSubscription } from './changes.ts';
 
 const headerValue = z
@@ -46,6 +47,7 @@ const update = <Verb extends 'PATCH' | 'PUT'>(method: Verb) =>
     summary: 'Change the given fields of a subscription; null removes one',
     scope: 'webhook:update',
     body: updateBody,
+    answer: subscriptionAnswer,
     async handle({ env, caller, params, body: { workflowId, active, auth, headers, signature, ...changes } }) {
       const row = await requireSubscription(env, params.id);
       const isReshaped = Object.keys(changes).length > 0 || workflowId !== undefined;
@@ -57,7 +59,9 @@ const update = <Verb extends 'PATCH' | 'PUT'>(method: Verb) =>
       if (isReshaped) await checkSettings(env, caller, settings);
       if (workflowId) await requireWorkflow(env, workflowId);
       const secrets = await unsealSecrets(env, row);
-      const { secret, previousSecret } = secrets.signature;
+      const { scheme, secret } = secrets.signature;
+      // The secret before a rotation may not suit another scheme, and no receiver has used it with that one.
+      const previousSecret = signature?.scheme === scheme ? secrets.signature.previousSecret : undefined;
       if (auth !== undefined) secrets.auth = auth ?? undefined;
       if (headers !== undefined) secrets.headers = headers ?? undefined;
       if (signature) secrets.signature = checkedSignature({ secret, previousSecret, ...signature });
@@ -77,6 +81,7 @@ export const subscriptionRoutes = [
     scope: 'webhook:create',
     body: createBody,
     status: 201,
+    answer: withSecretAnswer,
     async handle({
       env,
       caller,
@@ -115,6 +120,7 @@ export const subscriptionRoutes = [
       workflowId: z.string().optional(),
       kind: z.enum(['subscription', 'direct']).default('subscription'),
     }),
+    answer: pageOf(subscriptionAnswer),
     async handle({ env, query }) {
       const matches = and(
         eq(subscriptions.kind, query.kind),
@@ -129,6 +135,7 @@ export const subscriptionRoutes = [
     path: '/webhooks/:id',
     summary: 'Read a subscription',
     scope: 'webhook:read',
+    answer: subscriptionAnswer,
     handle: async ({ env, params }) => unsealAndPresent(env, await requireSubscription(env, params.id)),
   }),
   update('PATCH'),
@@ -138,6 +145,7 @@ export const subscriptionRoutes = [
     path: '/webhooks/:id',
     summary: 'Delete a subscription with its log and its pending deliveries',
     scope: 'webhook:delete',
+    answer: subscriptionAnswer,
     async handle({ env, params: { id } }) {
       const shown = await unsealAndPresent(env, await requireSubscription(env, id));
       const removal = (await database(env)).delete(subscriptions).where(eq(subscriptions.id, id));
@@ -158,6 +166,7 @@ export const subscriptionRoutes = [
         .default(DAY_SECONDS),
       secret: z.string().min(16).optional(),
     }),
+    answer: withSecretAnswer,
     async handle({ env, params, body: { overlapSeconds, secret = newSigningSecret() } }) {
       const row = await requireSubscription(env, params.id);
       const secrets = await unsealSecrets(env, row);
