@@ -1,4 +1,4 @@
-// The answers that n8n's API has too. Their presenters return these types, and the OpenAPI document shows them.
+// The answers that n8n's API has too, and the parts that others share. Weir's own stand beside their routes.
 import { z } from 'zod';
 import type { ResultData } from '../engine/run-data.ts';
 import { definitionSchema } from '../workflow/definition.ts';
@@ -7,13 +7,16 @@ import type { JsonObject } from '../workflow/json.ts';
 
 const times = { createdAt: z.string(), updatedAt: z.string() };
 const graph = definitionSchema.pick({ nodes: true, connections: true, settings: true }).shape;
-const anyObject = <T = JsonObject>(): z.ZodType<T> => z.looseObject({}) as unknown as z.ZodType<T>;
+export const anyObject = <T = JsonObject>(): z.ZodType<T> => z.looseObject({}) as unknown as z.ZodType<T>;
 
 export const errorAnswer = z.object({
   message: z.string(),
   code: z.string().describe('For programs. It stays the same between releases.'),
   details: z.unknown().optional(),
 });
+
+/** ISO 8601, or null for what has not happened. */
+export const timeOrNull = z.string().nullable();
 
 export const tagAnswer = z.object({ id: z.string(), name: z.string(), ...times });
 
@@ -37,6 +40,13 @@ export const versionAnswer = z.object({
   versionCounter: z.int(),
   ...times,
   ...z.object(graph).partial().shape,
+});
+
+export const problemAnswer = z.object({
+  severity: z.enum(['error', 'warning']),
+  message: z.string(),
+  node: z.string().optional(),
+  field: z.string().optional(),
 });
 
 export const workflowAnswer = definitionSchema.extend({

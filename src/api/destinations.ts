@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Env } from '../env.ts';
 import { callLimiter, removeLimits, setLimits } from '../limiter/client.ts';
 import { readDirectory } from '../limiter/directory.ts';
@@ -5,11 +6,24 @@ import type { Limiter } from '../limiter/limiter.ts';
 import { type Destination, limitsSchema } from '../limiter/settings.ts';
 import type { DestinationState } from '../limiter/state.ts';
 import { LIMITS } from '../limits.ts';
+import { timeOrNull } from './answers.ts';
 import { requireCredential } from './credentials/changes.ts';
 import { ApiError, invalidRequest, notFound } from './errors.ts';
+import { pageOf } from './paging.ts';
 import { route } from './route.ts';
 
 const HOST_AND_PORT = /^(\[[^\]]+\]|[^:/@?#*\s]+)(?::([1-9]\d{0,4}))?$/;
+
+const destinationAnswer = z.object({
+  id: z.string() as z.ZodType<Destination>,
+  limits: limitsSchema.nullable().describe('Null when only a 429 has made it known.'),
+  inFlight: z.int(),
+  requestsInPeriod: z.int(),
+  tokensInMinute: z.number(),
+  blockedBy: z.enum(['retryAfter', 'breaker', 'rate', 'tokens', 'concurrency']).nullable(),
+  heldUntil: timeOrNull,
+  breaker: z.object({ state: z.enum(['closed', 'open', 'halfOpen']), failuresInRow: z.int(), probeAt: timeOrNull }),
+});
 
 export const destinationRoutes = [
   route({
@@ -17,6 +31,7 @@ export const destinationRoutes = [
     path: '/destinations',
     summary: 'List the credentials and hosts that have limits or are held back, with their state',
     scope: 'destination:list',
+    answer: pageOf(destinationAnswer),
     async handle({ env }) {
       const shown = (await listed(env)).map((id) => show(env, id, (limiter) => limiter.state()));
       return { data: await Promise.all(shown), nextCursor: null };
@@ -27,6 +42,7 @@ export const destinationRoutes = [
     path: '/destinations/:id',
     summary: "Read a destination's limits, its use of them and its circuit breaker",
     scope: 'destination:read',
+    answer: destinationAnswer,
     async handle({ env, params }) {
       return show(env, await existing(env, params.id), (limiter) => limiter.state());
     },
@@ -37,6 +53,7 @@ export const destinationRoutes = [
     summary: 'Set the limits of `host:<name>` or `credential:<id>`',
     scope: 'destination:update',
     body: limitsSchema,
+    answer: destinationAnswer,
     async handle({ env, params, body }) {
       const id = parseDestination(params.id);
       if (id.startsWith('credential:')) await requireCredential(env, id.slice('credential:'.length));
@@ -53,6 +70,7 @@ export const destinationRoutes = [
     path: '/destinations/:id/reset',
     summary: "Close a destination's circuit breaker and end its Retry-After hold",
     scope: 'destination:update',
+    answer: destinationAnswer,
     async handle({ env, params }) {
       return show(env, await existing(env, params.id), (limiter) => limiter.reset());
     },

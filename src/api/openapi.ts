@@ -56,7 +56,7 @@ function operationOf({ method, path, summary, scope, query, body, answer, status
   }));
   return {
     operationId: operationIdOf(method, path),
-    summary: summary.replace(/\.$/, ''),
+    summary,
     tags: [path.split('/')[1]],
     security: [{ header: scopes }, { bearer: scopes }],
     parameters: [...inPath, ...inQuery],

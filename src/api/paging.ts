@@ -26,7 +26,12 @@ export interface Page<T> {
   nextCursor: string | null;
 }
 
-/** The answer of a list, for the OpenAPI document. */
+/** The answer of a list that comes whole. */
+export function allOf<T>(row: z.ZodType<T>): z.ZodType<{ data: T[] }> {
+  return z.object({ data: z.array(row) });
+}
+
+/** The answer of a list that comes in pages. */
 export function pageOf<T>(row: z.ZodType<T>): z.ZodType<Page<T>> {
   return z.object({ data: z.array(row), nextCursor: z.string().nullable() });
 }

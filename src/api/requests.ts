@@ -11,26 +11,52 @@ import { DECLINED_OUTCOMES } from '../store/schema/requests.ts';
 import { parseExecutionId } from '../workflow/ids.ts';
 import { ApiError, notFound } from './errors.ts';
 import { catchUp } from './executions/find.ts';
-import { byId, pageQuery, paginate } from './paging.ts';
+import { byId, pageOf, pageQuery, paginate } from './paging.ts';
 import { route } from './route.ts';
 import { time } from './times.ts';
 import { requireWorkflow } from './workflows/change.ts';
 
+const outcome = z.enum(['accepted', ...DECLINED_OUTCOMES]);
+
 const filters = {
   workflowId: z.string().optional(),
-  outcome: z.enum(['accepted', ...DECLINED_OUTCOMES]).optional(),
+  outcome: outcome.optional(),
   deliveryId: z.string().optional(),
   since: time.optional(),
   until: time.optional(),
 };
 
+const requestAnswer = z.object({
+  id: z.string(),
+  receivedAt: z.string(),
+  workflowId: z.string().nullable(),
+  node: z.string().nullable(),
+  method: z.string(),
+  path: z.string(),
+  outcome,
+  status: z.int().nullable(),
+  code: z.string(),
+  reason: z.string(),
+  count: z.int().describe('How many requests the entry stands for.'),
+  deliveryId: z.string().nullable(),
+  executionId: z.string().nullable(),
+  replayOf: z.string().nullable(),
+  bodyBytes: z.int().nullable(),
+});
+
+const replayedAnswer = z.union([
+  z.object({ requestId: z.string(), outcome: z.literal('accepted'), executionId: z.string() }),
+  z.object({ requestId: z.string(), outcome: z.enum(['filtered', 'refused']), code: z.string(), reason: z.string() }),
+]);
+
 export const requestRoutes = [
   route({
     method: 'GET',
     path: '/requests',
-    summary: 'List the requests that webhooks received, newest first.',
+    summary: 'List the requests that webhooks received, newest first',
     scope: 'request:list',
     query: pageQuery.extend(filters),
+    answer: pageOf(requestAnswer),
     async handle({ env, query }) {
       await catchUp(env, query.workflowId);
       const page = await paginate<LoggedRequest, string>(query, {
@@ -46,9 +72,10 @@ export const requestRoutes = [
   route({
     method: 'POST',
     path: '/requests/replay',
-    summary: "Replay a workflow's requests that match a filter, oldest first.",
+    summary: "Replay a workflow's requests that match a filter, oldest first",
     scope: 'request:replay',
     body: z.strictObject({ ...pageQuery.shape, ...filters, workflowId: z.string() }),
+    answer: pageOf(replayedAnswer),
     async handle({ env, context, request, body }) {
       await requireWorkflow(env, body.workflowId);
       await catchUp(env, body.workflowId);
@@ -69,8 +96,13 @@ export const requestRoutes = [
   route({
     method: 'GET',
     path: '/requests/:id',
-    summary: 'Read a request with its headers and, if it is small, its body.',
+    summary: 'Read a request with its headers and, if it is small, its body',
     scope: 'request:read',
+    answer: requestAnswer.extend({
+      query: z.string(),
+      headers: z.record(z.string(), z.string()),
+      body: z.union([z.object({ text: z.string() }), z.object({ base64: z.string() })]).nullable(),
+    }),
     async handle({ env, params }) {
       const row = await requireRequest(env, params.id);
       const stored = await storedOf(env, row);
@@ -81,7 +113,7 @@ export const requestRoutes = [
   route({
     method: 'GET',
     path: '/requests/:id/body',
-    summary: "Download a request's original bytes.",
+    summary: "Download a request's original bytes",
     scope: 'request:read',
     async handle({ env, params }) {
       const { body } = await storedOf(env, await requireRequest(env, params.id));
@@ -100,8 +132,9 @@ export const requestRoutes = [
   route({
     method: 'POST',
     path: '/requests/:id/replay',
-    summary: 'Send a request through the published workflow again.',
+    summary: 'Send a request through the published workflow again',
     scope: 'request:replay',
+    answer: replayedAnswer,
     async handle({ env, context, request, params }) {
       const row = await requireRequest(env, params.id);
       const replayed = await new Replayer(callOf(env, context, new URL(request.url))).replay(row);

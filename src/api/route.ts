@@ -38,7 +38,7 @@ export interface Route<Path extends string = string, Query = unknown, Body = unk
   query?: z.ZodType<Query>;
   /** An empty body is checked as `{}`. Without a schema the body is left unread. */
   body?: z.ZodType<Body>;
-  /** The JSON of a success, for the OpenAPI document. It is not checked at run time. */
+  /** The JSON of a success, for the OpenAPI document. The compiler holds `handle` to it. */
   answer?: z.ZodType;
   /** Of a success; 200 by default. */
   status?: 201 | 202 | 204;
@@ -62,11 +62,13 @@ export interface Typed<Verb extends Method, Path extends string, Query, Body, An
   types?: { name: `${Verb} ${Path}`; query: Query; body: Body; answer: Answer };
 }
 
+type Answering<Answer> = [Answer] extends [never] ? unknown : Answer | Response | Promise<Answer | Response>;
+
 /** Leave the result's type to be inferred, in lists too: the client's types come from it. */
 export function route<
   Verb extends Method,
   Path extends string,
-  Result,
+  Result extends Answering<Answer>,
   Query = unknown,
   Body = unknown,
   SentQuery = unknown,

@@ -1,9 +1,11 @@
+import { z } from 'zod';
 import { type Env, publicUrlOf } from '../../env.ts';
 import { dataOf } from '../../nodes/credential-data.ts';
 import type { OAuth2Settings } from '../../nodes/http/credentials.ts';
 import { callKeeper, completeAuthorization } from '../../oauth/client.ts';
 import { oAuth2SchemaOf } from '../../oauth/settings.ts';
 import { unsealCredential } from '../../store/credentials.ts';
+import { timeOrNull } from '../answers.ts';
 import { invalidRequest } from '../errors.ts';
 import { route } from '../route.ts';
 import { requireCredential } from './changes.ts';
@@ -17,6 +19,7 @@ export const oAuth2Routes = [
     path: '/credentials/:id/oauth2',
     summary: 'Say whether an OAuth2 credential is connected, and which redirect URI the provider must allow',
     scope: 'credential:read',
+    answer: z.object({ connected: z.boolean(), canRenew: z.boolean(), expiresAt: timeOrNull, redirectUri: z.string() }),
     async handle({ env, params: { id }, request }) {
       const settings = await settingsOf(env, id);
       const connection = await callKeeper(env, id, (keeper) => keeper.connection(settings));
@@ -28,6 +31,7 @@ export const oAuth2Routes = [
     path: '/credentials/:id/oauth2/authorize',
     summary: 'Give the URL at which a user connects an OAuth2 credential. It works once, for ten minutes',
     scope: 'credential:update',
+    answer: z.object({ url: z.string(), redirectUri: z.string() }),
     async handle({ env, params: { id }, request }) {
       const settings = await settingsOf(env, id);
       if (settings.grantType === 'clientCredentials') {

@@ -66,6 +66,7 @@ export const credentialRoutes = [
     path: '/credentials/types',
     summary: 'List the types of credential that Weir knows',
     scope: 'credential:list',
+    answer: pageOf(z.object({ type: z.string() })),
     handle: () => ({ data: Object.keys(CREDENTIAL_TYPES).map((type) => ({ type })), nextCursor: null }),
   }),
   route({

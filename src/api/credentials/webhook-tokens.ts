@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { generateToken } from '../../gateway/auth/token.ts';
 import { unsealCredential } from '../../store/credentials.ts';
 import { DAY_SECONDS } from '../../time.ts';
+import { credentialAnswer } from '../answers.ts';
 import { notFound } from '../errors.ts';
 import { route } from '../route.ts';
 import { nameSchema } from '../workflows/draft.ts';
@@ -9,6 +10,8 @@ import { createCredential, presentCredential, requireCredential, updateCredentia
 
 const TYPE = 'webhookToken';
 const LONGEST_OVERLAP_SECONDS = 30 * DAY_SECONDS;
+
+const tokenAnswer = credentialAnswer.extend({ token: z.string() });
 
 /** A token is a credential that holds only a hash, so it is listed and deleted as any other. */
 export const webhookTokenRoutes = [
@@ -18,6 +21,7 @@ export const webhookTokenRoutes = [
     summary: 'Generate a token for a webhook, which is shown only in this answer',
     scope: 'credential:create',
     body: z.strictObject({ name: nameSchema }),
+    answer: tokenAnswer,
     async handle({ env, body: { name } }) {
       const { token, hash } = generateToken();
       return { ...presentCredential(await createCredential(env, { name, type: TYPE, data: { hash } })), token };
@@ -29,6 +33,7 @@ export const webhookTokenRoutes = [
     summary: 'Replace a token, at once or after an overlap',
     scope: 'credential:update',
     body: z.strictObject({ overlapSeconds: z.number().min(0).max(LONGEST_OVERLAP_SECONDS).default(0) }),
+    answer: tokenAnswer,
     async handle({ env, params: { id }, body: { overlapSeconds } }) {
       const row = await requireCredential(env, id);
       if (row.type !== TYPE) throw notFound('webhook token', id);

@@ -30,6 +30,7 @@ export const bulkRoutes = [
     summary: 'Stop the executions that match a filter',
     scope: 'execution:stop',
     body: filter.extend({ status: z.array(z.enum(['queued', 'new', 'running', 'waiting'])).min(1) }),
+    answer: z.object({ stopped: z.int(), nextCursor: z.string().nullable() }),
     async handle({ env, body }) {
       const statuses = body.status.map((status) => (status === 'queued' ? 'new' : status));
       const { matching, nextCursor } = await select(env, body, statuses, STOPPED_AT_ONCE);
@@ -50,6 +51,12 @@ export const bulkRoutes = [
     body: filter.extend({
       status: z.array(z.enum(RETRYABLE)).min(1).default(['error', 'crashed']),
       loadWorkflow: z.boolean().default(false),
+    }),
+    answer: z.object({
+      retried: z.int(),
+      executions: z.array(z.object({ id: z.string(), retryOf: z.string() })),
+      skipped: z.array(z.object({ id: z.string(), message: z.string() })),
+      nextCursor: z.string().nullable(),
     }),
     async handle({ env, body }) {
       const { matching, nextCursor } = await select(env, body, body.status, RETRIED_AT_ONCE);

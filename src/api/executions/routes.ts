@@ -108,6 +108,7 @@ export const executionRoutes = [
     summary: 'Retry an execution from the node that did not finish',
     scope: 'execution:retry',
     body: z.strictObject({ loadWorkflow: z.boolean().default(false), wait: z.boolean().default(true) }),
+    answer: z.union([executionAnswer, z.object({ id: z.string(), retryOf: z.string(), mode: z.string() })]),
     async handle({ env, caller, params, body }) {
       const failed = await requireExecution(env, params.id);
       await catchUp(env, failed.workflowId);

@@ -8,7 +8,7 @@ import type { Declined } from '../../gateway/declined.ts';
 import { type ExecutionSummary, listHistory } from '../../store/history.ts';
 import type { LinkKind } from '../../workflow/call-urls.ts';
 import { notFound } from '../errors.ts';
-import { byId, pageQuery, paginate } from '../paging.ts';
+import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { catchUp } from './find.ts';
 
@@ -20,9 +20,10 @@ export const waitRoutes = [
   route({
     method: 'POST',
     path: '/tasks/:id/result',
-    summary: "Submit a task's result, or report that it failed.",
+    summary: "Submit a task's result, or report that it failed",
     scope: 'execution:resume',
     body: z.object({ result: z.unknown().optional(), error: z.unknown().optional() }),
+    answer: z.object({ message: z.string(), executionId: z.string() }),
     handle: async ({ env, params, sent }) =>
       answerOf(await submitResult(env, ...(await requireWait(env, 'task', params.id)), sent)),
   }),
@@ -30,11 +31,16 @@ export const waitRoutes = [
   route({
     method: 'POST',
     path: '/approvals/:id/decision',
-    summary: 'Approve or reject.',
+    summary: 'Approve or reject',
     scope: 'execution:resume',
     body: z.strictObject({
       decision: z.enum(['approved', 'rejected']),
       answers: z.record(z.string(), z.unknown()).optional(),
+    }),
+    answer: z.looseObject({
+      decision: z.enum(['approved', 'rejected']),
+      decidedAt: z.string(),
+      executionId: z.string(),
     }),
     handle: async ({ env, params, sent }) =>
       answerOf(await decide(env, ...(await requireWait(env, 'approval', params.id)), { sent, via: 'api' })),
@@ -45,10 +51,18 @@ function listRoute<Kind extends LinkKind>(kind: Kind) {
   return route({
     method: 'GET',
     path: `/${kind}s` as const,
-    summary: `List the open ${kind}s, by the age of their executions.`,
+    summary: `List the open ${kind}s, by the age of their executions`,
     // The list gives out the URLs, so reading it is as good as deciding.
     scope: 'execution:resume',
     query: pageQuery.extend({ workflowId: z.string().optional() }),
+    answer: pageOf(
+      z.looseObject({
+        executionId: z.string(),
+        workflowId: z.string(),
+        node: z.string().optional(),
+        since: z.string().nullish(),
+      }),
+    ),
     async handle({ env, query }) {
       const { workflowId, cursor } = query;
       if (!cursor) await catchUp(env, workflowId);

@@ -7,7 +7,7 @@ import { d1, database } from '../../store/database.ts';
 import { type AuditRow, auditLog } from '../../store/schema/access.ts';
 import { idFloor, timeOrderedId } from '../../workflow/ids.ts';
 import { isObject } from '../../workflow/json.ts';
-import { byId, pageQuery, paginate } from '../paging.ts';
+import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
 import { type Route, route } from '../route.ts';
 import { time } from '../times.ts';
 import type { Caller } from './rights.ts';
@@ -52,12 +52,26 @@ export async function recordChange(env: Env, change: Change, status: number): Pr
   );
 }
 
+const entryAnswer = z.object({
+  id: z.string(),
+  at: z.string(),
+  keyId: z.string(),
+  keyName: z.string(),
+  address: z.string().nullable(),
+  method: z.string(),
+  route: z.string(),
+  targetId: z.string().nullable(),
+  fields: z.array(z.string()).describe("The names of the body's fields."),
+  status: z.int(),
+});
+
 export const auditRoute = route({
   method: 'GET',
   path: '/audit-log',
   summary: 'List the changes that keys have made or tried, newest first',
   scope: 'audit:list',
   query: pageQuery.extend({ keyId: z.string().optional(), targetId: z.string().optional(), since: time.optional() }),
+  answer: pageOf(entryAnswer),
   async handle({ env, query }) {
     const db = await database(env);
     const matches = and(

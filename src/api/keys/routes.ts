@@ -7,7 +7,7 @@ import { apiKeys, type KeyRow } from '../../store/schema/access.ts';
 import { isoTime } from '../../time.ts';
 import { digestOf } from '../access.ts';
 import { ApiError, invalidRequest, notFound } from '../errors.ts';
-import { pageOf, pageOfTable, pageQuery } from '../paging.ts';
+import { allOf, pageOf, pageOfTable, pageQuery } from '../paging.ts';
 import { type Route, route } from '../route.ts';
 import { time } from '../times.ts';
 import { requireWorkflow } from '../workflows/change.ts';
@@ -91,6 +91,7 @@ export const keyRoutes = [
     path: '/keys/scopes',
     summary: 'List the scopes, each with the routes that it opens',
     scope: 'key:list',
+    answer: allOf(z.object({ scope: z.string(), routes: z.array(z.string()) })),
     handle: ({ routes }) => ({
       data: [...Map.groupBy(routes, ({ scope }) => scope)]
         .filter(([scope]) => scope !== SCOPE_OF_EVERY_KEY)

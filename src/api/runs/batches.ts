@@ -7,13 +7,28 @@ import { boundedKey } from '../../runner/flow-keys.ts';
 import { admissionOf } from '../../runner/start.ts';
 import { removeObjects } from '../../store/files.ts';
 import { isoTime } from '../../time.ts';
+import { FINAL_STATUSES } from '../../workflow/execution.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
+import { anyObject, timeOrNull } from '../answers.ts';
 import { notFound } from '../errors.ts';
 import { route } from '../route.ts';
 import { callbackFor, describeCallback } from './callback.ts';
 import { commonFields, fingerprintOf, metadata, runFields } from './fields.ts';
 import { planRuns } from './plan.ts';
 import { refusalResponse } from './refusal.ts';
+
+const batchAnswer = z.object({
+  id: z.string(),
+  workflowId: z.string(),
+  status: z.enum(['running', 'completed', 'failed', 'partial_failed']),
+  total: z.int(),
+  succeeded: z.int(),
+  failed: z.int(),
+  metadata: anyObject().nullable(),
+  createdAt: timeOrNull,
+  endedAt: timeOrNull,
+  executions: z.array(z.object({ id: z.string(), status: z.enum(['pending', ...FINAL_STATUSES]) })),
+});
 
 export const runBatchRoutes = [
   route({
@@ -27,6 +42,7 @@ export const runBatchRoutes = [
       ...commonFields,
     }),
     status: 202,
+    answer: batchAnswer.extend({ webhookId: z.string().optional(), webhookSecret: z.string().optional() }),
     async handle({ env, request, params, body }) {
       const place = { env, origin: new URL(request.url).origin };
       const { config, versionId, startOf } = await planRuns(env, params.id, body.triggerNode);
@@ -66,6 +82,7 @@ export const runBatchRoutes = [
     path: '/workflows/:id/batches/:batchId',
     summary: 'Read how far a batch of runs has come',
     scope: 'workflow:trigger',
+    answer: batchAnswer,
     async handle({ env, params }) {
       const batch = await callCoordinator(env, params.id, (coordinator) => coordinator.runBatch(params.batchId));
       if (!batch) throw notFound('batch', params.batchId);
@@ -83,6 +100,9 @@ function present(workflowId: string, batch: RunBatch) {
     metadata,
     createdAt: isoTime(createdAt),
     endedAt: isoTime(endedAt),
-    executions: executionIds.map((executionId) => ({ id: executionId, status: endings[executionId] ?? 'pending' })),
+    executions: executionIds.map((executionId) => ({
+      id: executionId,
+      status: endings[executionId] ?? ('pending' as const),
+    })),
   };
 }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { z } from 'zod';
 import { acceptList, isAccepted } from '../../formats/file-accept.ts';
 import { describeFile } from '../../formats/file-type.ts';
 import { parseHeaderValue } from '../../formats/header-value.ts';
@@ -32,8 +33,19 @@ export const uploadRoutes = [
   route({
     method: 'PUT',
     path: '/uploads/:path{.+}',
-    summary: 'Put a file into a folder, which starts the workflow whose Upload Trigger watches it.',
+    summary: 'Put a file into a folder, which starts the workflow whose Upload Trigger watches it',
     scope: 'workflow:run',
+    answer: z.object({
+      executionId: z.string(),
+      workflowId: z.string(),
+      path: z.string(),
+      folder: z.string(),
+      fileName: z.string(),
+      mimeType: z.string(),
+      size: z.int(),
+      sha256: z.string(),
+    }),
+    status: 202,
     async handle({ env, context, request }) {
       const call = callOf(env, context, new URL(request.url));
       const spool = new Spool(env.BUCKET);

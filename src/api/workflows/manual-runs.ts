@@ -9,6 +9,7 @@ import { loadVersion } from '../../store/versions.ts';
 import { jsonObjectBody } from '../body.ts';
 import { ApiError, notFound } from '../errors.ts';
 import { requireExecution } from '../executions/find.ts';
+import { allOf } from '../paging.ts';
 import { route } from '../route.ts';
 import { refuseArchived, requireWorkflow } from './change.ts';
 import { planManualRun } from './manual-plan.ts';
@@ -36,6 +37,7 @@ export const manualRunRoutes = [
     scope: 'workflow:run',
     body: runBody,
     status: 202,
+    answer: z.object({ executionId: z.string(), reusedNodes: z.array(z.string()) }),
     async handle({ env, request, params, body }) {
       const row = await requireWorkflow(env, params.id);
       refuseArchived(row);
@@ -57,6 +59,9 @@ export const manualRunRoutes = [
     summary: "List the draft's nodes whose output in an execution no longer holds, and why",
     scope: 'execution:read',
     query: z.object({ executionId: z.string() }),
+    answer: allOf(
+      z.object({ node: z.string(), reason: z.enum(['parameters', 'connections', 'pinnedData', 'upstream', 'loop']) }),
+    ),
     async handle({ env, params, query }) {
       const row = await requireWorkflow(env, params.id);
       const { compiled } = await loadWorkflow(env, row.draftVersionId);

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { publicUrlOf } from '../../env.ts';
 import type { WorkflowChange } from '../../store/workflows.ts';
 import type { Problem } from '../../workflow/definition.ts';
-import { workflowAnswer } from '../answers.ts';
+import { problemAnswer, workflowAnswer } from '../answers.ts';
+import { allOf } from '../paging.ts';
 import { type Route, route } from '../route.ts';
 import { changeWorkflow, refuseArchived, requireWorkflow } from './change.ts';
 import { presentWorkflow } from './present.ts';
@@ -62,6 +63,7 @@ export const publishingRoutes = [
     summary: 'List the errors and warnings that publishing the draft would give',
     scope: 'workflow:read',
     query: z.object({ versionId: z.string().optional().describe('Another version than the draft.') }),
+    answer: allOf(problemAnswer),
     async handle({ env, params, query }) {
       const { id, draftVersionId } = await requireWorkflow(env, params.id);
       return { data: (await review(env, await requireVersion(env, id, query.versionId || draftVersionId))).problems };

@@ -4,6 +4,7 @@ import type { Env } from '../../env.ts';
 import { changesBetween } from '../../runner/static-data.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { StaticData, StaticDataChange } from '../../workflow/execution.ts';
+import { anyObject } from '../answers.ts';
 import { jsonObjectBody } from '../body.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
@@ -36,6 +37,7 @@ export const staticDataRoutes = [
     summary: "Replace a workflow's static data",
     scope: 'workflow:update',
     body: staticDataSchema,
+    answer: z.record(z.string(), anyObject()),
     async handle({ env, params, body }) {
       const { id } = await requireWorkflow(env, params.id);
       return replaceStaticData(env, id, await readStaticData(env, id), body);

@@ -4,19 +4,29 @@ import { routesOf } from '../../gateway/routes-of.ts';
 import { LIMITS } from '../../limits.ts';
 import { readListener, removeListener, startListener, type TestListener } from '../../store/test-listeners.ts';
 import { loadVersion } from '../../store/versions.ts';
+import { timeOrNull } from '../answers.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
 import { requireWorkflow } from './change.ts';
 import { refuseErrors, review } from './release.ts';
 
+const listenerAnswer = z.object({
+  status: z.enum(['off', 'listening', 'received', 'expired']),
+  expiresAt: timeOrNull,
+  executionId: z.string().nullable(),
+});
+
 export const testListenerRoutes = [
   route({
     method: 'POST',
     path: '/workflows/:id/test-listener',
-    summary: "Listen for one call to the draft's test URLs.",
+    summary: "Listen for one call to the draft's test URLs",
     scope: 'workflow:run',
     body: z.strictObject({
       seconds: z.number().positive().max(LIMITS.testListenerSeconds).default(LIMITS.testListenerSeconds),
+    }),
+    answer: listenerAnswer.extend({
+      urls: z.array(z.object({ node: z.string(), method: z.string(), url: z.string() })),
     }),
     async handle({ env, request, params, body }) {
       const row = await requireWorkflow(env, params.id);
@@ -38,8 +48,9 @@ export const testListenerRoutes = [
   route({
     method: 'GET',
     path: '/workflows/:id/test-listener',
-    summary: 'Say whether the draft listens, and which execution its call started.',
+    summary: 'Say whether the draft listens, and which execution its call started',
     scope: 'workflow:read',
+    answer: listenerAnswer,
     async handle({ env, params }) {
       return present(await readListener(env, (await requireWorkflow(env, params.id)).id));
     },
@@ -47,8 +58,9 @@ export const testListenerRoutes = [
   route({
     method: 'DELETE',
     path: '/workflows/:id/test-listener',
-    summary: 'Stop listening.',
+    summary: 'Stop listening',
     scope: 'workflow:run',
+    answer: listenerAnswer,
     async handle({ env, params }) {
       await removeListener(env, (await requireWorkflow(env, params.id)).id);
       return present(undefined);
@@ -56,7 +68,7 @@ export const testListenerRoutes = [
   }),
 ];
 
-function present(listener: TestListener | undefined) {
+function present(listener: TestListener | undefined): z.infer<typeof listenerAnswer> {
   if (!listener) return { status: 'off', expiresAt: null, executionId: null };
   const { receivedAt, expiresAt, executionId } = listener;
   const status = receivedAt !== null ? 'received' : expiresAt > Date.now() ? 'listening' : 'expired';

@@ -5,9 +5,9 @@ import { d1, database } from '../../store/database.ts';
 import { versions } from '../../store/schema/workflows.ts';
 import { unpackVersion } from '../../store/versions.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
-import { versionAnswer } from '../answers.ts';
+import { versionAnswer, workflowAnswer } from '../answers.ts';
 import { notFound } from '../errors.ts';
-import { pageQuery, paginate } from '../paging.ts';
+import { pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { changeWorkflow, refuseArchived, requireWorkflow } from './change.ts';
 import { presentVersion, presentWorkflow } from './present.ts';
@@ -42,6 +42,7 @@ export const versionRoutes = [
     summary: "List a workflow's versions, newest first",
     scope: 'workflow:read',
     query: pageQuery,
+    answer: pageOf(versionAnswer.extend({ active: z.boolean() })),
     async handle({ env, params, query }) {
       const row = await requireWorkflow(env, params.id);
       const db = await database(env);
@@ -74,6 +75,7 @@ export const versionRoutes = [
     path: '/workflows/:id/versions/:versionId/restore',
     summary: 'Make a copy of an earlier version the draft',
     scope: 'workflow:update',
+    answer: workflowAnswer,
     async handle({ env, params }) {
       const changed = await changeWorkflow(env, params.id, async (row) => {
         refuseArchived(row);
