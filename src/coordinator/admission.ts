@@ -39,9 +39,10 @@ export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
   const event = ledger.add(rowFor(ledger, admission));
   // The record is written first because flow control may end the event at once, and its answer belongs there.
   if (deduplicate) rememberDelivery(ledger, deduplicate, event.seq);
-  const execution = takeIn(ledger, event);
-  if (deduplicate && execution !== event && execution.phase !== 'ended')
-    rememberDelivery(ledger, deduplicate, execution.seq);
+  const joined = takeIn(ledger, event);
+  // A batch that is dropped before it runs leaves each of its events in the history by itself.
+  const execution = joined.phase === 'ended' ? event : joined;
+  if (deduplicate && execution !== event) rememberDelivery(ledger, deduplicate, execution.seq);
   const accepted = { outcome: 'accepted', executionId: ledger.idOf(execution), rate: spent?.rate } as const;
   if (admission.ahead && takeAhead(ledger, execution, admission.ahead)) return { ...accepted, tookAhead: true };
   return { ...accepted, lease: admission.wantsLease ? leaseAtOnce(ledger, execution) : undefined };

@@ -181,3 +181,10 @@ test('a backlog is listed after a second, unless it is being worked off, and the
   };
   expect([await listedAfter(false), await listedAfter(true)]).toEqual([1, 10]);
 });
+
+test('an event that fills a batch which is skipped at once has the same id as its duplicate', () => {
+  const { admit } = coordinatorWith({ batch: { maxEvents: 2, maxWaitSeconds: 5 }, singleton: { mode: 'skip' } });
+  for (const name of ['first', 'second', 'third']) admit(name);
+  const once = { deduplicate: { key: 'fourth', windowSeconds: 60 } };
+  expect(admit('fourth', once)).toBe(admit('fourth', once));
+});
