@@ -1,5 +1,6 @@
 // npm run bench:cost
 
+import assert from 'node:assert/strict';
 import { listen } from '../test/support/server.ts';
 import { until } from '../test/support/until.ts';
 import { timeRound } from './load.ts';
@@ -9,6 +10,7 @@ import { WORKLOADS } from './workloads.ts';
 
 const TRICKLE = 3;
 const BURST = 1000;
+const TARGETS = { 'reply, burst': 8, 'forward, burst': 12 };
 
 /** Dollars for a million, on the Paid plan past its included amounts. Setting an alarm is counted as a row. */
 const PRICES: Usage = {
@@ -61,4 +63,6 @@ const dollarsOf = (usage: Usage): number =>
 console.log(`| For each execution | ${[...columns.keys()].join(' | ')} |\n|---|${'---|'.repeat(columns.size)}`);
 for (const name of Object.keys(PRICES)) console.log(row(name, (usage) => usage[name], 3));
 console.log(row('Dollars for a million', dollarsOf, 2));
+for (const [name, dollars] of Object.entries(TARGETS))
+  assert.ok(dollarsOf(columns.get(name)) <= dollars, `${name} costs over $${dollars}.`);
 process.exit(0);

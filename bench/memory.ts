@@ -1,4 +1,5 @@
 // npm run bench:memory
+import assert from 'node:assert/strict';
 import { LIMITS } from '../src/limits.ts';
 import { sleep } from '../test/support/until.ts';
 import { code, set, webhook, workflow } from '../test/support/workflows.ts';
@@ -6,6 +7,8 @@ import { inspectHeap } from './meter/heap.ts';
 import { startMetered } from './meter/start.ts';
 import { archived } from './meter/traffic.ts';
 
+/** What an isolate has beside the sandbox at its limit. */
+const MOST_MB = (128 * 2 ** 20 - LIMITS.sandboxBytes) / 1e6;
 const LARGEST = LIMITS.parsedBodyBytes;
 
 function listOf(bytes: number, entry: (index: number) => string): Buffer {
@@ -34,6 +37,7 @@ const CASES: [title: string, body: () => Buffer, atOnce: number][] = [
   ['16 MiB of `{}`', () => listOf(LARGEST, () => '{}'), 1],
   ['4 at once, each as many `{}` as are allowed', () => listOf(1.5 * LIMITS.jsonContainers, () => '{}'), 4],
   ['4 at once, each 4 MiB with a character beyond Latin-1', () => textOf(LARGEST / 4, '€'), 4],
+  ['3 at once, each 6 MiB with a character beyond Latin-1', () => textOf(0.375 * LARGEST, '€'), 3],
   ['4 at once, each 16 MiB of records', () => listOf(LARGEST, record), 4],
   ['24 at once, each 2 MiB of records', () => listOf(LARGEST / 8, record), 24],
 ];
@@ -44,11 +48,10 @@ const warmer = await weir.publish(workflow([webhook(), code('Code', 'return [{ d
 await warmer.run();
 console.log(`At rest, with the sandbox loaded: ${(await heap.liveMb()).toFixed(0)} MB\n`);
 
-await weir.meter({ holdWrites: true });
-console.log('| Body | Most in use, MB | Answers |\n|---|---|---|');
-for (const [title, make, atOnce] of CASES) {
-  const { id, send } = await weir.publish(workflow([webhook(), set('Count', { n: '={{ $json.body.length }}' })]));
-  const request = { body: make(), headers: { 'content-type': 'application/json' } };
+async function measure(responseMode: string, body: Buffer, atOnce: number) {
+  const nodes = [webhook({ responseMode }), set('Count', { n: '={{ $json.body.length }}' })];
+  const { id, send } = await weir.publish(workflow(nodes));
+  const request = { body, headers: { 'content-type': 'application/json' } };
   let statuses: number[] | undefined;
   const sending = Promise.all(Array.from({ length: atOnce }, async () => (await send(request)).status));
   void sending.then(async (all) => {
@@ -61,9 +64,26 @@ for (const [title, make, atOnce] of CASES) {
     most = Math.max(most, await heap.liveMb());
     await weir.meter({ holdWrites: true });
   }
-  const answers = [...Map.groupBy(statuses, (status) => status)].map(([status, { length }]) => `${length} × ${status}`);
-  console.log(`| ${title} | ${most.toFixed(0)} | ${answers.join(', ')} |`);
+  return { most, statuses };
+}
+
+await weir.meter({ holdWrites: true });
+console.log('| Body | Most in use, MB | With a sender that waits | Answers |\n|---|---|---|---|');
+const peaks: number[] = [];
+for (const [title, make, atOnce] of CASES) {
+  const runs = [await measure('onReceived', make(), atOnce), await measure('lastNode', make(), atOnce)];
+  const statuses = Map.groupBy(
+    runs.flatMap((run) => run.statuses),
+    (status) => status,
+  );
+  const answers = [...statuses].map(([status, { length }]) => `${length} × ${status}`);
+  peaks.push(...runs.map(({ most }) => most));
+  console.log(`| ${title} | ${runs.map(({ most }) => most.toFixed(0)).join(' | ')} | ${answers.join(', ')} |`);
 }
 heap.close();
 await weir.stop();
+assert.ok(
+  peaks.every((mb) => mb > 0 && mb < MOST_MB),
+  'A case was not measured, or does not fit beside the sandbox.',
+);
 process.exit(0);

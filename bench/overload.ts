@@ -99,6 +99,10 @@ const lost = accepted.filter((id) => !delivered.has(id));
 console.log(`\nDrained in ${((performance.now() - floodEndedAt) / 1000).toFixed(0)} s. Lost: ${lost.length}.`);
 heap.close();
 await weir.stop();
+assert.ok(
+  accepted.length > sustainable * seconds,
+  'No more was accepted than can be sustained, so this was no overload.',
+);
 assert.deepEqual(lost, [], 'Events that were accepted never arrived.');
 assert.ok(periods[PERIODS - 1].liveMb - periods[0].liveMb < LEVEL_WITHIN_MB, 'Memory grew.');
 assert.ok(

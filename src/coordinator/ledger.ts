@@ -14,7 +14,7 @@ const MIRROR_DELAY_MS = 1000;
 
 /** The same while a burst is being worked off, most of which would otherwise be written there two or three times. */
 const BURST_MIRROR_DELAY_MS = 10_000;
-const ROWS_IN_A_BURST = 100;
+const ACTIVE_IN_A_BURST = 50;
 
 /** How long an ended execution waits for others to share its batch. */
 export const ARCHIVE_DELAY_MS = 200;
@@ -125,7 +125,7 @@ export class Ledger {
 
   /** When an unfinished execution that arrived at this time is due in the history. */
   mirrorAt(arrivedAt: number): number {
-    const calmAt = this.#marks.rows > ROWS_IN_A_BURST ? this.#lastEndingAt + MIRROR_DELAY_MS : 0;
+    const calmAt = this.executions.active.size >= ACTIVE_IN_A_BURST ? this.#lastEndingAt + MIRROR_DELAY_MS : 0;
     return Math.min(arrivedAt + BURST_MIRROR_DELAY_MS, Math.max(arrivedAt + MIRROR_DELAY_MS, calmAt));
   }
 

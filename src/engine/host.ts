@@ -23,6 +23,8 @@ export interface EngineHost {
    * On `false` the engine yields, and later goes on from the same place.
    */
   mayContinue(next: { actsOutside: boolean; items?: number }): boolean;
+  /** Asked once more at the very moment that a node begins. On `false` the engine yields. */
+  hasTime?(): boolean;
   /** Saves the state as it stands. The engine calls it around outside calls, and not before it returns. */
   checkpoint(): Promise<void>;
 }

@@ -13,7 +13,7 @@ import { byOutput, errorItem, outputsOfItem, toStoredOutputs } from './outputs.t
 import { pairWithSelves } from './pairing.ts';
 import { ParameterReader } from './parameters.ts';
 import { toPlainJson } from './plain-json.ts';
-import { Progress } from './progress.ts';
+import { Pause, Progress } from './progress.ts';
 import { DescribedFailure, toRunError } from './run-error.ts';
 import { createScope } from './scope.ts';
 import { SideBySide } from './side-by-side.ts';
@@ -57,6 +57,7 @@ export class Invocation {
     const { definition, fault } = this.#node;
     if (!definition || fault) throw fault;
     await this.#node.parameters.tree.prepare(this.#drive.host.services.evaluator);
+    if (this.#drive.host.hasTime?.() === false) throw new Pause();
     const { inputs } = this.#ownScope;
     const eachItem = definition.each && (!definition.run || definition.runsEach?.(this.#node.saved));
     return eachItem ? this.#runEach(definition, inputs[0] ?? []) : this.#runOnce(definition, inputs);

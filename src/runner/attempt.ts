@@ -30,6 +30,7 @@ export interface Driver {
   /** False when the lease is no longer good. */
   report(report: Report): Promise<boolean>;
   mayContinue(next: { actsOutside: boolean; items?: number; hasUnsentReply: boolean }): boolean;
+  hasTime?(): boolean;
   /** How long to wait before trying a store again, or nothing to leave that to a lane. */
   pauseAfterFailure(failures: number): number | undefined;
   /** For a run whose execution is not stored yet: where its objects go, and what it may use of its host. */
@@ -142,6 +143,7 @@ export class Attempt {
         this.#stream.write(text);
       },
       mayContinue: (next) => this.#driver.mayContinue({ ...next, hasUnsentReply: this.#unsentReply !== undefined }),
+      hasTime: () => this.#driver.hasTime?.() ?? true,
       checkpoint: () => this.#save({ type: 'continue' }),
     };
   }

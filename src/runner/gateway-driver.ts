@@ -11,6 +11,7 @@ export function gatewayDriver(report: Driver['report']): Driver {
   return {
     report,
     mayContinue: ({ actsOutside, items, hasUnsentReply }) => !actsOutside && !hasUnsentReply && budget.spend(items),
+    hasTime: () => budget.hasTime,
     pauseAfterFailure: () => undefined,
   };
 }

@@ -69,6 +69,10 @@ export class Lane implements Driver {
     return this.#budget.spend(items) && (actsOutside || !hasUnsentReply);
   }
 
+  hasTime(): boolean {
+    return this.#budget.hasTime;
+  }
+
   pauseAfterFailure(failures: number): number | undefined {
     return failures < MOST_FAILURES ? Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** failures) : undefined;
   }

@@ -1,13 +1,16 @@
 // Work that touches nothing outside can be done before the event is stored. One commit then holds both the event and
 // the result, and the sender waits for one call to the coordinator in place of two.
+import { instanceLimitOf } from '../coordinator/capacity.ts';
 import { type Ahead, type Lease, type Report, type WorkflowConfig, wantsOf } from '../coordinator/protocol.ts';
 import type { EngineHost } from '../engine/host.ts';
 import { beginState } from '../engine/state.ts';
 import { executionIdOf } from '../workflow/ids.ts';
 import type { Reply } from '../workflow/items.ts';
 import { Attempt, LeaseLost } from './attempt.ts';
+import { evaluator } from './evaluator.ts';
 import { gatewayDriver } from './gateway-driver.ts';
 import type { Event, Place } from './start.ts';
+import { WorkBudget } from './work-budget.ts';
 import { type LoadedWorkflow, loadWorkflow } from './workflows.ts';
 
 export interface RunAhead {
@@ -18,8 +21,11 @@ export interface RunAhead {
   objectPrefix?: string;
 }
 
-/** Workflows that have been seen to need their execution's id, URLs or static data, and so are not tried again. */
-const needExecution = new WeakSet<LoadedWorkflow>();
+/** Beside this much computing a second commit is nothing, and a duplicate should not cost it. */
+const HEAVY_SECONDS = 0.25;
+
+/** Workflows that have been seen to be heavy, or to need their execution's id, URLs or static data. */
+const storedFirst = new WeakSet<LoadedWorkflow>();
 
 /** Gives nothing for an event that should first be stored. The coordinator may still leave the result unused. */
 export async function runAhead(
@@ -27,15 +33,19 @@ export async function runAhead(
   config: WorkflowConfig,
   event: Event,
 ): Promise<RunAhead | undefined> {
-  // An event that flow control holds or refuses must cost no work, and only the coordinator keeps the time limit.
+  // An event that a limit holds or refuses must cost no work, and only the coordinator keeps the time limit.
   const isControlled = config.paused || config.timeoutSeconds || Object.values(config.flow).some(Boolean);
-  if (isControlled || event.mode === 'manual' || event.state) return undefined;
+  if (isControlled || instanceLimitOf(env) || event.mode === 'manual' || event.state) return undefined;
+  // A large event could end the isolate, and should then be in the history as crashed.
+  if (event.objectPrefixes) return undefined;
   const workflow = await loadWorkflow(env, event.versionId).catch(() => undefined);
-  if (!workflow || needExecution.has(workflow)) return undefined;
+  if (!workflow || storedFirst.has(workflow)) return undefined;
 
   const startedAt = Date.now();
   const name = crypto.randomUUID();
   const objectPrefix = `events/${name}/`;
+  const light = new WorkBudget(evaluator, { steps: 0, seconds: HEAVY_SECONDS });
+  let neededExecution = false;
   let report: Report | undefined;
   const attempt = new Attempt(env, provisionalLease(config, event, origin), {
     ...gatewayDriver(async (first) => {
@@ -43,12 +53,16 @@ export async function runAhead(
       return true;
     }),
     objectPrefix,
-    confine: (host) => confined(host, name, () => needExecution.add(workflow)),
+    confine: (host) =>
+      confined(host, name, () => {
+        neededExecution = true;
+      }),
   });
   await attempt.run(beginState([event.start]));
 
+  if (neededExecution || !light.hasTime) storedFirst.add(workflow);
   const written = attempt.wroteObjects ? objectPrefix : undefined;
-  if (!report?.state || needExecution.has(workflow)) return { objectPrefix: written };
+  if (!report?.state || neededExecution) return { objectPrefix: written };
   const { executionId: _id, token: _token, wroteObjects: _wrote, ...progress } = report;
   return { ahead: { startedAt, report: progress }, reply: attempt.reply, objectPrefix: written };
 }
@@ -78,7 +92,7 @@ function confined(host: EngineHost, keyPrefix: string, onNeed: () => void): Engi
     throw new LeaseLost();
   };
   const { mode, workflow, timezone, vars, env } = host.execution;
-  const { evaluator, files, credential } = host.services;
+  const { files, credential } = host.services;
   const memory = { markSeen: need, raiseMark: need, append: need, list: need, forget: need };
   const outside = { fetch: need, settleTokens: need, sendMail: need, withPostgres: need, accessToken: need };
   return {

@@ -17,7 +17,8 @@ export class WorkBudget {
   readonly #evaluator: Evaluator;
   #steps: number;
   /** The reading of the sandbox's meter at which the time is up. */
-  #upAt: number;
+  readonly #upAt: number;
+  #items = 0;
 
   constructor(evaluator: Evaluator, { steps, seconds }: Allowance) {
     this.#evaluator = evaluator;
@@ -27,9 +28,14 @@ export class WorkBudget {
 
   /** Takes one step over that many items. False when nothing was left for it. */
   spend(items = 0): boolean {
-    const isLeft = this.#steps-- > 0 && this.#reading < this.#upAt;
-    this.#upAt -= items / ITEMS_PER_SECOND;
+    const isLeft = this.#steps-- > 0 && this.#reading + this.#items / ITEMS_PER_SECOND < this.#upAt;
+    this.#items += items;
     return isLeft;
+  }
+
+  /** Whether the sandbox has left any. A step that was granted asks again, since others may have computed meanwhile. */
+  get hasTime(): boolean {
+    return this.#reading < this.#upAt;
   }
 
   get #reading(): number {

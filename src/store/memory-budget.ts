@@ -105,6 +105,15 @@ export class Room {
     return this.#askFor(bytes) === 'granted';
   }
 
+  /**
+   * For a body that has been read, and proves heavier than it was counted. It waits in its place, and is not counted
+   * meanwhile, so that several such never wait for each other. Their bytes fitted the budget, and nobody passes them.
+   */
+  async regrowTo(bytes: number): Promise<void> {
+    this.#share.held = 0;
+    await this.growTo(bytes);
+  }
+
   release(): void {
     if (this.#renewal === undefined) return;
     clearInterval(this.#renewal);

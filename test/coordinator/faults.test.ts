@@ -188,3 +188,20 @@ test('an event that fills a batch which is skipped at once has the same id as it
   const once = { deduplicate: { key: 'fourth', windowSeconds: 60 } };
   expect(admit('fourth', once)).toBe(admit('fourth', once));
 });
+
+test('many that wait are no burst, so beside a trickle a new one is listed after a second', async () => {
+  const { world, admit, claim, report, finish } = coordinatorWith({});
+  await pass(0);
+  const park = (name) => {
+    const id = admit(name);
+    report(claim()[0], { type: 'wait', wait: { reason: 'a day', until: now() + 86_400_000 } });
+    return id;
+  };
+  const last = Array.from({ length: 150 }, (_, n) => park(`waits ${n}`)).at(-1);
+  for (const name of ['a', 'b', 'c']) {
+    admit(name);
+    finish(claim()[0]);
+    await pass(500);
+  }
+  expect(world.history.get(last)?.status).toBe('waiting');
+});

@@ -125,3 +125,20 @@ test('two states that prove heavier than their length take turns, and neither is
   await vi.advanceTimersByTimeAsync(100);
   expect(loaded).toHaveLength(2);
 });
+
+test('bodies that all prove heavier once they are read take turns in their order, and none is refused', async () => {
+  const budget = new MemoryBudget(20 * MB);
+  const rooms = [6, 6, 6].map((size) => asking(budget, size * MB).room);
+  const late = asking(budget, 9 * MB);
+  const served: number[] = [];
+  const turns = rooms.map(async (room, place) => {
+    await room.regrowTo(12 * MB);
+    served.push(place);
+    expect(late.outcome).toBe('waiting');
+    await sleep(100);
+    room.release();
+  });
+  await vi.advanceTimersByTimeAsync(900);
+  await Promise.all(turns);
+  expect([served, late.outcome]).toEqual([[0, 1, 2], 'granted']);
+});

@@ -4,7 +4,7 @@ import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson, parseJsonLines } from '../../formats/json.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { decodeUnambiguous } from '../../formats/text.ts';
-import { weightOf } from '../../store/memory-budget.ts';
+import { type Room, weightOf } from '../../store/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
 import { type Chunks, chunksOf, joined, limited, PARSED, type RawBody, STREAMED, sizeOf } from './chunks.ts';
@@ -54,9 +54,9 @@ export async function readContent(
   if (isParsed(kind) && !isEmpty) {
     const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await joined(plain(), raw.room);
     const charset = parameters.get('charset') ?? (kind === 'xml' ? declaredEncoding(bytes) : undefined);
-    const text = decodeUnambiguous(bytes, charset);
-    await raw.room?.growTo(weightOf(text));
+    const text = await decodeWithin(raw.room, () => decodeUnambiguous(bytes, charset));
     if (text !== '') body = await PARSERS[kind](text, charset);
+    forgetLastMatch();
   }
   if (options.rawBody && !options.binaryData)
     return { body, binary: { data: await asFile(mediaType || 'application/json') } };
@@ -67,6 +67,21 @@ export async function readContent(
     body: {},
     binary: { [options.binaryPropertyName || 'data']: await asFile(mediaType || 'application/octet-stream', fileName) },
   };
+}
+
+/** Gives the text once there is room for all that it parses to. It is not held while that takes. */
+async function decodeWithin(room: Room | undefined, decode: () => string): Promise<string> {
+  let text = decode();
+  const weight = weightOf(text);
+  if (!room || room.growAtOnce(weight)) return text;
+  text = '';
+  await room.regrowTo(weight);
+  return decode();
+}
+
+/** `RegExp.input` keeps the last text that any expression matched, and that may be the whole body. */
+function forgetLastMatch(): void {
+  /^/.exec('');
 }
 
 /** A declaration that can be read this way is not in UTF-16, whatever it says. .NET writes such ones. */

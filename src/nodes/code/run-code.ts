@@ -39,7 +39,8 @@ const SECONDS_PER_WAKE = 0.001;
 /** Gives what each call of the code came to. After a limit or an error in a timer, the last one is that fault. */
 export async function runCode(task: Task, surroundings: Surroundings): Promise<CodeOutcome[]> {
   const { scope, services, signal } = surroundings;
-  const sandbox = await services.evaluator.start();
+  // Without a pause here, no other execution computes between the engine's look at the time and this code.
+  const sandbox = services.evaluator.sandbox ?? (await services.evaluator.start());
   // It polls, because in workerd one request may not wait on a promise that only another will settle.
   while (mayWait(task.source) && sandbox.isCrowded) {
     await new Promise((resolve) => setTimeout(resolve, CROWDED_POLL_MILLISECONDS));
