@@ -18,7 +18,7 @@ export function retentionOf(env: Env): Retention {
 
 /** How long a chat's session is kept after its last message. */
 export function chatRetentionMs(env: Env): number {
-  return read(env, 'WEIR_RETENTION_CHAT_HOURS', 720) * 3_600_000;
+  return read(env, 'WEIR_RETENTION_CHAT_HOURS', 0) * 3_600_000;
 }
 
 function read(env: Env, name: `WEIR_${string}`, byDefault: number): number {

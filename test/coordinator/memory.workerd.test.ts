@@ -7,7 +7,7 @@ import { publish } from '../support/workerd.ts';
 
 async function chats() {
   const { id, inCoordinator } = await publish();
-  const memory = memoryOf(env, id);
+  const memory = memoryOf({ ...env, WEIR_RETENTION_CHAT_HOURS: '720' }, id);
   const query = (sql: string) => inCoordinator(({ storage }) => storage.sql.exec(sql).toArray());
   return {
     id,
@@ -20,7 +20,7 @@ async function chats() {
   };
 }
 
-test('a session expires 30 days after its last message, and other lists stay', async () => {
+test('a session expires only if a time is set, that long after its last message, and other lists stay', async () => {
   const { id, memory, say, pass, stored } = await chats();
   await say('idle', ['a', 'b']);
   await say('lively', ['a', 'b']);
@@ -29,7 +29,7 @@ test('a session expires 30 days after its last message, and other lists stay', a
   await say('lively', ['c', 'd']);
   expect(await memory.list('idle')).toEqual(['a', 'b']);
   await pass(2);
-  expect(await memoryOf({ ...env, WEIR_RETENTION_CHAT_HOURS: '0' }, id).list('idle')).toEqual(['a', 'b']);
+  expect(await memoryOf(env, id).list('idle')).toEqual(['a', 'b']);
   await expect(memoryOf({ ...env, WEIR_RETENTION_CHAT_HOURS: 'long' }, id).list('idle')).rejects.toThrow('"long"');
   expect(await memory.list('lively')).toEqual(['a', 'b', 'c', 'd']);
   expect(await stored()).toEqual(['lively', 'no chat']);

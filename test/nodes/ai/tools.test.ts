@@ -252,13 +252,13 @@ test('Python in the Code Tool is refused in the words of the Code node', async (
   ]);
 });
 
-test('a body that the HTTP tool could not send with GET is refused, and not left out', async () => {
+test('a body that the HTTP tool cannot send with GET gets a warning', async () => {
   const problemsWith = (parameters: object) => {
     const tool = ai('Call', 'toolHttpRequest', 1.1, { url: 'https://example.com', sendBody: true, ...parameters });
     return checkWorkflow(withSubNodes(manual(), agent(), [chatModel(), tool]), catalog);
   };
   const parametersBody = { values: [{ name: 'q' }] };
-  expect(await problemsWith({ parametersBody })).toMatchObject([{ severity: 'error', field: 'sendBody' }]);
+  expect(await problemsWith({ parametersBody })).toMatchObject([{ severity: 'warning', field: 'sendBody' }]);
   expect(await problemsWith({ parametersBody, method: 'POST' })).toEqual([]);
   expect(await problemsWith({})).toEqual([]);
 });

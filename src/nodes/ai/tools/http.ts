@@ -82,9 +82,9 @@ export const httpTool = defineSubNode('ai_tool', {
   title: 'HTTP Request Tool',
   summary: 'Lets an agent call a URL. The model fills in each `{placeholder}`, and the fields that are left to it.',
   parameters,
-  warn: ({ parameters }) => emptyFields(parameters, 'url'),
+  warn: ({ parameters }) => [...emptyFields(parameters, 'url'), ...unsentBody(parameters)],
   credentials: (saved) => credentialTypesOf(saved.parameters),
-  refuse: (saved) => [...refuseCredential(saved.parameters), ...refuseBodyOfGet(saved.parameters)],
+  refuse: (saved) => refuseCredential(saved.parameters),
   make(context) {
     const described = context.parametersWith();
     return toolOf(context, {
@@ -112,7 +112,7 @@ export const httpTool = defineSubNode('ai_tool', {
   },
 });
 
-function refuseBodyOfGet({ method = 'GET', sendBody, specifyBody, jsonBody, parametersBody }: JsonObject): Refusal[] {
+function unsentBody({ method = 'GET', sendBody, specifyBody, jsonBody, parametersBody }: JsonObject): Refusal[] {
   const hasContent = specifyBody === 'model' || jsonBody || listAt(parametersBody, 'values').some(({ name }) => name);
   return method === 'GET' && sendBody === true && hasContent ? [bodyRefusal(method)] : [];
 }
