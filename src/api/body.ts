@@ -10,7 +10,7 @@ import { isObject, type Json, type JsonObject } from '../workflow/json.ts';
 import { ApiError } from './errors.ts';
 
 /** Any object, passed on as it is. */
-export const jsonObjectBody = z.custom<JsonObject>(isObject, 'expected an object');
+export const jsonObjectBody = z.custom<JsonObject>(isObject, 'expected an object').meta({ type: 'object' });
 
 /** Reads JSON whatever the Content-Type says, since `curl -d` calls it a form. An empty body is `{}`. */
 export async function readJsonBody(request: Request): Promise<Json> {

@@ -30,6 +30,8 @@ export interface NodeDescription {
   newestVersion: number;
   /** The same parameters as the newest version writes them. Absent when it writes them alike. */
   upgraded?: JsonObject;
+  /** The texts that it reads in fields that are left out, such as the operation that another field implies. */
+  implied: JsonObject;
 }
 
 export function describeNode(definition: NodeDefinition, written: SavedNode): NodeDescription {
@@ -42,6 +44,7 @@ export function describeNode(definition: NodeDefinition, written: SavedNode): No
   const readAsNewest = (parameters: JsonObject): JsonObject =>
     orElse(() => upgrade({ parameters, version: newestVersion }), parameters);
   const outputs = count(definition.outputs ?? 1);
+  const upgraded = rewritten(written.parameters, saved.parameters, readAsNewest);
   const loop = definition.loopOutput?.(saved);
   return {
     title,
@@ -53,7 +56,12 @@ export function describeNode(definition: NodeDefinition, written: SavedNode): No
     supplies: supply?.kind,
     accepts: [...new Set([...orElse(() => definition.needs?.(saved) ?? [], []), ...accepts])],
     newestVersion,
-    upgraded: rewritten(written.parameters, saved.parameters, readAsNewest),
+    upgraded,
+    implied: Object.fromEntries(
+      Object.entries(saved.parameters).filter(
+        ([name, value]) => typeof value === 'string' && !Object.hasOwn(upgraded ?? written.parameters, name),
+      ),
+    ),
   };
 }
 

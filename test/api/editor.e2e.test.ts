@@ -109,3 +109,10 @@ test("a preview reads no other workflow's execution, and none without the scope"
   const { key } = await api('POST', '/keys', { name: 'Editing only', scopes: ['workflow:update'] });
   expect((await connect(weir.url, key).attempt('POST', `/workflows/${id}/expression-preview`, body)).status).toBe(403);
 });
+
+test.for(['n8n-nodes-base.gmailTool&version=2.1', '@n8n/n8n-nodes-langchain.agentTool&version=3'])(
+  "a node that serves as a tool has a field for the tool's description: %s",
+  async (type) => {
+    expect((await api('GET', `/node-types/schema?type=${type}`)).properties).toHaveProperty('toolDescription');
+  },
+);

@@ -12,6 +12,10 @@ test.for(['utf-8', 'utf-16le', 'utf-16be', 'windows-1252'])('a file in %s is rea
   }
 });
 
+test('a stray byte of Windows-1252 does not spoil the UTF-8 around it', async () => {
+  expect(await textOfFile(new Blob(['Größe ', iconv.encode('é', 'windows-1252')]))).toBe('Größe é');
+});
+
 test.for(['windows-1251', 'utf-32le'])('a file in %s is refused, not misread', async (encoding) => {
   const file = new Blob([iconv.encode('{"name":"Заказы"}', encoding)]);
   await expect(textOfFile(file)).rejects.toThrow('Save it as UTF-8.');

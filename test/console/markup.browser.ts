@@ -102,4 +102,12 @@ test('markup in every field that a sender or receiver controls is shown as text'
   await seesAsText('title', 'message');
   await visit(page, '/');
   await seesAsText('workflow', 'error');
+
+  await page.goto(`/workflows/${hook.id}?execution=${failed.id}`);
+  await page.locator('.node-card', { hasText: 'Fail' }).dblclick();
+  await seesAsText('error', 'header', 'query name');
+  await page.goto(`/workflows/${hook.id}?execution=${asking}`);
+  await page.locator('.node-card', { hasText: 'Ask' }).dblclick();
+  await shows(page.getByLabel('Result of Title'), markup('title'));
+  await seesAsText('message');
 });

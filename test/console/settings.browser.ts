@@ -30,6 +30,7 @@ test('a subscription is made, signs with the secret that was shown, and a failed
   await dialog.getByText('More settings').click();
   await dialog.getByText('Retry', { exact: true }).click();
   await dialog.getByLabel('Max retries').fill('0');
+  await dialog.getByLabel('Signature').fill('{ "scheme": "standard" }');
   await button(dialog, 'Save').click();
   await shows(dialog.getByRole('alert'), 'url');
   await inspect(page, 'subscription');

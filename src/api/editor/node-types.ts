@@ -58,8 +58,8 @@ export const nodeTypeRoutes = [
       const definition = await catalog.find(type, version);
       if (!definition) throw notFound('node type', `${type} ${version}`);
       const schema = formSchemaOf(definition.parameters);
-      const base = type.endsWith('Tool') ? await catalog.find(type.replace(/Tool$/, ''), version) : undefined;
-      if (base?.parameters !== definition.parameters) return schema;
+      const isNodeAsTool = type.endsWith('Tool') && (await catalog.find(type.replace(/Tool$/, ''), version));
+      if (!isNodeAsTool) return schema;
       return { ...schema, properties: { ...TOOL_FIELDS, ...(schema.properties as object | undefined) } };
     },
   }),

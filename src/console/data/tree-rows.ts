@@ -16,7 +16,7 @@ export interface TreeRow {
 const OPEN_ROWS_AT_FIRST = 2000;
 const PREVIEW_CHARACTERS = 200;
 
-export function entriesOf(value: Json): [string | number, Json][] {
+function entriesOf(value: Json): [string | number, Json][] {
   if (Array.isArray(value)) return [...value.entries()];
   return typeof value === 'object' && value !== null ? Object.entries(value) : [];
 }

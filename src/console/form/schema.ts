@@ -21,6 +21,8 @@ export interface Schema {
   anyOf?: Schema[];
   oneOf?: Schema[];
   deprecated?: boolean;
+  /** What n8n's editor noted for itself, such as a sheet's columns. */
+  readOnly?: boolean;
   /** A secret, which is not shown while it is typed. */
   writeOnly?: boolean;
   show?: Record<string, Json[]>;

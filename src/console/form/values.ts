@@ -17,7 +17,7 @@ export function shownFields({ properties = {} }: Schema, value: JsonObject): [na
     });
   };
   return Object.entries(properties).filter(
-    ([name, field]) => !field.deprecated && field.const === undefined && isShown(name, []),
+    ([name, field]) => !field.deprecated && !field.readOnly && field.const === undefined && isShown(name, []),
   );
 }
 

@@ -49,13 +49,15 @@ export function FormDialog({ submit, danger, onSubmit, action, children, ...dial
         }}
       >
         {children}
-        {action?.error && <Notice tone="bad">{action.error.message}</Notice>}
-        <div className="row end">
-          <Button onClick={dialog.onClose}>Cancel</Button>
-          <Button type="submit" kind={danger ? 'danger' : 'primary'} busy={action?.isPending}>
-            {submit}
-          </Button>
-        </div>
+        <footer className="stack">
+          {action?.error && <Notice tone="bad">{action.error.message.replace(/(?<=^|\. )body\./g, '')}</Notice>}{' '}
+          <div className="row end">
+            <Button onClick={dialog.onClose}>Cancel</Button>
+            <Button type="submit" kind={danger ? 'danger' : 'primary'} busy={action?.isPending}>
+              {submit}
+            </Button>
+          </div>
+        </footer>
       </form>
     </Dialog>
   );

@@ -1,6 +1,8 @@
 /** Western languages seldom have more accented letters in a row, and words in other scripts seldom fewer. */
 const LONGEST_WESTERN_RUN = 3;
 
+const UNCLEAR = 'The encoding of this file is not clear. Save it as UTF-8.';
+
 /** Opens the browser's picker for one JSON file. */
 export function pickJsonFile(onPick: (file: File) => void): void {
   const input = Object.assign(document.createElement('input'), { type: 'file', accept: '.json,application/json' });
@@ -19,13 +21,26 @@ export async function textOfFile(file: Blob): Promise<string> {
   const bytes = new Uint8Array(await file.arrayBuffer());
   const [first, second] = bytes;
   const encoding = first === 0xff || second === 0 ? 'utf-16le' : first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
+  const text = strictly(encoding, bytes) ?? (encoding === 'utf-8' ? mixedText(bytes) : undefined);
+  if (text === undefined || text.includes('\0')) throw new Error(UNCLEAR);
+  return text;
+}
+
+/** A file that was edited in two programs may have both UTF-8 and Windows-1252. */
+function mixedText(bytes: Uint8Array): string {
+  const western = new TextDecoder('windows-1252');
+  // This encoding has one character for each byte, so a place in the text is a place in the bytes.
+  return western.decode(bytes).replace(/\P{ASCII}+/gu, (run: string, offset: number) => {
+    const text = strictly('utf-8', bytes.subarray(offset, offset + run.length));
+    if (text === undefined && run.length > LONGEST_WESTERN_RUN) throw new Error(UNCLEAR);
+    return text ?? run;
+  });
+}
+
+function strictly(encoding: string, bytes: Uint8Array): string | undefined {
   try {
-    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    if (!text.includes('\0')) return text;
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    const text = new TextDecoder('windows-1252').decode(bytes);
-    const runs = text.match(/\P{ASCII}+/gu) ?? [];
-    if (encoding === 'utf-8' && runs.every(({ length }) => length <= LONGEST_WESTERN_RUN)) return text;
+    return undefined;
   }
-  throw new Error('The encoding of this file is not clear. Save it as UTF-8.');
 }

@@ -9,7 +9,10 @@ export const columnsField = z
     mappingMode: z.enum(['defineBelow', 'autoMapInputData']).default('defineBelow'),
     value: z.record(z.string(), z.unknown()).nullish(),
     matchingColumns: names().default([]),
-    schema: z.array(z.object({ id: z.string(), type: z.string().nullish() })).default([]),
+    schema: z
+      .array(z.object({ id: z.string(), type: z.string().nullish() }))
+      .default([])
+      .meta({ readOnly: true }),
   })
   .prefault({});
 

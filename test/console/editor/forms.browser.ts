@@ -180,3 +180,10 @@ test("the preview of a key of flow control reads the trigger's item", async () =
   await button(page, 'Workflow settings').click();
   await shows(page.getByLabel('Result of Key'), 'Ada');
 });
+
+test('a form has the fields of the operation that the node implies, and does not write that operation', async () => {
+  const parameters = { authentication: 'webhook', content: 'Hello' };
+  const { page, saved } = await openForm(node('Tell', 'discord', 2, parameters));
+  await field(page, 'Content').fill('Hello again');
+  expect((await saved()).parameters).toEqual({ ...parameters, content: 'Hello again' });
+});

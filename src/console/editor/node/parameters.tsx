@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react';
 import type { NodeDescription } from '../../../nodes/describe.ts';
 import type { WorkflowNode } from '../../../workflow/definition.ts';
+import { getOwn, type JsonObject } from '../../../workflow/json.ts';
+import { pathOfRoute } from '../../../workflow/route-path.ts';
 import { withQuery } from '../../api/client.ts';
 import { useApi, usePublicUrl } from '../../api/queries.ts';
 import type { Schema } from '../../form/schema.ts';
@@ -10,6 +12,7 @@ import { shownFields } from '../../form/values.ts';
 import { CodeBlock } from '../../ui/code-block.tsx';
 import { Loaded, Loading, Notice } from '../../ui/states.tsx';
 import { Address } from '../address.tsx';
+import { withChange } from '../edits/older-version.ts';
 import { renderField } from '../expression/field.tsx';
 import { useEditor } from '../state/use-editor.ts';
 import { briefly, fieldErrors } from '../state/use-review.ts';
@@ -33,8 +36,8 @@ export function Parameters({ node }: { node: WorkflowNode }): ReactNode {
     <>
       {review.paths
         .filter((path) => path.node === node.name)
-        .map(({ method, surface, path }) => (
-          <Address key={method + path} method={method} url={`${origin}/${surface}/${path}`} />
+        .map((route) => (
+          <Address key={route.method + route.path} method={route.method} url={origin + pathOfRoute(route)} />
         ))}
       <Form node={node} description={description} />
     </>
@@ -49,17 +52,33 @@ function Form({ node, description }: { node: WorkflowNode; description: NodeDesc
   const errors = fieldErrors(review.problems.filter((problem) => problem.node === node.name));
   return (
     <Loaded query={schema}>
-      {(whole) => (
-        <>
-          {credentials.map((type) => (
-            <CredentialChoice key={type} node={node} type={type} />
-          ))}
-          {shownFields(narrow(whole, value), value).length === 0 && <p className="muted">It needs no parameters.</p>}
-          <SchemaForm schema={whole} value={value} errors={errors} renderField={renderField} onChange={write} />
-        </>
-      )}
+      {(whole) => {
+        const choices = impliedChoices(whole, description.implied, value);
+        const shown = { ...choices, ...value };
+        return (
+          <>
+            {credentials.map((type) => (
+              <CredentialChoice key={type} node={node} type={type} />
+            ))}
+            {shownFields(narrow(whole, shown), shown).length === 0 && <p className="muted">It needs no parameters.</p>}
+            <SchemaForm
+              schema={whole}
+              value={shown}
+              errors={errors}
+              renderField={renderField}
+              onChange={(changed) => write(withChange(value, shown, changed))}
+            />
+          </>
+        );
+      }}
     </Loaded>
   );
+}
+
+/** The choices that the node makes by itself decide which fields it has, but are not written into it. */
+function impliedChoices(schema: Schema, implied: JsonObject, value: JsonObject): JsonObject {
+  const { properties = {} } = narrow(schema, { ...implied, ...value });
+  return Object.fromEntries(Object.entries(implied).filter(([name]) => getOwn(properties, name)?.enum));
 }
 
 /** Below the form, so that they stay in sight and no field moves when one comes or goes. */

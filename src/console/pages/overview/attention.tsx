@@ -45,6 +45,7 @@ export function Attention({ overview }: { overview: Overview }): ReactNode {
 
 function useExecutionMatters({ failing, oldestQueued, total }: Overview): Matter[] {
   const nameOf = useWorkflowName();
+  const refusal = useApi<Page<unknown>>(total.refused > 0 ? '/requests?outcome=refused&limit=1' : undefined, SLOWLY);
   const queuedMs = oldestQueued ? Date.now() - Date.parse(oldestQueued.since) : 0;
   const late = queuedMs > SLOW_QUEUE_MS ? oldestQueued : null;
   const path = late ? at`/executions/${late.executionId}` : undefined;
@@ -69,7 +70,7 @@ function useExecutionMatters({ failing, oldestQueued, total }: Overview): Matter
       badge: 'Refused',
       subject,
       detail: 'Each says why.',
-      href: '/requests?outcome=refused',
+      href: `/requests?outcome=${refusal.data?.data.length === 0 ? 'unparsable' : 'refused'}`,
     });
   }
   return matters;

@@ -18,7 +18,10 @@ const parameters = {
       mappingMode: z.enum(['defineBelow', 'autoMapInputData', 'nothing']).default('defineBelow'),
       value: z.record(z.string(), z.unknown()).nullish().describe('The values to write, by the name of their column.'),
       matchingColumns: z.array(z.string()).default([]).describe('The first finds the row to update.'),
-      schema: z.array(z.object({ id: z.string().optional() })).default([]),
+      schema: z
+        .array(z.object({ id: z.string().optional() }))
+        .default([])
+        .meta({ readOnly: true }),
     })
     .prefault({}),
   options: options({
