@@ -10,10 +10,10 @@ const fromOutside = Annotation.define<true>();
 
 /** Left to itself, Chromium gives what replaces coloured text a `style`, which the Content-Security-Policy reports. */
 const typeOverSelection = EditorView.domEventHandlers({
-  beforeinput(event, view) {
-    const { inputType, data } = event;
-    const [range] = event.getTargetRanges();
-    if (inputType !== 'insertText' || data === null || !range || range.collapsed) return false;
+  beforeinput({ inputType, data }, view) {
+    const selection = getSelection();
+    if (inputType !== 'insertText' || data === null || !selection || selection.isCollapsed) return false;
+    const range = selection.getRangeAt(0);
     // The editor hears of a selection a moment after the browser.
     if (view.state.selection.main.empty) {
       const anchor = view.posAtDOM(range.startContainer, range.startOffset);
