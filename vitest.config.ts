@@ -5,13 +5,16 @@ import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config
 // Tests poll for a state, so these only bound one that hangs.
 const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
+// Loading the source costs more than most tests do, so files share their processes. These seldom wait, so each core gets one.
+const computing = { isolate: false, maxWorkers: Math.max(2, availableParallelism()), sequence: { groupOrder: 1 } };
+
 const unit: TestProjectInlineConfiguration = {
   test: {
     ...patience,
+    ...computing,
     name: 'unit',
     include: ['test/**/*.test.ts'],
     exclude: ['test/**/*.{e2e,workerd}.test.ts'],
-    isolate: false,
   },
 };
 
@@ -22,6 +25,8 @@ const e2e: TestProjectInlineConfiguration = {
     include: ['test/**/*.e2e.test.ts'],
     globalSetup: 'test/support/setup-e2e.ts',
     isolate: false,
+    // These wait for timers and servers, so more of them than there are cores can run at once.
+    maxWorkers: Math.max(4, availableParallelism()),
     maxConcurrency: 8,
     // On a starved machine a client can lose a connection that the Worker has closed by its own timeout.
     retry: process.env.CI ? 1 : 0,
@@ -39,7 +44,13 @@ async function workerd(): Promise<TestProjectInlineConfiguration> {
     plugins: [
       cloudflareTest({ main: './src/index.ts', wrangler: { configPath: './wrangler.toml' }, miniflare: { bindings } }),
     ],
-    test: { ...patience, name: 'workerd', include: ['test/**/*.workerd.test.ts'] },
+    test: {
+      ...patience,
+      ...computing,
+      name: 'workerd',
+      include: ['test/**/*.workerd.test.ts'],
+      setupFiles: 'test/support/setup-workerd.ts',
+    },
   };
 }
 
@@ -57,8 +68,6 @@ const needsWorkerd = named.length === 0 || named.some((file) => file.endsWith('.
 export default defineConfig({
   test: {
     globalSetup: 'test/support/setup.ts',
-    // Most tests wait for a timer or a server, so more of them than there are cores can run at once.
-    maxWorkers: Math.max(4, availableParallelism()),
     projects: [unit, e2e, ...(needsWorkerd ? [await workerd()] : [])],
   },
 });

@@ -1,4 +1,4 @@
-import { createExecutionContext, createScheduledController, waitOnExecutionContext } from 'cloudflare:test';
+import { createExecutionContext, createScheduledController, reset, waitOnExecutionContext } from 'cloudflare:test';
 import { env } from 'cloudflare:workers';
 import { expect, test, vi } from 'vitest';
 import worker from '../../src/index.ts';
@@ -12,8 +12,8 @@ const call = (path: string, init: RequestInit = {}, changes = {}) =>
 
 const failing = new Proxy({}, { get: () => () => Promise.reject(new Error('down')) });
 
-// This comes first, while the database is empty.
 test('isolates that migrate at once apply each migration once', async () => {
+  await reset();
   await Promise.all([1, 2, 3, 4].map(() => migrate(env.DB)));
   const { results } = await env.DB.prepare('SELECT name FROM d1_migrations').all();
   expect(results).toEqual(MIGRATIONS.map(({ name }) => ({ name })));

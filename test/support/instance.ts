@@ -7,6 +7,9 @@ import { ADMIN_KEY, connect } from './client.ts';
 
 const CLI = join(import.meta.dirname, '../../src/cli/main.ts');
 
+// The command turns the cache on itself, but only after its first files have had their types stripped.
+const NODE_COMPILE_CACHE = join(tmpdir(), 'node-compile-cache');
+
 /** A variable that is `undefined` is left unset. */
 type Variables = Record<string, string | undefined>;
 
@@ -25,7 +28,7 @@ export function temporaryFolder() {
 /** Runs the `weir` command in a process group of its own, with no WEIR_* variables but the given ones. */
 export function runCommand(args: string[], { vars = {}, cwd }: { vars?: Variables; cwd?: string } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('WEIR_'));
-  const env = { ...Object.fromEntries(inherited), ...vars };
+  const env = { NODE_COMPILE_CACHE, ...Object.fromEntries(inherited), ...vars };
   const child = spawn(process.execPath, [CLI, ...args], { env, cwd, detached: true });
   const printed = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const) {
