@@ -3,7 +3,7 @@ import { DAY_SECONDS } from '../time.ts';
 import { EVENT_TYPES, retrySchema } from '../workflow/events.ts';
 import type { Json } from '../workflow/json.ts';
 
-export const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'in', 'contains', 'exists'] as const;
+const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'in', 'contains', 'exists'] as const;
 
 const conditionSchema = z.strictObject({
   field: z.string().min(1).describe("A dotted path in the event's `data`."),

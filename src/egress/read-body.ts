@@ -13,8 +13,6 @@ export interface BodyBounds {
   signal?: AbortSignal;
 }
 
-export class AnswerTooLarge extends NodeError {}
-
 /** An answer's body as it arrives. The connection is closed however the reading ends. */
 export async function* chunksOf(response: Response, bounds: BodyBounds): AsyncGenerator<Uint8Array> {
   if (!response.body) return;
@@ -54,8 +52,8 @@ export async function readBytes(response: Response, bounds: BodyBounds): Promise
   return chunks.length === 1 ? (chunks[0] as Uint8Array) : Buffer.concat(chunks);
 }
 
-function tooLarge({ host, maxBytes }: BodyBounds): AnswerTooLarge {
-  return new AnswerTooLarge(`The answer of ${host} is larger than the limit of ${maxBytes} bytes.`, {
+function tooLarge({ host, maxBytes }: BodyBounds): NodeError {
+  return new NodeError(`The answer of ${host} is larger than the limit of ${maxBytes} bytes.`, {
     description: 'Ask for it in pages. A file may be larger than an answer that is read as JSON or text.',
   });
 }

@@ -16,7 +16,7 @@ export interface XmlShape {
   trim: boolean;
 }
 
-export const DEFAULT_XML_SHAPE: XmlShape = {
+const DEFAULT_XML_SHAPE: XmlShape = {
   attrkey: '$',
   charkey: '_',
   explicitArray: false,

@@ -20,7 +20,7 @@ export interface Connection {
   expiresAt: string | null;
 }
 
-export const PENDING_MS = 10 * 60_000;
+const PENDING_MS = 10 * 60_000;
 
 /** Without the object's id, which is another in the instance that a backup is restored into. */
 const OWNER = 'OAuth2 token';

@@ -79,8 +79,8 @@ test('during a rotation, a receiver with either secret accepts', () => {
 
 test('a sender that the user registers signs and verifies, and cannot replace another', () => {
   const acme = hmacScheme({ signature: header('x-acme') });
-  registerSender('acme', acme);
-  const settings = { scheme: 'acme', secret: 'key' };
+  registerSender('ourOwn', acme);
+  const settings = { scheme: 'ourOwn', secret: 'key' };
   const body = 'The quick brown fox jumps over the lazy dog';
   const headers = Object.fromEntries(signRequest(settings, { url: URL, body, id: '1', now: 0 }).headers);
   expect(headers).toEqual({ 'x-acme': 'f7bc83f430538424b13298e6aa6fb143ef4d59a14946175997479dbc2d1a3cd8' });

@@ -20,7 +20,7 @@ export const SCOPE_OF_EVERY_KEY = 'session:use';
 
 export const RESUME_SCOPE = 'execution:resume';
 
-export function grants(scopes: readonly string[], wanted: string): boolean {
+function grants(scopes: readonly string[], wanted: string): boolean {
   return scopes.some((scope) => scope === wanted || (scope.endsWith('*') && wanted.startsWith(scope.slice(0, -1))));
 }
 

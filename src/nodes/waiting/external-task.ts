@@ -40,11 +40,7 @@ export const externalTask = defineNode({
 });
 
 /** Gives the task's result, and throws if it fails or expires. `indexes` tell the tasks of one node run apart. */
-export async function awaitTask(
-  context: CallContext,
-  { expiresInSeconds, ...task }: Task,
-  indexes: number[],
-): Promise<Json> {
+async function awaitTask(context: CallContext, { expiresInSeconds, ...task }: Task, indexes: number[]): Promise<Json> {
   const { scope, node } = context;
   const { place, url } = linkTo(scope, 'task', node.name, indexes);
   const until = timeAfter({ amount: expiresInSeconds, unit: 'seconds' }, 'expiresInSeconds', scope);
