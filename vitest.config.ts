@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
 // Tests poll for a state, so these only bound one that hangs.
-const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
+const patience = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 90_000 } } };
 
 // Loading the source costs more than most tests do, so files share their processes. These seldom wait, so each core gets one.
 const computing = { isolate: false, maxWorkers: Math.max(2, availableParallelism()), sequence: { groupOrder: 1 } };
