@@ -1,4 +1,4 @@
-import type { Capacity } from './coordinator/capacity.ts';
+import type { Capacity } from './coordinator/capacity/capacity.ts';
 import type { Coordinator } from './coordinator/coordinator.ts';
 import type { QueueMessage } from './coordinator/protocol.ts';
 import type { Courier } from './delivery/courier.ts';

@@ -6,7 +6,7 @@ import { consume } from './runner/consumer.ts';
 import { reviveCoordinators, reviveCouriers } from './runner/sweep.ts';
 import { pruneAuditLog } from './store/audit.ts';
 
-export { Capacity } from './coordinator/capacity.ts';
+export { Capacity } from './coordinator/capacity/capacity.ts';
 export { Coordinator } from './coordinator/coordinator.ts';
 export { Courier } from './delivery/courier.ts';
 export { Limiter } from './limiter/limiter.ts';

@@ -1,6 +1,6 @@
 // The answers that n8n's API has too, and the parts that others share. Weir's own stand beside their routes.
 import { z } from 'zod';
-import type { ResultData } from '../engine/run-data.ts';
+import type { ResultData } from '../engine/results/run-data.ts';
 import { definitionSchema } from '../workflow/definition.ts';
 import { type ExecutionMode, STATUSES } from '../workflow/execution.ts';
 import type { JsonObject } from '../workflow/json.ts';

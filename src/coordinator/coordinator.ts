@@ -4,17 +4,8 @@ import { BackedUpObject } from '../store/backup/backed-up-object.ts';
 import type { Packed } from '../store/packed.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
 import type { ParentLink, StaticData, StaticDataChange } from '../workflow/execution.ts';
-import { admit, admitRuns } from './admission.ts';
-import { recordOf } from './archive.ts';
-import { standingOf, takeCallback } from './callbacks.ts';
-import { configure } from './configuration.ts';
 import { Core } from './core.ts';
-import { cancel } from './endings.ts';
-import { nextEvents, recordExhausted, republishRest } from './events.ts';
-import { claim, takeReport } from './leases.ts';
-import { statusOf } from './ledger.ts';
-import { remember } from './memory.ts';
-import { nextErrandAt, settle, takeErrands } from './outbox.ts';
+import { recordOf } from './history/archive.ts';
 import {
   type Admission,
   type AdmissionResult,
@@ -34,17 +25,26 @@ import {
   type WorkflowConfig,
 } from './protocol.ts';
 import { Relay } from './relay.ts';
-import { takeUpRestored } from './restored.ts';
-import { findRunBatch } from './run-batches.ts';
-import { applyStaticData, readStaticData } from './static-data.ts';
-import { takeTick } from './ticks.ts';
-import { nextTimerAt } from './timers.ts';
-import { childEnded, childStarted, resumeByTimer } from './waits.ts';
-import { type Workload, workloadOf } from './workload.ts';
+import { admit, admitRuns } from './rules/admission.ts';
+import { standingOf, takeCallback } from './rules/callbacks.ts';
+import { configure } from './rules/configuration.ts';
+import { cancel } from './rules/endings.ts';
+import { nextEvents, recordExhausted, republishRest } from './rules/events.ts';
+import { claim, takeReport } from './rules/leases.ts';
+import { remember } from './rules/memory.ts';
+import { nextErrandAt, settle, takeErrands } from './rules/outbox.ts';
+import { takeUpRestored } from './rules/restored.ts';
+import { findRunBatch } from './rules/run-batches.ts';
+import { applyStaticData, readStaticData } from './rules/static-data.ts';
+import { takeTick } from './rules/ticks.ts';
+import { nextTimerAt } from './rules/timers.ts';
+import { childEnded, childStarted, resumeByTimer } from './rules/waits.ts';
+import { type Workload, workloadOf } from './rules/workload.ts';
+import { statusOf } from './storage/ledger.ts';
 
 /**
- * The only truth about one workflow's unfinished executions. Each method is one transaction over the rules beside
- * this file, and the platform lets no answer or message leave before that transaction is durable.
+ * The only truth about one workflow's unfinished executions. Each method is one transaction over the rules in
+ * `rules/` and `flow/`, and the platform lets no answer or message leave before that transaction is durable.
  */
 export class Coordinator extends BackedUpObject {
   readonly #core = new Core(this.ctx, this.env, () => this.isPaused);

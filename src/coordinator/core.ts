@@ -4,18 +4,18 @@ import { writeHistory } from '../store/history.ts';
 import { migrateObject } from '../store/objects.ts';
 import { within } from '../time.ts';
 import { Alarm } from './alarm.ts';
-import { nextShipmentAt, type Reach } from './archive.ts';
-import { Archiver } from './archiver.ts';
-import { instanceLimitOf } from './capacity.ts';
+import { instanceLimitOf } from './capacity/capacity.ts';
+import { Permits } from './capacity/permits.ts';
+import { nextShipmentAt, type Reach } from './history/archive.ts';
+import { Archiver } from './history/archiver.ts';
 import { Lanes } from './lanes.ts';
-import { type Apply, Ledger } from './ledger.ts';
 import { logEnding } from './log-ending.ts';
 import { MIGRATIONS } from './migrations.generated.ts';
-import { Permits } from './permits.ts';
 import type { Wake } from './protocol.ts';
 import { sendToQueue } from './queue.ts';
-import type { Execution } from './table.ts';
-import { fireTimers, nextTimerAt } from './timers.ts';
+import { fireTimers, nextTimerAt } from './rules/timers.ts';
+import { type Apply, Ledger } from './storage/ledger.ts';
+import type { Execution } from './storage/table.ts';
 import { Watchers } from './watchers.ts';
 
 /** Alarms do not overlap, so a stalled D1 may hold up the timers no longer than this. */

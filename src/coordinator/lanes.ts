@@ -1,6 +1,6 @@
-import { claimable, runsAlone } from './leases.ts';
-import type { Ledger } from './ledger.ts';
 import { ERRAND_LANE, EXECUTIONS_PER_LANE } from './protocol.ts';
+import { claimable, runsAlone } from './rules/leases.ts';
+import type { Ledger } from './storage/ledger.ts';
 
 const FIRST_RESEND_MS = 2000;
 const LONGEST_RESEND_MS = 30_000;

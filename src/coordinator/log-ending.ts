@@ -1,6 +1,6 @@
 import { isLogged, log } from '../log.ts';
-import type { Ledger } from './ledger.ts';
-import type { Execution } from './table.ts';
+import type { Ledger } from './storage/ledger.ts';
+import type { Execution } from './storage/table.ts';
 
 /** The error's message stays in the history, since it may quote a payload. */
 export function logEnding(ledger: Ledger, execution: Execution): void {

@@ -5,7 +5,7 @@ import { moveOverflow, takeFirst } from './backlog.ts';
 import type { CompiledWorkflow } from './compile.ts';
 import type { History } from './history.ts';
 import { nodesToPull } from './pull.ts';
-import { nodeRunsIn } from './run-data.ts';
+import { nodeRunsIn } from './results/run-data.ts';
 import type { Backlog, Cursor, EngineState, Task } from './state.ts';
 
 type Join = Cursor['joins'][number];

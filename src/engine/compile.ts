@@ -5,7 +5,7 @@ import { messageOf, NodeError } from '../workflow/errors.ts';
 import { buildGraph, type Graph, type Link } from '../workflow/graph.ts';
 import type { Item } from '../workflow/items.ts';
 import { getOwn, isObject, type Json } from '../workflow/json.ts';
-import { type CompiledParameters, compileParameters } from './parameters.ts';
+import { type CompiledParameters, compileParameters } from './parameters/reader.ts';
 
 export interface CompiledNode extends Behaviour {
   node: WorkflowNode;

@@ -11,7 +11,7 @@ import type { Drive } from './drive.ts';
 import { Notebook } from './notebook.ts';
 import { byOutput, errorItem, outputsOfItem, toStoredOutputs } from './outputs.ts';
 import { pairWithSelves } from './pairing.ts';
-import { ParameterReader } from './parameters.ts';
+import { ParameterReader } from './parameters/reader.ts';
 import { toPlainJson } from './plain-json.ts';
 import { Pause, Progress } from './progress.ts';
 import { DescribedFailure, toRunError } from './run-error.ts';

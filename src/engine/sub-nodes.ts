@@ -6,7 +6,7 @@ import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
 import type { Drive } from './drive.ts';
-import { ParameterReader } from './parameters.ts';
+import { ParameterReader } from './parameters/reader.ts';
 import type { JournalledSteps } from './progress.ts';
 import { toRunError } from './run-error.ts';
 import type { Secrets } from './secrets.ts';

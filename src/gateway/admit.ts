@@ -1,15 +1,15 @@
-import { boundedKey } from '../runner/flow-keys.ts';
+import { boundedKey } from '../runner/starting/flow-keys.ts';
 import type { Start } from '../workflow/execution.ts';
+import type { Declined } from './answers/declined.ts';
+import { type AnswerPlan, answerAccepted, answerDuplicate, answerRefusal, planAnswer } from './answers/verdicts.ts';
 import { type Arrival, packRequest } from './arrival.ts';
 import type { Accepted } from './auth/decision.ts';
 import type { Call } from './call.ts';
-import type { Declined } from './declined.ts';
 import { type Identity, identify } from './deduplicate.ts';
-import type { Endpoint } from './endpoint.ts';
+import type { Endpoint } from './routing/endpoint.ts';
 import type { Match } from './routing/routes.ts';
 import { asMisconfigured, itemOf, screen } from './screen.ts';
 import type { Spool } from './spool.ts';
-import { type AnswerPlan, answerAccepted, answerDuplicate, answerRefusal, planAnswer } from './verdicts.ts';
 
 export type Result =
   | { outcome: 'accepted'; executionId: string; response: Response }
@@ -51,7 +51,8 @@ export async function admit(call: Call, match: Match, delivery: Delivery): Promi
   if (verdict.outcome === 'stale') return verdict;
   if (verdict.outcome === 'accepted') {
     const streamed =
-      mayStream && (await (await import('./stream.ts')).awaitStream(call.env, verdict.executionId, endpoint.versionId));
+      mayStream &&
+      (await (await import('./answers/stream.ts')).awaitStream(call.env, verdict.executionId, endpoint.versionId));
     return {
       outcome: 'accepted',
       executionId: verdict.executionId,

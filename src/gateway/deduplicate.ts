@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { Event } from '../runner/start.ts';
+import type { Event } from '../runner/starting/start.ts';
 import { toText } from '../sandbox/text.ts';
 import type { FileStore, Item } from '../workflow/items.ts';
-import type { Endpoint } from './endpoint.ts';
+import type { Endpoint } from './routing/endpoint.ts';
 
 const SINGLE_USE_SECONDS = 86_400;
 

@@ -1,9 +1,9 @@
 import { admit, type Result } from './admit.ts';
+import { allowOrigin } from './answers/cors.ts';
+import { type Declined, refusal } from './answers/declined.ts';
 import { type Arrival, envelopeOf, unverifiedEnvelopeOf } from './arrival.ts';
 import { IncomingBody } from './body/incoming.ts';
 import type { Call } from './call.ts';
-import { allowOrigin } from './cors.ts';
-import { type Declined, refusal } from './declined.ts';
 import { type RequestLog, reportFailure } from './request-log.ts';
 import type { Target } from './routing/route-table.ts';
 import type { Match, Routes } from './routing/routes.ts';

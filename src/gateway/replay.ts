@@ -1,4 +1,4 @@
-import { submit } from '../runner/submit.ts';
+import { submit } from '../runner/starting/submit.ts';
 import { unpack } from '../store/packed.ts';
 import { loadPublication } from '../store/publications.ts';
 import type { LoggedRequest, StoredRequest } from '../store/requests.ts';
@@ -7,9 +7,9 @@ import { admit } from './admit.ts';
 import { rawBodyOf } from './arrival.ts';
 import type { RawBody } from './body/chunks.ts';
 import type { Call } from './call.ts';
-import { createEndpoint, type Endpoint } from './endpoint.ts';
-import { routesOf } from './routes-of.ts';
+import { createEndpoint, type Endpoint } from './routing/endpoint.ts';
 import { parametersOf, RouteTable, targetOf } from './routing/route-table.ts';
+import { routesOf } from './routing/routes-of.ts';
 import { Spool } from './spool.ts';
 
 export type Replayed =

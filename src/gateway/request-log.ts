@@ -2,10 +2,10 @@ import { logProblem } from '../log.ts';
 import { type RequestRow, saveRequest } from '../store/requests.ts';
 import { sleep } from '../time.ts';
 import { timeOrderedId } from '../workflow/ids.ts';
+import type { Declined } from './answers/declined.ts';
 import { type Envelope, packRequest } from './arrival.ts';
 import type { RawBody } from './body/chunks.ts';
 import type { Call } from './call.ts';
-import type { Declined } from './declined.ts';
 import type { Spool } from './spool.ts';
 
 const WINDOW_MS = 60_000;

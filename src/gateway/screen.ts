@@ -7,11 +7,11 @@ import { describeProblems, type InputProblem, mapInputs } from '../workflow/inpu
 import type { FileStore, Item } from '../workflow/items.ts';
 import type { Json, JsonObject } from '../workflow/json.ts';
 import { checkJsonSchema } from '../workflow/json-schema.ts';
+import { badBody, type Declined, refusal } from './answers/declined.ts';
+import { responseOf } from './answers/respond.ts';
 import type { Arrival } from './arrival.ts';
 import { type Content, readContent } from './body/content.ts';
-import { badBody, type Declined, refusal } from './declined.ts';
-import type { Endpoint } from './endpoint.ts';
-import { responseOf } from './respond.ts';
+import type { Endpoint } from './routing/endpoint.ts';
 
 const PROBLEMS_IN_MESSAGE = 20;
 

@@ -1,12 +1,12 @@
 import { parseHeaderValue } from '../formats/header-value.ts';
 import { parseJson } from '../formats/json.ts';
 import { decodeText } from '../formats/text.ts';
+import { badBody, type Declined, refusal } from './answers/declined.ts';
 import type { Accepted, BodyCheck, Decision, Guard, Secrets } from './auth/decision.ts';
 import { hideSecrets } from './auth/secrets.ts';
 import { type Chunks, PARSED, type RawBody, SIGNED_WHOLE, TooLarge } from './body/chunks.ts';
 import type { IncomingBody } from './body/incoming.ts';
 import { type BodyOptions, isParsed, kindOf } from './body/kind.ts';
-import { badBody, type Declined, refusal } from './declined.ts';
 
 /** A file up to this size is checked in memory, so that nothing of a forged one reaches R2. */
 const HELD_FILE_BYTES = 1024 * 1024;

@@ -13,11 +13,11 @@ import { Interruption, messageOf, NodeError, StoreUnavailable } from '../workflo
 import type { StaticData } from '../workflow/execution.ts';
 import type { Reply } from '../workflow/items.ts';
 import { retryDelayMs } from '../workflow/settings.ts';
-import { executionFacts, workflowIdOf } from './facts.ts';
+import { executionFacts, workflowIdOf } from './host/facts.ts';
+import { servicesFor } from './host/services.ts';
+import { changesBetween } from './host/static-data.ts';
+import { StreamWriter } from './host/stream-writer.ts';
 import { summariesOf } from './node-runs.ts';
-import { servicesFor } from './services.ts';
-import { changesBetween } from './static-data.ts';
-import { StreamWriter } from './stream-writer.ts';
 import { type LoadedWorkflow, loadWorkflow } from './workflows.ts';
 
 export const RENEWALS_PER_LEASE = 3;

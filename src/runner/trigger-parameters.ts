@@ -1,11 +1,11 @@
 import type { WorkflowConfig } from '../coordinator/protocol.ts';
 import type { CompiledNode } from '../engine/compile.ts';
-import { ParameterReader } from '../engine/parameters.ts';
+import { ParameterReader } from '../engine/parameters/reader.ts';
 import type { Env } from '../env.ts';
 import { scopeOfItem } from '../expressions/item-scope.ts';
 import type { ExecutionMode } from '../workflow/execution.ts';
 import { evaluator } from './evaluator.ts';
-import { eventFacts } from './facts.ts';
+import { eventFacts } from './host/facts.ts';
 import { loadWorkflow } from './workflows.ts';
 
 /** A trigger's parameters, resolved and checked before there is an execution. A fault throws a NodeError. */

@@ -1,7 +1,7 @@
 import { env } from 'cloudflare:workers';
 import { expect, test } from 'vitest';
 import { MIGRATIONS } from '../../src/coordinator/migrations.generated.ts';
-import { memoryOf } from '../../src/runner/memory.ts';
+import { memoryOf } from '../../src/runner/host/memory.ts';
 import { DAY_MS } from '../../src/time.ts';
 import { publish } from '../support/workerd.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { advance } from '../../src/engine/advance.ts';
-import { nodeRunsIn, toResultData } from '../../src/engine/run-data.ts';
+import { nodeRunsIn, toResultData } from '../../src/engine/results/run-data.ts';
 import { beginState, retryState } from '../../src/engine/state.ts';
 import { LIMITS } from '../../src/limits.ts';
 import { Backoff, NodeError, StoreUnavailable } from '../../src/workflow/errors.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkWorkflow, startsOf } from '../../src/engine/check.ts';
+import { checkWorkflow, startsOf } from '../../src/engine/checking/check.ts';
 import { compileWorkflow } from '../../src/engine/compile.ts';
 import { catalog } from '../../src/nodes/catalog.ts';
 import { manual, node, webhook, workflow } from '../support/engine.ts';

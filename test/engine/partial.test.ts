@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { compileWorkflow } from '../../src/engine/compile.ts';
-import { dirtyNodes } from '../../src/engine/dirty.ts';
-import { partialState } from '../../src/engine/partial.ts';
+import { dirtyNodes } from '../../src/engine/editing/dirty.ts';
+import { partialState } from '../../src/engine/editing/partial.ts';
 import { beginState } from '../../src/engine/state.ts';
 import { catalog } from '../../src/nodes/catalog.ts';
 import { manual, node, run, set, workflow } from '../support/engine.ts';

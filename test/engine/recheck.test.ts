@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { compileRecheck, FAILED } from '../../src/engine/recheck.ts';
+import { compileRecheck, FAILED } from '../../src/engine/parameters/recheck.ts';
 import { anything, number, options, text } from '../../src/nodes/fields.ts';
 
 const schema = z.object({

@@ -47,7 +47,7 @@ test('a seed runs the same way each time', async () => {
 const MUTATIONS: [string, Mutation, RegExp][] = [
   [
     'a removed fencing check',
-    { file: 'coordinator/leases.ts', from: ' || execution.token !== report.token', to: '' },
+    { file: 'coordinator/rules/leases.ts', from: ' || execution.token !== report.token', to: '' },
     /only the newest lease's reports count/,
   ],
   [
@@ -57,10 +57,18 @@ const MUTATIONS: [string, Mutation, RegExp][] = [
   ],
   [
     'a line that is served from its end',
-    { file: 'coordinator/table.ts', from: 'executions.rank, executions.seq)', to: 'executions.rank, sql`seq desc`)' },
+    {
+      file: 'coordinator/storage/table.ts',
+      from: 'executions.rank, executions.seq)',
+      to: 'executions.rank, sql`seq desc`)',
+    },
     /a key keeps its order/,
   ],
-  ['a timer that sets no alarm', { file: 'coordinator/timers.ts', from: '[timer?.at, ', to: '[' }, /nothing is stuck/],
+  [
+    'a timer that sets no alarm',
+    { file: 'coordinator/rules/timers.ts', from: '[timer?.at, ', to: '[' },
+    /nothing is stuck/,
+  ],
 ];
 
 test.each(MUTATIONS)(

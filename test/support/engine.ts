@@ -3,7 +3,7 @@ import { guardedFetch } from '../../src/egress/fetch.ts';
 import { advance } from '../../src/engine/advance.ts';
 import { compileWorkflow, findTrigger } from '../../src/engine/compile.ts';
 import type { EngineHost, Outcome } from '../../src/engine/host.ts';
-import { toResultData } from '../../src/engine/run-data.ts';
+import { toResultData } from '../../src/engine/results/run-data.ts';
 import { beginState, type EngineState, resume } from '../../src/engine/state.ts';
 import { describeFile } from '../../src/formats/file-type.ts';
 import { BUILT_IN_GROUPS, createCatalog } from '../../src/nodes/catalog.ts';

@@ -1,13 +1,13 @@
 // These take the workflow in the body, so that an editor need not save a version for each keystroke.
 import { z } from 'zod';
-import { checkLimits } from '../../engine/check.ts';
+import { checkLimits } from '../../engine/checking/check.ts';
 import { compileWorkflow } from '../../engine/compile.ts';
-import { dirtyNodes, type EarlierExecution } from '../../engine/dirty.ts';
-import { previewExpression } from '../../engine/preview.ts';
+import { dirtyNodes, type EarlierExecution } from '../../engine/editing/dirty.ts';
+import { previewExpression } from '../../engine/editing/preview.ts';
 import type { Env } from '../../env.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import { evaluator } from '../../runner/evaluator.ts';
-import { bareFacts } from '../../runner/facts.ts';
+import { bareFacts } from '../../runner/host/facts.ts';
 import { readVariables } from '../../store/variables.ts';
 import { definitionSchema, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { ApiError, notFound } from '../errors.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { settingsSchema } from '../../engine/check.ts';
+import { settingsSchema } from '../../engine/checking/check.ts';
 import { BUILT_IN_GROUPS, catalog } from '../../nodes/catalog.ts';
 import type { NodeDefinition } from '../../nodes/definition.ts';
 import { describeNode, type NodeType } from '../../nodes/describe.ts';

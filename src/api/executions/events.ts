@@ -1,6 +1,6 @@
 // The events are read off the execution's journal, so any of them can be given again, for as long as it is kept.
 import { callCoordinator } from '../../coordinator/client.ts';
-import { ENDING_EVENTS } from '../../coordinator/events.ts';
+import { ENDING_EVENTS } from '../../coordinator/rules/events.ts';
 import type { Env } from '../../env.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { summariesOf } from '../../runner/node-runs.ts';

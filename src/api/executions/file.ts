@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { toResultData } from '../../engine/run-data.ts';
+import { toResultData } from '../../engine/results/run-data.ts';
 import { download } from '../../gateway/files.ts';
 import { loadState } from '../../store/saved-state.ts';
 import { notFound } from '../errors.ts';

@@ -1,4 +1,4 @@
-import { toResultData } from '../../engine/run-data.ts';
+import { toResultData } from '../../engine/results/run-data.ts';
 import type { Env } from '../../env.ts';
 import type { ExecutionSummary } from '../../store/history.ts';
 import { loadState } from '../../store/saved-state.ts';

@@ -1,6 +1,6 @@
 import { retryState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
-import { startExecution } from '../../runner/start.ts';
+import { startExecution } from '../../runner/starting/start.ts';
 import { noteRetry } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { loadState } from '../../store/saved-state.ts';

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Env } from '../../env.ts';
+import type { Declined } from '../../gateway/answers/declined.ts';
 import { decide } from '../../gateway/callbacks/approval.ts';
 import { stateOfLink } from '../../gateway/callbacks/links.ts';
 import { type Found, standingOf } from '../../gateway/callbacks/standing.ts';
 import { submitResult } from '../../gateway/callbacks/task.ts';
-import type { Declined } from '../../gateway/declined.ts';
 import { type ExecutionSummary, listHistory } from '../../store/history.ts';
 import type { LinkKind } from '../../workflow/call-urls.ts';
 import { notFound } from '../errors.ts';

@@ -5,7 +5,7 @@ import { LIMITS } from '../../limits.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import type { AppHook, HookContext } from '../../nodes/hook.ts';
 import type { Services } from '../../nodes/services.ts';
-import { outsideServices } from '../../runner/outside.ts';
+import { outsideServices } from '../../runner/host/outside.ts';
 import { readCredential } from '../../store/credentials.ts';
 import type { StoredHook } from '../../store/hooks.ts';
 import { messageOf, NodeError, StoreUnavailable } from '../../workflow/errors.ts';

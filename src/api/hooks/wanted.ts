@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { compileWorkflow } from '../../engine/compile.ts';
-import { ParameterReader } from '../../engine/parameters.ts';
+import { ParameterReader } from '../../engine/parameters/reader.ts';
 import type { Env } from '../../env.ts';
 import { scopeOfItem } from '../../expressions/item-scope.ts';
 import { appHookAddressOf } from '../../nodes/apps/hooks/address.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import { evaluator } from '../../runner/evaluator.ts';
-import { bareFacts } from '../../runner/facts.ts';
+import { bareFacts } from '../../runner/host/facts.ts';
 import { readCredential } from '../../store/credentials.ts';
 import { findClaimant, type StoredHook } from '../../store/hooks.ts';
 import { mayReadVariables, readVariables } from '../../store/variables.ts';

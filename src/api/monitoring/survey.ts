@@ -1,6 +1,6 @@
 import { and, eq, gt, isNull } from 'drizzle-orm';
 import { callCoordinator } from '../../coordinator/client.ts';
-import type { Workload } from '../../coordinator/workload.ts';
+import type { Workload } from '../../coordinator/rules/workload.ts';
 import type { Env } from '../../env.ts';
 import { logProblem } from '../../log.ts';
 import { d1, database } from '../../store/database.ts';

@@ -1,5 +1,5 @@
-import { DURATION_BOUNDS_MS, type Totals } from '../../coordinator/totals.ts';
-import type { Workload } from '../../coordinator/workload.ts';
+import { DURATION_BOUNDS_MS, type Totals } from '../../coordinator/history/totals.ts';
+import type { Workload } from '../../coordinator/rules/workload.ts';
 import { FINAL_STATUSES } from '../../workflow/execution.ts';
 import type { Family, Sample } from './exposition.ts';
 import type { Surveyed } from './survey.ts';

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Admission, RunBatch } from '../../coordinator/protocol.ts';
-import { summaryOf } from '../../coordinator/run-batches.ts';
+import { summaryOf } from '../../coordinator/rules/run-batches.ts';
 import { LIMITS } from '../../limits.ts';
-import { boundedKey } from '../../runner/flow-keys.ts';
-import { admissionOf } from '../../runner/start.ts';
+import { boundedKey } from '../../runner/starting/flow-keys.ts';
+import { admissionOf } from '../../runner/starting/start.ts';
 import { removeObjects } from '../../store/files.ts';
 import { isoTime } from '../../time.ts';
 import { FINAL_STATUSES } from '../../workflow/execution.ts';

@@ -1,5 +1,5 @@
 import type { WorkflowConfig } from '../../coordinator/protocol.ts';
-import { startsOf } from '../../engine/check.ts';
+import { startsOf } from '../../engine/checking/check.ts';
 import { type CompiledNode, findTrigger } from '../../engine/compile.ts';
 import type { Env } from '../../env.ts';
 import { parseJson } from '../../formats/json.ts';

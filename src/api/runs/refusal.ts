@@ -1,5 +1,5 @@
 import type { Refusal } from '../../coordinator/protocol.ts';
-import { rateHeaders } from '../../gateway/respond.ts';
+import { rateHeaders } from '../../gateway/answers/respond.ts';
 import { ApiError, errorResponse } from '../errors.ts';
 
 export function refusalResponse(refusal: Refusal): Response {

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { callCoordinator, findExecution } from '../../coordinator/client.ts';
 import { describeOutput } from '../../delivery/result.ts';
-import { toResultData } from '../../engine/run-data.ts';
+import { toResultData } from '../../engine/results/run-data.ts';
 import { type Env, publicUrlOf } from '../../env.ts';
-import { responseTimeoutMs } from '../../runner/await-reply.ts';
-import { startExecution } from '../../runner/start.ts';
+import { responseTimeoutMs } from '../../runner/starting/await-reply.ts';
+import { startExecution } from '../../runner/starting/start.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
 import { DAY_SECONDS } from '../../time.ts';

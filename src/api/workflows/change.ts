@@ -1,6 +1,6 @@
 import { and, eq, inArray, ne } from 'drizzle-orm';
 import type { Env } from '../../env.ts';
-import { routeKey } from '../../gateway/routes-of.ts';
+import { routeKey } from '../../gateway/routing/routes-of.ts';
 import { isAppHook } from '../../nodes/apps/hooks/address.ts';
 import { d1, database, listOf } from '../../store/database.ts';
 import type { HookRow } from '../../store/hooks.ts';

@@ -1,7 +1,7 @@
-import { checkWorkflow } from '../../engine/check.ts';
+import { checkWorkflow } from '../../engine/checking/check.ts';
 import { type CompiledWorkflow, findTrigger } from '../../engine/compile.ts';
-import type { EarlierExecution } from '../../engine/dirty.ts';
-import { partialState } from '../../engine/partial.ts';
+import type { EarlierExecution } from '../../engine/editing/dirty.ts';
+import { partialState } from '../../engine/editing/partial.ts';
 import type { EngineState } from '../../engine/state.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import type { Start } from '../../workflow/execution.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { dirtyNodes, type EarlierExecution } from '../../engine/dirty.ts';
+import { dirtyNodes, type EarlierExecution } from '../../engine/editing/dirty.ts';
 import type { Env } from '../../env.ts';
-import { startExecution } from '../../runner/start.ts';
+import { startExecution } from '../../runner/starting/start.ts';
 import { loadWorkflow } from '../../runner/workflows.ts';
 import { configOf } from '../../store/publications.ts';
 import { loadState } from '../../store/saved-state.ts';

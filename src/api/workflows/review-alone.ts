@@ -1,6 +1,6 @@
-import { checkWorkflow, startsOf } from '../../engine/check.ts';
+import { checkWorkflow, startsOf } from '../../engine/checking/check.ts';
 import { type CompiledNode, type CompiledWorkflow, compileWorkflow } from '../../engine/compile.ts';
-import { type RouteEntry, routeKey, routesOf } from '../../gateway/routes-of.ts';
+import { type RouteEntry, routeKey, routesOf } from '../../gateway/routing/routes-of.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import type { Problem, WorkflowDefinition } from '../../workflow/definition.ts';
 import { isError } from '../../workflow/problems.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { publicUrlOf } from '../../env.ts';
-import { routesOf } from '../../gateway/routes-of.ts';
+import { routesOf } from '../../gateway/routing/routes-of.ts';
 import { LIMITS } from '../../limits.ts';
 import { readListener, removeListener, startListener, type TestListener } from '../../store/test-listeners.ts';
 import { loadVersion } from '../../store/versions.ts';

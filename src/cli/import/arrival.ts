@@ -1,4 +1,4 @@
-import { routesOf } from '../../gateway/routes-of.ts';
+import { routesOf } from '../../gateway/routing/routes-of.ts';
 import { definitionSchema, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { isObject } from '../../workflow/json.ts';
 import { pathOfRoute } from '../../workflow/route-path.ts';

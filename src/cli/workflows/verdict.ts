@@ -1,5 +1,5 @@
 import { reviewAlone } from '../../api/workflows/review-alone.ts';
-import { startsOf } from '../../engine/check.ts';
+import { startsOf } from '../../engine/checking/check.ts';
 import type { CompiledNode } from '../../engine/compile.ts';
 import { credentialReferenceOf, type Problem, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { messageOf } from '../../workflow/errors.ts';

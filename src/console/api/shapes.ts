@@ -1,5 +1,5 @@
 // What the API answers, as far as the console reads it. Times are ISO 8601.
-import type { ResultData } from '../../engine/run-data.ts';
+import type { ResultData } from '../../engine/results/run-data.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
 import type { ExecutionError, ExecutionMode, ExecutionStatus, Hold } from '../../workflow/execution.ts';
 import type { JsonObject } from '../../workflow/json.ts';

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import type { ErrorData, ResultData, TaskData } from '../../engine/run-data.ts';
+import type { ErrorData, ResultData, TaskData } from '../../engine/results/run-data.ts';
 import { StatusBadge } from '../ui/badge.tsx';
 import { CodeBlock } from '../ui/code-block.tsx';
 import { countOf, formatDuration } from '../ui/format.ts';

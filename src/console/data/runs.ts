@@ -1,4 +1,4 @@
-import type { ResultData, TaskData } from '../../engine/run-data.ts';
+import type { ResultData, TaskData } from '../../engine/results/run-data.ts';
 import type { Item } from '../../workflow/items.ts';
 import { getOwn } from '../../workflow/json.ts';
 

@@ -1,5 +1,5 @@
 import type { Edge, Node } from '@xyflow/react';
-import type { ResultData } from '../../engine/run-data.ts';
+import type { ResultData } from '../../engine/results/run-data.ts';
 import type { WorkflowDefinition, WorkflowNode } from '../../workflow/definition.ts';
 import { isInputIndex, type Link, linksOf } from '../../workflow/graph.ts';
 import { itemsFrom, type NodeOutcome, outcomeOf, runsOf } from '../data/runs.ts';

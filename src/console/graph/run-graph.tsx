@@ -1,6 +1,6 @@
 import { Background, Controls, type FitViewOptions, type NodeChange, ReactFlow } from '@xyflow/react';
 import { memo, type ReactNode, useMemo, useState } from 'react';
-import type { ResultData } from '../../engine/run-data.ts';
+import type { ResultData } from '../../engine/results/run-data.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
 import { CARD, type CardNode, toFlow, withMeasure } from './flow.ts';
 import { NodeCard } from './node-card.tsx';

@@ -1,10 +1,10 @@
 // The controls that an event passes before it waits for a slot: debounce, then batch, then singleton.
 import { and, eq, gte, lt } from 'drizzle-orm';
 import { LIMITS } from '../../limits.ts';
-import { drop } from '../endings.ts';
-import type { Ledger } from '../ledger.ts';
+import { drop } from '../rules/endings.ts';
 import { executions } from '../schema.ts';
-import type { Execution } from '../table.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import type { Execution } from '../storage/table.ts';
 import { lines, rangeOf } from './lines.ts';
 import { enterThrottle } from './throttle.ts';
 

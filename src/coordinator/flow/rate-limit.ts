@@ -1,5 +1,5 @@
-import type { Ledger } from '../ledger.ts';
 import type { RateStanding } from '../protocol.ts';
+import type { Ledger } from '../storage/ledger.ts';
 import { SlidingWindow } from './window.ts';
 
 /** Spends one request of the key's budget, if there is one left. */

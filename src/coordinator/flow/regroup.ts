@@ -1,7 +1,7 @@
 // A change of the settings may put the whole backlog in other lines. That is done in SQL, which reads no row into memory.
 import { and, eq, isNotNull, ne, sql } from 'drizzle-orm';
-import type { Ledger } from '../ledger.ts';
 import { executions, throttles } from '../schema.ts';
+import type { Ledger } from '../storage/ledger.ts';
 import { lines, MANUAL_KEY } from './lines.ts';
 
 const { key, line, links, phase, throttleKey } = executions;

@@ -1,9 +1,9 @@
 // Concurrency. A key with a backlog is always either at its limit or in `turns`, so a free slot is never missed.
 import { and, eq, gte, lt } from 'drizzle-orm';
 import { LIMITS } from '../../limits.ts';
-import type { Ledger } from '../ledger.ts';
 import { executions, turns } from '../schema.ts';
-import type { Execution, Row } from '../table.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import type { Execution, Row } from '../storage/table.ts';
 import { keyOfLine, lines, MANUAL_KEY, rangeOf } from './lines.ts';
 
 /** Ahead of any priority, for an execution that goes on with the slot that it kept. */

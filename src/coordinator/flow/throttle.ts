@@ -2,9 +2,9 @@
 // through only those that could start within the lookahead, so that a throttled key holds few concurrency slots.
 import { and, eq, isNotNull, isNull, lte, min, sql } from 'drizzle-orm';
 import type { Flow } from '../../workflow/flow.ts';
-import type { Ledger } from '../ledger.ts';
 import { throttles } from '../schema.ts';
-import type { Execution } from '../table.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import type { Execution } from '../storage/table.ts';
 import { lines } from './lines.ts';
 import { enqueue } from './slots.ts';
 import { SlidingWindow } from './window.ts';

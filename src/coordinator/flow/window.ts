@@ -1,6 +1,6 @@
 import { and, desc, eq, gt, lte, sql } from 'drizzle-orm';
-import type { Ledger } from '../ledger.ts';
 import { hits } from '../schema.ts';
+import type { Ledger } from '../storage/ledger.ts';
 
 /** The hits of one key in the last period. It slides, so no period, wherever it begins, holds more than counted. */
 export class SlidingWindow {

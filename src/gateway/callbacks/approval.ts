@@ -3,7 +3,7 @@ import type { Env } from '../../env.ts';
 import type { ApprovalRequest, Decision } from '../../nodes/waiting/approval.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import { getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
-import { type Declined, refusal } from '../declined.ts';
+import { type Declined, refusal } from '../answers/declined.ts';
 import { inputNameOf, readAnswers } from '../forms/answers.ts';
 import { refuseAnswers } from '../forms/submission.ts';
 import { controlsOf, type Filling } from '../pages/controls.ts';

@@ -1,13 +1,13 @@
 import { loadWorkflow } from '../../runner/workflows.ts';
 import { resumePathOf } from '../../workflow/call-urls.ts';
-import type { Declined } from '../declined.ts';
+import type { Declined } from '../answers/declined.ts';
+import { responseOf } from '../answers/respond.ts';
 import { attachmentHeaders } from '../files.ts';
 import { FORM_BODY } from '../forms/answers.ts';
 import { completionPage, failedPage, formPage, prefilled } from '../forms/pages.ts';
 import { awaitNextPage, leadOn, readCompletion } from '../forms/progress.ts';
 import { answerOnlyPage, hasMorePages, readSubmission } from '../forms/submission.ts';
 import { notice, wantsPage, workingPage } from '../pages/page.ts';
-import { responseOf } from '../respond.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import { awaitAnswer, deliver, notWaiting, standingOf } from './standing.ts';
 import { admitCaller } from './targets.ts';

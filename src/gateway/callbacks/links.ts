@@ -1,8 +1,8 @@
 import { type LinkKind, linkSlotOf } from '../../workflow/call-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
+import { badBody, type Declined, refusal } from '../answers/declined.ts';
 import { OPEN } from '../auth/guard.ts';
 import { type Content, readContent } from '../body/content.ts';
-import { badBody, type Declined, refusal } from '../declined.ts';
 import { FORM_BODY } from '../forms/answers.ts';
 import { verify } from '../verify.ts';
 import type { Found } from './standing.ts';

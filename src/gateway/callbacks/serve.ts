@@ -1,11 +1,11 @@
 import { sameSecret } from '../../signatures/compare.ts';
 import { linkSlotOf, linkTokenOf, resumeTokenOf } from '../../workflow/call-urls.ts';
+import { allowOrigin } from '../answers/cors.ts';
+import { type Declined, refusal } from '../answers/declined.ts';
+import { withHeaders } from '../answers/respond.ts';
 import { IncomingBody } from '../body/incoming.ts';
 import type { Call } from '../call.ts';
-import { allowOrigin } from '../cors.ts';
-import { type Declined, refusal } from '../declined.ts';
 import { notice, wantsPage } from '../pages/page.ts';
-import { withHeaders } from '../respond.ts';
 import type { Target } from '../routing/route-table.ts';
 import { Spool } from '../spool.ts';
 import { serveApproval } from './approval.ts';

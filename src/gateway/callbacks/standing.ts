@@ -1,15 +1,15 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { CallbackCall, CallbackResult, Standing } from '../../coordinator/protocol.ts';
 import type { Env } from '../../env.ts';
-import { awaitReply, responseTimeoutMs } from '../../runner/await-reply.ts';
-import { workflowIdOf } from '../../runner/facts.ts';
+import { workflowIdOf } from '../../runner/host/facts.ts';
+import { awaitReply, responseTimeoutMs } from '../../runner/starting/await-reply.ts';
 import { readHistory } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { FinalStatus, Resumption } from '../../workflow/execution.ts';
 import type { Reply } from '../../workflow/items.ts';
+import { type Declined, refusal } from '../answers/declined.ts';
 import type { Call } from '../call.ts';
-import { type Declined, refusal } from '../declined.ts';
 import type { Spool } from '../spool.ts';
 
 export type Open = Standing & { executionId: string; status: null };

@@ -9,7 +9,7 @@ import type { ExecutionError } from '../../workflow/execution.ts';
 import { describeProblems } from '../../workflow/inputs.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { checkJsonSchema } from '../../workflow/json-schema.ts';
-import { type Declined, refusal } from '../declined.ts';
+import { type Declined, refusal } from '../answers/declined.ts';
 import { Spool } from '../spool.ts';
 import { notOpenYet, readPosted, stateOfLink } from './links.ts';
 import { deliver, type Found, notWaiting, type Open } from './standing.ts';

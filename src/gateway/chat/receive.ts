@@ -3,16 +3,16 @@ import { jsonIn } from '../../formats/json.ts';
 import type { ChatParameters } from '../../nodes/ai/chat/trigger.ts';
 import { serialized, sessionScope } from '../../nodes/ai/memory/serialized.ts';
 import type { ChatMessage } from '../../nodes/ai/supplies.ts';
-import { eventFacts } from '../../runner/facts.ts';
-import { memoryOf } from '../../runner/memory.ts';
+import { eventFacts } from '../../runner/host/facts.ts';
+import { memoryOf } from '../../runner/host/memory.ts';
 import { readTrigger } from '../../runner/trigger-parameters.ts';
 import { loadWorkflow } from '../../runner/workflows.ts';
 import type { Item } from '../../workflow/items.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
 import type { Result } from '../admit.ts';
-import { refusal } from '../declined.ts';
-import type { Endpoint } from '../endpoint.ts';
-import { compileFormula } from '../formula.ts';
+import { refusal } from '../answers/declined.ts';
+import type { Endpoint } from '../routing/endpoint.ts';
+import { compileFormula } from '../routing/formula.ts';
 import { chatPage } from './page.ts';
 
 /** The item for a chat's message, or the answer to a request that starts nothing: the page, or earlier messages. */

@@ -3,9 +3,9 @@ import type { Completion } from '../../nodes/forms/completion.ts';
 import type { Form } from '../../nodes/forms/fields.ts';
 import { replyWith } from '../../nodes/webhook/reply.ts';
 import type { FileStore } from '../../workflow/items.ts';
+import { responseOf } from '../answers/respond.ts';
 import { controlsOf, type Filling, valuesIn } from '../pages/controls.ts';
 import { cleaned, notice, pageResponse } from '../pages/page.ts';
-import { responseOf } from '../respond.ts';
 import type { Entered } from './answers.ts';
 
 /** The hidden input that names the page of a form with several. */

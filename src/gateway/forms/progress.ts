@@ -2,8 +2,8 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
 import { type Completion, completionOf } from '../../nodes/forms/completion.ts';
-import { awaitReply } from '../../runner/await-reply.ts';
-import { workflowIdOf } from '../../runner/facts.ts';
+import { workflowIdOf } from '../../runner/host/facts.ts';
+import { awaitReply } from '../../runner/starting/await-reply.ts';
 import { resumePathOf } from '../../workflow/call-urls.ts';
 import type { FileStore } from '../../workflow/items.ts';
 import type { Call } from '../call.ts';

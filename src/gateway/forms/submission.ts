@@ -7,12 +7,12 @@ import type { ExecutionMode } from '../../workflow/execution.ts';
 import { descendantsOf } from '../../workflow/graph.ts';
 import type { FileStore, Item, Reply } from '../../workflow/items.ts';
 import { isObject } from '../../workflow/json.ts';
+import { badBody, type Declined, refusal } from '../answers/declined.ts';
+import { responseOf } from '../answers/respond.ts';
+import { answerAccepted } from '../answers/verdicts.ts';
 import type { Arrival } from '../arrival.ts';
 import { readContent } from '../body/content.ts';
-import { badBody, type Declined, refusal } from '../declined.ts';
 import { wantsPage } from '../pages/page.ts';
-import { responseOf } from '../respond.ts';
-import { answerAccepted } from '../verdicts.ts';
 import { type FieldProblem, FORM_BODY, readAnswers } from './answers.ts';
 import { failedPage, formPage, PAGE_INPUT, submittedPage } from './pages.ts';
 

@@ -1,13 +1,13 @@
-import type { Event } from '../../runner/start.ts';
-import { submit, type Verdict } from '../../runner/submit.ts';
+import type { Event } from '../../runner/starting/start.ts';
+import { submit, type Verdict } from '../../runner/starting/submit.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { claimListener, readListening, settleListener } from '../../store/test-listeners.ts';
 import { loadVersion } from '../../store/versions.ts';
 import type { Call } from '../call.ts';
-import { createEndpoint, type Endpoint } from '../endpoint.ts';
-import { type RouteEntry, routesOf } from '../routes-of.ts';
+import { createEndpoint, type Endpoint } from './endpoint.ts';
 import { parametersOf, RouteTable, type Target } from './route-table.ts';
 import type { Match, Routes } from './routes.ts';
+import { type RouteEntry, routesOf } from './routes-of.ts';
 import { SharedCheck } from './shared-check.ts';
 
 type DraftRoute = RouteEntry & { workflowId: string; versionId: string };

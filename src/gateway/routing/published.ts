@@ -1,11 +1,11 @@
-import { submit } from '../../runner/submit.ts';
+import { submit } from '../../runner/starting/submit.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { type PublishedRoute, readRouteStamp, readRoutes } from '../../store/published-routes.ts';
 import type { Call } from '../call.ts';
-import { createEndpoint, type Endpoint } from '../endpoint.ts';
-import { routesOf } from '../routes-of.ts';
+import { createEndpoint, type Endpoint } from './endpoint.ts';
 import { parametersOf, RouteTable, type Target } from './route-table.ts';
 import type { Match, Routes } from './routes.ts';
+import { routesOf } from './routes-of.ts';
 import { SharedCheck } from './shared-check.ts';
 
 /** A hit needs no check, since its coordinator refuses a stale one. This lets a new, more exact path take over. */

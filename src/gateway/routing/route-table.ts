@@ -1,4 +1,4 @@
-import type { RouteEntry } from '../routes-of.ts';
+import type { RouteEntry } from './routes-of.ts';
 
 /** What a request asks for. */
 export interface Target {

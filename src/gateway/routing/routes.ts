@@ -1,7 +1,7 @@
-import type { Event } from '../../runner/start.ts';
-import type { Verdict } from '../../runner/submit.ts';
+import type { Event } from '../../runner/starting/start.ts';
+import type { Verdict } from '../../runner/starting/submit.ts';
 import type { Call } from '../call.ts';
-import type { Endpoint } from '../endpoint.ts';
+import type { Endpoint } from './endpoint.ts';
 import type { Target } from './route-table.ts';
 
 export interface Match {

@@ -10,7 +10,7 @@ import type { WorkflowDefinition } from '../../workflow/definition.ts';
 import { messageOf, StoreUnavailable } from '../../workflow/errors.ts';
 import type { ChildRequest, ChildResult, Resumption } from '../../workflow/execution.ts';
 import type { Item } from '../../workflow/items.ts';
-import { workflowIdOf } from '../facts.ts';
+import { workflowIdOf } from '../host/facts.ts';
 import { startOnce, triggerOf } from './start-once.ts';
 
 export async function startChild(env: Env, errand: ErrandOf<'startChild'>): Promise<Findings> {

@@ -3,7 +3,7 @@ import { type Env, publicUrlOf } from '../../env.ts';
 import { logProblem } from '../../log.ts';
 import { loadVersion } from '../../store/versions.ts';
 import type { JsonObject } from '../../workflow/json.ts';
-import { workflowIdOf } from '../facts.ts';
+import { workflowIdOf } from '../host/facts.ts';
 import { findHandler, startOnce } from './start-once.ts';
 
 export async function startErrorWorkflow(env: Env, errand: ErrandOf<'startErrorWorkflow'>): Promise<Findings> {

@@ -5,7 +5,7 @@ import type { Trigger } from '../../nodes/definition.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { DAY_SECONDS } from '../../time.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
-import { type Event, startExecution } from '../start.ts';
+import { type Event, startExecution } from '../starting/start.ts';
 import { loadWorkflow } from '../workflows.ts';
 
 /** Far longer than an errand stays unsettled once it has been done. */

@@ -10,9 +10,9 @@ import { fileStore, removeObjects } from '../../store/files.ts';
 import { credentialReferenceOf, type WorkflowNode } from '../../workflow/definition.ts';
 import { Backoff, StoreUnavailable } from '../../workflow/errors.ts';
 import { getOwn } from '../../workflow/json.ts';
-import { servicesFor } from '../services.ts';
-import { admissionOf, type Event } from '../start.ts';
-import { changesBetween } from '../static-data.ts';
+import { servicesFor } from '../host/services.ts';
+import { changesBetween } from '../host/static-data.ts';
+import { admissionOf, type Event } from '../starting/start.ts';
 import { readTrigger } from '../trigger-parameters.ts';
 
 type Tick = ErrandOf<'tick'>;

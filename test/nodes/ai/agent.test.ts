@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkWorkflow } from '../../../src/engine/check.ts';
+import { checkWorkflow } from '../../../src/engine/checking/check.ts';
 import { catalog } from '../../../src/nodes/catalog.ts';
 import { Backoff } from '../../../src/workflow/errors.ts';
 import { filesInMemory, manual, run } from '../../support/engine.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkWorkflow } from '../../../src/engine/check.ts';
+import { checkWorkflow } from '../../../src/engine/checking/check.ts';
 import { catalog } from '../../../src/nodes/catalog.ts';
 import type { Services } from '../../../src/nodes/services.ts';
 import { manual, run } from '../../support/engine.ts';

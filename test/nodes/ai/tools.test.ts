@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { advance } from '../../../src/engine/advance.ts';
-import { checkWorkflow } from '../../../src/engine/check.ts';
+import { checkWorkflow } from '../../../src/engine/checking/check.ts';
 import { compileWorkflow } from '../../../src/engine/compile.ts';
 import { beginState, resume } from '../../../src/engine/state.ts';
 import { calculate } from '../../../src/nodes/ai/tools/arithmetic.ts';

@@ -1,6 +1,6 @@
 // The items are those that n8n 2.40.7 gave for the same answers of a server on loopback.
 import { expect, test } from 'vitest';
-import { checkWorkflow } from '../../../src/engine/check.ts';
+import { checkWorkflow } from '../../../src/engine/checking/check.ts';
 import { catalog } from '../../../src/nodes/catalog.ts';
 import { filesInMemory, manual, run } from '../../support/engine.ts';
 import { ai, KEY, modelServer, uses, withSubNodes } from './support.ts';

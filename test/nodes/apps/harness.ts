@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { checkWorkflow } from '../../../src/engine/check.ts';
+import { checkWorkflow } from '../../../src/engine/checking/check.ts';
 import { catalog } from '../../../src/nodes/catalog.ts';
 import { filesInMemory, manual, node, runNode, workflow } from '../../support/engine.ts';
 import { type Answer, listen, type Received } from '../../support/server.ts';

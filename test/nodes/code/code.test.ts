@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkWorkflow } from '../../../src/engine/check.ts';
+import { checkWorkflow } from '../../../src/engine/checking/check.ts';
 import { code as codeNode } from '../../../src/nodes/code/code.ts';
 import { StoreUnavailable } from '../../../src/workflow/errors.ts';
 import { catalogWith, code, filesInMemory, manual, node, runNode, workflow } from '../../support/engine.ts';

@@ -1,4 +1,4 @@
-import { Capacity } from '../../../src/coordinator/capacity.ts';
+import { Capacity } from '../../../src/coordinator/capacity/capacity.ts';
 import type { Admission, Exchange, QueueMessage, Wake, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
 import type { ExecutionRecord } from '../../../src/store/schema/history.ts';
 import { Model } from '../model/model.ts';

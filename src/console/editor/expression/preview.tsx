@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useContext } from 'react';
-import type { Preview } from '../../../engine/preview.ts';
+import type { Preview } from '../../../engine/editing/preview.ts';
 import { FROM_AI_SPELLINGS } from '../../../expressions/names.ts';
 import { api, at } from '../../api/client.ts';
 import type { JsonPath } from '../../data/tree-rows.ts';

@@ -1,4 +1,4 @@
-import type { ResultData } from '../../../engine/run-data.ts';
+import type { ResultData } from '../../../engine/results/run-data.ts';
 import type { WorkflowDefinition } from '../../../workflow/definition.ts';
 import { ancestorsOf, buildGraph, nodesServedBy } from '../../../workflow/graph.ts';
 import type { Item } from '../../../workflow/items.ts';

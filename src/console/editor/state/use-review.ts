@@ -1,5 +1,5 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
-import type { DirtyReason } from '../../../engine/dirty.ts';
+import type { DirtyReason } from '../../../engine/editing/dirty.ts';
 import type { Problem, WorkflowDefinition } from '../../../workflow/definition.ts';
 import { api, at } from '../../api/client.ts';
 import type { ExecutionWithData } from '../../api/shapes.ts';

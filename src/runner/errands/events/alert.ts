@@ -3,7 +3,7 @@ import type { Env } from '../../../env.ts';
 import { logProblem } from '../../../log.ts';
 import { readCredential } from '../../../store/credentials.ts';
 import { DAY_MS } from '../../../time.ts';
-import { outsideMail } from '../../outside.ts';
+import { outsideMail } from '../../host/outside.ts';
 import { findHandler, startOnce } from '../start-once.ts';
 import { outgoingOf } from './publish.ts';
 

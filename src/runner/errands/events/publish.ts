@@ -16,7 +16,7 @@ import { Interruption } from '../../../workflow/errors.ts';
 import type { OutgoingEvent } from '../../../workflow/events.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { evaluator } from '../../evaluator.ts';
-import { bareFacts } from '../../facts.ts';
+import { bareFacts } from '../../host/facts.ts';
 
 const ROUNDS_IN_AN_ERRAND = 5;
 const CHARACTERS_IN_A_CALL = 4_000_000;

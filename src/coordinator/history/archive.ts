@@ -1,0 +1,146 @@
+// What goes to the history, and what leaves the coordinator once it is there.
+
+import { inArray, sql } from 'drizzle-orm';
+import { listOf } from '../../store/database.ts';
+import type { ExecutionRecord } from '../../store/schema/history.ts';
+import { sequenceAt, timeOfSequence } from '../../workflow/ids.ts';
+import { forgetRestedGates } from '../flow/throttle.ts';
+import { forgetOldHits } from '../flow/window.ts';
+import { forgetOldDeliveries } from '../rules/deliveries.ts';
+import { holdOf } from '../rules/holds.ts';
+import { executions, outdated } from '../schema.ts';
+import { ARCHIVE_DELAY_MS, type Ledger, statusOf } from '../storage/ledger.ts';
+import type { Body, Execution } from '../storage/table.ts';
+import { addUp } from './totals.ts';
+
+const ROWS_AT_ONCE = 200;
+const CHARACTERS_AT_ONCE = 4_000_000;
+
+/** Unfinished executions are listed from the history, but their data is read from the coordinator. */
+const NO_BODY: Body = { journal: '', cursor: null, request: null, reply: null, resumption: null };
+
+export interface Shipment {
+  records: ExecutionRecord[];
+  ended: number[];
+  /** Each with the state that was shipped, to tell whether it has moved since. */
+  unfinished: { seq: number; stamp: string }[];
+  isFull: boolean;
+}
+
+/** Which unfinished executions a shipment takes: those that are old enough, or all. It always takes the ended. */
+export type Reach = 'due' | 'all';
+
+/** Gathers what the history lacks. */
+export function nextShipment(ledger: Ledger, reach: Reach): Shipment | undefined {
+  const isBehind = noteUnmirrored(ledger, reach === 'all' ? ledger.marks.lastSeq : sequenceAt(ledger.mirrorUpTo + 1));
+  const shipment: Shipment = { records: [], ended: [], unfinished: [], isFull: false };
+  let characters = 0;
+  const add = (execution: Execution, body: Body): void => {
+    shipment.records.push(recordOf(ledger, execution, body));
+    characters +=
+      body.journal.length + (body.cursor?.length ?? 0) + (body.request?.length ?? 0) + (body.reply?.length ?? 0);
+  };
+
+  for (const [execution, body] of ledger.executions.withBodies(ledger.executions.ended(ROWS_AT_ONCE))) {
+    if (characters > CHARACTERS_AT_ONCE) break;
+    shipment.ended.push(execution.seq);
+    if (isSaved(ledger, execution)) add(execution, body);
+    // Retention removes the rest later: its files may still be read, and a write that stalled must find that it has ended.
+    else if (execution.links?.objectPrefixes || execution.seq <= ledger.marks.mirroredSeq) add(execution, NO_BODY);
+  }
+  for (const { seq } of ledger.db.select().from(outdated).limit(ROWS_AT_ONCE).all()) {
+    const execution = ledger.executions.get(seq);
+    if (!execution || execution.phase === 'ended' || characters > CHARACTERS_AT_ONCE) continue;
+    add(execution, { ...NO_BODY, request: ledger.executions.bodyOf(execution).request });
+    shipment.unfinished.push({ seq, stamp: stampOf(execution) });
+  }
+  const rows = shipment.ended.length + shipment.unfinished.length;
+  return rows > 0
+    ? { ...shipment, isFull: isBehind || rows >= ROWS_AT_ONCE || characters > CHARACTERS_AT_ONCE }
+    : undefined;
+}
+
+/** Lets go of what the history now has. */
+export function confirmShipment(ledger: Ledger, { ended, unfinished }: Shipment): void {
+  const unchanged = unfinished.filter(({ seq, stamp }) => {
+    const execution = ledger.executions.get(seq);
+    return !execution || stampOf(execution) === stamp;
+  });
+  const gone = ledger.db
+    .delete(executions)
+    .where(inArray(executions.seq, listOf(ended)))
+    .returning({ status: executions.status, startedAt: executions.startedAt, since: executions.since })
+    .all();
+  ledger.db
+    .delete(outdated)
+    .where(inArray(outdated.seq, listOf([...ended, ...unchanged.map(({ seq }) => seq)])))
+    .run();
+  if (gone.length > 0) ledger.mark({ rows: ledger.marks.rows - gone.length, totals: addUp(ledger.marks.totals, gone) });
+
+  // These grow only with traffic, so clearing them along with it keeps them bounded and lets an idle workflow sleep.
+  const most = ROWS_AT_ONCE * 2;
+  forgetOldDeliveries(ledger, most);
+  forgetOldHits(ledger, most);
+  forgetRestedGates(ledger, most);
+}
+
+export function nextShipmentAt(ledger: Ledger): number {
+  const [ended] = ledger.executions.ended(1);
+  const [young] = ledger.executions.after(ledger.marks.mirroredSeq, 1);
+  const hasOutdated = ledger.db.select().from(outdated).limit(1).get() !== undefined;
+  return Math.min(
+    ended ? ended.since + ARCHIVE_DELAY_MS : Number.POSITIVE_INFINITY,
+    young ? ledger.mirrorAt(timeOfSequence(young.seq)) : Number.POSITIVE_INFINITY,
+    hasOutdated ? ledger.now + ARCHIVE_DELAY_MS : Number.POSITIVE_INFINITY,
+  );
+}
+
+export function recordOf(ledger: Ledger, execution: Execution, body: Body): ExecutionRecord {
+  const { versionId, mode, createdAt, startedAt, deliveryId, error, links, phase } = execution;
+  return {
+    id: ledger.idOf(execution),
+    workflowId: ledger.config.workflowId,
+    versionId,
+    mode,
+    status: statusOf(execution),
+    listed: !links?.mergedInto && (phase !== 'ended' || isSaved(ledger, execution)),
+    createdAt,
+    startedAt,
+    stoppedAt: phase === 'ended' ? execution.since : null,
+    deliveryId,
+    error,
+    hold: holdOf(ledger, execution) ?? null,
+    links,
+    reply: body.reply,
+    request: body.request,
+    cursor: body.cursor,
+    journal: body.journal,
+  };
+}
+
+/** True if it has left some for the next time. */
+function noteUnmirrored(ledger: Ledger, upTo: number): boolean {
+  const { mirroredSeq, lastSeq } = ledger.marks;
+  if (mirroredSeq >= Math.min(upTo, lastSeq)) return false;
+  const due = ledger.executions.phasesBetween(mirroredSeq, upTo, ROWS_AT_ONCE);
+  const unfinished = due.filter(({ phase }) => phase !== 'ended').map(({ seq }) => seq);
+  if (unfinished.length > 0)
+    ledger.db
+      .insert(outdated)
+      .select(sql`select value from ${listOf(unfinished)} where true`)
+      .onConflictDoNothing()
+      .run();
+  const last = due.at(-1);
+  if (last) ledger.mark({ mirroredSeq: last.seq });
+  return due.length === ROWS_AT_ONCE;
+}
+
+/** What was dropped or crashed is always kept: that is the only trace of an event that was answered 2xx. */
+function isSaved({ config: { save } }: Ledger, { mode, status }: Execution): boolean {
+  if (mode === 'manual') return save.manual;
+  return status === 'success' ? save.success : status !== 'error' || save.error;
+}
+
+function stampOf({ phase, since, token, wait }: Execution): string {
+  return `${phase} ${since} ${token} ${wait?.child?.executionId}`;
+}

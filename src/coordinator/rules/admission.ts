@@ -1,0 +1,123 @@
+import { LIMITS } from '../../limits.ts';
+import { newSecret } from '../../workflow/call-urls.ts';
+import type { ExecutionMode } from '../../workflow/execution.ts';
+import type { KeyedControl } from '../../workflow/flow.ts';
+import { takeIn } from '../flow/intake.ts';
+import { concurrencyKey, MANUAL_KEY } from '../flow/lines.ts';
+import { spendRate } from '../flow/rate-limit.ts';
+import type { Admission, AdmissionResult, RunBatchRequest, RunsResult } from '../protocol.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import type { Row } from '../storage/table.ts';
+import { findDuplicate, rememberDelivery } from './deliveries.ts';
+import { leaseAtOnce, takeAhead } from './leases.ts';
+import { findRunBatch, noteRuns, openRunBatch } from './run-batches.ts';
+
+// What nobody would send again is never refused, and what someone awaits by its id is never merged or replaced.
+const FROM_OUTSIDE: readonly KeyedControl[] = ['rateLimit', 'debounce', 'batch', 'singleton', 'throttle'];
+const CONTROLS: Record<ExecutionMode, readonly KeyedControl[]> = {
+  webhook: FROM_OUTSIDE,
+  cli: FROM_OUTSIDE,
+  trigger: ['debounce', 'batch', 'singleton', 'throttle'],
+  error: ['debounce', 'batch', 'singleton', 'throttle'],
+  integrated: ['singleton', 'throttle'],
+  retry: ['throttle'],
+  manual: [],
+};
+
+/** Stores an event unless it is a duplicate or over a limit. A refusal changes nothing. */
+export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
+  const { deduplicate } = admission;
+  if (ledger.config.deleted) return { outcome: 'stale' };
+  const duplicate = deduplicate && findDuplicate(ledger, deduplicate);
+  if (duplicate) return duplicate;
+  if (!admission.links?.runBatch && !hasRoomFor(ledger, 1)) return { outcome: 'full' };
+
+  const rateKey = keyFor(ledger, admission, 'rateLimit');
+  const spent = rateKey === undefined ? undefined : spendRate(ledger, rateKey);
+  if (spent && !spent.allowed) return { outcome: 'rateLimited', rate: spent.rate };
+
+  const event = ledger.add(rowFor(ledger, admission));
+  // The record is written first because flow control may end the event at once, and its answer belongs there.
+  if (deduplicate) rememberDelivery(ledger, deduplicate, event.seq);
+  const joined = takeIn(ledger, event);
+  // A batch that is dropped before it runs leaves each of its events in the history by itself.
+  const execution = joined.phase === 'ended' ? event : joined;
+  if (deduplicate && execution !== event) rememberDelivery(ledger, deduplicate, execution.seq);
+  const accepted = { outcome: 'accepted', executionId: ledger.idOf(execution), rate: spent?.rate } as const;
+  if (admission.ahead && takeAhead(ledger, execution, admission.ahead)) return { ...accepted, tookAhead: true };
+  return { ...accepted, lease: admission.wantsLease ? leaseAtOnce(ledger, execution) : undefined };
+}
+
+/** Stores all runs of a batch or none. */
+export function admitRuns(ledger: Ledger, request: RunBatchRequest, admissions: Admission[]): RunsResult {
+  if (ledger.config.deleted) return { outcome: 'stale' };
+  const first = request.key === null ? undefined : findRunBatch(ledger, { key: request.key });
+  if (first)
+    return first.fingerprint === request.fingerprint ? { outcome: 'duplicate', batch: first } : { outcome: 'conflict' };
+  if (!hasRoomFor(ledger, admissions.length)) return { outcome: 'full' };
+  openRunBatch(ledger, request, admissions.length);
+  const results = admissions.map((admission) => admit(ledger, admission));
+  const executionIds = results.flatMap((result) => (result.outcome === 'accepted' ? [result.executionId] : []));
+  return { outcome: 'accepted', batch: noteRuns(ledger, request.id, executionIds) };
+}
+
+function hasRoomFor({ marks, bytes }: Ledger, events: number): boolean {
+  return marks.rows + events <= LIMITS.backlogEvents && bytes < LIMITS.backlogBytes;
+}
+
+function keyFor({ config }: Ledger, { mode, keys, links }: Admission, control: KeyedControl): string | undefined {
+  const controls = CONTROLS[links?.runBatch ? 'integrated' : mode];
+  return config.flow[control] && controls.includes(control) ? (keys[control] ?? '') : undefined;
+}
+
+function slotKeyFor({ config }: Ledger, { mode, keys, links }: Admission): string {
+  if (mode === 'manual') return MANUAL_KEY;
+  const level = links?.underOrdered && config.flow.concurrency?.ordered ? links.depth : 0;
+  return concurrencyKey(keys.concurrency ?? '', level);
+}
+
+function rowFor(ledger: Ledger, admission: Admission): Omit<Row, 'seq'> {
+  const debounce = keyFor(ledger, admission, 'debounce');
+  const batch = keyFor(ledger, admission, 'batch');
+  const singleton = keyFor(ledger, admission, 'singleton');
+  return {
+    phase: 'queued',
+    since: ledger.now,
+    resident: false,
+    line: null,
+    rank: 0 - (admission.keys.priority ?? 0),
+    dueAt: null,
+    key: slotKeyFor(ledger, admission),
+    intake:
+      (debounce ?? batch ?? singleton) === undefined ? null : { debounce, batch, singleton, bytes: admission.bytes },
+    throttleKey: keyFor(ledger, admission, 'throttle') ?? null,
+    singletonKey: null,
+    dedupeKey: admission.deduplicate?.key ?? null,
+    token: 0,
+    checkpoint: 0,
+    lane: null,
+    leaseUntil: null,
+    lostLeases: 0,
+    retries: 0,
+    deadline: null,
+    mode: admission.mode,
+    versionId: admission.versionId,
+    origin: admission.origin ?? null,
+    secret: admission.links?.secret ?? newSecret(),
+    createdAt: Math.min(ledger.now, admission.ahead?.startedAt ?? ledger.now),
+    startedAt: null,
+    status: null,
+    error: null,
+    owesReply: admission.awaited,
+    hadCallbacks: false,
+    batch: null,
+    wait: null,
+    links: admission.links ?? null,
+    deliveryId: admission.request?.deliveryId ?? null,
+    resumption: null,
+    reply: null,
+    request: admission.request?.content ?? null,
+    cursor: admission.state.cursor,
+    journal: admission.state.journal,
+  };
+}

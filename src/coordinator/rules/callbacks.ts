@@ -1,0 +1,98 @@
+import { and, eq } from 'drizzle-orm';
+import type { Packed } from '../../store/packed.ts';
+import { enqueue } from '../flow/slots.ts';
+import type { CallbackCall, CallbackResult, Standing, StoredWait } from '../protocol.ts';
+import { callbacks } from '../schema.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import type { Execution, Row } from '../storage/table.ts';
+
+type Call = typeof callbacks.$inferSelect;
+
+/** Ends the wait that the call is meant for, or keeps the call for a wait that is still to come. */
+export function takeCallback(ledger: Ledger, call: CallbackCall): CallbackResult {
+  const execution = ledger.find(call.executionId);
+  if (!execution || execution.phase === 'ended') return 'conflict';
+  const { slot, fingerprint, resumption, keepAfter } = call;
+  const earlier = callsOf(ledger, execution);
+  const { node: waiting, callback } = execution.wait ?? {};
+  const isRepeat = earlier.some((other) => other.fingerprint === fingerprint);
+
+  // A call that names no node found no wait open. If it is a repeat, it must not end one that has opened since.
+  if (callback?.slot === slot && (call.node === undefined ? !(isRepeat && keepAfter) : call.node === waiting)) {
+    record(ledger, execution, earlier, { slot, fingerprint, usedBy: waiting });
+    enqueue(ledger, execution, { wait: null, resumption, ...afterCall(execution, call) });
+    return 'resumed';
+  }
+
+  const position = (callback ? waiting : earlier.findLast(({ usedBy }) => usedBy !== null)?.usedBy) ?? null;
+  const isSpokenFor = earlier.some((other) => other.slot === slot && other.usedBy === null);
+  if (isRepeat || isSpokenFor || (keepAfter && !keepAfter.includes(position))) return 'conflict';
+  record(ledger, execution, earlier, { slot, fingerprint, resumption });
+  ledger.executions.update(execution, afterCall(execution, call));
+  return 'kept';
+}
+
+/** Readies the execution for a wait on a call, and gives the call if it has come early. */
+export function expectCallback(ledger: Ledger, execution: Execution, wait: StoredWait): Packed | undefined {
+  const { links, secret } = execution;
+  if (!links?.secret) ledger.executions.update(execution, { links: { ...links, secret } });
+  const calls = callsOf(ledger, execution);
+  const early = calls.find((call) => call.usedBy === null && call.slot === wait.callback?.slot);
+  if (!early?.resumption) return undefined;
+  // It moves to the end, since the order of the used calls tells how far the execution has come.
+  ledger.db
+    .update(callbacks)
+    .set({ resumption: null, usedBy: wait.node ?? '', number: nextNumber(calls) })
+    .where(and(eq(callbacks.seq, early.seq), eq(callbacks.number, early.number)))
+    .run();
+  return early.resumption;
+}
+
+/** Closes a wait whose time is up, so that a late call is not taken for an early one. */
+export function closeCallback(ledger: Ledger, execution: Execution): void {
+  const { node, callback } = execution.wait ?? {};
+  if (!callback) return;
+  const { slot } = callback;
+  record(ledger, execution, callsOf(ledger, execution), { slot, fingerprint: slot, usedBy: node });
+}
+
+export function standingOf(ledger: Ledger, execution: Execution): Standing {
+  const { secret, status, versionId, mode, wait } = execution;
+  const closed = callsOf(ledger, execution).flatMap(({ slot, usedBy }) =>
+    usedBy === null ? [] : [{ slot, node: usedBy }],
+  );
+  return { secret, status, versionId, mode, config: ledger.config, wait: wait ?? undefined, closed };
+}
+
+function callsOf(ledger: Ledger, { seq, hadCallbacks }: Execution): Call[] {
+  return hadCallbacks
+    ? ledger.db.select().from(callbacks).where(eq(callbacks.seq, seq)).orderBy(callbacks.number).all()
+    : [];
+}
+
+function nextNumber(calls: Call[]): number {
+  return (calls.at(-1)?.number ?? 0) + 1;
+}
+
+function record(
+  ledger: Ledger,
+  execution: Execution,
+  earlier: Call[],
+  call: Omit<typeof callbacks.$inferInsert, 'seq' | 'number'>,
+): void {
+  ledger.db
+    .insert(callbacks)
+    .values({ seq: execution.seq, number: nextNumber(earlier), ...call })
+    .run();
+  ledger.executions.update(execution, { hadCallbacks: true });
+}
+
+function afterCall({ links, owesReply }: Execution, { awaited, objectPrefixes = [] }: CallbackCall): Partial<Row> {
+  return {
+    // The next answer is this caller's, and no longer the one that the first sender's duplicates get.
+    ...(awaited && !owesReply && { owesReply: true, reply: null, dedupeKey: null }),
+    ...(objectPrefixes.length > 0 && {
+      links: { ...links, objectPrefixes: [...(links?.objectPrefixes ?? []), ...objectPrefixes] },
+    }),
+  };
+}

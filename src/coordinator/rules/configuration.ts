@@ -1,0 +1,39 @@
+import { retimeIntake } from '../flow/intake.ts';
+import { regroupSlots, regroupThrottled } from '../flow/regroup.ts';
+import { reassignSlots } from '../flow/slots.ts';
+import { retimeGates } from '../flow/throttle.ts';
+import type { WorkflowConfig } from '../protocol.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import { resetTicks } from './ticks.ts';
+
+/**
+ * Adopts a newer configuration and applies it to the backlog. False when `config` is older than the one held.
+ * Every admission brings its gateway's copy, so a change that never reached the coordinator heals by itself.
+ */
+export function configure(ledger: Ledger, config: WorkflowConfig): boolean {
+  const before = ledger.isConfigured ? ledger.config : undefined;
+  if (before && config.revision <= before.revision) return config.revision === before.revision;
+  ledger.config = config;
+  resetTicks(ledger, before);
+  if (!before) return true;
+
+  const [was, is] = [before.flow, config.flow];
+  const isPauseChanged = before.paused !== config.paused;
+  const hasNewPace = differ(was.throttle, is.throttle) || (isPauseChanged && is.throttle !== undefined);
+  if (hasNewPace || differ(was.concurrency, is.concurrency) || isPauseChanged || config.deleted) {
+    reassignSlots(ledger, () => {
+      const lostKey = was.concurrency?.key && !is.concurrency?.key;
+      if (lostKey || !was.concurrency?.ordered !== !is.concurrency?.ordered) regroupSlots(ledger);
+      if (!hasNewPace) return;
+      regroupThrottled(ledger);
+      retimeGates(ledger, was.throttle);
+    });
+  }
+  if (differ(was.debounce, is.debounce) || differ(was.batch, is.batch)) retimeIntake(ledger);
+  if (config.deleted) ledger.wakeBy(ledger.now);
+  return true;
+}
+
+function differ(a: unknown, b: unknown): boolean {
+  return JSON.stringify(a) !== JSON.stringify(b);
+}

@@ -1,0 +1,67 @@
+import { LIMITS } from '../../limits.ts';
+import type { Hold } from '../../workflow/execution.ts';
+import { keyOfLine, MANUAL_KEY, userKeyOf } from '../flow/lines.ts';
+import { limitOf, roomOf } from '../flow/slots.ts';
+import { gateOpensAt } from '../flow/throttle.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import type { Execution } from '../storage/table.ts';
+
+/** Says why an execution is not running. */
+export function holdOf(ledger: Ledger, execution: Execution): Hold | undefined {
+  const cause = causeOf(ledger, execution);
+  return cause && { ...cause, since: execution.since };
+}
+
+function causeOf(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | undefined {
+  const { phase, line, dueAt } = execution;
+  const key = (line && keyOfLine(line)) || undefined;
+  const until = dueAt ?? undefined;
+  switch (phase) {
+    case 'debounced':
+      return { by: 'debounce', key, until, message: 'It waits to see whether a later event replaces it.' };
+    case 'batching':
+      return { by: 'batch', key, until, message: `Its batch is open, with ${execution.batch?.events} events so far.` };
+    case 'throttled': {
+      const limit = ledger.config.flow.throttle?.limit;
+      return {
+        by: 'throttle',
+        key,
+        limit,
+        until: gateOpensAt(ledger, key ?? ''),
+        message: 'It waits for the throttle.',
+      };
+    }
+    case 'queued':
+      return causeOfQueueing(ledger, execution);
+    case 'ready':
+      return ledger.permits > 0
+        ? { by: 'runner', message: 'It has a slot, and a runner is being woken.' }
+        : { by: 'instanceLimit', message: 'The instance runs as many executions as WEIR_CONCURRENCY_LIMIT allows.' };
+    case 'waiting':
+      return causeOfWaiting(execution);
+    default:
+      return undefined;
+  }
+}
+
+function causeOfQueueing(ledger: Ledger, { key }: Execution): Omit<Hold, 'since'> {
+  if (ledger.config.paused && key !== MANUAL_KEY) return { by: 'paused', message: 'The workflow is paused.' };
+  if (roomOf(ledger, key) > 0) {
+    const limit = LIMITS.runningOverAllKeys;
+    return { by: 'workflowLimit', limit, message: `The workflow runs ${limit} executions over all its keys.` };
+  }
+  const limit = limitOf(ledger, key);
+  return {
+    by: 'concurrency',
+    key: userKeyOf(key) || undefined,
+    limit,
+    message: `The concurrency limit of ${limit} is reached.`,
+  };
+}
+
+function causeOfWaiting({ wait }: Execution): Omit<Hold, 'since'> | undefined {
+  if (!wait) return undefined;
+  const { node, until, callback, child, reason } = wait;
+  const by = (callback && 'callback') ?? (child && 'child') ?? 'timer';
+  return { by, node, until, callback, childId: child?.executionId, message: `It is waiting for ${reason}.` };
+}

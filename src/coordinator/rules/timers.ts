@@ -1,0 +1,53 @@
+import { isNotNull, min } from 'drizzle-orm';
+import { passBatch, passDebounce } from '../flow/intake.ts';
+import { nextGateAt, openDueGates } from '../flow/throttle.ts';
+import { executions } from '../schema.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import type { Execution } from '../storage/table.ts';
+import { cancel, timeOut } from './endings.ts';
+import { expireLeases, nextExpiryAt } from './leases.ts';
+import { nextErrandAt } from './outbox.ts';
+import { resumeByTimer } from './waits.ts';
+
+/** Keeps one transaction short. What is left over is still due, so the alarm comes again at once. */
+const TIMERS_AT_ONCE = 500;
+
+/** Does all that is due. Calling it early, late or twice does no harm. */
+export function fireTimers(ledger: Ledger): void {
+  if (ledger.isPaused) return;
+  if (ledger.config.deleted) cancelBacklog(ledger);
+  expireLeases(ledger);
+  for (const execution of ledger.executions.due(ledger.now, TIMERS_AT_ONCE)) fire(ledger, execution);
+  openDueGates(ledger, TIMERS_AT_ONCE);
+  if ((nextErrandAt(ledger) ?? Number.POSITIVE_INFINITY) <= ledger.now) ledger.effects.hasErrands = true;
+}
+
+/** Errands that are due already are left out: their wake-up has its own time to be sent again. */
+export function nextTimerAt(ledger: Ledger): number {
+  if (ledger.isPaused) return Number.POSITIVE_INFINITY;
+  if (ledger.config.deleted && ledger.executions.after(ledger.canceledSeq, 1).length > 0) return ledger.now;
+  const timer = ledger.db
+    .select({ at: min(executions.dueAt) })
+    .from(executions)
+    .where(isNotNull(executions.dueAt))
+    .get();
+  const errandAt = nextErrandAt(ledger);
+  if (errandAt !== undefined && errandAt <= ledger.now) ledger.effects.hasErrands = true;
+  const times = [timer?.at, nextGateAt(ledger), ledger.effects.hasErrands ? undefined : errandAt];
+  return Math.min(nextExpiryAt(ledger), ...times.map((time) => time ?? Number.POSITIVE_INFINITY));
+}
+
+function fire(ledger: Ledger, execution: Execution): void {
+  if (execution.phase === 'debounced') passDebounce(ledger, execution);
+  else if (execution.phase === 'batching') passBatch(ledger, execution);
+  else if (execution.phase !== 'waiting') return;
+  else if (execution.deadline !== null && execution.deadline <= ledger.now) timeOut(ledger, execution);
+  else resumeByTimer(ledger, execution);
+}
+
+function cancelBacklog(ledger: Ledger): void {
+  for (const execution of ledger.executions.after(ledger.canceledSeq, TIMERS_AT_ONCE)) {
+    if (execution.phase !== 'batched') cancel(ledger, execution, 'The workflow was deleted.');
+    ledger.canceledSeq = execution.seq;
+  }
+}

@@ -1,0 +1,86 @@
+// What an operator sees of a coordinator. A backlog is counted in an index, and its rows are never read.
+import { and, count, gte, inArray, isNotNull, lt, min, or, type SQL, sql } from 'drizzle-orm';
+import { lines, rangeOf } from '../flow/lines.ts';
+import { addUp, type Totals } from '../history/totals.ts';
+import { executions, outbox } from '../schema.ts';
+import type { Ledger } from '../storage/ledger.ts';
+import { isResident } from '../storage/table.ts';
+
+/** One that resumes keeps its place by arrival and queues anew, so the first to arrive need not have queued longest. */
+const FIRST_ARRIVALS = 1000;
+
+export interface Workload {
+  /** Executions that have not begun, or want to go on, by what holds them. */
+  backlog: { queued: number; throttled: number; gathering: number };
+  /** Since when the longest wait for a slot, the throttle or a runner has lasted. */
+  oldestQueuedAt: number | null;
+  running: number;
+  waiting: number;
+  /** Ended, and not yet in the history. */
+  unarchived: number;
+  errands: number;
+  /** `lane` is null for the executions that gateways run themselves. */
+  lanes: { lane: number | null; running: number }[];
+  storedBytes: number;
+  accepted: number;
+  totals: Totals;
+}
+
+export function workloadOf(ledger: Ledger): Workload {
+  const { db, marks } = ledger;
+  const active = [...ledger.executions.active.values()];
+  const ready = active.filter(({ phase }) => phase === 'ready');
+  const running = active.filter(({ phase }) => phase === 'running');
+  const rowsWhere = (condition: SQL | undefined): number =>
+    db.select({ rows: count() }).from(executions).where(condition).get()?.rows ?? 0;
+  const backlog = {
+    queued: rowsWhere(standsIn(lines.slot)) + ready.length,
+    throttled: rowsWhere(standsIn(lines.throttle)),
+    gathering: rowsWhere(or(standsIn(lines.debounce), standsIn(lines.openBatch), standsIn(lines.batchMembers))),
+  };
+  const unarchived = rowsWhere(isResident) - active.length;
+  const times = [
+    ...ready.map(({ since }) => since),
+    ...[lines.slot, lines.throttle].flatMap((line) => sinceOf(ledger, line)),
+  ];
+  const totals = addUp(marks.totals, []);
+  return {
+    backlog,
+    oldestQueuedAt: times.length > 0 ? Math.min(...times) : null,
+    running: running.length,
+    waiting: marks.rows - sum(Object.values(backlog)) - running.length - unarchived,
+    unarchived,
+    errands: db.select({ rows: count() }).from(outbox).get()?.rows ?? 0,
+    lanes: [...Map.groupBy(running, ({ lane }) => lane)]
+      .map(([lane, held]) => ({ lane, running: held.length }))
+      .sort((a, b) => (a.lane ?? -1) - (b.lane ?? -1)),
+    storedBytes: ledger.bytes,
+    accepted: marks.rows + sum(Object.values(totals.ended)),
+    totals,
+  };
+}
+
+function standsIn(line: (key: string) => string): SQL | undefined {
+  const [from, to] = rangeOf(line);
+  return and(isNotNull(executions.line), gte(executions.line, from), lt(executions.line, to));
+}
+
+function sinceOf({ db }: Ledger, line: (key: string) => string): number[] {
+  // The plus keeps SQLite from walking the table for the sake of its order.
+  const first = db
+    .select({ seq: executions.seq })
+    .from(executions)
+    .where(standsIn(line))
+    .orderBy(sql`+${executions.seq}`)
+    .limit(FIRST_ARRIVALS);
+  const since = db
+    .select({ at: min(executions.since) })
+    .from(executions)
+    .where(inArray(executions.seq, first))
+    .get()?.at;
+  return typeof since === 'number' ? [since] : [];
+}
+
+function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}

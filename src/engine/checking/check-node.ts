@@ -1,0 +1,80 @@
+import type { Tree } from '../../expressions/resolve.ts';
+import { missingNodes, missingVariables } from '../../expressions/unknown-names.ts';
+import type { Catalog, NodeDefinition, Refusal } from '../../nodes/definition.ts';
+import type { Problem } from '../../workflow/definition.ts';
+import { messageOf } from '../../workflow/errors.ts';
+import type { JsonObject } from '../../workflow/json.ts';
+import { getPath, splitPath } from '../../workflow/paths.ts';
+import type { CompiledNode } from '../compile.ts';
+import { faultsOf, type ParameterFault } from '../parameters/faults.ts';
+import { UNAVAILABLE_NODES } from './unavailable-nodes.ts';
+
+/** What Weir cannot honour in a node is an error. A fault in a value is a warning, since it fails only when it runs. */
+export async function checkNode(
+  { node, definition, saved, parameters, fault }: CompiledNode,
+  nodeNames: readonly string[],
+  catalog: Catalog,
+): Promise<Problem[]> {
+  const problem = (
+    severity: Problem['severity'],
+    { field, message }: { field?: string; message: string },
+  ): Problem => ({
+    severity,
+    node: node.name,
+    ...(field !== undefined && { field }),
+    message: `Node "${node.name}"${field === undefined ? '' : `, field "${field}"`}: ${message}`,
+  });
+  if (!definition) return [problem('error', { message: await whyMissing(node.type, saved.version, catalog) })];
+  if (fault) return [problem('error', fault)];
+  try {
+    const refusals = definition.refuse?.(saved, node) ?? [];
+    // A refusal says more than the schema can about the same field.
+    const faults = faultsOfSaved(definition, saved.parameters).filter(({ field }) =>
+      refusals.every((refusal) => refusal.field !== field),
+    );
+    return [
+      ...refusals.map((refusal) => problem('error', refusal)),
+      ...faults.map((found) => problem(found.unknown ? 'error' : 'warning', found)),
+      ...(definition.warn?.(saved, nodeNames) ?? []).map((found) => problem('warning', found)),
+      ...parameters.tree.problems.map((found) => problem('warning', found)),
+      ...unknownNamesIn(parameters.tree, nodeNames).map((found) => problem('warning', found)),
+    ];
+  } catch (error) {
+    return [problem('error', { message: `its parameters cannot be read: ${messageOf(error)}` })];
+  }
+}
+
+function unknownNamesIn({ expressions }: Tree, nodeNames: readonly string[]): Refusal[] {
+  const found = expressions.flatMap(({ field, slot: { tree } }) =>
+    [...missingNodes(tree, nodeNames), ...missingVariables(tree)].map((message) => ({ field, message })),
+  );
+  return [...new Map(found.map((one) => [JSON.stringify(one), one])).values()];
+}
+
+async function whyMissing(type: string, version: number, catalog: Catalog): Promise<string> {
+  const alternative = UNAVAILABLE_NODES.get(type);
+  if (alternative) return `the node type "${type}" cannot work on Workers. ${alternative}`;
+  const versions = (await catalog.all()).flatMap((known) =>
+    [known.type, `${known.type}Tool`].includes(type) ? known.versions : [],
+  );
+  if (versions.length === 0) {
+    return `Weir does not have the node type "${type}". Call the service with HTTP Request, or use a Code node.`;
+  }
+  return `Weir does not have version ${version} of "${type}". It has ${versions.toSorted((a, b) => a - b).join(', ')}.`;
+}
+
+/** What an expression will give is not known yet, so nothing at or under one is at fault. */
+function faultsOfSaved({ parameters: schema }: NodeDefinition, parameters: JsonObject): ParameterFault[] {
+  const isExpression = (value: unknown): boolean => typeof value === 'string' && /^=.*\{\{/s.test(value);
+  return faultsOf(schema, withoutBareMarks(parameters)).filter(({ field, value }) => {
+    const holders = splitPath(field).map((_, depth, keys) => keys.slice(0, depth).join('.'));
+    return !isExpression(value) && !holders.some((holder) => isExpression(getPath(parameters, holder)));
+  });
+}
+
+/** A value such as `=POST` is marked as an expression, and is plain text. */
+function withoutBareMarks(parameters: JsonObject): JsonObject {
+  return JSON.parse(JSON.stringify(parameters), (_, value: unknown) =>
+    typeof value === 'string' && value.startsWith('=') && !value.includes('{{') ? value.slice(1) : value,
+  );
+}

@@ -1,0 +1,21 @@
+import { findConfirmed, type Visit } from '../receive.ts';
+import { allowOrigin } from './cors.ts';
+import { refusal } from './declined.ts';
+
+/** Answers a browser's OPTIONS for the method that it asks about, since each may lead to another workflow. */
+export async function preflight(visit: Visit): Promise<Response> {
+  const { call, request, routes, url } = visit;
+  const method = request.headers.get('access-control-request-method')?.toUpperCase();
+  if (!method) return new Response(null, { status: 204 });
+  const target = { ...visit.target, method };
+  // While D1 is down, a cached route still lets pages send their events.
+  const match = await findConfirmed({ ...visit, target }, routes.ticket()).catch(async (error) => {
+    return (await routes.find(call, target)) ?? Promise.reject(error);
+  });
+  if (!match) return refusal(404, 'not_found', `The webhook "${method} ${url.pathname}" is not registered.`).response;
+  const { allowedOrigins } = match.endpoint.options;
+  return allowOrigin(new Response(null, { status: 204 }), request, {
+    allowedOrigins,
+    methods: () => routes.methodsAt(target),
+  });
+}

@@ -1,0 +1,47 @@
+import type { Env } from '../../env.ts';
+import { readTrigger } from '../../runner/trigger-parameters.ts';
+import { readCredential } from '../../store/credentials.ts';
+import { readHookRows, unsealHook } from '../../store/hooks.ts';
+import { credentialReferenceOf } from '../../workflow/definition.ts';
+import { NodeError } from '../../workflow/errors.ts';
+import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { closedGuard } from '../auth/guard.ts';
+import { signatureGuard } from '../auth/signature.ts';
+import type { Endpoint, EndpointSource } from './endpoint.ts';
+
+type Reception = Pick<Endpoint, 'guard' | 'isAuthenticated' | 'lacksCredential' | 'select'>;
+
+/** What sets an app's trigger apart from a Webhook node with default settings. */
+export async function appHookOf(env: Env, source: EndpointSource): Promise<Reception> {
+  try {
+    const { compiled, parameters } = await readTrigger<unknown>(env, source);
+    const { definition, node, saved } = compiled;
+    const hook = definition?.trigger?.hook;
+    if (!hook) throw new NodeError(`Weir does not have version ${saved.version} of "${node.type}".`);
+    const [type = ''] = definition.credentials?.(saved) ?? [];
+    const field = hook.secretField?.(parameters);
+    const secret = field
+      ? (await readCredential(env, type, credentialReferenceOf(node, type) ?? {})).data[field]
+      : await agreedSecret(env, source);
+    if (!secret)
+      throw new NodeError(
+        field ? `The credential has no "${field}".` : 'The hook is not registered. Publish the workflow.',
+      );
+    const part = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
+    return {
+      guard: signatureGuard({ scheme: hook.scheme, secret: String(secret).trim() }),
+      isAuthenticated: true,
+      lacksCredential: false,
+      select: ({ body, headers, query }) =>
+        hook.select({ body: part(body), headers: part(headers), query: part(query) }, parameters, saved.version),
+    };
+  } catch (error) {
+    if (!(error instanceof NodeError)) throw error;
+    return { guard: closedGuard(error), isAuthenticated: true, lacksCredential: true };
+  }
+}
+
+async function agreedSecret(env: Env, { config, node }: EndpointSource): Promise<string | undefined> {
+  const row = (await readHookRows(env, config.workflowId)).find((hook) => hook.node === node);
+  return row && (await unsealHook(env, row)).secret;
+}

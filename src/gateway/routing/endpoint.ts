@@ -1,0 +1,139 @@
+import type { WorkflowConfig } from '../../coordinator/protocol.ts';
+import { guardedFetch } from '../../egress/fetch.ts';
+import { policyOf } from '../../egress/guard.ts';
+import type { Env } from '../../env.ts';
+import { logProblem } from '../../log.ts';
+import { chatAsWebhook } from '../../nodes/ai/chat/address.ts';
+import type { Credential } from '../../nodes/services.ts';
+import { RESPOND_TYPE } from '../../nodes/webhook/address.ts';
+import { parseAnswer } from '../../nodes/webhook/answers.ts';
+import { credentialsOf } from '../../nodes/webhook/callers.ts';
+import {
+  type AnswerParameters,
+  answerParameters,
+  DEFERRED,
+  type IntakeParameters,
+  intakeParameters,
+  pick,
+  upgradeWebhook,
+} from '../../nodes/webhook/parameters.ts';
+import { eventFacts } from '../../runner/host/facts.ts';
+import { loadWorkflow } from '../../runner/workflows.ts';
+import { readCredential } from '../../store/credentials.ts';
+import { CannotDecrypt } from '../../store/encryption.ts';
+import { credentialReferenceOf, type WorkflowDefinition, type WorkflowNode } from '../../workflow/definition.ts';
+import { NodeError } from '../../workflow/errors.ts';
+import { buildGraph, descendantsOf } from '../../workflow/graph.ts';
+import type { JsonObject } from '../../workflow/json.ts';
+import type { Guard } from '../auth/decision.ts';
+import { createGuard } from '../auth/guard.ts';
+import type { BodyOptions } from '../body/kind.ts';
+import { type Entrance, entranceOf } from './entrances.ts';
+import { compileFormula, type Formula } from './formula.ts';
+
+export interface EndpointSource {
+  config: WorkflowConfig;
+  versionId: string;
+  node: string;
+  /** `manual` for a test URL. */
+  mode: 'webhook' | 'manual';
+}
+
+/** One trigger at one revision, with all that a request needs of it. It holds no I/O, so requests share it. */
+export interface Endpoint extends EndpointSource, Entrance {
+  guard: Guard;
+  /** Whether a request that passes the guard is from a known sender. */
+  isAuthenticated: boolean;
+  /** Adding the credential raises no revision, so such an endpoint is loaded anew for each request. */
+  lacksCredential: boolean;
+  options: IntakeParameters['options'] & BodyOptions;
+  responseMode: IntakeParameters['responseMode'];
+  /** Why the workflow cannot answer in the way that the node says. */
+  fault: string | undefined;
+  filter: Formula | undefined;
+  deduplicationKey: Formula | undefined;
+  answer: Formula<AnswerParameters>;
+  /** In an app's trigger: its items, from the item that a Webhook node would give. */
+  select?(received: JsonObject): JsonObject[];
+}
+
+export async function createEndpoint(env: Env, source: EndpointSource): Promise<Endpoint> {
+  const workflow = await loadWorkflow(env, source.versionId);
+  const node = workflow.definition.nodes.find(({ name }) => name === source.node);
+  const entrance = node && entranceOf(node);
+  if (!entrance) throw new Error(`The workflow has no node "${source.node}" that can be called.`);
+  const version = node.typeVersion ?? 1;
+  const isApp = entrance.kind === 'app';
+  const written = (!isApp && node.parameters) || {};
+  const parameters =
+    entrance.kind === 'chat' ? chatAsWebhook(written) : upgradeWebhook({ parameters: written, version });
+  const context = { execution: await eventFacts(env, workflow, source.config, source.mode), node: node.name };
+
+  const intake = compileFormula(
+    pick(parameters, intakeParameters),
+    context,
+    (value) => intakeParameters.parse(value),
+    DEFERRED,
+  );
+  const { responseMode, options } = await intake({ json: {} });
+  const expression = (text: unknown): Formula | undefined =>
+    typeof text === 'string' && text.startsWith('=') ? compileFormula(text, context, (value) => value) : undefined;
+
+  return {
+    ...source,
+    ...entrance,
+    ...(isApp ? await (await import('./app-hook.ts')).appHookOf(env, source) : await guardOf(env, node, parameters)),
+    options: { ...options, dropsUnparsed: version === 1 && entrance.kind !== 'chat' },
+    responseMode,
+    fault: isApp ? undefined : responseFault(workflow.definition, node, responseMode),
+    filter: expression(options.onlyRunIf),
+    deduplicationKey: options.deduplicate ? expression(options.deduplicate.key) : undefined,
+    answer: compileFormula(pick(parameters, answerParameters), context, parseAnswer),
+  };
+}
+
+/** Who may call a node. `parameters` are in the Webhook node's terms. */
+export async function guardOf(
+  env: Env,
+  node: WorkflowNode,
+  parameters: JsonObject,
+): Promise<Pick<Endpoint, 'guard' | 'isAuthenticated' | 'lacksCredential'>> {
+  const [credentialType] = credentialsOf(parameters);
+  const credential = credentialType ? await credentialOf(env, node, credentialType) : undefined;
+  const policy = policyOf(env);
+  const fetch = (url: string, { headers, signal }: RequestInit): Promise<Response> =>
+    guardedFetch({ url, method: 'GET', headers: new Headers(headers), signal: signal ?? undefined }, policy);
+
+  return {
+    guard: createGuard({ parameters, credential, fetch }),
+    isAuthenticated: credentialType !== undefined,
+    lacksCredential: credentialType !== undefined && !credential,
+  };
+}
+
+async function credentialOf(env: Env, node: WorkflowNode, type: string): Promise<Credential | undefined> {
+  return readCredential(env, type, credentialReferenceOf(node, type) ?? {}).catch((error) => {
+    if (error instanceof CannotDecrypt) logProblem('credential.unreadable', error);
+    else if (!(error instanceof NodeError)) throw error;
+    return undefined;
+  });
+}
+
+/** n8n publishes such a workflow too, and fails each request. */
+function responseFault(
+  definition: WorkflowDefinition,
+  { name }: WorkflowNode,
+  mode: Endpoint['responseMode'],
+): string | undefined {
+  const later = descendantsOf(buildGraph(definition), [name]);
+  const types = definition.nodes.filter((node) => later.has(node.name) && !node.disabled).map(({ type }) => type);
+  if (mode === 'responseNode') {
+    const hasResponder = definition.nodes.some((node) => later.has(node.name) && node.type === RESPOND_TYPE);
+    return hasResponder
+      ? undefined
+      : 'The webhook waits for a Respond to Webhook node, and none follows it. Add one, or change its response mode.';
+  }
+  // After a Wait, the node may be there for the call that resumes the execution.
+  if (mode === 'streaming' || !types.includes(RESPOND_TYPE) || types.includes('n8n-nodes-base.wait')) return undefined;
+  return 'A Respond to Webhook node follows a webhook that does not wait for it. Set the response mode to "responseNode", or remove the node.';
+}

@@ -1,0 +1,91 @@
+import { checkAllowedHost } from '../../egress/allowed-hosts.ts';
+import { Unreachable } from '../../egress/errors.ts';
+import { guardedFetch } from '../../egress/fetch.ts';
+import { checkHost, checkUrl, policyOf } from '../../egress/guard.ts';
+import type { Env } from '../../env.ts';
+import { limitedFetch } from '../../limiter/limited-fetch.ts';
+import { obtainPass, settleTokens } from '../../limiter/pass.ts';
+import { postgresSchema } from '../../nodes/apps/credentials/services.ts';
+import { dataOf } from '../../nodes/credential-data.ts';
+import type { Credential, Services } from '../../nodes/services.ts';
+
+/** Every way in which a node reaches the outside: past the guard, within the destination's limits. */
+export function outsideServices(
+  env: Env,
+  executionId?: string,
+): Pick<Services, 'fetch' | 'settleTokens' | 'workersAi' | 'sendMail' | 'withPostgres' | 'accessToken'> {
+  return {
+    fetch: outsideFetch(env, executionId),
+    settleTokens({ url, credential }, difference) {
+      const { hostname, port } = new URL(url);
+      return settleTokens(env, { hostname, port, credentialId: credential?.id }, difference);
+    },
+    workersAi: workersAi(env, executionId),
+    sendMail: outsideMail(env, executionId),
+    withPostgres: outsidePostgres(env, executionId),
+    accessToken: async (credential, rejected) =>
+      (await import('../../oauth/client.ts')).accessToken(env, credential, rejected),
+  };
+}
+
+function outsideFetch(env: Env, executionId?: string): Services['fetch'] {
+  const policy = policyOf(env);
+  return async (call) => {
+    const url = checkUrl(call.url, policy);
+    if (call.credential) checkAllowedHost(call.credential.data, url.hostname);
+    return limitedFetch(env, { ...call, url, executionId }, () => guardedFetch({ ...call, url }, policy));
+  };
+}
+
+function workersAi(env: Env, executionId?: string): Services['workersAi'] {
+  const { AI } = env;
+  if (!AI) return undefined;
+  return (call) => {
+    const url = new URL(call.url);
+    const options = { returnRawResponse: true, signal: call.signal } as const;
+    const run = (): Promise<Response> => AI.run(url.pathname.slice(1), JSON.parse(String(call.body)), options);
+    return limitedFetch(env, { ...call, url, executionId }, run);
+  };
+}
+
+export function outsideMail(env: Env, executionId?: string): Services['sendMail'] {
+  return async ({ credential, mail, signal }) => {
+    const { sendMail, smtpSchema } = await import('../../egress/smtp.ts');
+    const policy = policyOf(env);
+    const server = dataOf(credential, smtpSchema);
+    return withinLimits(env, { server, credential, executionId, signal }, () => sendMail(server, mail, policy, signal));
+  };
+}
+
+function outsidePostgres(env: Env, executionId?: string): Services['withPostgres'] {
+  return async ({ credential, ...options }, work) => {
+    const { withPostgres } = await import('../../egress/postgres.ts');
+    const server = dataOf(credential, postgresSchema);
+    const call = { server, credential, executionId, signal: options.signal };
+    return withinLimits(env, call, () => withPostgres(server, policyOf(env), options, work));
+  };
+}
+
+interface SocketCall {
+  server: { host: string; port: number };
+  credential: Credential;
+  executionId: string | undefined;
+  signal: AbortSignal | undefined;
+}
+
+async function withinLimits<T>(
+  env: Env,
+  { server, credential, ...call }: SocketCall,
+  work: () => Promise<T>,
+): Promise<T> {
+  const hostname = checkHost(server.host, policyOf(env));
+  const pass = await obtainPass(env, { hostname, port: String(server.port), credentialId: credential.id, ...call });
+  try {
+    const result = await work();
+    await pass?.end({ kind: 'answered' });
+    return result;
+  } catch (error) {
+    await pass?.end({ kind: error instanceof Unreachable ? 'failed' : 'abandoned' });
+    throw error;
+  }
+}

@@ -1,0 +1,48 @@
+import { callCoordinator } from '../../coordinator/client.ts';
+import type { Env } from '../../env.ts';
+import { readHistory } from '../../store/history.ts';
+import { unpack } from '../../store/packed.ts';
+import { sleep } from '../../time.ts';
+import { StoreUnavailable } from '../../workflow/errors.ts';
+import type { Reply } from '../../workflow/items.ts';
+import { workflowIdOf } from '../host/facts.ts';
+import { loadWorkflow } from '../workflows.ts';
+
+/** Under the 100 s after which proxies commonly give up. */
+const DEFAULT_TIMEOUT_SECONDS = 90;
+const LONGEST_CALL_MS = 25_000;
+const PAUSE_AFTER_FAILURE_MS = 500;
+
+export async function responseTimeoutMs(env: Env, versionId: string): Promise<number> {
+  const workflow = await loadWorkflow(env, versionId).catch(() => undefined);
+  const seconds = workflow?.settings.responseTimeoutSeconds ?? Number(env.WEIR_RESPONSE_TIMEOUT_SECONDS);
+  return (seconds > 0 ? seconds : DEFAULT_TIMEOUT_SECONDS) * 1000;
+}
+
+/** Gives nothing when the time is up. */
+export async function awaitReply(env: Env, executionId: string, timeoutMs: number): Promise<Reply | undefined> {
+  const answer = await askUntil(timeoutMs, async (waitMs) => {
+    const seen = await callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitReply(executionId, waitMs));
+    if (seen === undefined) return undefined;
+    const reply = seen === 'gone' ? (await readHistory(env, executionId))?.reply : seen.reply;
+    return { reply: reply ? await unpack<Reply>(env.BUCKET, reply) : undefined };
+  });
+  return answer?.reply;
+}
+
+/** Repeats a call that waits, until it gives something. It outlasts a restart of the coordinator, and never throws. */
+export async function askUntil<T>(
+  timeoutMs: number,
+  ask: (waitMs: number) => Promise<T | undefined>,
+): Promise<T | undefined> {
+  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; ) {
+    try {
+      const answer = await ask(Math.min(LONGEST_CALL_MS, deadline - Date.now()));
+      if (answer !== undefined) return answer;
+    } catch (error) {
+      if (!(error instanceof StoreUnavailable)) return undefined;
+      await sleep(PAUSE_AFTER_FAILURE_MS);
+    }
+  }
+  return undefined;
+}
