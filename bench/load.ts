@@ -3,7 +3,7 @@ import { Agent, request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import type { Client } from '../test/support/client.ts';
 import { listen } from '../test/support/server.ts';
-import { until } from '../test/support/until.ts';
+import { sleep, until } from '../test/support/until.ts';
 import { unique, workflow } from '../test/support/workflows.ts';
 import type { Workload } from './workloads.ts';
 
@@ -83,7 +83,9 @@ export async function prepare(target: Client, workload: Workload) {
     return executions === sent;
   };
   const settle = async (): Promise<void> => {
-    if (workload.forwarded) await until(() => sink.received.length >= sent, PATIENCE_MS);
+    // `until` looks less and less often, which would add a quarter of a second to a round of three.
+    const deadline = Date.now() + PATIENCE_MS;
+    while (workload.forwarded && sink.received.length < sent && Date.now() < deadline) await sleep(10);
     await until(isInHistory, PATIENCE_MS);
   };
   return {

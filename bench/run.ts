@@ -7,6 +7,7 @@ import { median, prepare, type Round } from './load.ts';
 import { startN8n } from './n8n.ts';
 import { WORKLOADS, type Workload } from './workloads.ts';
 
+const WARM_UP_MS = 8000;
 const ONE_AT_A_TIME = { count: 50, width: 1 };
 
 const { values: flags, positionals } = parseArgs({
@@ -20,9 +21,10 @@ if (workloads.length < positionals.length) throw new Error(`The workloads are ${
 
 type Size = { count: number; width: number };
 
-/** One round warms up and is not counted. */
+/** Each server warms up for the same time. By count, the faster would be measured before its code is compiled. */
 async function medianOf(round: (size: Size) => Promise<Round>, size: Size): Promise<Round> {
-  await round({ ...size, count: Math.ceil(size.count / 4) });
+  for (const warmAt = Date.now() + WARM_UP_MS; Date.now() < warmAt; )
+    await round({ ...size, count: Math.ceil(size.count / 4) });
   const rounds: Round[] = [];
   while (rounds.length < Number(flags.runs)) rounds.push(await round(size));
   return {

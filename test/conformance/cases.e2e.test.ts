@@ -8,6 +8,8 @@ import { observeExecution, observeResponse } from './observe.ts';
 import { outsideWorld } from './outside.ts';
 
 const CASES = join(import.meta.dirname, 'cases');
+// All of them take a third of the suite's time, so `npm test` takes a sample and `npm run test:conformance` the whole.
+const ONE_IN = import.meta.env.MODE === 'whole' ? 1 : 4;
 const NO_EXECUTION = 'no finished execution';
 
 // An instance has one thread, and these cases would keep the shared one's busy for all other tests.
@@ -20,7 +22,8 @@ afterAll(outside.close);
 
 for (const file of readdirSync(CASES).filter((name) => name.endsWith('.json'))) {
   describe.concurrent(`as n8n does: ${file}`, () => {
-    for (const recorded of JSON.parse(readFileSync(join(CASES, file), 'utf8'))) {
+    const all = JSON.parse(readFileSync(join(CASES, file), 'utf8'));
+    for (const recorded of all.filter((_, index) => index % ONE_IN === 0)) {
       test(recorded.name, async ({ expect }) => {
         expect(await replay(recorded)).toEqual(recorded.expected);
       });
