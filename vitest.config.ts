@@ -8,6 +8,21 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: {
 // Loading the source costs more than most tests do, so files share their processes. These seldom wait, so each core gets one.
 const computing = { isolate: false, maxWorkers: Math.max(2, availableParallelism()), sequence: { groupOrder: 1 } };
 
+const named = process.argv.filter((argument) => argument.endsWith('.test.ts') && existsSync(argument));
+
+// With these `npm test` would pass five minutes on two cores, so `npm run test:slow` has them.
+const SLOW = [
+  'api/rotation',
+  'gateway/memory',
+  'gateway/uploads',
+  'limiter/limits',
+  'nodes/apps/google/google',
+  'nodes/apps/postgres/postgres',
+  'nodes/code/code',
+  'nodes/triggers/schedule',
+].map((name) => `test/${name}.e2e.test.ts`);
+const isSlowRun = process.argv.includes('--mode=slow');
+
 const unit: TestProjectInlineConfiguration = {
   test: {
     ...patience,
@@ -22,7 +37,8 @@ const e2e: TestProjectInlineConfiguration = {
   test: {
     ...patience,
     name: 'e2e',
-    include: ['test/**/*.e2e.test.ts'],
+    include: isSlowRun ? [...SLOW, 'test/conformance/cases.e2e.test.ts'] : ['test/**/*.e2e.test.ts'],
+    exclude: isSlowRun ? [] : SLOW.filter((file) => !named.includes(file)),
     globalSetup: 'test/support/setup-e2e.ts',
     isolate: false,
     // These wait for timers and servers, so more of them than there are cores can run at once.
@@ -62,7 +78,6 @@ process.env.CLOUDFLARE_CF_FETCH_ENABLED = 'false';
 process.env.WRANGLER_SEND_METRICS = 'false';
 
 // The plugin takes seconds to load, which a run of other named files need not pay.
-const named = process.argv.filter((argument) => argument.endsWith('.test.ts') && existsSync(argument));
 const needsWorkerd = named.length === 0 || named.some((file) => file.endsWith('.workerd.test.ts'));
 
 export default defineConfig({

@@ -35,7 +35,7 @@ test('the README leads to every page of the manual', () => {
 });
 
 test('the manual names only scripts that exist', () => {
-  const named = new Set(PAGES.flatMap((page) => read(page).match(/(?<=npm run )[\w:]+/g) ?? []));
+  const named = new Set(PAGES.flatMap((page) => read(page).match(/(?<=npm run )[\w:-]+/g) ?? []));
   expect(Object.keys(JSON.parse(read('package.json')).scripts)).toEqual(expect.arrayContaining([...named]));
 });
 

@@ -8,8 +8,8 @@ import { observeExecution, observeResponse } from './observe.ts';
 import { outsideWorld } from './outside.ts';
 
 const CASES = join(import.meta.dirname, 'cases');
-// All of them take a third of the suite's time, so `npm test` takes a sample and `npm run test:conformance` the whole.
-const ONE_IN = import.meta.env.MODE === 'whole' ? 1 : 4;
+// All of them take a third of the suite's time, so `npm test` takes a sample and `npm run test:slow` the whole.
+const ONE_IN = import.meta.env.MODE === 'slow' ? 1 : 4;
 const NO_EXECUTION = 'no finished execution';
 
 // An instance has one thread, and these cases would keep the shared one's busy for all other tests.
