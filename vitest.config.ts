@@ -21,7 +21,13 @@ const SLOW = [
   'nodes/code/code',
   'nodes/triggers/schedule',
 ].map((name) => `test/${name}.e2e.test.ts`);
-const isSlowRun = process.argv.includes('--mode=slow');
+const CLI = 'test/cli/**/*.e2e.test.ts';
+const E2E_FILES = {
+  quick: { include: ['test/**/*.e2e.test.ts'], exclude: named.length > 0 ? [] : [...SLOW, CLI] },
+  slow: { include: [...SLOW, 'test/conformance/cases.e2e.test.ts'] },
+  cli: { include: [CLI] },
+};
+const mode = (['slow', 'cli'] as const).find((name) => process.argv.includes(`--mode=${name}`)) ?? 'quick';
 
 const unit: TestProjectInlineConfiguration = {
   test: {
@@ -37,8 +43,7 @@ const e2e: TestProjectInlineConfiguration = {
   test: {
     ...patience,
     name: 'e2e',
-    include: isSlowRun ? [...SLOW, 'test/conformance/cases.e2e.test.ts'] : ['test/**/*.e2e.test.ts'],
-    exclude: isSlowRun ? [] : SLOW.filter((file) => !named.includes(file)),
+    ...E2E_FILES[mode],
     globalSetup: 'test/support/setup-e2e.ts',
     isolate: false,
     // These wait for timers and servers, so more of them than there are cores can run at once.
