@@ -2,30 +2,34 @@ import { posix } from 'node:path';
 
 /** The folders and files of src/, lowest first. Each may import from its own line and the lines above it. */
 const LAYERS = [
-  ['limits', 'time', 'log', 'env', 'workflow'],
+  ['limits', 'queue-messages'],
+  ['lib', 'env'],
+  ['workflow'],
   ['formats'],
   ['signatures', 'egress', 'sandbox'],
   ['expressions'],
   ['nodes'],
   ['engine'],
   ['store'],
-  ['coordinator', 'limiter', 'oauth', 'delivery'],
-  ['retention'],
-  ['runner'],
+  ['coordinator'],
+  ['limiter', 'oauth', 'delivery'],
+  ['maintenance'],
+  ['execution'],
   ['gateway'],
   ['api'],
-  ['app', 'index', 'extend', 'client', 'cli', 'console'],
+  ['app', 'extend', 'client', 'cli', 'console'],
+  ['runner'],
+  ['index'],
 ];
 
-const IMPORT = /^(?:import|export)\s+(type\s)?[\w\s{},*$]*?(?:from\s*)?'([^']+)'|\bimport\('([^']+)'\)/gm;
+const IMPORT = /^(?:import|export)\s+[\w\s{},*$]*?(?:from\s*)?'([^']+)'|\bimport\('([^']+)'\)/gm;
 
-/** What is wrong with the imports of one file. `path` is below src/. Types are erased, so they may come from anywhere. */
+/** What is wrong with the imports of one file, those of types included. `path` is below src/. */
 export function importFaults(path: string, source: string): string[] {
   const own = layerOf(path);
   if (own === -1) return [`src/${path} belongs to no layer. Add "${partOf(path)}" to scripts/layers.ts.`];
-  return [...source.matchAll(IMPORT)].flatMap(([, typeOnly, fixed, dynamic]) => {
+  return [...source.matchAll(IMPORT)].flatMap(([, fixed, dynamic]) => {
     const specifier = fixed ?? dynamic ?? '';
-    if (typeOnly) return [];
     if (specifier.startsWith('cloudflare:') && own < layerOf('store')) {
       return [`src/${path} imports ${specifier}, but ${partOf(path)} must also run on Node.`];
     }

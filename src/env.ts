@@ -1,19 +1,14 @@
-import type { Capacity } from './coordinator/capacity/capacity.ts';
-import type { Coordinator } from './coordinator/coordinator.ts';
-import type { QueueMessage } from './coordinator/protocol.ts';
-import type { Courier } from './delivery/courier.ts';
-import type { Limiter } from './limiter/limiter.ts';
-import type { TokenKeeper } from './oauth/token-keeper.ts';
-import type { Runner } from './runner/runner.ts';
+import type { QueueMessage } from './queue-messages.ts';
 
 /** The Worker's bindings and variables. docs/configuration.md describes the variables. */
 export interface Env {
-  COORDINATORS: DurableObjectNamespace<Coordinator>;
-  RUNNERS: DurableObjectNamespace<Runner>;
-  CAPACITY: DurableObjectNamespace<Capacity>;
-  LIMITERS: DurableObjectNamespace<Limiter>;
-  TOKENS: DurableObjectNamespace<TokenKeeper>;
-  COURIERS: DurableObjectNamespace<Courier>;
+  // The classes import this file, so each one's client gives its stub a type.
+  COORDINATORS: DurableObjectNamespace;
+  RUNNERS: DurableObjectNamespace;
+  CAPACITY: DurableObjectNamespace;
+  LIMITERS: DurableObjectNamespace;
+  TOKENS: DurableObjectNamespace;
+  COURIERS: DurableObjectNamespace;
   QUEUE: Queue<QueueMessage>;
   DB: D1Database;
   BUCKET: R2Bucket;

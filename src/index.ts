@@ -1,9 +1,9 @@
 import { refuseWithoutKeys } from './api/monitoring/health.ts';
-import type { QueueMessage } from './coordinator/protocol.ts';
 import type { Env } from './env.ts';
-import { logProblem } from './log.ts';
+import { logProblem } from './lib/log.ts';
+import { reviveCoordinators, reviveCouriers } from './maintenance/sweep.ts';
+import type { QueueMessage } from './queue-messages.ts';
 import { consume } from './runner/consumer.ts';
-import { reviveCoordinators, reviveCouriers } from './runner/sweep.ts';
 import { pruneAuditLog } from './store/audit.ts';
 
 export { Capacity } from './coordinator/capacity/capacity.ts';
@@ -24,7 +24,7 @@ const worker: ExportedHandler<Env, QueueMessage> = {
   queue: consume,
   async scheduled({ scheduledTime }, env) {
     const { announceOverdue } = await import('./api/announce.ts');
-    const { applyRetention } = await import('./retention/prune.ts');
+    const { applyRetention } = await import('./maintenance/retention/prune.ts');
     const chores = [
       announceOverdue(env),
       pruneAuditLog(env, scheduledTime),

@@ -1,10 +1,10 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { eq } from 'drizzle-orm';
 import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
+import { isoTime } from '../lib/time.ts';
 import { d1, database } from '../store/database.ts';
 import { apiKeys } from '../store/schema/access.ts';
-import { isoTime } from '../time.ts';
 import { ApiError } from './errors.ts';
 import type { Caller } from './keys/rights.ts';
 import { keyDigestOfSession } from './session-cookie.ts';

@@ -2,7 +2,7 @@ import { and, eq, lt, type SQL, sql } from 'drizzle-orm';
 import { configure } from '../coordinator/client.ts';
 import type { Env } from '../env.ts';
 import { publishedRoutes } from '../gateway/routing/published.ts';
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
 import { d1, database, type Statement } from '../store/database.ts';
 import { configOf, type WorkflowRow } from '../store/publications.ts';
 import { workflows } from '../store/schema/workflows.ts';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
 import { CannotDecrypt } from '../store/encryption.ts';
 import { StoreUnavailable } from '../workflow/errors.ts';
 

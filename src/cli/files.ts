@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { FormatError } from '../formats/format-error.ts';
 import { parseJson, parseJsonLines, withoutExcerpt } from '../formats/json.ts';
 import { decodeUnambiguous } from '../formats/text.ts';
-import { messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
 import type { Json } from '../workflow/json.ts';
 import { CommandError, hasCode } from './command-error.ts';
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
 import { CommandError } from './command-error.ts';
 
 /** No answer came, or one that says to try later. */

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'smol-toml';
-import { messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
 import { CommandError } from './command-error.ts';
 
 /** The parts of wrangler.toml that a local start follows. */

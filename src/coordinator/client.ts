@@ -2,9 +2,9 @@ import type { Env } from '../env.ts';
 import { readHistory } from '../store/history.ts';
 import { callObject } from '../store/objects.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
+import type { WorkflowConfig } from '../workflow/config.ts';
 import { parseExecutionId } from '../workflow/ids.ts';
 import type { Coordinator } from './coordinator.ts';
-import type { WorkflowConfig } from './protocol.ts';
 
 export function callCoordinator<T>(
   env: Env,

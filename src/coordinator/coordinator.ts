@@ -1,9 +1,10 @@
-import type { Alert } from '../delivery/settings.ts';
 import type { Memory } from '../nodes/services.ts';
 import { BackedUpObject } from '../store/backup/backed-up-object.ts';
 import type { Packed } from '../store/packed.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
+import type { WorkflowConfig } from '../workflow/config.ts';
 import type { ParentLink, StaticData, StaticDataChange } from '../workflow/execution.ts';
+import type { Alert } from '../workflow/subscription.ts';
 import { Core } from './core.ts';
 import { recordOf } from './history/archive.ts';
 import {
@@ -22,7 +23,6 @@ import {
   type Settlement,
   type Standing,
   type StoredEvent,
-  type WorkflowConfig,
 } from './protocol.ts';
 import { Relay } from './relay.ts';
 import { admit, admitRuns } from './rules/admission.ts';

@@ -1,17 +1,17 @@
 import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
+import { within } from '../lib/time.ts';
+import type { Wake } from '../queue-messages.ts';
 import { writeHistory } from '../store/history.ts';
 import { migrateObject } from '../store/objects.ts';
-import { within } from '../time.ts';
 import { Alarm } from './alarm.ts';
-import { instanceLimitOf } from './capacity/capacity.ts';
+import { instanceLimitOf, requestPermits } from './capacity/capacity.ts';
 import { Permits } from './capacity/permits.ts';
 import { nextShipmentAt, type Reach } from './history/archive.ts';
 import { Archiver } from './history/archiver.ts';
 import { Lanes } from './lanes.ts';
 import { logEnding } from './log-ending.ts';
 import { MIGRATIONS } from './migrations.generated.ts';
-import type { Wake } from './protocol.ts';
 import { sendToQueue } from './queue.ts';
 import { fireTimers, nextTimerAt } from './rules/timers.ts';
 import { type Apply, Ledger } from './storage/ledger.ts';
@@ -43,7 +43,7 @@ export class Core {
     migrateObject(ctx.storage, MIGRATIONS);
     this.#archiver = new Archiver(this.apply, (records) => writeHistory(env, records));
     if (instanceLimitOf(env)) {
-      this.#permits = new Permits(this.apply, (demand) => env.CAPACITY.getByName('instance').balance(demand));
+      this.#permits = new Permits(this.apply, (demand) => requestPermits(env, demand));
     }
     this.#ledger = this.#openLedger();
     void ctx.blockConcurrencyWhile(() => this.#alarm.load());

@@ -1,4 +1,4 @@
-import { isLogged, log } from '../log.ts';
+import { isLogged, log } from '../lib/log.ts';
 import type { Ledger } from './storage/ledger.ts';
 import type { Execution } from './storage/table.ts';
 

@@ -1,8 +1,8 @@
 // Old code runs for a while after a deploy, so these shapes may gain optional fields but must never change.
-import type { Alert } from '../delivery/settings.ts';
-import type { Pruning } from '../retention/prune.ts';
+
 import type { Packed } from '../store/packed.ts';
 import type { SavedState } from '../store/saved-state.ts';
+import type { WorkflowConfig } from '../workflow/config.ts';
 import type { EventType } from '../workflow/events.ts';
 import type {
   Callback,
@@ -16,8 +16,9 @@ import type {
   StaticData,
   StaticDataChange,
 } from '../workflow/execution.ts';
-import type { Flow, FlowKeys } from '../workflow/flow.ts';
+import type { FlowKeys } from '../workflow/flow.ts';
 import type { JsonObject } from '../workflow/json.ts';
+import type { Alert } from '../workflow/subscription.ts';
 import type { runBatches } from './schema.ts';
 
 export const LEASE_MS = 30_000;
@@ -27,32 +28,6 @@ export const EXECUTIONS_PER_LANE = 6;
 
 /** The lane that does a workflow's errands, and runs no execution. */
 export const ERRAND_LANE = -1;
-
-/** What a coordinator knows of its workflow. D1 holds the original, and a higher revision replaces a lower. */
-export interface WorkflowConfig {
-  workflowId: string;
-  /** Raised by every change that a gateway's cached copy must not outlive. */
-  revision: number;
-  /** The published version. */
-  versionId: string | null;
-  paused: boolean;
-  deleted: boolean;
-  flow: Flow;
-  /** Which endings of production and manual runs stay in the history. */
-  save: { success: boolean; error: boolean; manual: boolean };
-  /** The types of outgoing event that have a subscription. */
-  events?: EventType[];
-  errorWorkflowId?: string;
-  timeoutSeconds?: number;
-  /** Absent while the workflow is paused or not published. */
-  clocks?: Clock[];
-}
-
-/** A trigger that goes by the clock. `stamp` changes with whatever its times depend on. */
-export interface Clock {
-  node: string;
-  stamp: string;
-}
 
 /** The request behind an execution, for the request log and for replay. */
 export interface RequestRecord {
@@ -287,8 +262,3 @@ export interface DueErrand {
   id: number;
   errand: Errand;
 }
-
-/** Each only prompts a look at what is stored, so one that is lost, repeated or late changes nothing. */
-export type QueueMessage = Wake | Pruning | { v: 1; type: 'revive'; workflowId: string };
-
-export type Wake = { v: 1; type: 'wake'; workflowId: string; lane: number; interrupt?: boolean };

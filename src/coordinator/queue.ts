@@ -1,5 +1,5 @@
 import type { Env } from '../env.ts';
-import type { QueueMessage } from './protocol.ts';
+import type { QueueMessage } from '../queue-messages.ts';
 
 const MESSAGES_IN_A_BATCH = 100;
 

@@ -1,6 +1,6 @@
 import { type DrizzleSqliteDODatabase, drizzle } from 'drizzle-orm/durable-sqlite';
 import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
 import { BackedUpObject } from '../store/backup/backed-up-object.ts';
 import { migrateObject } from '../store/objects.ts';
 import type { SubscriptionRow } from '../store/schema/subscriptions.ts';

@@ -1,6 +1,6 @@
 import type { Env } from '../env.ts';
+import { DAY_MS } from '../lib/time.ts';
 import { seal, unseal } from '../store/encryption.ts';
-import { DAY_MS } from '../time.ts';
 import type { FileRef } from '../workflow/items.ts';
 
 /** Longer than the default schedule of retries. */

@@ -1,10 +1,10 @@
 import { and, count, eq, gte, inArray, isNotNull, lt, lte, notInArray, type SQL, sql } from 'drizzle-orm';
 import type { DrizzleSqliteDODatabase } from 'drizzle-orm/durable-sqlite';
-import { DAY_MS } from '../time.ts';
+import { DAY_MS } from '../lib/time.ts';
 import type { OutgoingEvent } from '../workflow/events.ts';
 import { timeOrderedId } from '../workflow/ids.ts';
+import type { SubscriptionSettings } from '../workflow/subscription.ts';
 import { type Delivery, deliveries, type NewDelivery } from './schema.ts';
-import type { SubscriptionSettings } from './settings.ts';
 
 const KEEP_DELIVERED_MS = 7 * DAY_MS;
 const KEEP_FAILED_MS = 30 * DAY_MS;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { OutgoingEvent } from '../workflow/events.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
 import { getPath, splitPath } from '../workflow/paths.ts';
-import type { Condition } from './settings.ts';
+import type { Condition } from '../workflow/subscription.ts';
 
 type Value = Json | undefined;
 

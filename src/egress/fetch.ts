@@ -1,4 +1,5 @@
-import { Interruption, messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
+import { Interruption } from '../workflow/errors.ts';
 import { timedOut, Unreachable } from './errors.ts';
 import { checkUrl, type EgressPolicy } from './guard.ts';
 

@@ -1,6 +1,7 @@
 import { Client, DatabaseError, type QueryResult, types } from 'pg';
+import { messageOf } from '../lib/errors.ts';
 import { LIMITS } from '../limits.ts';
-import { messageOf, NodeError } from '../workflow/errors.ts';
+import { NodeError } from '../workflow/errors.ts';
 import type { JsonObject } from '../workflow/json.ts';
 import { EgressRefused, Unreachable } from './errors.ts';
 import { checkHost, type EgressPolicy } from './guard.ts';

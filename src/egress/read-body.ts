@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { readerOf } from '../formats/streams.ts';
-import { messageOf, NodeError } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
+import { NodeError } from '../workflow/errors.ts';
 import { timedOut, Unreachable } from './errors.ts';
 
 export interface BodyBounds {

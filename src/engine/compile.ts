@@ -1,7 +1,8 @@
 import type { Scope } from '../expressions/scope.ts';
+import { messageOf } from '../lib/errors.ts';
 import type { Catalog, NodeDefinition, SavedNode, Trigger } from '../nodes/definition.ts';
 import type { WorkflowDefinition, WorkflowNode } from '../workflow/definition.ts';
-import { messageOf, NodeError } from '../workflow/errors.ts';
+import { NodeError } from '../workflow/errors.ts';
 import { buildGraph, type Graph, type Link } from '../workflow/graph.ts';
 import type { Item } from '../workflow/items.ts';
 import { getOwn, isObject, type Json } from '../workflow/json.ts';

@@ -1,5 +1,6 @@
+import { messageOf } from '../lib/errors.ts';
 import { LIMITS } from '../limits.ts';
-import { messageOf, NodeError } from '../workflow/errors.ts';
+import { NodeError } from '../workflow/errors.ts';
 import type { ExecutionError } from '../workflow/execution.ts';
 import { toPlainJson } from './plain-json.ts';
 import type { RunError } from './state.ts';

@@ -1,6 +1,7 @@
+import { messageOf } from '../lib/errors.ts';
 import { SandboxLimit } from '../sandbox/errors.ts';
 import { toText } from '../sandbox/text.ts';
-import { Interruption, messageOf, NodeError } from '../workflow/errors.ts';
+import { Interruption, NodeError } from '../workflow/errors.ts';
 import { isObject, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
 import { evaluateInSandbox } from './batch.ts';
 import type { Evaluator } from './evaluator.ts';

@@ -1,5 +1,5 @@
 import { type AnyNode, type Expression, type MemberExpression, parse } from 'acorn';
-import { messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
 
 /** The code between `{{` and `}}`. Positions in `tree` refer to `source`. */
 export interface Parsed {

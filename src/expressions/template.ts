@@ -1,4 +1,4 @@
-import { messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
 import { compileFast } from './fast/compile.ts';
 import type { Fast } from './fast/values.ts';
 import { isBuiltIn } from './names.ts';

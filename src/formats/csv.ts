@@ -1,5 +1,5 @@
 import { type Options, parse } from 'csv-parse/sync';
-import { messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
 import { FormatError } from './format-error.ts';
 import { unguardFormula } from './formula-guard.ts';
 

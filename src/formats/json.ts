@@ -1,5 +1,5 @@
+import { messageOf } from '../lib/errors.ts';
 import { LIMITS } from '../limits.ts';
-import { messageOf } from '../workflow/errors.ts';
 import type { Json } from '../workflow/json.ts';
 import { FormatError, LimitError } from './format-error.ts';
 

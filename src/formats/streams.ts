@@ -1,4 +1,4 @@
-import { within } from '../time.ts';
+import { within } from '../lib/time.ts';
 
 export type Chunks = AsyncIterable<Uint8Array>;
 

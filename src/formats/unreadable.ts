@@ -1,4 +1,5 @@
-import { Interruption, messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
+import { Interruption } from '../workflow/errors.ts';
 import { FormatError } from './format-error.ts';
 
 /** Turns a library's error into one that says which format failed. Weir's own errors pass unchanged. */

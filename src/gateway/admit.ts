@@ -1,4 +1,4 @@
-import { boundedKey } from '../runner/starting/flow-keys.ts';
+import { boundedKey } from '../execution/starting/flow-keys.ts';
 import type { Start } from '../workflow/execution.ts';
 import type { Declined } from './answers/declined.ts';
 import { type AnswerPlan, answerAccepted, answerDuplicate, answerRefusal, planAnswer } from './answers/verdicts.ts';

@@ -1,6 +1,6 @@
 import { type Context, Hono } from 'hono';
 import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
 import { StoreUnavailable } from '../workflow/errors.ts';
 import { refusal } from './answers/declined.ts';
 import { preflight } from './answers/preflight.ts';

@@ -1,5 +1,5 @@
 import { type Env, publicUrlOf } from '../env.ts';
-import { Room } from '../store/memory-budget.ts';
+import { Room } from '../lib/memory-budget.ts';
 
 /** How long a large body waits for room in memory before it gets 503. */
 const DEFAULT_WAIT_SECONDS = 15;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Event } from '../runner/starting/start.ts';
+import type { Event } from '../execution/starting/start.ts';
 import { toText } from '../sandbox/text.ts';
 import type { FileStore, Item } from '../workflow/items.ts';
 import type { Endpoint } from './routing/endpoint.ts';

@@ -1,4 +1,4 @@
-import { submit } from '../runner/starting/submit.ts';
+import { submit } from '../execution/starting/submit.ts';
 import { unpack } from '../store/packed.ts';
 import { loadPublication } from '../store/publications.ts';
 import type { LoggedRequest, StoredRequest } from '../store/requests.ts';

@@ -1,6 +1,6 @@
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
+import { sleep } from '../lib/time.ts';
 import { type RequestRow, saveRequest } from '../store/requests.ts';
-import { sleep } from '../time.ts';
 import { timeOrderedId } from '../workflow/ids.ts';
 import type { Declined } from './answers/declined.ts';
 import { type Envelope, packRequest } from './arrival.ts';

@@ -1,7 +1,8 @@
 import { parseJson } from '../formats/json.ts';
 import { parseQuery } from '../formats/query.ts';
+import { messageOf } from '../lib/errors.ts';
 import { filteredReply } from '../nodes/webhook/answers.ts';
-import { messageOf, NodeError } from '../workflow/errors.ts';
+import { NodeError } from '../workflow/errors.ts';
 import type { Start } from '../workflow/execution.ts';
 import { describeProblems, type InputProblem, mapInputs } from '../workflow/inputs.ts';
 import type { FileStore, Item } from '../workflow/items.ts';

@@ -1,8 +1,8 @@
 import { eq, lt, sql } from 'drizzle-orm';
 import type { Env } from '../env.ts';
+import { within } from '../lib/time.ts';
 import { d1, database } from '../store/database.ts';
 import { destinations } from '../store/schema/destinations.ts';
-import { within } from '../time.ts';
 import type { Destination } from './settings.ts';
 
 /** For each destination that has a limiter, until when. */

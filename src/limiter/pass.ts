@@ -1,5 +1,5 @@
 import type { Env } from '../env.ts';
-import { sleep } from '../time.ts';
+import { sleep } from '../lib/time.ts';
 import { Backoff, NodeError } from '../workflow/errors.ts';
 import { callLimiter } from './client.ts';
 import { cachedDirectory } from './directory.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { DAY_SECONDS } from '../lib/time.ts';
 import { LIMITS } from '../limits.ts';
-import { DAY_SECONDS } from '../time.ts';
 
 const seconds = z
   .number()

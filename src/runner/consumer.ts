@@ -1,27 +1,28 @@
 import { callCoordinator } from '../coordinator/client.ts';
-import type { QueueMessage } from '../coordinator/protocol.ts';
 import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
-import { within } from '../time.ts';
+import { logProblem } from '../lib/log.ts';
+import { within } from '../lib/time.ts';
+import type { QueueMessage } from '../queue-messages.ts';
+import type { Runner } from './runner.ts';
 
 /** A lane that is busy computing answers late, and must not hold up the messages for the others. */
 const HAND_OVER_MS = 250;
 
 /** Hands each message to its object, and returns. */
 export async function consume(batch: MessageBatch<QueueMessage>, env: Env, context: ExecutionContext): Promise<void> {
+  const runners = env.RUNNERS as DurableObjectNamespace<Runner>;
   const copies = Map.groupBy(batch.messages, ({ body }) => JSON.stringify(body));
   const handOvers = [...copies.values()].map(async ([message]) => {
     if (!message) return;
     const { body } = message;
     if (body.type === 'prune') {
-      const { prune } = await import('../retention/prune.ts');
+      const { prune } = await import('../maintenance/retention/prune.ts');
       return prune(env, body).catch((error) => logProblem('sweep.failed', error));
     }
     // A dead letter has failed to reach its lane again and again. Its coordinator knows what is still to be done.
     const isDeadLetter = batch.queue.endsWith('-dead-letters');
     try {
-      if (body.type === 'wake' && !isDeadLetter)
-        await env.RUNNERS.getByName(`${body.workflowId}/${body.lane}`).wake(body);
+      if (body.type === 'wake' && !isDeadLetter) await runners.getByName(`${body.workflowId}/${body.lane}`).wake(body);
       else await callCoordinator(env, body.workflowId, (coordinator) => coordinator.revive());
     } catch (error) {
       logProblem('queue.undelivered', error, { workflowId: body.workflowId });

@@ -1,12 +1,12 @@
 import { callCoordinator } from '../coordinator/client.ts';
 import { EXECUTIONS_PER_LANE, LEASE_MS, type Lease, type Report } from '../coordinator/protocol.ts';
 import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
-import { sleep } from '../time.ts';
-import { Attempt, type Driver, RENEWALS_PER_LEASE } from './attempt.ts';
-import { evaluator } from './evaluator.ts';
-import { singleFlight } from './single-flight.ts';
-import { type Allowance, WorkBudget } from './work-budget.ts';
+import { Attempt, type Driver, RENEWALS_PER_LEASE } from '../execution/attempt.ts';
+import { evaluator } from '../execution/evaluator.ts';
+import { type Allowance, WorkBudget } from '../execution/work-budget.ts';
+import { logProblem } from '../lib/log.ts';
+import { singleFlight } from '../lib/single-flight.ts';
+import { sleep } from '../lib/time.ts';
 
 /**
  * Each wake-up is a new invocation, which may make 10,000 subrequests and compute for 30 s. A step makes a few at most,

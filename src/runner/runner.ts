@@ -1,6 +1,7 @@
 import { DurableObject } from 'cloudflare:workers';
-import { ERRAND_LANE, type Wake } from '../coordinator/protocol.ts';
+import { ERRAND_LANE } from '../coordinator/protocol.ts';
 import type { Env } from '../env.ts';
+import type { Wake } from '../queue-messages.ts';
 import type { ErrandLane } from './errands/lane.ts';
 import type { Lane } from './lane.ts';
 

@@ -1,4 +1,5 @@
-import { Interruption, messageOf, NodeError } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
+import { Interruption, NodeError } from '../workflow/errors.ts';
 import { getOwn } from '../workflow/json.ts';
 import { SandboxLimit } from './errors.ts';
 import { BUILT_IN_FUNCTIONS } from './host/index.ts';

@@ -1,4 +1,4 @@
-import { messageOf } from '../workflow/errors.ts';
+import { messageOf } from '../lib/errors.ts';
 import type { Json } from '../workflow/json.ts';
 import { type Attempt, attemptsFor, type Key } from './attempt.ts';
 import { messageWith, NO_BODY, type RequestHead } from './message.ts';

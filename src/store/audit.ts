@@ -1,6 +1,6 @@
 import { inArray, lt } from 'drizzle-orm';
 import type { Env } from '../env.ts';
-import { DAY_MS } from '../time.ts';
+import { DAY_MS } from '../lib/time.ts';
 import { idFloor } from '../workflow/ids.ts';
 import { d1, database } from './database.ts';
 import { type AuditRow, auditLog } from './schema/access.ts';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { eq } from 'drizzle-orm';
 import type { Env } from '../env.ts';
-import { DAY_MS } from '../time.ts';
+import { DAY_MS } from '../lib/time.ts';
 import type { WorkflowDefinition } from '../workflow/definition.ts';
 import { d1, database } from './database.ts';
 import { packText } from './packed.ts';

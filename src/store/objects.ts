@@ -1,4 +1,4 @@
-import { sleep } from '../time.ts';
+import { sleep } from '../lib/time.ts';
 import { StoreUnavailable } from '../workflow/errors.ts';
 
 const RETRY_DELAYS_MS = [20, 200, 1000];

@@ -1,6 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
-import type { WorkflowConfig } from '../coordinator/protocol.ts';
 import type { Env } from '../env.ts';
+import type { WorkflowConfig } from '../workflow/config.ts';
 import type { WorkflowDefinition } from '../workflow/definition.ts';
 import { flowSchema } from '../workflow/flow.ts';
 import { d1, database } from './database.ts';

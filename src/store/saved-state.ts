@@ -1,6 +1,6 @@
 import { beginState, type EngineState, type JournalEntry } from '../engine/state.ts';
+import { type Room, weightOf } from '../lib/memory-budget.ts';
 import type { Start } from '../workflow/execution.ts';
-import { type Room, weightOf } from './memory-budget.ts';
 import { INLINE_CHARACTERS, isInR2, lengthOf, type Packed, pack, packText, unpack, unpackText } from './packed.ts';
 
 const FORMAT = 1;

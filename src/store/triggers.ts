@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Clock } from '../coordinator/protocol.ts';
 import { catalog } from '../nodes/catalog.ts';
+import type { Clock } from '../workflow/config.ts';
 import type { WorkflowDefinition } from '../workflow/definition.ts';
 
 /** What a published version's triggers mean for its coordinator. */

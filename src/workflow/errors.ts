@@ -43,7 +43,3 @@ export class Backoff extends Interruption {
     this.reason = reason;
   }
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

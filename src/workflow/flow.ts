@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { DAY_SECONDS } from '../lib/time.ts';
 import { LIMITS } from '../limits.ts';
-import { DAY_SECONDS } from '../time.ts';
 
 const YEAR_SECONDS = 366 * DAY_SECONDS;
 const key = z.string().optional().describe("An expression over the trigger's item. Each value is counted apart.");

@@ -1,4 +1,4 @@
-import { DAY_SECONDS } from '../time.ts';
+import { DAY_SECONDS } from '../lib/time.ts';
 import type { Retry } from './events.ts';
 
 export const WEEK_SECONDS = 7 * DAY_SECONDS;

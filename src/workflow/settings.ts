@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DAY_SECONDS } from '../time.ts';
+import { DAY_SECONDS } from '../lib/time.ts';
 import type { WorkflowDefinition } from './definition.ts';
 
 /** Weir's own keys of `settings`, apart from `flow`. */

@@ -1,8 +1,8 @@
 import { env } from 'cloudflare:workers';
 import { expect, test } from 'vitest';
 import { MIGRATIONS } from '../../src/coordinator/migrations.generated.ts';
-import { memoryOf } from '../../src/runner/host/memory.ts';
-import { DAY_MS } from '../../src/time.ts';
+import { memoryOf } from '../../src/execution/host/memory.ts';
+import { DAY_MS } from '../../src/lib/time.ts';
 import { publish } from '../support/workerd.ts';
 
 async function chats() {

@@ -8,6 +8,9 @@ import { temporaryFolder } from '../support/instance.ts';
 test.each([
   "import { a } from '../../store/a.ts';",
   "import {\n  type A,\n  b,\n} from '../../store/a.ts';",
+  "import type { A } from '../../store/a.ts';",
+  "export type { A } from '../../store/a.ts';",
+  "type A = typeof import('../../store/a.ts');",
   "import * as a from '../../store/a.ts';",
   "import '../../store/a.ts';",
   "export { a } from '../../store/a.ts';",
@@ -21,10 +24,16 @@ test.each([
 test.each([
   "import { a } from '../../workflow/a.ts';",
   "import { a } from '../store/a.ts';",
-  "import type { A } from '../../store/a.ts';",
   "import { z } from 'zod';",
-])('lower layers, the own folder, types and packages are allowed: %s', (source) => {
+])('lower layers, the own folder and packages are allowed: %s', (source) => {
   expect(importFaults('nodes/flow/wait.ts', source)).toEqual([]);
+});
+
+test('nothing but the entry point may import the runner', () => {
+  for (const path of ['execution/a.ts', 'gateway/a.ts', 'api/a.ts', 'cli/a.ts', 'maintenance/a.ts']) {
+    expect(importFaults(path, "import type { Lane } from '../runner/lane.ts';")).toHaveLength(1);
+  }
+  expect(importFaults('index.ts', "export { Runner } from './runner/runner.ts';")).toEqual([]);
 });
 
 test("code that must run on Node may not import workerd's modules", () => {

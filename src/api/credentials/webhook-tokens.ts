@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { generateToken } from '../../gateway/auth/token.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import { unsealCredential } from '../../store/credentials.ts';
-import { DAY_SECONDS } from '../../time.ts';
 import { credentialAnswer } from '../answers.ts';
 import { notFound } from '../errors.ts';
 import { route } from '../route.ts';

@@ -2,12 +2,12 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import { ENDING_EVENTS } from '../../coordinator/rules/events.ts';
 import type { Env } from '../../env.ts';
+import { summariesOf } from '../../execution/node-runs.ts';
 import { streamOf } from '../../formats/streams.ts';
-import { summariesOf } from '../../runner/node-runs.ts';
+import { isoTime } from '../../lib/time.ts';
 import { readHistory } from '../../store/history.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
-import { isoTime } from '../../time.ts';
 import type { EventType } from '../../workflow/events.ts';
 import { route } from '../route.ts';
 import { requireExecution } from './find.ts';

@@ -1,10 +1,10 @@
 import { toResultData } from '../../engine/results/run-data.ts';
 import type { Env } from '../../env.ts';
+import { isoTime } from '../../lib/time.ts';
 import type { ExecutionSummary } from '../../store/history.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
 import { loadVersion } from '../../store/versions.ts';
-import { isoTime } from '../../time.ts';
 import type { ExecutionAnswer } from '../answers.ts';
 
 /** n8n's fields, and then Weir's own. */

@@ -1,11 +1,11 @@
 import { retryState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
-import { startExecution } from '../../runner/starting/start.ts';
+import { startExecution } from '../../execution/starting/start.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import { noteRetry } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
-import { DAY_SECONDS } from '../../time.ts';
 import { ApiError } from '../errors.ts';
 
 export const RETRYABLE = ['error', 'crashed', 'canceled'] as const;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { callCoordinator, findExecution } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
 import { streamOf } from '../../formats/streams.ts';
-import { deleteExecution } from '../../retention/executions.ts';
+import { deleteExecution } from '../../maintenance/retention/executions.ts';
 import { type ExecutionSummary, listHistory, readHistory } from '../../store/history.ts';
 import { FINAL_STATUSES, STATUSES } from '../../workflow/execution.ts';
 import { executionAnswer } from '../answers.ts';

@@ -1,5 +1,5 @@
 import type { Env } from '../../env.ts';
-import { logProblem } from '../../log.ts';
+import { logProblem } from '../../lib/log.ts';
 import { CannotDecrypt } from '../../store/encryption.ts';
 import { type HookRow, hookRowOf, readHookRows, type StoredHook, unsealHook } from '../../store/hooks.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';

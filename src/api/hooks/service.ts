@@ -1,14 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { Secrets } from '../../engine/secrets.ts';
 import type { Env } from '../../env.ts';
+import { outsideServices } from '../../execution/host/outside.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import type { AppHook, HookContext } from '../../nodes/hook.ts';
 import type { Services } from '../../nodes/services.ts';
-import { outsideServices } from '../../runner/host/outside.ts';
 import { readCredential } from '../../store/credentials.ts';
 import type { StoredHook } from '../../store/hooks.ts';
-import { messageOf, NodeError, StoreUnavailable } from '../../workflow/errors.ts';
+import { NodeError, StoreUnavailable } from '../../workflow/errors.ts';
 import type { WantedHook } from './wanted.ts';
 
 /** A URL keeps its secret, so that a delivery which is under way still verifies. */

@@ -1,7 +1,7 @@
 import { and, desc, eq, gte, lt } from 'drizzle-orm';
 import { z } from 'zod';
 import type { Env } from '../../env.ts';
-import { logProblem } from '../../log.ts';
+import { logProblem } from '../../lib/log.ts';
 import { saveAuditEntry } from '../../store/audit.ts';
 import { d1, database } from '../../store/database.ts';
 import { type AuditRow, auditLog } from '../../store/schema/access.ts';

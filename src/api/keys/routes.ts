@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { eq, sql } from 'drizzle-orm';
 import { z } from 'zod';
+import { isoTime } from '../../lib/time.ts';
 import { d1, database } from '../../store/database.ts';
 import { newId } from '../../store/ids.ts';
 import { apiKeys, type KeyRow } from '../../store/schema/access.ts';
-import { isoTime } from '../../time.ts';
 import { digestOf } from '../access.ts';
 import { ApiError, invalidRequest, notFound } from '../errors.ts';
 import { allOf, pageOf, pageOfTable, pageQuery } from '../paging.ts';

@@ -1,6 +1,6 @@
 import type { Env } from '../../env.ts';
+import { within } from '../../lib/time.ts';
 import { d1, database } from '../../store/database.ts';
-import { within } from '../../time.ts';
 
 const REQUIRED_KEYS = ['WEIR_ADMIN_KEY', 'WEIR_ENCRYPTION_KEY'] as const;
 const PROBE_TIMEOUT_MS = 5000;

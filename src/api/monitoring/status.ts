@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { isoTime } from '../../lib/time.ts';
 import { isPausedByRestore } from '../../store/backup/restore-state.ts';
-import { isoTime } from '../../time.ts';
 import { pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { type Surveyed, surveyWorkflows } from './survey.ts';

@@ -2,11 +2,11 @@ import { and, eq, gt, isNull } from 'drizzle-orm';
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Workload } from '../../coordinator/rules/workload.ts';
 import type { Env } from '../../env.ts';
-import { logProblem } from '../../log.ts';
+import { logProblem } from '../../lib/log.ts';
+import { within } from '../../lib/time.ts';
 import { d1, database } from '../../store/database.ts';
 import type { WorkflowRow } from '../../store/publications.ts';
 import { workflows } from '../../store/schema/workflows.ts';
-import { within } from '../../time.ts';
 import { visitEach } from '../visit.ts';
 
 const ANSWER_MS = 5000;

@@ -1,10 +1,10 @@
-import type { WorkflowConfig } from '../../coordinator/protocol.ts';
 import { startsOf } from '../../engine/checking/check.ts';
 import { type CompiledNode, findTrigger } from '../../engine/compile.ts';
 import type { Env } from '../../env.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { parseJson } from '../../formats/json.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
 import { loadPublication } from '../../store/publications.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { Start } from '../../workflow/execution.ts';
 import { describeProblems, mapInputs } from '../../workflow/inputs.ts';
 import type { JsonObject } from '../../workflow/json.ts';

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { readTrigger } from '../../execution/trigger-parameters.ts';
 import { acceptList, isAccepted } from '../../formats/file-accept.ts';
 import { describeFile } from '../../formats/file-type.ts';
 import { parseHeaderValue } from '../../formats/header-value.ts';
@@ -12,9 +13,8 @@ import { publishedRoutes } from '../../gateway/routing/published.ts';
 import { targetOf } from '../../gateway/routing/route-table.ts';
 import type { Match } from '../../gateway/routing/routes.ts';
 import { Spool } from '../../gateway/spool.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import type { UploadTriggerParameters } from '../../nodes/triggers/upload-trigger.ts';
-import { readTrigger } from '../../runner/trigger-parameters.ts';
-import { DAY_SECONDS } from '../../time.ts';
 import type { FileRef } from '../../workflow/items.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { settingsSchema } from '../../delivery/settings.ts';
+import { settingsSchema } from '../../workflow/subscription.ts';
 import { timeOrNull } from '../answers.ts';
 
 export const subscriptionAnswer = z.object({

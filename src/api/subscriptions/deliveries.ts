@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { callCourier } from '../../delivery/client.ts';
 import { succeeded } from '../../delivery/schedule.ts';
 import type { Delivery, DeliveryAttempt } from '../../delivery/schema.ts';
-import { isoTime } from '../../time.ts';
+import { isoTime } from '../../lib/time.ts';
 import type { OutgoingEvent } from '../../workflow/events.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
 import { invalidRequest, notFound } from '../errors.ts';

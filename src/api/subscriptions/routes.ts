@@ -1,13 +1,13 @@
 import { and, eq } from 'drizzle-orm';
 import { z } from 'zod';
-import { settingsSchema } from '../../delivery/settings.ts';
 import type { Env } from '../../env.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import { headerName } from '../../nodes/webhook/credentials.ts';
 import { database } from '../../store/database.ts';
 import { newId } from '../../store/ids.ts';
 import { type SubscriptionRow, subscriptions } from '../../store/schema/subscriptions.ts';
 import { newSigningSecret, type SubscriptionSecrets, sealSecrets, unsealSecrets } from '../../store/subscriptions.ts';
-import { DAY_SECONDS } from '../../time.ts';
+import { settingsSchema } from '../../workflow/subscription.ts';
 import { jsonObjectBody } from '../body.ts';
 import { ApiError, invalidRequest, parseInput } from '../errors.ts';
 import { pageOf, pageOfTable, pageQuery } from '../paging.ts';

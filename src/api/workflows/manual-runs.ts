@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { dirtyNodes, type EarlierExecution } from '../../engine/editing/dirty.ts';
 import type { Env } from '../../env.ts';
-import { startExecution } from '../../runner/starting/start.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
+import { startExecution } from '../../execution/starting/start.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { configOf } from '../../store/publications.ts';
 import { loadState } from '../../store/saved-state.ts';
 import { loadVersion } from '../../store/versions.ts';

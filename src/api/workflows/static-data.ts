@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
-import { changesBetween } from '../../runner/host/static-data.ts';
+import { changesBetween } from '../../execution/host/static-data.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { StaticData, StaticDataChange } from '../../workflow/execution.ts';
 import { anyObject } from '../answers.ts';

@@ -1,5 +1,5 @@
 import type { AnswerOf, BodyOf, RouteName } from '../../client/index.ts';
-import { sleep } from '../../time.ts';
+import { sleep } from '../../lib/time.ts';
 import { Unreachable } from '../http.ts';
 import type { Instance } from '../instance.ts';
 

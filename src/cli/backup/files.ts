@@ -1,5 +1,5 @@
 import type { AnswerOf } from '../../client/index.ts';
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { Unreachable } from '../http.ts';
 import { eachStep, type Instance, Refused } from '../instance.ts';
 import { ahead, patiently } from './calls.ts';

@@ -1,8 +1,8 @@
+import { messageOf } from '../../lib/errors.ts';
 import { signatureSettings } from '../../nodes/webhook/credentials.ts';
 import { schemeOf, senderNames } from '../../signatures/registry.ts';
 import type { Scheme, SignatureSettings } from '../../signatures/scheme.ts';
 import { signRequest, type Unsigned } from '../../signatures/sign.ts';
-import { messageOf } from '../../workflow/errors.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { setPath } from '../../workflow/paths.ts';
 import type { JsonOption } from '../command.ts';

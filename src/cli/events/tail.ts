@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
 import type { InstanceOptions } from '../command.ts';
 import { Unreachable } from '../http.ts';
 import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';

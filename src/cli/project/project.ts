@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { CommandError } from '../command-error.ts';
 
 export const ENTRY = 'src/index.ts';

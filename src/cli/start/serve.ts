@@ -1,5 +1,5 @@
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { PACKAGE_ROOT } from '../package-root.ts';
 import { currentProject } from '../project/project.ts';
 import { readWranglerConfig } from '../wrangler-config.ts';

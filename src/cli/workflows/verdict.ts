@@ -1,8 +1,8 @@
 import { reviewAlone } from '../../api/workflows/review-alone.ts';
 import { startsOf } from '../../engine/checking/check.ts';
 import type { CompiledNode } from '../../engine/compile.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { credentialReferenceOf, type Problem, type WorkflowDefinition } from '../../workflow/definition.ts';
-import { messageOf } from '../../workflow/errors.ts';
 import { describeProblem, isError } from '../../workflow/problems.ts';
 
 export interface NeededCredential {

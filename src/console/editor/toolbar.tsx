@@ -1,7 +1,7 @@
 import { Download, History, ListChecks, Redo2, Settings, Undo2, Upload } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { withQuery } from '../api/client.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button, IconButton, IconLink } from '../ui/button.tsx';

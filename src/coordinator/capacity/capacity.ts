@@ -1,6 +1,6 @@
 import { DurableObject } from 'cloudflare:workers';
 import type { Env } from '../../env.ts';
-import { logProblem } from '../../log.ts';
+import { logProblem } from '../../lib/log.ts';
 import { sendToQueue } from '../queue.ts';
 
 /** A holder that has not been heard from for this long is asked again when others go short. */
@@ -25,6 +25,10 @@ interface Share {
 export function instanceLimitOf(env: Env): number | undefined {
   const limit = Number(env.WEIR_CONCURRENCY_LIMIT);
   return Number.isInteger(limit) && limit > 0 ? limit : undefined;
+}
+
+export async function requestPermits(env: Env, demand: Demand): Promise<number> {
+  return (env.CAPACITY as DurableObjectNamespace<Capacity>).getByName('instance').balance(demand);
 }
 
 /**

@@ -1,4 +1,4 @@
-import { logProblem } from '../../log.ts';
+import { logProblem } from '../../lib/log.ts';
 import type { Apply, Ledger } from '../storage/ledger.ts';
 import type { Demand } from './capacity.ts';
 

@@ -1,6 +1,6 @@
-import { logProblem } from '../../log.ts';
+import { logProblem } from '../../lib/log.ts';
+import { within } from '../../lib/time.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
-import { within } from '../../time.ts';
 import type { Apply, Ledger } from '../storage/ledger.ts';
 import { confirmShipment, nextShipment, nextShipmentAt, type Reach } from './archive.ts';
 

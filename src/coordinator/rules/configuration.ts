@@ -1,8 +1,8 @@
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import { retimeIntake } from '../flow/intake.ts';
 import { regroupSlots, regroupThrottled } from '../flow/regroup.ts';
 import { reassignSlots } from '../flow/slots.ts';
 import { retimeGates } from '../flow/throttle.ts';
-import type { WorkflowConfig } from '../protocol.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import { resetTicks } from './ticks.ts';
 

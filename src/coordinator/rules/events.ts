@@ -1,10 +1,10 @@
 // Outgoing events are a log that is read in order. One errand carries off all that is in it.
 
 import { lte, sql } from 'drizzle-orm';
-import type { Alert } from '../../delivery/settings.ts';
-import { isoTime } from '../../time.ts';
+import { isoTime } from '../../lib/time.ts';
 import type { EventType } from '../../workflow/events.ts';
 import type { JsonObject } from '../../workflow/json.ts';
+import type { Alert } from '../../workflow/subscription.ts';
 import type { Ending, LoggedEvent, NodeRunSummary, StoredEvent, StoredWait } from '../protocol.ts';
 import { events } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';

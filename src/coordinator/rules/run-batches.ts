@@ -1,7 +1,7 @@
 // A batch of runs: executions that a program starts together, and whose end it hears of once.
 
 import { and, eq, isNotNull, lt } from 'drizzle-orm';
-import { DAY_MS } from '../../time.ts';
+import { DAY_MS } from '../../lib/time.ts';
 import type { FinalStatus } from '../../workflow/execution.ts';
 import type { RunBatch, RunBatchRequest } from '../protocol.ts';
 import { runBatches } from '../schema.ts';

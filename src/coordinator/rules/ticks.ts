@@ -1,6 +1,7 @@
 // Triggers that go by the clock. Each has exactly one errand in the outbox: its next tick.
 import { sql } from 'drizzle-orm';
-import type { ErrandOf, Ticked, WorkflowConfig } from '../protocol.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
+import type { ErrandOf, Ticked } from '../protocol.ts';
 import { outbox } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import { admit } from './admission.ts';

@@ -2,10 +2,10 @@ import { count, gt, max } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/durable-sqlite';
 import { OWN_KEYS } from '../../store/backup/own-keys.ts';
 import { objectPrefixOf } from '../../store/saved-state.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { ExecutionStatus, StaticData } from '../../workflow/execution.ts';
 import { executionIdOf, nextSequence, parseExecutionId } from '../../workflow/ids.ts';
 import type { Totals } from '../history/totals.ts';
-import type { WorkflowConfig } from '../protocol.ts';
 import { executions, outdated, type Phase } from '../schema.ts';
 import { type Database, type Execution, ExecutionTable, type Row } from './table.ts';
 

@@ -1,8 +1,8 @@
 import type { Tree } from '../../expressions/resolve.ts';
 import { missingNodes, missingVariables } from '../../expressions/unknown-names.ts';
+import { messageOf } from '../../lib/errors.ts';
 import type { Catalog, NodeDefinition, Refusal } from '../../nodes/definition.ts';
 import type { Problem } from '../../workflow/definition.ts';
-import { messageOf } from '../../workflow/errors.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { getPath, splitPath } from '../../workflow/paths.ts';
 import type { CompiledNode } from '../compile.ts';

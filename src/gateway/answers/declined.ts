@@ -1,5 +1,5 @@
 import { FormatError, LimitError } from '../../formats/format-error.ts';
-import { NoRoom } from '../../store/memory-budget.ts';
+import { NoRoom } from '../../lib/memory-budget.ts';
 import type { DeclinedOutcome } from '../../store/schema/requests.ts';
 import type { Json } from '../../workflow/json.ts';
 import { TooLarge } from '../body/chunks.ts';

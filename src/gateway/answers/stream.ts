@@ -1,9 +1,9 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
+import { workflowIdOf } from '../../execution/host/facts.ts';
+import { askUntil, awaitReply, responseTimeoutMs } from '../../execution/starting/await-reply.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { isStreamed } from '../../nodes/webhook/streaming.ts';
-import { workflowIdOf } from '../../runner/host/facts.ts';
-import { askUntil, awaitReply, responseTimeoutMs } from '../../runner/starting/await-reply.ts';
 import type { Reply } from '../../workflow/items.ts';
 
 /**

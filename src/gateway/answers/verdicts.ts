@@ -1,8 +1,8 @@
 import type { Refusal } from '../../coordinator/protocol.ts';
+import type { Verdict } from '../../execution/starting/submit.ts';
 import { LIMITS } from '../../limits.ts';
 import { immediateReply } from '../../nodes/webhook/answers.ts';
 import { headersOf } from '../../nodes/webhook/reply.ts';
-import type { Verdict } from '../../runner/starting/submit.ts';
 import type { FileStore, Item, Reply } from '../../workflow/items.ts';
 import type { Endpoint } from '../routing/endpoint.ts';
 import { type Declined, refusal } from './declined.ts';

@@ -1,7 +1,7 @@
 import type { JWTVerifyGetKey } from 'jose';
 import { z } from 'zod';
+import { messageOf } from '../../lib/errors.ts';
 import { webhookOAuth2 } from '../../nodes/webhook/credentials.ts';
-import { messageOf } from '../../workflow/errors.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';
 import { AUTHORIZATION_IS_SECRET, authorization } from './authorization.ts';
 import { parseCredential } from './credential-data.ts';

@@ -1,7 +1,7 @@
 import { LimitError } from '../../formats/format-error.ts';
 import { largeChunksOf } from '../../formats/streams.ts';
+import type { Room } from '../../lib/memory-budget.ts';
 import { LIMITS } from '../../limits.ts';
-import type { Room } from '../../store/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 
 export type Chunks = AsyncGenerator<Uint8Array>;

@@ -4,7 +4,7 @@ import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson, parseJsonLines } from '../../formats/json.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { decodeUnambiguous } from '../../formats/text.ts';
-import { type Room, weightOf } from '../../store/memory-budget.ts';
+import { type Room, weightOf } from '../../lib/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
 import { type Chunks, chunksOf, joined, limited, PARSED, type RawBody, STREAMED, sizeOf } from './chunks.ts';

@@ -1,6 +1,6 @@
 import { FormatError } from '../../formats/format-error.ts';
 import { type ChunkReader, drain, readerOf, streamOf } from '../../formats/streams.ts';
-import type { Room } from '../../store/memory-budget.ts';
+import type { Room } from '../../lib/memory-budget.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { type Chunks, chunksOf, limited, type RawBody, STREAMED, TooLarge } from './chunks.ts';

@@ -1,4 +1,4 @@
-import { loadWorkflow } from '../../runner/workflows.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { resumePathOf } from '../../workflow/call-urls.ts';
 import type { Declined } from '../answers/declined.ts';
 import { responseOf } from '../answers/respond.ts';

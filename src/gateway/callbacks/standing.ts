@@ -1,8 +1,8 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { CallbackCall, CallbackResult, Standing } from '../../coordinator/protocol.ts';
 import type { Env } from '../../env.ts';
-import { workflowIdOf } from '../../runner/host/facts.ts';
-import { awaitReply, responseTimeoutMs } from '../../runner/starting/await-reply.ts';
+import { workflowIdOf } from '../../execution/host/facts.ts';
+import { awaitReply, responseTimeoutMs } from '../../execution/starting/await-reply.ts';
 import { readHistory } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';

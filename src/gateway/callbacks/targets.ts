@@ -1,6 +1,7 @@
 // Finds the wait that a call to a resume URL is meant for: the one that is open, or one that is still to come.
 import type { CallbackCall } from '../../coordinator/protocol.ts';
 import type { CompiledNode, CompiledWorkflow } from '../../engine/compile.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
 import {
   callersOf,
@@ -12,7 +13,6 @@ import {
 } from '../../nodes/waiting/resume-call.ts';
 import { wait } from '../../nodes/waiting/wait.ts';
 import { waitParameters } from '../../nodes/waiting/wait-parameters.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
 import { ancestorsOf, descendantsOf } from '../../workflow/graph.ts';
 import type { Json } from '../../workflow/json.ts';
 import { getPath } from '../../workflow/paths.ts';

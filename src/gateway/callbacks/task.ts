@@ -1,10 +1,10 @@
 import type { Env } from '../../env.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { nodeAt } from '../../expressions/wait-links.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { externalTask, resultSchemaField } from '../../nodes/waiting/external-task.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
-import { messageOf } from '../../workflow/errors.ts';
 import type { ExecutionError } from '../../workflow/execution.ts';
 import { describeProblems } from '../../workflow/inputs.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';

@@ -1,10 +1,10 @@
+import { eventFacts } from '../../execution/host/facts.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { isExpression } from '../../expressions/template.ts';
 import { parseQuery } from '../../formats/query.ts';
 import type { WebhookCall } from '../../nodes/waiting/resume-call.ts';
 import { filteredReply, immediateReply } from '../../nodes/webhook/answers.ts';
 import { headersOf } from '../../nodes/webhook/reply.ts';
-import { eventFacts } from '../../runner/host/facts.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
 import type { Item } from '../../workflow/items.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { badBody, type Declined } from '../answers/declined.ts';

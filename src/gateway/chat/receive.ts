@@ -1,12 +1,12 @@
 import type { Env } from '../../env.ts';
+import { eventFacts } from '../../execution/host/facts.ts';
+import { memoryOf } from '../../execution/host/memory.ts';
+import { readTrigger } from '../../execution/trigger-parameters.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { jsonIn } from '../../formats/json.ts';
 import type { ChatParameters } from '../../nodes/ai/chat/trigger.ts';
 import { serialized, sessionScope } from '../../nodes/ai/memory/serialized.ts';
 import type { ChatMessage } from '../../nodes/ai/supplies.ts';
-import { eventFacts } from '../../runner/host/facts.ts';
-import { memoryOf } from '../../runner/host/memory.ts';
-import { readTrigger } from '../../runner/trigger-parameters.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
 import type { Item } from '../../workflow/items.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
 import type { Result } from '../admit.ts';

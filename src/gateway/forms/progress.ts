@@ -1,9 +1,9 @@
 // What a person sees between the pages of a form, and after the last.
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
+import { workflowIdOf } from '../../execution/host/facts.ts';
+import { awaitReply } from '../../execution/starting/await-reply.ts';
 import { type Completion, completionOf } from '../../nodes/forms/completion.ts';
-import { workflowIdOf } from '../../runner/host/facts.ts';
-import { awaitReply } from '../../runner/starting/await-reply.ts';
 import { resumePathOf } from '../../workflow/call-urls.ts';
 import type { FileStore } from '../../workflow/items.ts';
 import type { Call } from '../call.ts';

@@ -1,8 +1,8 @@
+import { readTrigger } from '../../execution/trigger-parameters.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
 import { parseQuery } from '../../formats/query.ts';
 import { formOf } from '../../nodes/forms/fields.ts';
 import type { FormTriggerParameters } from '../../nodes/forms/form-trigger.ts';
-import { readTrigger } from '../../runner/trigger-parameters.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
 import { newSecret } from '../../workflow/call-urls.ts';
 import type { Delivery, Result } from '../admit.ts';
 import { withHeaders } from '../answers/respond.ts';

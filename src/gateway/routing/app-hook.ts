@@ -1,5 +1,5 @@
 import type { Env } from '../../env.ts';
-import { readTrigger } from '../../runner/trigger-parameters.ts';
+import { readTrigger } from '../../execution/trigger-parameters.ts';
 import { readCredential } from '../../store/credentials.ts';
 import { readHookRows, unsealHook } from '../../store/hooks.ts';
 import { credentialReferenceOf } from '../../workflow/definition.ts';

@@ -1,8 +1,9 @@
-import type { WorkflowConfig } from '../../coordinator/protocol.ts';
 import { guardedFetch } from '../../egress/fetch.ts';
 import { policyOf } from '../../egress/guard.ts';
 import type { Env } from '../../env.ts';
-import { logProblem } from '../../log.ts';
+import { eventFacts } from '../../execution/host/facts.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
+import { logProblem } from '../../lib/log.ts';
 import { chatAsWebhook } from '../../nodes/ai/chat/address.ts';
 import type { Credential } from '../../nodes/services.ts';
 import { RESPOND_TYPE } from '../../nodes/webhook/address.ts';
@@ -17,10 +18,9 @@ import {
   pick,
   upgradeWebhook,
 } from '../../nodes/webhook/parameters.ts';
-import { eventFacts } from '../../runner/host/facts.ts';
-import { loadWorkflow } from '../../runner/workflows.ts';
 import { readCredential } from '../../store/credentials.ts';
 import { CannotDecrypt } from '../../store/encryption.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import { credentialReferenceOf, type WorkflowDefinition, type WorkflowNode } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { buildGraph, descendantsOf } from '../../workflow/graph.ts';

@@ -1,7 +1,7 @@
+import { evaluator } from '../../execution/evaluator.ts';
 import { scopeOfItem } from '../../expressions/item-scope.ts';
 import { compileTree } from '../../expressions/resolve.ts';
 import type { ExecutionFacts } from '../../expressions/scope.ts';
-import { evaluator } from '../../runner/evaluator.ts';
 import type { Item } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
 

@@ -1,5 +1,5 @@
-import type { Event } from '../../runner/starting/start.ts';
-import { submit, type Verdict } from '../../runner/starting/submit.ts';
+import type { Event } from '../../execution/starting/start.ts';
+import { submit, type Verdict } from '../../execution/starting/submit.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { claimListener, readListening, settleListener } from '../../store/test-listeners.ts';
 import { loadVersion } from '../../store/versions.ts';

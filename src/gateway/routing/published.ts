@@ -1,4 +1,4 @@
-import { submit } from '../../runner/starting/submit.ts';
+import { submit } from '../../execution/starting/submit.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { type PublishedRoute, readRouteStamp, readRoutes } from '../../store/published-routes.ts';
 import type { Call } from '../call.ts';

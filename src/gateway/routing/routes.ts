@@ -1,5 +1,5 @@
-import type { Event } from '../../runner/starting/start.ts';
-import type { Verdict } from '../../runner/starting/submit.ts';
+import type { Event } from '../../execution/starting/start.ts';
+import type { Verdict } from '../../execution/starting/submit.ts';
 import type { Call } from '../call.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { Target } from './route-table.ts';

@@ -1,4 +1,4 @@
-import { sleep, within } from '../../time.ts';
+import { sleep, within } from '../../lib/time.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 
 const POLL_MS = 4;

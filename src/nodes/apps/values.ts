@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { parseJson } from '../../formats/json.ts';
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { locator, text } from '../fields.ts';
 

@@ -2,8 +2,8 @@
 import { type AnyNode, parse } from 'acorn';
 import { descendantsOf, isCallOf, isNamed, keyOf } from '../../expressions/syntax.ts';
 import { freeNamesIn, literalText, missingNodes, missingVariables } from '../../expressions/unknown-names.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { CRYPTO_MEMBERS, missingCryptoMember, missingModule } from '../../sandbox/code-modules.ts';
-import { messageOf } from '../../workflow/errors.ts';
 import { getOwn } from '../../workflow/json.ts';
 import { errorOf } from './faults.ts';
 

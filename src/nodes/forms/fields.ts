@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { parseJson } from '../../formats/json.ts';
-import { messageOf, NodeError } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { NodeError } from '../../workflow/errors.ts';
 import { isObject } from '../../workflow/json.ts';
 import { flag, ignored, number, text } from '../fields.ts';
 

@@ -1,4 +1,5 @@
-import { messageOf, NodeError } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { NodeError } from '../../workflow/errors.ts';
 
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
 const LONG_INTEGER = /^-?\d{16,}$/;

@@ -1,7 +1,8 @@
 import { Cron } from 'croner';
 import { IANAZone } from 'luxon';
-import { DAY_MS } from '../../time.ts';
-import { messageOf, NodeError } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { DAY_MS } from '../../lib/time.ts';
+import { NodeError } from '../../workflow/errors.ts';
 
 /**
  * The first time after `after` at which the zone's clocks match a cron expression of five or six fields.

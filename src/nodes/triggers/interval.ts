@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UNIT_MS } from '../../time.ts';
+import { UNIT_MS } from '../../lib/time.ts';
 import { defineNode } from '../definition.ts';
 import { number } from '../fields.ts';
 import { nextMultiple, refuseRules } from './rules.ts';

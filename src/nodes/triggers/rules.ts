@@ -1,8 +1,8 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
-import { UNIT_MS } from '../../time.ts';
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { UNIT_MS } from '../../lib/time.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import type { Refusal, TickQuery } from '../definition.ts';
 import { number, text } from '../fields.ts';

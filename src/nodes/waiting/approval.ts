@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { linkTo } from '../../expressions/wait-links.ts';
-import { DAY_SECONDS } from '../../time.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { linkTo } from '../../expressions/wait-links.ts';
-import { DAY_SECONDS } from '../../time.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';

@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import type { Scope } from '../../expressions/scope.ts';
-import { UNIT_MS } from '../../time.ts';
+import { UNIT_MS } from '../../lib/time.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { flag, number, text } from '../fields.ts';
 

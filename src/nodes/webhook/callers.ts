@@ -1,4 +1,4 @@
-import { messageOf } from '../../workflow/errors.ts';
+import { messageOf } from '../../lib/errors.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { getPath } from '../../workflow/paths.ts';
 import type { Refusal } from '../definition.ts';

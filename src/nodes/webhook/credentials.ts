@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { HEADER_NAME } from '../../formats/header-value.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { senderNames } from '../../signatures/registry.ts';
 import type { SignatureSettings } from '../../signatures/scheme.ts';
 import { Verifier } from '../../signatures/verify.ts';
-import { messageOf } from '../../workflow/errors.ts';
 import { number } from '../fields.ts';
 
 export const headerName = z

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DAY_SECONDS } from '../../time.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import { inputSchema } from '../../workflow/inputs.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
 import type { SavedNode } from '../definition.ts';

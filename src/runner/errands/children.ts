@@ -1,16 +1,17 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Ending, ErrandOf, Findings } from '../../coordinator/protocol.ts';
 import type { Env } from '../../env.ts';
+import { workflowIdOf } from '../../execution/host/facts.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { storeDetachedVersion } from '../../store/detached-versions.ts';
 import { isInR2, pack, unpack } from '../../store/packed.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { objectPrefixOf } from '../../store/saved-state.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
-import { messageOf, StoreUnavailable } from '../../workflow/errors.ts';
+import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { ChildRequest, ChildResult, Resumption } from '../../workflow/execution.ts';
 import type { Item } from '../../workflow/items.ts';
-import { workflowIdOf } from '../host/facts.ts';
 import { startOnce, triggerOf } from './start-once.ts';
 
 export async function startChild(env: Env, errand: ErrandOf<'startChild'>): Promise<Findings> {

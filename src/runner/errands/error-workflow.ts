@@ -1,9 +1,9 @@
 import type { ErrandOf, Findings } from '../../coordinator/protocol.ts';
 import { type Env, publicUrlOf } from '../../env.ts';
-import { logProblem } from '../../log.ts';
+import { workflowIdOf } from '../../execution/host/facts.ts';
+import { logProblem } from '../../lib/log.ts';
 import { loadVersion } from '../../store/versions.ts';
 import type { JsonObject } from '../../workflow/json.ts';
-import { workflowIdOf } from '../host/facts.ts';
 import { findHandler, startOnce } from './start-once.ts';
 
 export async function startErrorWorkflow(env: Env, errand: ErrandOf<'startErrorWorkflow'>): Promise<Findings> {

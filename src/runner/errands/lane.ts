@@ -1,8 +1,8 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { DueErrand, Errand, Findings, Settlement } from '../../coordinator/protocol.ts';
 import type { Env } from '../../env.ts';
-import { logProblem } from '../../log.ts';
-import { singleFlight } from '../single-flight.ts';
+import { logProblem } from '../../lib/log.ts';
+import { singleFlight } from '../../lib/single-flight.ts';
 import { cancelChild, startChild, tellParent } from './children.ts';
 import { startErrorWorkflow } from './error-workflow.ts';
 import { alertByEmail, alertByWorkflow } from './events/alert.ts';

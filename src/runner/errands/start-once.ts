@@ -1,12 +1,12 @@
-import type { WorkflowConfig } from '../../coordinator/protocol.ts';
 import { findTrigger } from '../../engine/compile.ts';
 import type { Env } from '../../env.ts';
+import { type Event, startExecution } from '../../execution/starting/start.ts';
+import { loadWorkflow } from '../../execution/workflows.ts';
+import { DAY_SECONDS } from '../../lib/time.ts';
 import type { Trigger } from '../../nodes/definition.ts';
 import { loadPublication } from '../../store/publications.ts';
-import { DAY_SECONDS } from '../../time.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
-import { type Event, startExecution } from '../starting/start.ts';
-import { loadWorkflow } from '../workflows.ts';
 
 /** Far longer than an errand stays unsettled once it has been done. */
 const WINDOW_SECONDS = 7 * DAY_SECONDS;

@@ -4,16 +4,16 @@ import { toRunError } from '../../engine/run-error.ts';
 import { Secrets } from '../../engine/secrets.ts';
 import { beginState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
+import { servicesFor } from '../../execution/host/services.ts';
+import { changesBetween } from '../../execution/host/static-data.ts';
+import { admissionOf, type Event } from '../../execution/starting/start.ts';
+import { readTrigger } from '../../execution/trigger-parameters.ts';
 import { LIMITS } from '../../limits.ts';
 import type { PollContext, TriggerClock } from '../../nodes/definition.ts';
 import { fileStore, removeObjects } from '../../store/files.ts';
 import { credentialReferenceOf, type WorkflowNode } from '../../workflow/definition.ts';
 import { Backoff, StoreUnavailable } from '../../workflow/errors.ts';
 import { getOwn } from '../../workflow/json.ts';
-import { servicesFor } from '../host/services.ts';
-import { changesBetween } from '../host/static-data.ts';
-import { admissionOf, type Event } from '../starting/start.ts';
-import { readTrigger } from '../trigger-parameters.ts';
 
 type Tick = ErrandOf<'tick'>;
 

@@ -2,7 +2,7 @@
 // tables beside the real ones, in one transaction, and read from there while the object goes on working.
 
 import type { z } from 'zod';
-import { DAY_MS } from '../../time.ts';
+import { DAY_MS } from '../../lib/time.ts';
 import { OWN_KEYS } from './own-keys.ts';
 import { PAGE_CHARACTERS, type Page, type Rows, toCell } from './page.ts';
 import type { snapshotPosition } from './schemas.ts';

@@ -1,5 +1,5 @@
 import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core';
-import type { SubscriptionSettings } from '../../delivery/settings.ts';
+import type { SubscriptionSettings } from '../../workflow/subscription.ts';
 
 /** Where outgoing webhooks go. Each row has a courier, named by its id, that holds its deliveries. */
 export const subscriptions = sqliteTable('subscriptions', {

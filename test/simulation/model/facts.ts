@@ -1,4 +1,5 @@
-import type { Admission, Report, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
+import type { Admission, Report } from '../../../src/coordinator/protocol.ts';
+import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 
 /** What the model knows of a workflow. */
 export interface Workflow {

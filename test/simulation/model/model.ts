@@ -1,5 +1,6 @@
-import type { Admission, AdmissionResult, Lease, Report, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
+import type { Admission, AdmissionResult, Lease, Report } from '../../../src/coordinator/protocol.ts';
 import type { ExecutionRecord } from '../../../src/store/schema/history.ts';
+import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 import { now } from '../world/clock.ts';
 import { check, type Event, type Run, type Workflow } from './facts.ts';
 import { type CountAlive, checkFirstStart, checkRate, checkRunning, isLeased } from './limits.ts';

@@ -1,4 +1,5 @@
-import type { Errand, ErrandOf, Findings, Settlement, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
+import type { Errand, ErrandOf, Findings, Settlement } from '../../../src/coordinator/protocol.ts';
+import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 import { FAULT, ignoreFault } from './faults.ts';
 import { admissionOf, keysOf } from './workload.ts';
 import { type World, workflowOf } from './world.ts';

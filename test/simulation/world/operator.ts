@@ -1,5 +1,5 @@
 // What senders, operators and bad luck do during a run.
-import type { WorkflowConfig } from '../../../src/coordinator/protocol.ts';
+import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 import { clock } from './clock.ts';
 import { ignoreFault, insist } from './faults.ts';
 import type { Runners } from './runners.ts';

@@ -1,5 +1,6 @@
 // The workflows and events that a seed gives.
-import type { Admission, Ahead, Report, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
+import type { Admission, Ahead, Report } from '../../../src/coordinator/protocol.ts';
+import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 import type { Flow } from '../../../src/workflow/flow.ts';
 import type { Chance } from './chance.ts';
 import { now } from './clock.ts';

@@ -1,6 +1,8 @@
 import { Capacity } from '../../../src/coordinator/capacity/capacity.ts';
-import type { Admission, Exchange, QueueMessage, Wake, WorkflowConfig } from '../../../src/coordinator/protocol.ts';
+import type { Admission, Exchange } from '../../../src/coordinator/protocol.ts';
+import type { QueueMessage, Wake } from '../../../src/queue-messages.ts';
 import type { ExecutionRecord } from '../../../src/store/schema/history.ts';
+import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 import { Model } from '../model/model.ts';
 import { Chance } from './chance.ts';
 import { clock, resetClock, sleep } from './clock.ts';

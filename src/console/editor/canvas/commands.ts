@@ -1,8 +1,8 @@
 import { useReactFlow } from '@xyflow/react';
 import { type RefObject, useMemo, useRef, useState } from 'react';
+import { messageOf } from '../../../lib/errors.ts';
 import type { NodeType } from '../../../nodes/describe.ts';
 import type { WorkflowDefinition, WorkflowNode } from '../../../workflow/definition.ts';
-import { messageOf } from '../../../workflow/errors.ts';
 import { STICKY_NOTE } from '../../graph/flow.ts';
 import { toast } from '../../ui/toast.tsx';
 import { addNode, type Socket } from '../edits/adding.ts';

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { parseJson } from '../../../formats/json.ts';
-import { messageOf } from '../../../workflow/errors.ts';
+import { messageOf } from '../../../lib/errors.ts';
 import { isObject, type JsonObject } from '../../../workflow/json.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { Notice } from '../../ui/states.tsx';

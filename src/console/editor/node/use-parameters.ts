@@ -1,6 +1,6 @@
 import { useRef, useState } from 'react';
+import { sleep } from '../../../lib/time.ts';
 import type { NodeDescription } from '../../../nodes/describe.ts';
-import { sleep } from '../../../time.ts';
 import type { WorkflowNode } from '../../../workflow/definition.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { confirm } from '../../ui/confirm.tsx';

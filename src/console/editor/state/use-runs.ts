@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import { useSearchParams } from 'wouter';
-import { sleep } from '../../../time.ts';
-import { messageOf } from '../../../workflow/errors.ts';
+import { messageOf } from '../../../lib/errors.ts';
+import { sleep } from '../../../lib/time.ts';
 import { getOwn, isObject } from '../../../workflow/json.ts';
 import { ApiFailure, api, at } from '../../api/client.ts';
 import type { ExecutionWithData } from '../../api/shapes.ts';

@@ -1,6 +1,6 @@
 import { useRef, useState } from 'react';
+import { messageOf } from '../../../lib/errors.ts';
 import type { Problem } from '../../../workflow/definition.ts';
-import { messageOf } from '../../../workflow/errors.ts';
 import { ApiFailure, api, at } from '../../api/client.ts';
 import { refresh, SESSION } from '../../api/queries.ts';
 import type { Workflow } from '../../api/shapes.ts';

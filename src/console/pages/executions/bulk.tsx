@@ -1,6 +1,6 @@
 import { RotateCw, Square } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { messageOf } from '../../../workflow/errors.ts';
+import { messageOf } from '../../../lib/errors.ts';
 import type { ExecutionStatus } from '../../../workflow/execution.ts';
 import { api, at } from '../../api/client.ts';
 import { useAction } from '../../api/queries.ts';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { DAY_MS } from '../../../time.ts';
+import { DAY_MS } from '../../../lib/time.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { api } from '../../api/client.ts';
 import { useApi } from '../../api/queries.ts';

@@ -1,6 +1,7 @@
 import type { LanguageModelV4, LanguageModelV4CallOptions } from '@ai-sdk/provider';
+import { messageOf } from '../../../lib/errors.ts';
 import { LIMITS } from '../../../limits.ts';
-import { messageOf, NodeError } from '../../../workflow/errors.ts';
+import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import type { NodeDefinition, SupplyContext } from '../../definition.ts';
 import type { Credential, Services } from '../../services.ts';

@@ -1,7 +1,8 @@
 import { Buffer } from 'node:buffer';
 import { z } from 'zod';
 import { parseJson } from '../../../formats/json.ts';
-import { messageOf, NodeError } from '../../../workflow/errors.ts';
+import { messageOf } from '../../../lib/errors.ts';
+import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';

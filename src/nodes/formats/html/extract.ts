@@ -1,7 +1,8 @@
 import type { CheerioAPI } from 'cheerio';
 import { z } from 'zod';
 import { decodeText } from '../../../formats/text.ts';
-import { messageOf, NodeError } from '../../../workflow/errors.ts';
+import { messageOf } from '../../../lib/errors.ts';
+import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
 import type { ItemContext } from '../../definition.ts';

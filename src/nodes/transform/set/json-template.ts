@@ -1,6 +1,7 @@
 import { jsonrepair } from 'jsonrepair';
 import { parseJson } from '../../../formats/json.ts';
-import { messageOf, NodeError } from '../../../workflow/errors.ts';
+import { messageOf } from '../../../lib/errors.ts';
+import { NodeError } from '../../../workflow/errors.ts';
 import { isObject, type Json } from '../../../workflow/json.ts';
 
 /**

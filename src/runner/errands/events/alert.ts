@@ -1,9 +1,9 @@
 import type { ErrandOf, Findings } from '../../../coordinator/protocol.ts';
 import type { Env } from '../../../env.ts';
-import { logProblem } from '../../../log.ts';
+import { outsideMail } from '../../../execution/host/outside.ts';
+import { logProblem } from '../../../lib/log.ts';
+import { DAY_MS } from '../../../lib/time.ts';
 import { readCredential } from '../../../store/credentials.ts';
-import { DAY_MS } from '../../../time.ts';
-import { outsideMail } from '../../host/outside.ts';
 import { findHandler, startOnce } from '../start-once.ts';
 import { outgoingOf } from './publish.ts';
 

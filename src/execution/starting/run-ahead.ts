@@ -1,9 +1,10 @@
 // Work that touches nothing outside can be done before the event is stored. One commit then holds both the event and
 // the result, and the sender waits for one call to the coordinator in place of two.
 import { instanceLimitOf } from '../../coordinator/capacity/capacity.ts';
-import { type Ahead, type Lease, type Report, type WorkflowConfig, wantsOf } from '../../coordinator/protocol.ts';
+import { type Ahead, type Lease, type Report, wantsOf } from '../../coordinator/protocol.ts';
 import type { EngineHost } from '../../engine/host.ts';
 import { beginState } from '../../engine/state.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import { executionIdOf } from '../../workflow/ids.ts';
 import type { Reply } from '../../workflow/items.ts';
 import { Attempt, LeaseLost } from '../attempt.ts';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { MemoryBudget, NoRoom, Room, weightOf } from '../../src/lib/memory-budget.ts';
+import { sleep } from '../../src/lib/time.ts';
 import { LIMITS } from '../../src/limits.ts';
-import { MemoryBudget, NoRoom, Room, weightOf } from '../../src/store/memory-budget.ts';
 import { loadStateWithin, openingOf } from '../../src/store/saved-state.ts';
-import { sleep } from '../../src/time.ts';
 
 const MB = 1_000_000;
 

@@ -1,4 +1,4 @@
-import { messageOf } from './workflow/errors.ts';
+import { messageOf } from './errors.ts';
 
 type Facts = Record<string, string | number | boolean | undefined>;
 

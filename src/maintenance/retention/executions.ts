@@ -1,11 +1,12 @@
 import { and, eq, gt, inArray, isNotNull, isNull, lt, or, type SQL, sql } from 'drizzle-orm';
-import type { Env } from '../env.ts';
-import { d1, database, listOf } from '../store/database.ts';
-import { removeObjects } from '../store/files.ts';
-import { hasStatusIn } from '../store/history.ts';
-import { unavailable } from '../store/packed.ts';
-import { executions } from '../store/schema/history.ts';
-import { arrivalOf, idFloor } from '../workflow/ids.ts';
+import type { Env } from '../../env.ts';
+import type { Cutoff } from '../../queue-messages.ts';
+import { d1, database, listOf } from '../../store/database.ts';
+import { removeObjects } from '../../store/files.ts';
+import { hasStatusIn } from '../../store/history.ts';
+import { unavailable } from '../../store/packed.ts';
+import { executions } from '../../store/schema/history.ts';
+import { arrivalOf, idFloor } from '../../workflow/ids.ts';
 import type { Retention } from './settings.ts';
 
 const ROWS_AT_ONCE = 1000;
@@ -17,12 +18,6 @@ const MOST_EXCESS = 500_000;
 export const OBJECTS_KEPT_MS = 3_600_000;
 
 const { id, stoppedAt } = executions;
-
-/** What is to go: executions that ended before a time, and ended ones below an id. */
-export interface Cutoff {
-  endedBefore: number;
-  below: string;
-}
 
 /** The count and the size become an id, so that two runs which overlap remove no more than one would. */
 export async function cutoffOf(env: Env, retention: Retention, now: number): Promise<Cutoff & { isFull: boolean }> {

@@ -1,9 +1,10 @@
-import { sendToQueue } from '../coordinator/queue.ts';
-import type { Env } from '../env.ts';
-import { isPausedByRestore } from '../store/backup/restore-state.ts';
-import { pruneRequests } from '../store/requests.ts';
-import { arrivalOf } from '../workflow/ids.ts';
-import { type Cutoff, cutoffOf, OBJECTS_KEPT_MS, pruneOld, pruneUnsaved } from './executions.ts';
+import { sendToQueue } from '../../coordinator/queue.ts';
+import type { Env } from '../../env.ts';
+import type { Cutoff, Pruning } from '../../queue-messages.ts';
+import { isPausedByRestore } from '../../store/backup/restore-state.ts';
+import { pruneRequests } from '../../store/requests.ts';
+import { arrivalOf } from '../../workflow/ids.ts';
+import { cutoffOf, OBJECTS_KEPT_MS, pruneOld, pruneUnsaved } from './executions.ts';
 import { retentionOf } from './settings.ts';
 import { pruneDeletedWorkflows, pruneVersions } from './workflows.ts';
 
@@ -18,15 +19,6 @@ const PARTS = {
   unsaved: pruneUnsaved,
   requests: async (env: Env, { endedBefore }: Cutoff) => ((await pruneRequests(env, endedBefore)) ? '' : undefined),
 };
-
-/** What is left of one part. It goes on through the queue, and if that message is lost the next sweep begins anew. */
-export interface Pruning {
-  v: 1;
-  type: 'prune';
-  part: keyof typeof PARTS;
-  cutoff: Cutoff;
-  after: string;
-}
 
 /** For the cron trigger. */
 export async function applyRetention(env: Env, now: number): Promise<void> {

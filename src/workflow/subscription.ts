@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { DAY_SECONDS } from '../time.ts';
-import { EVENT_TYPES, retrySchema } from '../workflow/events.ts';
-import type { Json } from '../workflow/json.ts';
+import { DAY_SECONDS } from '../lib/time.ts';
+import { EVENT_TYPES, retrySchema } from './events.ts';
+import type { Json } from './json.ts';
 
 const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'in', 'contains', 'exists'] as const;
 

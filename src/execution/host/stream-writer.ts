@@ -1,6 +1,6 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
-import { sleep } from '../../time.ts';
+import { sleep } from '../../lib/time.ts';
 import { workflowIdOf } from './facts.ts';
 
 /** A model writes many pieces a second, and each call to the coordinator counts against an invocation's limits. */

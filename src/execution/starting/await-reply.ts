@@ -1,8 +1,8 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
+import { sleep } from '../../lib/time.ts';
 import { readHistory } from '../../store/history.ts';
 import { unpack } from '../../store/packed.ts';
-import { sleep } from '../../time.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { Reply } from '../../workflow/items.ts';
 import { workflowIdOf } from '../host/facts.ts';

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { advance } from '../../src/engine/advance.ts';
 import { compileWorkflow } from '../../src/engine/compile.ts';
 import { beginState } from '../../src/engine/state.ts';
-import { WorkBudget } from '../../src/runner/work-budget.ts';
+import { WorkBudget } from '../../src/execution/work-budget.ts';
 import { catalogWith, code, manual, node, run, workflow } from '../support/engine.ts';
 import { evaluator } from '../support/evaluator.ts';
 

@@ -1,7 +1,7 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
+import { chatRetentionMs } from '../../maintenance/retention/settings.ts';
 import type { Memory } from '../../nodes/services.ts';
-import { chatRetentionMs } from '../../retention/settings.ts';
 
 /** What a workflow remembers between executions. Its coordinator holds it. */
 export function memoryOf(env: Env, workflowId: string): Memory {

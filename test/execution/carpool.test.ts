@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Carpool } from '../../src/runner/starting/carpool.ts';
+import { Carpool } from '../../src/execution/starting/carpool.ts';
 
 const context = { waitUntil() {} };
 

@@ -1,8 +1,9 @@
-import type { Lease, WorkflowConfig } from '../../coordinator/protocol.ts';
+import type { Lease } from '../../coordinator/protocol.ts';
 import { type Env, publicUrlOf } from '../../env.ts';
 import type { ExecutionFacts } from '../../expressions/scope.ts';
 import { readVariables } from '../../store/variables.ts';
 import { linkPathOf, resumePathOf } from '../../workflow/call-urls.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
 import { parseExecutionId } from '../../workflow/ids.ts';

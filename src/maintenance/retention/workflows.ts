@@ -1,18 +1,18 @@
 // Versions that nothing refers to, and what deleted workflows leave behind.
 
 import { and, eq, inArray, lt, notExists, notInArray, type SQL, sql } from 'drizzle-orm';
-import { callCoordinator } from '../coordinator/client.ts';
-import { callCourier } from '../delivery/client.ts';
-import type { Env } from '../env.ts';
-import { d1, database } from '../store/database.ts';
-import { removeObjects } from '../store/files.ts';
-import { isInR2 } from '../store/packed.ts';
-import { loadPublication } from '../store/publications.ts';
-import { executions } from '../store/schema/history.ts';
-import { testListeners } from '../store/schema/requests.ts';
-import { subscriptions } from '../store/schema/subscriptions.ts';
-import { versions, workflows } from '../store/schema/workflows.ts';
-import { DAY_MS } from '../time.ts';
+import { callCoordinator } from '../../coordinator/client.ts';
+import { callCourier } from '../../delivery/client.ts';
+import type { Env } from '../../env.ts';
+import { DAY_MS } from '../../lib/time.ts';
+import { d1, database } from '../../store/database.ts';
+import { removeObjects } from '../../store/files.ts';
+import { isInR2 } from '../../store/packed.ts';
+import { loadPublication } from '../../store/publications.ts';
+import { executions } from '../../store/schema/history.ts';
+import { testListeners } from '../../store/schema/requests.ts';
+import { subscriptions } from '../../store/schema/subscriptions.ts';
+import { versions, workflows } from '../../store/schema/workflows.ts';
 
 const VERSIONS_KEPT = 100;
 /** However short the retention: by then no gateway or errand can still know of them. */

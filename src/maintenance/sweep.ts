@@ -5,11 +5,11 @@ import { gt, isNull, or } from 'drizzle-orm';
 import { callCoordinator } from '../coordinator/client.ts';
 import { callCourier } from '../delivery/client.ts';
 import type { Env } from '../env.ts';
-import { logProblem } from '../log.ts';
+import { logProblem } from '../lib/log.ts';
+import { DAY_MS } from '../lib/time.ts';
 import { d1, database } from '../store/database.ts';
 import { subscriptions } from '../store/schema/subscriptions.ts';
 import { workflows } from '../store/schema/workflows.ts';
-import { DAY_MS } from '../time.ts';
 
 /** Of each kind, so that a sweep's cost does not grow with their number. */
 const OBJECTS_IN_A_SWEEP = 200;

@@ -1,10 +1,11 @@
 import { callCoordinator } from '../../coordinator/client.ts';
-import type { Admission, AdmissionResult, RequestRecord, WorkflowConfig } from '../../coordinator/protocol.ts';
+import type { Admission, AdmissionResult, RequestRecord } from '../../coordinator/protocol.ts';
 import type { EngineState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
 import { removeObjects } from '../../store/files.ts';
 import { isInR2, packText } from '../../store/packed.ts';
 import { openingOf, type SavedState, StateWriter } from '../../store/saved-state.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { ExecutionLinks, ExecutionMode, Start } from '../../workflow/execution.ts';
 import { eventFacts } from '../host/facts.ts';
 import { loadWorkflow } from '../workflows.ts';

@@ -1,8 +1,9 @@
 import { callCoordinator } from '../../coordinator/client.ts';
-import type { Lease, RateStanding, Refusal, Report, WorkflowConfig } from '../../coordinator/protocol.ts';
+import type { Lease, RateStanding, Refusal, Report } from '../../coordinator/protocol.ts';
 import { beginState } from '../../engine/state.ts';
-import type { Room } from '../../store/memory-budget.ts';
+import type { Room } from '../../lib/memory-budget.ts';
 import { unpack } from '../../store/packed.ts';
+import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { Reply } from '../../workflow/items.ts';
 import { Attempt } from '../attempt.ts';
 import { awaitReply, responseTimeoutMs } from './await-reply.ts';

@@ -1,5 +1,5 @@
 import { LIMITS } from '../limits.ts';
-import { sleep } from '../time.ts';
+import { sleep } from './time.ts';
 
 const LOOK_AGAIN_MS = 25;
 const RENEW_EVERY_MS = 5000;

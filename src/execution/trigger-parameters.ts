@@ -1,8 +1,8 @@
-import type { WorkflowConfig } from '../coordinator/protocol.ts';
 import type { CompiledNode } from '../engine/compile.ts';
 import { ParameterReader } from '../engine/parameters/reader.ts';
 import type { Env } from '../env.ts';
 import { scopeOfItem } from '../expressions/item-scope.ts';
+import type { WorkflowConfig } from '../workflow/config.ts';
 import type { ExecutionMode } from '../workflow/execution.ts';
 import { evaluator } from './evaluator.ts';
 import { eventFacts } from './host/facts.ts';

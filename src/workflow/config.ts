@@ -1,0 +1,29 @@
+// Coordinators store these and get them by RPC, so they may gain optional fields but must never change.
+import type { EventType } from './events.ts';
+import type { Flow } from './flow.ts';
+
+/** What a coordinator knows of its workflow. D1 holds the original, and a higher revision replaces a lower. */
+export interface WorkflowConfig {
+  workflowId: string;
+  /** Raised by every change that a gateway's cached copy must not outlive. */
+  revision: number;
+  /** The published version. */
+  versionId: string | null;
+  paused: boolean;
+  deleted: boolean;
+  flow: Flow;
+  /** Which endings of production and manual runs stay in the history. */
+  save: { success: boolean; error: boolean; manual: boolean };
+  /** The types of outgoing event that have a subscription. */
+  events?: EventType[];
+  errorWorkflowId?: string;
+  timeoutSeconds?: number;
+  /** Absent while the workflow is paused or not published. */
+  clocks?: Clock[];
+}
+
+/** A trigger that goes by the clock. `stamp` changes with whatever its times depend on. */
+export interface Clock {
+  node: string;
+  stamp: string;
+}
