@@ -8,7 +8,7 @@ import { startMetered } from './meter/start.ts';
 import { archived } from './meter/traffic.ts';
 
 /** What an isolate has beside the sandbox at its limit. */
-const MOST_MB = (128 * 2 ** 20 - LIMITS.sandboxBytes) / 1e6;
+const MAX_MB = (128 * 2 ** 20 - LIMITS.sandboxBytes) / 1e6;
 const LARGEST = LIMITS.parsedBodyBytes;
 
 function listOf(bytes: number, entry: (index: number) => string): Buffer {
@@ -83,7 +83,7 @@ for (const [title, make, atOnce] of CASES) {
 heap.close();
 await weir.stop();
 assert.ok(
-  peaks.every((mb) => mb > 0 && mb < MOST_MB),
+  peaks.every((mb) => mb > 0 && mb < MAX_MB),
   'A case was not measured, or does not fit beside the sandbox.',
 );
 process.exit(0);

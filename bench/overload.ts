@@ -14,7 +14,7 @@ import { WORKLOADS } from './workloads.ts';
 const CALIBRATION = 1500;
 const PERIODS = 5;
 /** A sender's pool of connections. What falls due while all are busy is counted as not sent. */
-const MOST_OPEN = 256;
+const MAX_OPEN = 256;
 const LEVEL_WITHIN_MB = 16;
 const PROMPT_MS = 1000;
 
@@ -57,7 +57,7 @@ async function send(id: number): Promise<void> {
 async function floodUntil(end: number): Promise<void> {
   for (; performance.now() < end; await sleep(5)) {
     for (; offered < ((performance.now() - startedAt) / 1000) * 2 * sustainable; offered++) {
-      if (open.size >= MOST_OPEN) notSent++;
+      if (open.size >= MAX_OPEN) notSent++;
       else {
         const sending = send(offered).finally(() => open.delete(sending));
         open.add(sending);

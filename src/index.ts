@@ -25,14 +25,14 @@ const worker: ExportedHandler<Env, QueueMessage> = {
   async scheduled({ scheduledTime }, env) {
     const { announceOverdue } = await import('./api/announce.ts');
     const { applyRetention } = await import('./maintenance/retention/prune.ts');
-    const chores = [
+    const jobs = [
       announceOverdue(env),
       pruneAuditLog(env, scheduledTime),
       reviveCoordinators(env, scheduledTime),
       reviveCouriers(env, scheduledTime),
       applyRetention(env, scheduledTime),
     ];
-    await Promise.all(chores.map((chore) => chore.catch((error) => logProblem('sweep.failed', error))));
+    await Promise.all(jobs.map((job) => job.catch((error) => logProblem('sweep.failed', error))));
   },
 };
 

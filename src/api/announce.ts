@@ -4,7 +4,7 @@ import type { Env } from '../env.ts';
 import { publishedRoutes } from '../gateway/routing/published.ts';
 import { logProblem } from '../lib/log.ts';
 import { d1, database, type Statement } from '../store/database.ts';
-import { configOf, type WorkflowRow } from '../store/publications.ts';
+import { loadConfig, type WorkflowRow } from '../store/publications.ts';
 import { workflows } from '../store/schema/workflows.ts';
 import { loadVersion } from '../store/versions.ts';
 import { ApiError } from './errors.ts';
@@ -54,7 +54,7 @@ async function tellCoordinators(env: Env, rows: WorkflowRow[]): Promise<number> 
 }
 
 async function tell(env: Env, row: WorkflowRow): Promise<void> {
-  await configure(env, await configOf(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId)));
+  await configure(env, await loadConfig(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId)));
   const db = await database(env);
   await d1(
     db

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Env } from '../env.ts';
 import { callLimiter, removeLimits, setLimits } from '../limiter/client.ts';
+import type { DestinationState } from '../limiter/describe.ts';
 import { readDirectory } from '../limiter/directory.ts';
 import type { Limiter } from '../limiter/limiter.ts';
 import { type Destination, limitsSchema } from '../limiter/settings.ts';
-import type { DestinationState } from '../limiter/state.ts';
 import { LIMITS } from '../limits.ts';
 import { timeOrNull } from './answers.ts';
 import { requireCredential } from './credentials/changes.ts';

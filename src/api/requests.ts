@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Env } from '../env.ts';
-import { rawBodyOf } from '../gateway/arrival.ts';
 import { sizeOf } from '../gateway/body/chunks.ts';
-import { callOf } from '../gateway/call.ts';
 import { type Replayed, Replayer } from '../gateway/replay.ts';
+import { createRequestContext } from '../gateway/request-context.ts';
+import { rawBodyOf } from '../gateway/verified-request.ts';
 import { fileStore } from '../store/files.ts';
 import { unpack } from '../store/packed.ts';
 import { findRequests, type LoggedRequest, type StoredRequest } from '../store/requests.ts';
@@ -83,7 +83,7 @@ export const requestRoutes = [
         ...byId,
         read: (range) => findRequests(env, body, { ...range, order: 'oldestFirst' }),
       });
-      const replayer = new Replayer(callOf(env, context, new URL(request.url)));
+      const replayer = new Replayer(createRequestContext(env, context, new URL(request.url)));
       const data: Replayed[] = [];
       for (const row of page.data) {
         // Both stand for an event that has an entry of its own, so they would run it twice.
@@ -137,7 +137,7 @@ export const requestRoutes = [
     answer: replayedAnswer,
     async handle({ env, context, request, params }) {
       const row = await requireRequest(env, params.id);
-      const replayed = await new Replayer(callOf(env, context, new URL(request.url))).replay(row);
+      const replayed = await new Replayer(createRequestContext(env, context, new URL(request.url))).replay(row);
       if (replayed.outcome === 'refused') throw new ApiError(409, replayed.code, replayed.reason);
       return replayed;
     },

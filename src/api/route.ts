@@ -13,7 +13,7 @@ export type ParameterNames<Path> = Path extends `${string}:${infer Name}/${infer
       : Name
     : never;
 
-export interface Call<Path extends string, Query, Body> {
+export interface RouteContext<Path extends string, Query, Body> {
   env: Env;
   request: Request;
   context: Pick<ExecutionContext, 'waitUntil'>;
@@ -45,7 +45,7 @@ export interface Route<Path extends string = string, Query = unknown, Body = unk
   /** Keeps a route that is no GET out of the audit log: it changes nothing, or is one step of a recorded whole. */
   audited?: false;
   /** Gives a Response, or a value to send as JSON. */
-  handle(call: Call<Path, Query, Body>): unknown;
+  handle(call: RouteContext<Path, Query, Body>): unknown;
 }
 
 /** A query as a program gives it: what is parsed from text to a flag or a count is given as one. */
@@ -81,7 +81,7 @@ export function route<
     query?: z.ZodType<Query, SentQuery>;
     body?: z.ZodType<Body, SentBody>;
     answer?: z.ZodType<Answer>;
-    handle(call: Call<Path, Query, Body>): Result;
+    handle(call: RouteContext<Path, Query, Body>): Result;
   },
 ): NoInfer<
   Typed<

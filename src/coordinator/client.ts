@@ -1,6 +1,6 @@
 import type { Env } from '../env.ts';
+import { callDurableObject } from '../store/durable-objects.ts';
 import { readHistory } from '../store/history.ts';
-import { callObject } from '../store/objects.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
 import type { WorkflowConfig } from '../workflow/config.ts';
 import { parseExecutionId } from '../workflow/ids.ts';
@@ -12,7 +12,7 @@ export function callCoordinator<T>(
   call: (coordinator: Coordinator) => T,
   { repeatable = true } = {},
 ): Promise<Awaited<T>> {
-  return callObject(() => env.COORDINATORS.getByName(workflowId), call, {
+  return callDurableObject(() => env.COORDINATORS.getByName(workflowId), call, {
     name: "The workflow's coordinator",
     repeatable,
   });

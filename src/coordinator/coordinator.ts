@@ -1,5 +1,5 @@
 import type { Memory } from '../nodes/services.ts';
-import { BackedUpObject } from '../store/backup/backed-up-object.ts';
+import { BackedUpDurableObject } from '../store/backup/backed-up-durable-object.ts';
 import type { Packed } from '../store/packed.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
 import type { WorkflowConfig } from '../workflow/config.ts';
@@ -8,32 +8,32 @@ import type { Alert } from '../workflow/subscription.ts';
 import { Core } from './core.ts';
 import { recordOf } from './history/archive.ts';
 import {
+  type Acknowledgement,
   type Admission,
   type AdmissionResult,
-  type CallbackCall,
+  type CallbackRequest,
   type CallbackResult,
-  type DueErrand,
-  ERRAND_LANE,
+  type DueMessage,
   type Exchange,
   type ExchangeResult,
   type LoggedEvent,
+  OUTBOX_LANE,
   type RunBatch,
   type RunBatchRequest,
   type RunsResult,
-  type Settlement,
-  type Standing,
   type StoredEvent,
+  type WaitStatus,
 } from './protocol.ts';
 import { Relay } from './relay.ts';
 import { admit, admitRuns } from './rules/admission.ts';
-import { standingOf, takeCallback } from './rules/callbacks.ts';
+import { readWaitStatus, takeCallback } from './rules/callbacks.ts';
 import { configure } from './rules/configuration.ts';
 import { cancel } from './rules/endings.ts';
 import { nextEvents, recordExhausted, republishRest } from './rules/events.ts';
 import { claim, takeReport } from './rules/leases.ts';
 import { remember } from './rules/memory.ts';
-import { nextErrandAt, settle, takeErrands } from './rules/outbox.ts';
-import { takeUpRestored } from './rules/restored.ts';
+import { acknowledge, nextMessageAt, takeDueMessages } from './rules/outbox.ts';
+import { resetAfterRestore } from './rules/restored.ts';
 import { findRunBatch } from './rules/run-batches.ts';
 import { applyStaticData, readStaticData } from './rules/static-data.ts';
 import { takeTick } from './rules/ticks.ts';
@@ -46,7 +46,7 @@ import { statusOf } from './storage/ledger.ts';
  * The only truth about one workflow's unfinished executions. Each method is one transaction over the rules in
  * `rules/` and `flow/`, and the platform lets no answer or message leave before that transaction is durable.
  */
-export class Coordinator extends BackedUpObject {
+export class Coordinator extends BackedUpDurableObject {
   readonly #core = new Core(this.ctx, this.env, () => this.isPaused);
   readonly #relay = new Relay();
 
@@ -94,15 +94,15 @@ export class Coordinator extends BackedUpObject {
   }
 
   /** Settles the errands that are done, and gives those that are due. */
-  errands(done: Settlement[], { take }: { take: boolean }): DueErrand[] {
+  errands(done: Acknowledgement[], { take }: { take: boolean }): DueMessage[] {
     return this.#core.apply((ledger) => {
-      if (ledger.errandsHeldUntil > ledger.now) {
-        this.#core.lanes.arrived(ERRAND_LANE);
-        ledger.wakeBy(ledger.errandsHeldUntil);
+      if (ledger.outboxHeldUntil > ledger.now) {
+        this.#core.lanes.arrived(OUTBOX_LANE);
+        ledger.wakeBy(ledger.outboxHeldUntil);
         return [];
       }
       for (const { id, childStarted: child, ticked, leftEvents } of done) {
-        if (!settle(ledger, id)) continue;
+        if (!acknowledge(ledger, id)) continue;
         if (child) childStarted(ledger, child.parent, child.result);
         if (ticked) takeTick(ledger, ticked);
         if (leftEvents) republishRest(ledger);
@@ -111,15 +111,15 @@ export class Coordinator extends BackedUpObject {
         ledger.wakeBy(nextTimerAt(ledger));
         return [];
       }
-      this.#core.lanes.arrived(ERRAND_LANE);
-      ledger.effects.hasErrands = false;
-      return takeErrands(ledger);
+      this.#core.lanes.arrived(OUTBOX_LANE);
+      ledger.effects.hasDueMessages = false;
+      return takeDueMessages(ledger);
     });
   }
 
   /** While a backup copies the coordinators, no errand is given out or settled. True if a hold was in force. */
   holdErrands(seconds: number): boolean {
-    const wasHeld = this.#core.apply((ledger) => ledger.holdErrands(seconds));
+    const wasHeld = this.#core.apply((ledger) => ledger.holdOutbox(seconds));
     if (seconds === 0) this.revive();
     return wasHeld;
   }
@@ -129,11 +129,11 @@ export class Coordinator extends BackedUpObject {
     return this.#core.apply((ledger) => childEnded(ledger, parent, resumption));
   }
 
-  standingOf(executionId: string): Standing | undefined {
-    return this.#core.look(executionId, (execution, ledger) => standingOf(ledger, execution));
+  standingOf(executionId: string): WaitStatus | undefined {
+    return this.#core.look(executionId, (execution, ledger) => readWaitStatus(ledger, execution));
   }
 
-  callback(call: CallbackCall): CallbackResult {
+  callback(call: CallbackRequest): CallbackResult {
     return this.#core.apply((ledger) => takeCallback(ledger, call));
   }
 
@@ -241,8 +241,8 @@ export class Coordinator extends BackedUpObject {
   async erase(config: WorkflowConfig): Promise<boolean> {
     this.configure(config);
     this.revive();
-    const { marks, config: current } = this.#core.ledger;
-    if (!current.deleted || marks.rows > 0 || nextErrandAt(this.#core.ledger) !== undefined) return false;
+    const { counters: marks, config: current } = this.#core.ledger;
+    if (!current.deleted || marks.rows > 0 || nextMessageAt(this.#core.ledger) !== undefined) return false;
     await this.ctx.blockConcurrencyWhile(async () => {
       await this.#core.wipe();
       this.configure(current);
@@ -261,7 +261,7 @@ export class Coordinator extends BackedUpObject {
 
   protected override reload(): void {
     this.#core.reopen();
-    this.#core.apply(takeUpRestored);
+    this.#core.apply(resetAfterRestore);
     if (!this.isPaused) this.revive();
   }
 }

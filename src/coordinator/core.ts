@@ -2,12 +2,12 @@ import type { Env } from '../env.ts';
 import { logProblem } from '../lib/log.ts';
 import { within } from '../lib/time.ts';
 import type { Wake } from '../queue-messages.ts';
+import { migrateDurableObject } from '../store/durable-objects.ts';
 import { writeHistory } from '../store/history.ts';
-import { migrateObject } from '../store/objects.ts';
 import { Alarm } from './alarm.ts';
 import { instanceLimitOf, requestPermits } from './capacity/capacity.ts';
 import { Permits } from './capacity/permits.ts';
-import { nextShipmentAt, type Reach } from './history/archive.ts';
+import { type FlushScope, nextHistoryBatchAt } from './history/archive.ts';
 import { Archiver } from './history/archiver.ts';
 import { Lanes } from './lanes.ts';
 import { logEnding } from './log-ending.ts';
@@ -40,7 +40,7 @@ export class Core {
     this.#env = env;
     this.#isPaused = isPaused;
     this.#alarm = new Alarm(ctx.storage);
-    migrateObject(ctx.storage, MIGRATIONS);
+    migrateDurableObject(ctx.storage, MIGRATIONS);
     this.#archiver = new Archiver(this.apply, (records) => writeHistory(env, records));
     if (instanceLimitOf(env)) {
       this.#permits = new Permits(this.apply, (demand) => requestPermits(env, demand));
@@ -54,10 +54,10 @@ export class Core {
   }
 
   /** Brings the history up to date, as far as D1 allows. True when it then lacks nothing. */
-  async flush(reach: Reach): Promise<boolean> {
+  async flush(scope: FlushScope): Promise<boolean> {
     if (!this.#ledger.isConfigured) return true;
-    await within(READER_WAITS_FOR_HISTORY_MS, this.#archiver.catchUp(reach));
-    return this.apply(nextShipmentAt) === Number.POSITIVE_INFINITY;
+    await within(READER_WAITS_FOR_HISTORY_MS, this.#archiver.catchUp(scope));
+    return this.apply(nextHistoryBatchAt) === Number.POSITIVE_INFINITY;
   }
 
   /** Sets the alarm anew, in case the platform has given it up. */
@@ -75,7 +75,7 @@ export class Core {
       await this.#alarm.whileFiring(async () => {
         this.#permits?.retry();
         this.apply(fireTimers);
-        await within(ALARM_WAITS_FOR_HISTORY_MS, this.#archiver.shipDue(Date.now()));
+        await within(ALARM_WAITS_FOR_HISTORY_MS, this.#archiver.writeDue(Date.now()));
       });
       this.#setNextAlarm();
     } catch (error) {
@@ -92,7 +92,7 @@ export class Core {
   async wipe(): Promise<void> {
     await this.#ctx.storage.deleteAll();
     this.#alarm.forget();
-    migrateObject(this.#ctx.storage, MIGRATIONS);
+    migrateDurableObject(this.#ctx.storage, MIGRATIONS);
     this.reopen();
   }
 

@@ -1,9 +1,9 @@
-import { ERRAND_LANE, EXECUTIONS_PER_LANE } from './protocol.ts';
+import { EXECUTIONS_PER_LANE, OUTBOX_LANE } from './protocol.ts';
 import { claimable, runsAlone } from './rules/leases.ts';
 import type { Ledger } from './storage/ledger.ts';
 
 const FIRST_RESEND_MS = 2000;
-const LONGEST_RESEND_MS = 30_000;
+const MAX_RESEND_MS = 30_000;
 /** Enough to get round a broken lane, and few enough that a slow queue is not flooded. */
 const SPARE_LANES = 2;
 
@@ -13,18 +13,18 @@ const SPARE_LANES = 2;
  */
 export class Lanes {
   readonly #unanswered = new Map<number, { resendAt: number; times: number }>();
-  #errandsWait = false;
+  #isOutboxDue = false;
 
   /** The lane has come for work, so it is no longer on its way. */
   arrived(lane: number): void {
     this.#unanswered.delete(lane);
-    if (lane === ERRAND_LANE) this.#errandsWait = false;
+    if (lane === OUTBOX_LANE) this.#isOutboxDue = false;
   }
 
   /** The lanes to send a wake-up to now. It sets the ledger's timer for sending them again. */
   toWake(ledger: Ledger): number[] {
-    this.#errandsWait ||= ledger.effects.hasErrands;
-    const needed = this.#errandsWait ? [ERRAND_LANE, ...this.#lanesFor(ledger)] : this.#lanesFor(ledger);
+    this.#isOutboxDue ||= ledger.effects.hasDueMessages;
+    const needed = this.#isOutboxDue ? [OUTBOX_LANE, ...this.#lanesFor(ledger)] : this.#lanesFor(ledger);
     for (const [lane, { resendAt }] of this.#unanswered) {
       if (resendAt <= ledger.now && !needed.includes(lane)) this.#unanswered.delete(lane);
     }
@@ -37,22 +37,22 @@ export class Lanes {
     if (ready.length === 0) return [];
     const taken = new Map<number | null, number>();
     for (const execution of ledger.executions.active.values()) {
-      const places = runsAlone(execution) ? EXECUTIONS_PER_LANE : 1;
-      if (execution.phase === 'running') taken.set(execution.lane, (taken.get(execution.lane) ?? 0) + places);
+      const slots = runsAlone(execution) ? EXECUTIONS_PER_LANE : 1;
+      if (execution.phase === 'running') taken.set(execution.lane, (taken.get(execution.lane) ?? 0) + slots);
     }
-    let suspects = ready.filter(runsAlone).length;
-    let others = ready.length - suspects;
+    let isolated = ready.filter(runsAlone).length;
+    let others = ready.length - isolated;
     let spares = SPARE_LANES;
     const lanes: number[] = [];
-    for (let lane = 0; suspects > 0 || others > 0; lane++) {
-      const room = EXECUTIONS_PER_LANE - (taken.get(lane) ?? 0);
-      const takesSuspect = suspects > 0 && room === EXECUTIONS_PER_LANE;
-      if (!takesSuspect && (others <= 0 || room <= 0)) continue;
+    for (let lane = 0; isolated > 0 || others > 0; lane++) {
+      const free = EXECUTIONS_PER_LANE - (taken.get(lane) ?? 0);
+      const takesIsolated = isolated > 0 && free === EXECUTIONS_PER_LANE;
+      if (!takesIsolated && (others <= 0 || free <= 0)) continue;
       lanes.push(lane);
       // A lane that does not answer may be caught in its work or broken, so it is woken again but not counted on.
       if (this.#isSilent(ledger, lane) && (taken.has(lane) || spares-- > 0)) continue;
-      if (takesSuspect) suspects--;
-      else others -= room;
+      if (takesIsolated) isolated--;
+      else others -= free;
     }
     return lanes;
   }
@@ -65,12 +65,12 @@ export class Lanes {
   /** True when a wake-up must go out now. */
   #expect(ledger: Ledger, lane: number): boolean {
     const sent = this.#unanswered.get(lane);
-    if (sent && sent.resendAt > ledger.now && sent.resendAt <= ledger.now + LONGEST_RESEND_MS) {
+    if (sent && sent.resendAt > ledger.now && sent.resendAt <= ledger.now + MAX_RESEND_MS) {
       ledger.wakeBy(sent.resendAt);
       return false;
     }
     const times = sent?.times ?? 0;
-    const resendAt = ledger.now + Math.min(LONGEST_RESEND_MS, FIRST_RESEND_MS * 2 ** times);
+    const resendAt = ledger.now + Math.min(MAX_RESEND_MS, FIRST_RESEND_MS * 2 ** times);
     this.#unanswered.set(lane, { resendAt, times: times + 1 });
     ledger.wakeBy(resendAt);
     return true;

@@ -27,7 +27,7 @@ export const LEASE_MS = 30_000;
 export const EXECUTIONS_PER_LANE = 6;
 
 /** The lane that does a workflow's errands, and runs no execution. */
-export const ERRAND_LANE = -1;
+export const OUTBOX_LANE = -1;
 
 /** The request behind an execution, for the request log and for replay. */
 export interface RequestRecord {
@@ -48,7 +48,7 @@ export interface Admission {
   /** The caller would run the execution itself, if it can start at once. */
   wantsLease?: boolean;
   /** What the caller would report under that lease, as it has done the work already. */
-  ahead?: Ahead;
+  ahead?: AheadResult;
   deduplicate?: { key: string; windowSeconds: number; fingerprint?: string };
   request?: RequestRecord;
   links?: ExecutionLinks;
@@ -56,12 +56,12 @@ export interface Admission {
   origin?: string;
 }
 
-export interface Ahead {
+export interface AheadResult {
   startedAt: number;
   report: Omit<Report, 'executionId' | 'token'>;
 }
 
-export interface RateStanding {
+export interface RateLimitStatus {
   limit: number;
   remaining: number;
   periodSeconds: number;
@@ -69,10 +69,13 @@ export interface RateStanding {
 }
 
 export type Refusal =
-  { outcome: 'conflict' } | { outcome: 'rateLimited'; rate: RateStanding } | { outcome: 'stale' } | { outcome: 'full' };
+  | { outcome: 'conflict' }
+  | { outcome: 'rateLimited'; rate: RateLimitStatus }
+  | { outcome: 'stale' }
+  | { outcome: 'full' };
 
 export type AdmissionResult =
-  | { outcome: 'accepted'; executionId: string; rate?: RateStanding; lease?: Lease; tookAhead?: boolean }
+  | { outcome: 'accepted'; executionId: string; rate?: RateLimitStatus; lease?: Lease; tookAhead?: boolean }
   | { outcome: 'duplicate'; executionId: string; reply?: Packed }
   | Refusal;
 
@@ -192,7 +195,7 @@ export interface ExchangeResult {
   leases: Lease[];
 }
 
-export interface CallbackCall {
+export interface CallbackRequest {
   executionId: string;
   slot: string;
   /** The node whose rules the call was checked by. It ends no other node's wait. */
@@ -211,7 +214,7 @@ export interface CallbackCall {
 export type CallbackResult = 'resumed' | 'kept' | 'conflict';
 
 /** What a gateway needs in order to check a callback. */
-export interface Standing {
+export interface WaitStatus {
   secret: string;
   status: FinalStatus | null;
   versionId: string;
@@ -223,24 +226,24 @@ export interface Standing {
 }
 
 /** An errand that is done, with what its coordinator must learn of it. */
-export interface Settlement {
+export interface Acknowledgement {
   id: number;
   leftEvents?: boolean;
   childStarted?: { parent: ParentLink; result: ChildResult };
-  ticked?: Ticked;
+  ticked?: TickResult;
 }
 
 /** What a tick has found, and the errand that takes its place. */
-export interface Ticked {
+export interface TickResult {
   admissions: Admission[];
   staticData?: StaticDataChange[];
-  next?: { errand: ErrandOf<'tick'>; dueAt: number };
+  next?: { errand: OutboxMessageOf<'tick'>; dueAt: number };
 }
 
-export type Findings = Omit<Settlement, 'id'> | undefined;
+export type OutboxResult = Omit<Acknowledgement, 'id'> | undefined;
 
 /** Work outside the coordinator. It stays in the outbox until it is settled, so each must be safe to repeat. */
-export type Errand =
+export type OutboxMessage =
   | { kind: 'startChild'; request: Packed; links: ExecutionLinks & { parent: ParentLink }; origin?: string }
   | { kind: 'tellParent'; parent: ParentLink; executionId: string; ending: Ending }
   | { kind: 'cancelChild'; executionId: string }
@@ -256,9 +259,9 @@ export type Errand =
       origin?: string;
     };
 
-export type ErrandOf<Kind extends Errand['kind']> = Extract<Errand, { kind: Kind }>;
+export type OutboxMessageOf<Kind extends OutboxMessage['kind']> = Extract<OutboxMessage, { kind: Kind }>;
 
-export interface DueErrand {
+export interface DueMessage {
   id: number;
-  errand: Errand;
+  errand: OutboxMessage;
 }

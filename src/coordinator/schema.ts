@@ -10,7 +10,7 @@ import type {
   ResultCallback,
 } from '../workflow/execution.ts';
 import type { Json, JsonObject } from '../workflow/json.ts';
-import type { Errand, StoredEvent, StoredWait } from './protocol.ts';
+import type { OutboxMessage, StoredEvent, StoredWait } from './protocol.ts';
 
 /** In the order in which an execution passes them. `ready` has a concurrency slot and awaits a runner. */
 export type Phase =
@@ -25,7 +25,7 @@ export const executions = sqliteTable(
     /** Ready, running or ended: the few rows that must be found without reading the backlog. */
     resident: integer({ mode: 'boolean' }).notNull(),
     /** The line that it stands in, by `rank` and then by arrival. */
-    line: text(),
+    queue: text('line'),
     rank: real().notNull(),
     dueAt: integer('due_at'),
     key: text().notNull(),
@@ -68,7 +68,7 @@ export const executions = sqliteTable(
   },
   (table) => [
     index('resident').on(table.resident).where(sql`resident = 1`),
-    index('lines').on(table.line, table.rank).where(sql`line is not null`),
+    index('lines').on(table.queue, table.rank).where(sql`line is not null`),
     index('timers').on(table.dueAt).where(sql`due_at is not null`),
     index('singletons').on(table.singletonKey).where(sql`singleton_key is not null`),
   ],
@@ -103,7 +103,7 @@ export const hits = sqliteTable(
   (table) => [primaryKey({ columns: [table.window, table.at, table.number] }), index('hits_by_age').on(table.at)],
 );
 
-export const deliveries = sqliteTable(
+export const dedupeRecords = sqliteTable(
   'deliveries',
   {
     key: text().primaryKey(),
@@ -137,7 +137,7 @@ export const outbox = sqliteTable(
     id: integer().primaryKey({ autoIncrement: true }),
     dueAt: integer('due_at').notNull(),
     attempts: integer().notNull(),
-    errand: text({ mode: 'json' }).$type<Errand>().notNull(),
+    message: text('errand', { mode: 'json' }).$type<OutboxMessage>().notNull(),
   },
   (table) => [index('outbox_by_time').on(table.dueAt)],
 );

@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 import { checkUrl, policyOf } from '../egress/guard.ts';
 import type { Env } from '../env.ts';
 import type { Services } from '../nodes/services.ts';
-import { callObject } from '../store/objects.ts';
+import { callDurableObject } from '../store/durable-objects.ts';
 import { directSubscription } from '../store/subscriptions.ts';
 import type { Courier } from './courier.ts';
 
 export function callCourier<T>(env: Env, subscriptionId: string, call: (courier: Courier) => T): Promise<Awaited<T>> {
-  return callObject(() => env.COURIERS.getByName(subscriptionId), call, { name: "The subscription's courier" });
+  return callDurableObject(() => env.COURIERS.getByName(subscriptionId), call, { name: "The subscription's courier" });
 }
 
 /** The same for the same source, and free of the dots that some schemes sign with. */

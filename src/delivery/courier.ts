@@ -1,8 +1,8 @@
 import { type DrizzleSqliteDODatabase, drizzle } from 'drizzle-orm/durable-sqlite';
 import type { Env } from '../env.ts';
 import { logProblem } from '../lib/log.ts';
-import { BackedUpObject } from '../store/backup/backed-up-object.ts';
-import { migrateObject } from '../store/objects.ts';
+import { BackedUpDurableObject } from '../store/backup/backed-up-durable-object.ts';
+import { migrateDurableObject } from '../store/durable-objects.ts';
 import type { SubscriptionRow } from '../store/schema/subscriptions.ts';
 import { disableSubscription, findSubscription } from '../store/subscriptions.ts';
 import { announceExhausted } from './exhausted.ts';
@@ -28,7 +28,7 @@ const PRUNED_AT_LEAST = 200;
  * Holds and sends the deliveries of one subscription, which names it. So an endpoint that is dead or slow delays
  * no other. The alarm stays set while an attempt is under way, and a crash repeats that attempt.
  */
-export class Courier extends BackedUpObject {
+export class Courier extends BackedUpDurableObject {
   protected override readonly withoutHistory = { deliveries: "status NOT IN ('delivered', 'batched')" };
   readonly #db: DrizzleSqliteDODatabase;
   readonly #queue: DeliveryQueue;
@@ -42,7 +42,7 @@ export class Courier extends BackedUpObject {
 
   constructor(ctx: DurableObjectState, env: Env) {
     super(ctx, env);
-    migrateObject(ctx.storage, MIGRATIONS);
+    migrateDurableObject(ctx.storage, MIGRATIONS);
     this.#db = drizzle(ctx.storage);
     this.#queue = new DeliveryQueue(this.#db);
   }

@@ -3,7 +3,7 @@ import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
 import { linkToFile } from './file-links.ts';
 
-const MOST_FILES = 100;
+const MAX_FILES = 100;
 
 /** What a program is told of a run's last node: the JSON of its items, and links to their files. */
 export async function describeOutput(
@@ -15,7 +15,7 @@ export async function describeOutput(
   const found = items.flatMap(({ binary }, item) =>
     Object.entries(binary ?? {}).map(([property, file]) => ({ item, property, file })),
   );
-  const files = found.slice(0, MOST_FILES).map(async ({ file, ...place }) => ({
+  const files = found.slice(0, MAX_FILES).map(async ({ file, ...place }) => ({
     ...place,
     name: file.fileName ?? place.property,
     size: file.bytes,

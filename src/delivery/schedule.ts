@@ -4,7 +4,7 @@ import type { Delivery, DeliveryAttempt } from './schema.ts';
 
 /** Added to each delay at random, so that what failed together does not come back together. */
 const JITTER = 0.1;
-const LONGEST_RETRY_AFTER_MS = 6 * 3_600_000;
+const MAX_RETRY_AFTER_MS = 6 * 3_600_000;
 const ATTEMPTS_KEPT = 60;
 
 export interface Sent {
@@ -26,6 +26,6 @@ export function afterAttempt(
   if (succeeded(attempt)) return { ...logged, status: 'delivered', dueAt: null, endedAt: now };
   const delaySeconds = attempt.status === 410 ? undefined : delaysOf(retry)[delivery.tries];
   if (delaySeconds === undefined) return { ...logged, status: 'failed', dueAt: now, endedAt: now };
-  const delayMs = Math.max(delaySeconds * 1000 * (1 + JITTER * random), Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS));
+  const delayMs = Math.max(delaySeconds * 1000 * (1 + JITTER * random), Math.min(retryAfterMs, MAX_RETRY_AFTER_MS));
   return { ...logged, dueAt: Math.ceil(now + delayMs) };
 }

@@ -25,9 +25,9 @@ import type { Delivery } from './schema.ts';
 const DEFAULT_TIMEOUT_SECONDS = 10;
 const SHOWN_BYTES = 1024;
 /** An answer is only measured, so there is no point in reading a large one to its end. */
-const MOST_READ_BYTES = 64 * 1024;
+const MAX_READ_BYTES = 64 * 1024;
 /** A shorter part of a URL is a word, and no token. */
-const SHORTEST_TOKEN = 8;
+const MIN_TOKEN = 8;
 
 type Message = Pick<Delivery, 'id' | 'body' | 'url' | 'request'>;
 
@@ -123,7 +123,7 @@ function valuesOf(...lists: (Fields | undefined)[]): string[] {
 
 function keysOf(url: string, signature: SignatureSettings | undefined): string[] {
   const { pathname, searchParams } = new URL(url);
-  const parts = [...pathname.split('/'), ...searchParams.values()].filter(({ length }) => length >= SHORTEST_TOKEN);
+  const parts = [...pathname.split('/'), ...searchParams.values()].filter(({ length }) => length >= MIN_TOKEN);
   return [...parts, signature?.secret ?? '', signature?.previousSecret ?? ''];
 }
 
@@ -145,7 +145,7 @@ async function readStart(response: Response): Promise<Buffer> {
     for await (const chunk of response.body ?? []) {
       chunks.push(chunk);
       responseBytes += chunk.length;
-      if (responseBytes > MOST_READ_BYTES) break;
+      if (responseBytes > MAX_READ_BYTES) break;
     }
   } catch {}
   return Buffer.concat(chunks);

@@ -1,12 +1,12 @@
 import { LIMITS } from '../limits.ts';
 import { Interruption } from '../workflow/errors.ts';
-import { Agenda } from './agenda.ts';
 import type { CompiledWorkflow } from './compile.ts';
 import type { Drive } from './drive.ts';
 import { fail, finish } from './ending.ts';
 import { History } from './history.ts';
 import type { EngineHost, Outcome } from './host.ts';
 import { toRunError } from './run-error.ts';
+import { Scheduler } from './scheduler.ts';
 import type { EngineState } from './state.ts';
 import { takeTurn } from './turn.ts';
 
@@ -19,7 +19,7 @@ const TOO_MANY_RUNS = {
 export async function advance(workflow: CompiledWorkflow, state: EngineState, host: EngineHost): Promise<Outcome> {
   const { cursor } = state;
   const history = new History(state.journal);
-  const agenda = new Agenda(workflow, state, history);
+  const scheduler = new Scheduler(workflow, state, history);
   // What has happened since the last checkpoint.
   let unsaved: 'nothing' | 'work' | 'outsideCall' = 'nothing';
   let saving: Promise<void> | undefined;
@@ -37,7 +37,7 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
   };
 
   while (!cursor.error) {
-    const task = cursor.turn?.task ?? agenda.peek();
+    const task = cursor.turn?.task ?? scheduler.peek();
     if (!task) return finish(drive);
     const node = workflow.nodes.get(task.node);
     if (!node) return fail(drive, { message: `The workflow has no node named "${task.node}".` });
@@ -53,7 +53,7 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
       unsaved = 'nothing';
     }
 
-    if (!cursor.turn) agenda.remove();
+    if (!cursor.turn) scheduler.remove();
     cursor.turn ??= { task, startTime: host.now(), failedTries: 0, from: state.journal.length, itemsDone: 0 };
     const run = await takeTurn(drive, node, cursor.turn);
     if (run && 'status' in run) return run;
@@ -61,7 +61,7 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
     // A trigger that only passes on what it received can do so again for nothing.
     if (!run?.asReceived) unsaved = actsOutside ? 'outsideCall' : 'work';
     if (!run) {
-      agenda.skipped();
+      scheduler.skipped();
       continue;
     }
 
@@ -69,7 +69,7 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
     state.journal.push(run);
     const outputs = history.outputsOf(run);
     if (run.error && !outputs) cursor.error = run.error;
-    else if (task.node !== cursor.destination) agenda.deliver(task.node, runIndex, outputs ?? []);
+    else if (task.node !== cursor.destination) scheduler.passOn(task.node, runIndex, outputs ?? []);
   }
   return fail(drive, cursor.error);
 }

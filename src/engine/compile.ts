@@ -12,7 +12,7 @@ export interface CompiledNode extends Behaviour {
   node: WorkflowNode;
   facts: Scope['node'];
   /** The links that carry its items away, in the order in which the agenda takes them. */
-  deliveries: Link[];
+  outgoingLinks: Link[];
   /** Its inputs up to the last that is connected. */
   wiredInputs: number;
   tries: number;
@@ -70,7 +70,7 @@ export async function compileWorkflow(definition: WorkflowDefinition, catalog: C
       node,
       facts: { name, id, type, version, parameters },
       // Each delivery goes to the front of the queue, so the topmost node comes last and runs first.
-      deliveries: legacyOrder ? outgoing : outgoing.toSorted(lowestFirst),
+      outgoingLinks: legacyOrder ? outgoing : outgoing.toSorted(lowestFirst),
       wiredInputs: incoming.reduce((count, { input }) => Math.max(count, input + 1), 0),
       // These bounds and defaults are n8n's.
       tries: node.retryOnFail ? clamp(node.maxTries || 3, 2, 5) : 1,

@@ -5,7 +5,7 @@ import type { CompiledNode } from './compile.ts';
 import type { Drive } from './drive.ts';
 import type { History } from './history.ts';
 import type { Outcome } from './host.ts';
-import { Notebook } from './notebook.ts';
+import { NodeRunLog } from './node-run-log.ts';
 import { appendOutputs } from './outputs.ts';
 import { trace } from './pairing.ts';
 import { toExecutionError, toRunError } from './run-error.ts';
@@ -75,7 +75,7 @@ async function reply(drive: Drive, asked: CompiledNode, last: NodeRun, outputs: 
         outputs.findIndex((items) => items.length > 0),
       );
       const sources = [{ node: last.node, output, run: history.runsOf(last.node).length - 1 }];
-      const scope = createScope(drive, asked, sources, [outputs[output] ?? []], new Notebook());
+      const scope = createScope(drive, asked, sources, [outputs[output] ?? []], new NodeRunLog());
       return resolveValue(value, { evaluator: host.services.evaluator, scope });
     },
   });

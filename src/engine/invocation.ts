@@ -8,7 +8,7 @@ import type { Item } from '../workflow/items.ts';
 import { getOwn, type JsonObject, setOwn } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
 import type { Drive } from './drive.ts';
-import { Notebook } from './notebook.ts';
+import { NodeRunLog } from './node-run-log.ts';
 import { byOutput, errorItem, outputsOfItem, toStoredOutputs } from './outputs.ts';
 import { pairWithSelves } from './pairing.ts';
 import { ParameterReader } from './parameters/reader.ts';
@@ -31,7 +31,7 @@ export class Invocation {
   readonly progress: Progress;
   readonly #drive: Drive;
   readonly #node: CompiledNode;
-  readonly #notebook = new Notebook();
+  readonly #runLog = new NodeRunLog();
   /** With `executeOnce`, expressions still see every item, while the node and its code see the first. */
   readonly #scope: Scope;
   readonly #ownScope: Scope;
@@ -45,8 +45,8 @@ export class Invocation {
     this.#drive = drive;
     this.#node = node;
     this.inputs = drive.history.inputsOf(turn.task).map(pairWithSelves);
-    this.progress = new Progress(drive, turn, this.#notebook, node.actsOutside);
-    this.#scope = createScope(drive, node, turn.task.sources, this.inputs, this.#notebook);
+    this.progress = new Progress(drive, turn, this.#runLog, node.actsOutside);
+    this.#scope = createScope(drive, node, turn.task.sources, this.inputs, this.#runLog);
     this.#ownScope = node.node.executeOnce
       ? { ...this.#scope, inputs: this.inputs.map((items) => items.slice(0, 1)) }
       : this.#scope;
@@ -71,11 +71,11 @@ export class Invocation {
 
   describe(error: unknown, itemIndex = this.#itemIndex): RunError {
     if (error instanceof DescribedFailure) return error.described;
-    return this.#notebook.secrets.hide(toRunError(error, this.#node.node.name, itemIndex));
+    return this.#runLog.secrets.hide(toRunError(error, this.#node.node.name, itemIndex));
   }
 
   notes(): Notes {
-    return this.#notebook.close(this.progress.savedItems());
+    return this.#runLog.close(this.progress.savedItems());
   }
 
   async #runOnce(definition: NodeDefinition, inputs: Item[][]): Promise<Item[][] | null> {
@@ -180,7 +180,7 @@ export class Invocation {
         item: this.inputs[0]?.[itemIndex] ?? { json: {} },
         itemIndex,
         steps,
-        secrets: this.#notebook.secrets,
+        secrets: this.#runLog.secrets,
         basicsOf: (node, scope) => this.#basicsOf(node, scope, itemIndex),
       }).accessOf());
     return Object.assign(this.#basicsOf(this.#node, this.#scope, itemIndex), {
@@ -228,7 +228,7 @@ export class Invocation {
       throw new NodeError(`The node has no credential of type "${type}".`, { description: 'Choose one for it.' });
     }
     const credential = await this.#drive.host.services.credential(type, reference);
-    this.#notebook.secrets.add(credential);
+    this.#runLog.secrets.add(credential);
     return credential;
   }
 }

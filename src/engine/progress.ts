@@ -4,7 +4,7 @@ import type { Resumption, Wait } from '../workflow/execution.ts';
 import type { Item } from '../workflow/items.ts';
 import type { Json } from '../workflow/json.ts';
 import type { Drive } from './drive.ts';
-import type { Notebook } from './notebook.ts';
+import type { NodeRunLog } from './node-run-log.ts';
 import { appendOutputs } from './outputs.ts';
 import { toPlainJson } from './plain-json.ts';
 import type { ItemEnding, JournalEntry, SubRun, Turn } from './state.ts';
@@ -29,7 +29,7 @@ export interface JournalledSteps extends DurableSteps {
 export class Progress {
   readonly #drive: Drive;
   readonly #turn: Turn;
-  readonly #notebook: Notebook;
+  readonly #runLog: NodeRunLog;
   readonly #actsOutside: boolean;
   #unsaved: Item[][] = [];
   #itemsDone: number;
@@ -37,10 +37,10 @@ export class Progress {
   #hasWorked = false;
   #steps: Promise<unknown>[] | undefined;
 
-  constructor(drive: Drive, turn: Turn, notebook: Notebook, actsOutside: boolean) {
+  constructor(drive: Drive, turn: Turn, runLog: NodeRunLog, actsOutside: boolean) {
     this.#drive = drive;
     this.#turn = turn;
-    this.#notebook = notebook;
+    this.#runLog = runLog;
     this.#actsOutside = actsOutside;
     this.#itemsDone = turn.itemsDone;
   }
@@ -63,13 +63,13 @@ export class Progress {
     appendOutputs(this.#unsaved, outputs);
     this.#itemsDone++;
     this.#hasWorked = true;
-    this.#notebook.keep();
+    this.#runLog.keep();
   }
 
   /** Writes the finished items to the journal, so that they are not repeated. */
   saveItems(): void {
     if (this.#itemsDone === this.#turn.itemsDone) return;
-    this.#drive.state.journal.push({ type: 'items', outputs: this.#unsaved, ...this.#notebook.takeKept() });
+    this.#drive.state.journal.push({ type: 'items', outputs: this.#unsaved, ...this.#runLog.takeKept() });
     this.#unsaved = [];
     this.#turn.itemsDone = this.#itemsDone;
   }

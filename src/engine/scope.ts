@@ -5,7 +5,7 @@ import type { Item } from '../workflow/items.ts';
 import { getOwn } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
 import type { Drive } from './drive.ts';
-import type { Notebook } from './notebook.ts';
+import type { NodeRunLog } from './node-run-log.ts';
 import { itemAt, originsOf, type Place, pairedItemOf } from './pairing.ts';
 
 type Surroundings = Pick<Drive, 'workflow' | 'history' | 'state' | 'execution'> & {
@@ -18,7 +18,7 @@ export function createScope(
   compiled: CompiledNode,
   sources: (ItemSource | null)[],
   inputs: Item[][],
-  notebook: Notebook,
+  runLog: NodeRunLog,
 ): Scope {
   const { workflow, history, host, state } = drive;
   const { name } = compiled.node;
@@ -56,8 +56,8 @@ export function createScope(
       host.staticData[key] ??= {};
       return host.staticData[key];
     },
-    warn: (message) => notebook.warn(message),
-    log: (line) => notebook.log(line),
+    warn: (message) => runLog.warn(message),
+    log: (line) => runLog.log(line),
   };
 }
 

@@ -3,7 +3,7 @@ import { isObject, type Json } from '../workflow/json.ts';
 
 const HIDDEN = '[hidden]';
 /** Hiding a shorter value would garble the text around it and so give the value away. */
-const SHORTEST_SECRET = 4;
+const MIN_SECRET = 4;
 /** Fields that say whom to call and how. An error is of little use without them. */
 const PUBLIC_FIELD =
   /^(?:name|user|username|host|port|database|ssl|server|scheme|scope|algorithm|keyType|grantType|authentication)$|Url$|^url$|^allowed/;
@@ -26,7 +26,7 @@ export class Secrets {
       JSON.stringify(value).slice(1, -1),
     ]);
     this.#spellings = [...new Set([...this.#spellings, ...spellings])]
-      .filter((spelling) => spelling.length >= SHORTEST_SECRET)
+      .filter((spelling) => spelling.length >= MIN_SECRET)
       .sort((a, b) => b.length - a.length);
   }
 

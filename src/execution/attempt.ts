@@ -5,16 +5,16 @@ import { type EngineState, resume, retryState } from '../engine/state.ts';
 import type { Env } from '../env.ts';
 import { messageOf } from '../lib/errors.ts';
 import { logProblem } from '../lib/log.ts';
-import { Room } from '../lib/memory-budget.ts';
+import { MemoryReservation } from '../lib/memory-budget.ts';
 import { sleep } from '../lib/time.ts';
 import { fileStore } from '../store/files.ts';
 import { isInR2, lengthOf, type Packed, pack, unpack } from '../store/packed.ts';
-import { loadStateWithin, objectPrefixOf, StateWriter } from '../store/saved-state.ts';
+import { filePrefixOf, loadStateWithin, StateWriter } from '../store/saved-state.ts';
 import { Interruption, NodeError, StoreUnavailable } from '../workflow/errors.ts';
 import type { StaticData } from '../workflow/execution.ts';
 import type { Reply } from '../workflow/items.ts';
 import { retryDelayMs } from '../workflow/settings.ts';
-import { executionFacts, workflowIdOf } from './host/facts.ts';
+import { loadExecutionFacts, workflowIdOf } from './host/facts.ts';
 import { servicesFor } from './host/services.ts';
 import { changesBetween } from './host/static-data.ts';
 import { StreamWriter } from './host/stream-writer.ts';
@@ -33,9 +33,9 @@ export interface Driver {
   mayContinue(next: { actsOutside: boolean; items?: number; hasUnsentReply: boolean }): boolean;
   hasTime?(): boolean;
   /** How long to wait before trying a store again, or nothing to leave that to a lane. */
-  pauseAfterFailure(failures: number): number | undefined;
+  retryDelayMs(failures: number): number | undefined;
   /** For a run whose execution is not stored yet: where its objects go, and what it may use of its host. */
-  objectPrefix?: string;
+  filePrefix?: string;
   confine?(host: EngineHost): EngineHost;
 }
 
@@ -46,7 +46,7 @@ export class Attempt {
   readonly #driver: Driver;
   readonly #aborter = new AbortController();
   // An execution that was accepted waits for its turn, however long that takes.
-  readonly #room = new Room(Number.POSITIVE_INFINITY);
+  readonly #reservation = new MemoryReservation(Number.POSITIVE_INFINITY);
   readonly #prefix: string;
   readonly #staticData: StaticData;
   #savedStaticData: StaticData;
@@ -54,7 +54,7 @@ export class Attempt {
   #owesReply: boolean;
   #unsentReply: Reply | undefined;
   #stream: StreamWriter | undefined;
-  #wroteObjects = false;
+  #wroteFiles = false;
   #checkpoints = 0;
   #unansweredRenewals = 0;
   /** The answer, once the coordinator has it. */
@@ -64,14 +64,14 @@ export class Attempt {
     this.#env = env;
     this.#lease = lease;
     this.#driver = driver;
-    this.#prefix = driver.objectPrefix ?? objectPrefixOf(lease.executionId);
+    this.#prefix = driver.filePrefix ?? filePrefixOf(lease.executionId);
     this.#savedStaticData = lease.staticData ?? {};
     this.#staticData = lease.staticData ? structuredClone(lease.staticData) : {};
     this.#owesReply = lease.owesReply;
   }
 
-  get wroteObjects(): boolean {
-    return this.#wroteObjects || this.#progress?.writer.wroteObjects === true;
+  get wroteFiles(): boolean {
+    return this.#wroteFiles || this.#progress?.writer.wroteFiles === true;
   }
 
   /** Never throws. If nothing could be reported, the lease runs out and the coordinator starts another attempt. */
@@ -81,7 +81,7 @@ export class Attempt {
     } catch (error) {
       if (!(error instanceof LeaseLost)) await this.#giveUp(error);
     } finally {
-      this.#room.release();
+      this.#reservation.release();
     }
   }
 
@@ -102,21 +102,21 @@ export class Attempt {
   }
 
   async #advance(admitted: EngineState | undefined): Promise<Report['next']> {
-    const [workflow, state] = await this.#patiently(() => this.#load(admitted));
-    const whole = await this.#patiently(() => this.#hostFor(workflow));
+    const [workflow, state] = await this.#withRetry(() => this.#load(admitted));
+    const whole = await this.#withRetry(() => this.#hostFor(workflow));
     const host = this.#driver.confine?.(whole) ?? whole;
     const { notBefore = 0 } = this.#lease;
     if (notBefore > Date.now()) await sleep(notBefore - Date.now(), this.#aborter.signal);
-    const outcome = await this.#patiently(() => advance(workflow.compiled, state, host));
-    return this.#patiently(() => this.#nextAfter(outcome, workflow));
+    const outcome = await this.#withRetry(() => advance(workflow.compiled, state, host));
+    return this.#withRetry(() => this.#nextAfter(outcome, workflow));
   }
 
   async #load(admitted: EngineState | undefined): Promise<[LoadedWorkflow, EngineState]> {
     const { BUCKET } = this.#env;
     const { versionId, state: saved, resumption } = this.#lease;
     const workflow = await loadWorkflow(this.#env, versionId);
-    const place = { room: this.#room, more: lengthOf(resumption ?? ''), signal: this.#aborter.signal };
-    const state = admitted ?? (saved && (await loadStateWithin(BUCKET, saved, place)));
+    const options = { reservation: this.#reservation, more: lengthOf(resumption ?? ''), signal: this.#aborter.signal };
+    const state = admitted ?? (saved && (await loadStateWithin(BUCKET, saved, options)));
     if (!state) throw new Error('The lease came without a state.');
     const writer = new StateWriter(BUCKET, this.#prefix, saved && { saved, state });
     if (resumption) resume(state, await unpack(BUCKET, resumption));
@@ -126,10 +126,10 @@ export class Attempt {
 
   async #hostFor(workflow: LoadedWorkflow): Promise<EngineHost> {
     const files = fileStore(this.#env.BUCKET, this.#prefix, () => {
-      this.#wroteObjects = true;
+      this.#wroteFiles = true;
     });
     return {
-      execution: await executionFacts(this.#env, workflow, this.#lease),
+      execution: await loadExecutionFacts(this.#env, workflow, this.#lease),
       services: servicesFor(this.#env, this.#lease.executionId, workflowIdOf(this.#lease.executionId), files),
       now: Date.now,
       signal: this.#aborter.signal,
@@ -181,18 +181,18 @@ export class Attempt {
     const advanced = progress && progress.state.journal.length > progress.writer.entries;
     const nodeRuns =
       progress && this.#lease.wants.nodeRuns ? summariesOf(progress.state, progress.writer.entries) : undefined;
-    const [state, packedReply] = await this.#patiently(
+    const [state, packedReply] = await this.#withRetry(
       async () => [await progress?.writer.save(progress.state), reply && (await this.#pack(reply))] as const,
     );
     const checkpoint = ++this.#checkpoints;
-    await this.#patiently(() =>
+    await this.#withRetry(() =>
       this.#send({
         state,
         checkpoint,
         advanced,
         nodeRuns,
         reply: packedReply,
-        wroteObjects: this.wroteObjects,
+        wroteObjects: this.wroteFiles,
         next,
         ...(staticData.length > 0 && { staticData }),
       }),
@@ -209,13 +209,13 @@ export class Attempt {
   }
 
   /** Waits out a store that is down, keeping the slot and all that has been done. */
-  async #patiently<T>(work: () => Promise<T>): Promise<T> {
+  async #withRetry<T>(work: () => Promise<T>): Promise<T> {
     for (let failures = 0; ; failures++) {
       this.#aborter.signal.throwIfAborted();
       try {
         return await work();
       } catch (error) {
-        const pauseMs = error instanceof StoreUnavailable ? this.#driver.pauseAfterFailure(failures) : undefined;
+        const pauseMs = error instanceof StoreUnavailable ? this.#driver.retryDelayMs(failures) : undefined;
         // Once patience has run out, no caller may go on: the engine would take a failed checkpoint for done.
         if (pauseMs === undefined && error instanceof StoreUnavailable) this.#aborter.abort(error);
         if (pauseMs === undefined) throw error;
@@ -233,12 +233,12 @@ export class Attempt {
         : { status: 'crashed', error: { message: `Weir could not run this execution: ${messageOf(error)}` } };
     const next: Report['next'] = error instanceof StoreUnavailable ? { type: 'yield' } : { type: 'end', ending };
     if (!(error instanceof NodeError)) logProblem('execution.interrupted', error, { executionId });
-    await this.#send({ next, wroteObjects: this.wroteObjects }).catch(() => undefined);
+    await this.#send({ next, wroteObjects: this.wroteFiles }).catch(() => undefined);
   }
 
   async #pack(value: unknown): Promise<Packed> {
     const packed = await pack(this.#env.BUCKET, this.#prefix, value);
-    this.#wroteObjects ||= isInR2(packed);
+    this.#wroteFiles ||= isInR2(packed);
     return packed;
   }
 }

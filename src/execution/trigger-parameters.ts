@@ -5,7 +5,7 @@ import { scopeOfItem } from '../expressions/item-scope.ts';
 import type { WorkflowConfig } from '../workflow/config.ts';
 import type { ExecutionMode } from '../workflow/execution.ts';
 import { evaluator } from './evaluator.ts';
-import { eventFacts } from './host/facts.ts';
+import { loadEventFacts } from './host/facts.ts';
 import { loadWorkflow } from './workflows.ts';
 
 /** A trigger's parameters, resolved and checked before there is an execution. A fault throws a NodeError. */
@@ -16,7 +16,7 @@ export async function readTrigger<P>(
   const workflow = await loadWorkflow(env, versionId);
   const compiled = workflow.compiled.nodes.get(node);
   if (!compiled) throw new Error(`The workflow has no node "${node}".`);
-  const execution = await eventFacts(env, workflow, config, mode);
+  const execution = await loadEventFacts(env, workflow, config, mode);
   await compiled.parameters.tree.prepare(evaluator);
   const reader = new ParameterReader(compiled.parameters, evaluator, scopeOfItem({ json: {} }, { execution, node }));
   return { compiled, parameters: reader.read(0, 1) as P, timezone: workflow.compiled.timezone ?? execution.timezone };

@@ -6,7 +6,7 @@ const REPLACEMENT = '\ufffd';
 const utf8 = new TextDecoder();
 
 /** Western languages seldom have more accented letters in a row, and words in other scripts seldom fewer. */
-const LONGEST_WESTERN_RUN = 3;
+const MAX_WESTERN_RUN = 3;
 
 /**
  * A byte-order mark decides, then `charset`. Without either the text is UTF-8, unless it has the zero bytes of UTF-16.
@@ -36,7 +36,7 @@ function decode(bytes: Uint8Array, charset: string | undefined, onAmbiguous: (of
   return byteString.replace(/[\x80-\xff]+/g, ({ length }: string, offset: number) => {
     const run = bytes.subarray(offset, offset + length);
     if (isUtf8(run)) return utf8.decode(run);
-    if (run.length <= LONGEST_WESTERN_RUN) return western.decode(run);
+    if (run.length <= MAX_WESTERN_RUN) return western.decode(run);
     // Text that was shortened by bytes ends in part of a character.
     const decoded = utf8.decode(run);
     if (decoded.indexOf(REPLACEMENT) < decoded.length - 1) onAmbiguous(offset);

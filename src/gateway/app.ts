@@ -4,8 +4,8 @@ import { logProblem } from '../lib/log.ts';
 import { StoreUnavailable } from '../workflow/errors.ts';
 import { refusal } from './answers/declined.ts';
 import { preflight } from './answers/preflight.ts';
-import { callOf } from './call.ts';
-import { receive, type Visit } from './receive.ts';
+import { type IncomingRequest, receive } from './receive.ts';
+import { createRequestContext } from './request-context.ts';
 import { RequestLog } from './request-log.ts';
 import { ListeningRoutes } from './routing/listening.ts';
 import { PublishedRoutes, publishedRoutes } from './routing/published.ts';
@@ -17,18 +17,21 @@ type Bound = { Bindings: Env };
 /** Serves webhooks, forms and callbacks. Each app has its own copy of the routes, as each isolate has. */
 export function createGateway(published: Routes = new PublishedRoutes()): Hono<Bound> {
   const log = new RequestLog();
-  const withTarget = (serve: (visit: Omit<Visit, 'routes' | 'log'>) => Promise<Response>) => (c: Context<Bound>) => {
-    const request = c.req.raw;
-    const url = new URL(request.url);
-    const target = targetOf(request.method, url);
-    if (!target) return refusal(400, 'invalid_path', 'The path holds a "%" that begins no UTF-8 escape.').response;
-    const call = callOf(c.env, c.executionCtx, url);
-    return serve({ call, request, url, target }).finally(() => call.room.release());
-  };
+  const withTarget =
+    (serve: (incoming: Omit<IncomingRequest, 'routes' | 'log'>) => Promise<Response>) => (c: Context<Bound>) => {
+      const request = c.req.raw;
+      const url = new URL(request.url);
+      const target = targetOf(request.method, url);
+      if (!target) return refusal(400, 'invalid_path', 'The path holds a "%" that begins no UTF-8 escape.').response;
+      const context = createRequestContext(c.env, c.executionCtx, url);
+      return serve({ context, request, url, target }).finally(() => context.reservation.release());
+    };
   const triggersIn = (routes: Routes) =>
-    withTarget((visit) => (visit.request.method === 'OPTIONS' ? preflight : receive)({ ...visit, routes, log }));
-  const callbacks = withTarget(async ({ call, request, url, target }) =>
-    (await import('./callbacks/serve.ts')).serveCallback(call, request, url, target),
+    withTarget((incoming) =>
+      (incoming.request.method === 'OPTIONS' ? preflight : receive)({ ...incoming, routes, log }),
+    );
+  const callbacks = withTarget(async ({ context, request, url, target }) =>
+    (await import('./callbacks/serve.ts')).serveCallback(context, request, url, target),
   );
   return new Hono<Bound>()
     .on('ALL', ['/webhook/*', '/form/*'], triggersIn(published))

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Event } from '../execution/starting/start.ts';
+import type { StartEvent } from '../execution/starting/start.ts';
 import { toText } from '../sandbox/text.ts';
 import type { FileStore, Item } from '../workflow/items.ts';
 import type { Endpoint } from './routing/endpoint.ts';
@@ -9,7 +9,7 @@ const SINGLE_USE_SECONDS = 86_400;
 export interface Identity {
   /** As the request log shows it. */
   deliveryId?: string;
-  deduplicate?: Event['deduplicate'];
+  deduplicate?: StartEvent['deduplicate'];
 }
 
 /** What makes a later request a copy of this one: the node's own key, else the sender's id, else an Idempotency-Key. */
@@ -29,13 +29,13 @@ export async function identify(
     deduplicate ? deduplicate.windowSeconds : 0,
     sender.singleUse ? SINGLE_USE_SECONDS : 0,
   );
-  const fingerprint = own || sender.deliveryId ? undefined : await fingerprintOf(item, files);
+  const fingerprint = own || sender.deliveryId ? undefined : await hashContent(item, files);
   // A sender may deliver one event, under one id, to several webhooks of a workflow.
   return { deliveryId, deduplicate: { key: `${address.paths[0]}\n${id}`, windowSeconds, fingerprint } };
 }
 
 /** Of the content and not the bytes, since a retry has a new multipart boundary and may be compressed anew. */
-async function fingerprintOf({ json, binary = {} }: Item, files: FileStore): Promise<string> {
+async function hashContent({ json, binary = {} }: Item, files: FileStore): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify([json.params, json.body]));
   for (const [name, file] of Object.entries(binary)) {
     hash.update(JSON.stringify([name, file.bytes]));

@@ -1,20 +1,20 @@
-import { admit, type Result } from './admit.ts';
+import { type AdmitResult, admit } from './admit.ts';
 import { allowOrigin } from './answers/cors.ts';
 import { type Declined, refusal } from './answers/declined.ts';
-import { type Arrival, envelopeOf, unverifiedEnvelopeOf } from './arrival.ts';
 import { IncomingBody } from './body/incoming.ts';
-import type { Call } from './call.ts';
+import type { RequestContext } from './request-context.ts';
 import { type RequestLog, reportFailure } from './request-log.ts';
 import type { Target } from './routing/route-table.ts';
 import type { Match, Routes } from './routing/routes.ts';
 import { Spool } from './spool.ts';
+import { envelopeOf, unverifiedEnvelopeOf, type VerifiedRequest } from './verified-request.ts';
 import { declinedBy, mayStream, refuseBots, verify } from './verify.ts';
 
 /** Each further try means that the workflow changed while this one request was being handled. */
 const TRIES = 5;
 
-export interface Visit {
-  call: Call;
+export interface IncomingRequest {
+  context: RequestContext;
   request: Request;
   url: URL;
   target: Target;
@@ -23,63 +23,66 @@ export interface Visit {
 }
 
 /** The way of one webhook. It throws when a store does not answer, and then nothing was promised. */
-export async function receive(visit: Visit): Promise<Response> {
-  const { call, request, target, routes } = visit;
-  const spool = new Spool(call.env.BUCKET);
-  const incoming = new IncomingBody(request, spool.files, call.room);
-  let ticket = routes.ticket();
-  let match = await routes.find(call, target);
-  if (!match) match = await findConfirmed(visit, ticket);
+export async function receive(incoming: IncomingRequest): Promise<Response> {
+  const { context, request, target, routes } = incoming;
+  const spool = new Spool(context.env.BUCKET);
+  const incomingBody = new IncomingBody(request, spool.files, context.reservation);
+  let generation = routes.nextGeneration();
+  let match = await routes.find(context, target);
+  if (!match) match = await findConfirmed(incoming, generation);
   // An upload that is refused cannot be read again, so its route is checked first, where D1 allows.
   else if (mayStream(request, match.endpoint.options)) {
     const cached = match;
-    match = await findConfirmed(visit, ticket).catch(() => cached);
+    match = await findConfirmed(incoming, generation).catch(() => cached);
   }
 
   for (let tries = 0; tries < TRIES; tries++) {
-    const { result, arrival } = match
-      ? await attempt(visit, match, incoming, spool)
-      : { result: await unrouted(visit) };
-    if (result.outcome === 'accepted') return withCors(result.response, visit, match);
-    if (result.outcome === 'stale') ticket = routes.ticket();
+    const { result, verified } = match
+      ? await attempt(incoming, match, incomingBody, spool)
+      : { result: await unrouted(incoming) };
+    if (result.outcome === 'accepted') return withCors(result.response, incoming, match);
+    if (result.outcome === 'stale') generation = routes.nextGeneration();
     // A stale copy of the route must never turn an event away.
-    const current = 'isCertain' in result && result.isCertain ? match : await findConfirmed(visit, ticket);
+    const current = 'isCertain' in result && result.isCertain ? match : await findConfirmed(incoming, generation);
     if (result.outcome !== 'stale' && isSame(current, match)) {
-      if (result.outcome === 'shown') return withCors(result.response, visit, match);
-      await Promise.all([record(visit, match, { declined: result, arrival, spool }), incoming.drain()]);
-      return withCors(result.response, visit, match);
+      if (result.outcome === 'shown') return withCors(result.response, incoming, match);
+      await Promise.all([record(incoming, match, { declined: result, verified, spool }), incomingBody.drain()]);
+      return withCors(result.response, incoming, match);
     }
     match = current;
   }
-  call.ctx.waitUntil(spool.discard());
+  context.ctx.waitUntil(spool.discard());
   return refusal(503, 'unavailable', 'The workflow is being changed. Try again shortly.').response;
 }
 
-export async function findConfirmed({ call, routes, target }: Visit, ticket: number): Promise<Match | undefined> {
-  await routes.confirm(call, ticket);
-  return routes.find(call, target);
+export async function findConfirmed(
+  { context, routes, target }: IncomingRequest,
+  generation: number,
+): Promise<Match | undefined> {
+  await routes.confirm(context, generation);
+  return routes.find(context, target);
 }
 
 async function attempt(
-  { call, request, url }: Visit,
+  { context, request, url }: IncomingRequest,
   match: Match,
-  incoming: IncomingBody,
+  incomingBody: IncomingBody,
   spool: Spool,
-): Promise<{ result: Result; arrival?: Arrival }> {
+): Promise<{ result: AdmitResult; verified?: VerifiedRequest }> {
   const { endpoint, params } = match;
   const bot = endpoint.options.ignoreBots && (await refuseBots(request));
   if (bot) return { result: bot };
-  const sender = await verify(request, incoming, endpoint);
+  const sender = await verify(request, incomingBody, endpoint);
   if (sender.outcome !== 'accepted') return { result: sender };
   const { body, fields } = sender;
-  const arrival = { ...envelopeOf(request, url, endpoint.guard.secrets), node: endpoint.node, params, fields, body };
-  return { result: await admit(call, match, { arrival, sender, spool }), arrival };
+  const verified = { ...envelopeOf(request, url, endpoint.guard.secrets), node: endpoint.node, params, fields, body };
+  return { result: await admit(context, match, { verified, sender, spool }), verified };
 }
 
-async function unrouted({ call, request, url, target, routes }: Visit): Promise<Declined> {
+async function unrouted({ context, request, url, target, routes }: IncomingRequest): Promise<Declined> {
   // Meta checks a URL with a GET, and then sends its events by POST.
   if (target.method === 'GET' && url.searchParams.has('hub.mode')) {
-    const match = await routes.find(call, { ...target, method: 'POST' });
+    const match = await routes.find(context, { ...target, method: 'POST' });
     const decision = await match?.endpoint.guard.inspect(request);
     if (decision?.outcome === 'handshake' || decision?.outcome === 'refused') {
       return { ...declinedBy(decision), workflowId: match?.endpoint.config.workflowId };
@@ -95,23 +98,27 @@ async function unrouted({ call, request, url, target, routes }: Visit): Promise<
 }
 
 async function record(
-  { call, request, url, log }: Visit,
+  { context, request, url, log }: IncomingRequest,
   match: Match | undefined,
-  { declined, arrival, spool }: { declined: Declined; arrival: Arrival | undefined; spool: Spool },
+  { declined, verified, spool }: { declined: Declined; verified: VerifiedRequest | undefined; spool: Spool },
 ): Promise<void> {
-  const written = log.write(call, {
+  const written = log.write(context, {
     declined,
     workflowId: declined.workflowId ?? match?.endpoint.config.workflowId,
-    request: arrival ?? unverifiedEnvelopeOf(request, url, match?.endpoint.guard.secrets),
+    request: verified ?? unverifiedEnvelopeOf(request, url, match?.endpoint.guard.secrets),
     spool,
   });
   const settled = written.catch(reportFailure);
-  call.ctx.waitUntil(settled);
+  context.ctx.waitUntil(settled);
   // What the coordinator declined has not waited for D1 so far, and need not now.
   if (!declined.isCertain) await (declined.mustKeep ? written : settled);
 }
 
-function withCors(response: Response, { request, routes, target }: Visit, match: Match | undefined): Response {
+function withCors(
+  response: Response,
+  { request, routes, target }: IncomingRequest,
+  match: Match | undefined,
+): Response {
   if (!match) return response;
   const { allowedOrigins } = match.endpoint.options;
   return allowOrigin(response, request, { allowedOrigins, methods: () => routes.methodsAt(target) });

@@ -4,13 +4,13 @@ import { loadPublication } from '../store/publications.ts';
 import type { LoggedRequest, StoredRequest } from '../store/requests.ts';
 import { NodeError } from '../workflow/errors.ts';
 import { admit } from './admit.ts';
-import { rawBodyOf } from './arrival.ts';
 import type { RawBody } from './body/chunks.ts';
-import type { Call } from './call.ts';
+import type { RequestContext } from './request-context.ts';
 import { createEndpoint, type Endpoint } from './routing/endpoint.ts';
 import { parametersOf, RouteTable, targetOf } from './routing/route-table.ts';
 import { routesOf } from './routing/routes-of.ts';
 import { Spool } from './spool.ts';
+import { rawBodyOf } from './verified-request.ts';
 
 export type Replayed =
   | { requestId: string; outcome: 'accepted'; executionId: string }
@@ -21,17 +21,17 @@ export type Replayed =
  * came, and a repeat is the purpose, so neither the guard nor de-duplication applies.
  */
 export class Replayer {
-  readonly #call: Call;
+  readonly #context: RequestContext;
   readonly #endpoints = new Map<string, { endpoint: Endpoint; path: string } | undefined>();
 
-  constructor(call: Call) {
-    this.#call = call;
+  constructor(context: RequestContext) {
+    this.#context = context;
   }
 
   async replay({ id: requestId, workflowId, deliveryId, request }: LoggedRequest): Promise<Replayed> {
-    const call = this.#call;
+    const context = this.#context;
     const refused = (code: string, reason: string): Replayed => ({ requestId, outcome: 'refused', code, reason });
-    const { v, body, ...envelope } = await unpack<StoredRequest>(call.env.BUCKET, request);
+    const { v, body, ...envelope } = await unpack<StoredRequest>(context.env.BUCKET, request);
     if (!body || !workflowId)
       return refused('not_kept', 'The body was not kept: the request was not verified, or only counted.');
     const found = await this.#find(workflowId, envelope);
@@ -39,14 +39,18 @@ export class Replayer {
       return refused('not_published', `The published workflow has no webhook for ${envelope.method} ${envelope.path}.`);
 
     const { endpoint, path } = found;
-    const spool = new Spool(call.env.BUCKET);
-    const copy = await copyOf(rawBodyOf(body), spool);
+    const spool = new Spool(context.env.BUCKET);
+    const copy = await copyBody(rawBodyOf(body), spool);
     if (!copy) return refused('not_kept', 'The body is no longer stored.');
-    const segments = targetOf(envelope.method, new URL(envelope.path, call.origin))?.segments ?? [];
+    const segments = targetOf(envelope.method, new URL(envelope.path, context.origin))?.segments ?? [];
     const params = path ? parametersOf(path, segments) : (envelope.params ?? {});
-    const arrival = { ...envelope, node: endpoint.node, params, body: copy, replayOf: requestId };
-    const match = { endpoint, params, submit: submit.bind(undefined, call, endpoint.config) };
-    const result = await admit(call, match, { arrival, spool, sender: { deliveryId: () => deliveryId ?? undefined } });
+    const verified = { ...envelope, node: endpoint.node, params, body: copy, replayOf: requestId };
+    const match = { endpoint, params, submit: submit.bind(undefined, context, endpoint.config) };
+    const result = await admit(context, match, {
+      verified,
+      spool,
+      sender: { deliveryId: () => deliveryId ?? undefined },
+    });
     if (result.outcome === 'accepted') return { requestId, outcome: 'accepted', executionId: result.executionId };
 
     await spool.discard();
@@ -69,7 +73,7 @@ export class Replayer {
   ): Promise<{ endpoint: Endpoint; path: string } | undefined> {
     const key = JSON.stringify([workflowId, method, path, node]);
     if (this.#endpoints.has(key)) return this.#endpoints.get(key);
-    const { env, origin } = this.#call;
+    const { env, origin } = this.#context;
     const publication = await loadPublication(env, workflowId);
     const target = targetOf(method, new URL(path, origin));
     const versionId = publication?.config.deleted ? undefined : publication?.config.versionId;
@@ -86,7 +90,7 @@ export class Replayer {
 }
 
 /** The original's objects go when it does, so the new execution needs its own. */
-async function copyOf(body: RawBody, { files }: Spool): Promise<RawBody | undefined> {
+async function copyBody(body: RawBody, { files }: Spool): Promise<RawBody | undefined> {
   if (body.bytes) return body;
   try {
     return { file: await files.write(await files.stream(body.file)) };

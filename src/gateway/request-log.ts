@@ -3,10 +3,10 @@ import { sleep } from '../lib/time.ts';
 import { type RequestRow, saveRequest } from '../store/requests.ts';
 import { timeOrderedId } from '../workflow/ids.ts';
 import type { Declined } from './answers/declined.ts';
-import { type Envelope, packRequest } from './arrival.ts';
 import type { RawBody } from './body/chunks.ts';
-import type { Call } from './call.ts';
+import type { RequestContext } from './request-context.ts';
 import type { Spool } from './spool.ts';
+import { type Envelope, packRequest } from './verified-request.ts';
 
 const WINDOW_MS = 60_000;
 const SAMPLES_IN_WINDOW = 10;
@@ -35,14 +35,14 @@ export class RequestLog {
   #tallies = new Map<string, Tally>();
 
   /** Takes over the spool: its objects stay with the row or are removed. */
-  async write(call: Call, entry: Entry): Promise<void> {
+  async write(context: RequestContext, entry: Entry): Promise<void> {
     const { declined, spool } = entry;
     const tally = declined.mustKeep || declined.outcome === 'duplicate' ? undefined : this.#tallyOf(entry);
     const isSample = !tally || ++tally.seen <= SAMPLES_IN_WINDOW;
-    if (!isSample) count(call, entry, tally);
+    if (!isSample) count(context, entry, tally);
     else
       await saveRequest(
-        call.env,
+        context.env,
         rowOf(entry, await packRequest(entry.request, spool), entry.request.body && spool.prefix),
       );
     if (!isSample || !entry.request.body) await spool.discard();
@@ -62,7 +62,7 @@ export function reportFailure(error: unknown): void {
   logProblem('requestLog.failed', error);
 }
 
-function count({ env, ctx }: Call, entry: Entry, tally: Tally): void {
+function count({ env, ctx }: RequestContext, entry: Entry, tally: Tally): void {
   const { method, path } = entry.request;
   tally.row ??= { ...rowOf(entry, JSON.stringify({ v: 1, method, path, query: '', headers: {} })), deliveryId: null };
   tally.unwritten++;

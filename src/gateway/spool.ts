@@ -1,4 +1,4 @@
-import { fileStore, removeObjects } from '../store/files.ts';
+import { fileStore, removeFiles } from '../store/files.ts';
 import { isInR2, type Packed, pack } from '../store/packed.ts';
 import type { FileStore } from '../workflow/items.ts';
 
@@ -38,6 +38,6 @@ export class Spool {
   }
 
   async discard(): Promise<void> {
-    if (this.#isUsed) await removeObjects(this.#bucket, [this.#prefix]);
+    if (this.#isUsed) await removeFiles(this.#bucket, [this.#prefix]);
   }
 }

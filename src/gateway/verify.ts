@@ -25,7 +25,7 @@ export function mayStream({ headers, body }: Request, options: BodyOptions): boo
 /** Checks the sender and takes in the body, which stays unread when the headers are enough to refuse it. */
 export async function verify(
   request: Request,
-  incoming: IncomingBody,
+  incomingBody: IncomingBody,
   { guard, options }: { guard: Guard; options: BodyOptions },
 ): Promise<Verified | Declined> {
   const check = await guard.inspect(request);
@@ -33,9 +33,9 @@ export async function verify(
   const needsWhole = check.outcome === 'needsBody' && !check.stream;
   const limit = isHeld(request.headers, options) ? PARSED : needsWhole ? SIGNED_WHOLE : undefined;
   try {
-    const held = await incoming.hold(limit?.bytes ?? HELD_FILE_BYTES);
+    const held = await incomingBody.hold(limit?.bytes ?? HELD_FILE_BYTES);
     if (!held && limit) throw new TooLarge(limit.message);
-    if (!held) return await verifyUpload(incoming, check);
+    if (!held) return await verifyUpload(incomingBody, check);
     const decision = check.outcome === 'needsBody' ? await check.whole(held.bytes) : check;
     if (decision.outcome !== 'accepted') return declinedBy(decision);
     return { ...decision, body: withoutSecrets(held, guard.secrets) };
@@ -57,7 +57,7 @@ export function declinedBy(decision: Exclude<Decision, Accepted>): Declined {
   return { ...refusal(status, CODES[status], message, { headers }), reason: cause };
 }
 
-async function verifyUpload(incoming: IncomingBody, check: Accepted | BodyCheck): Promise<Verified | Declined> {
+async function verifyUpload(incomingBody: IncomingBody, check: Accepted | BodyCheck): Promise<Verified | Declined> {
   const signature = check.outcome === 'needsBody' ? check.stream?.() : undefined;
   const seen: { decision?: Decision } = check.outcome === 'accepted' ? { decision: check } : {};
   async function* checked(chunks: AsyncIterable<Uint8Array>): Chunks {
@@ -69,8 +69,8 @@ async function verifyUpload(incoming: IncomingBody, check: Accepted | BodyCheck)
     if (seen.decision?.outcome !== 'accepted') throw new Error('The upload is not verified.');
   }
   try {
-    const file = await incoming.store(checked);
-    return { ...(seen.decision as Accepted), body: { file, room: incoming.room } };
+    const file = await incomingBody.store(checked);
+    return { ...(seen.decision as Accepted), body: { file, reservation: incomingBody.reservation } };
   } catch (error) {
     if (seen.decision && seen.decision.outcome !== 'accepted') return declinedBy(seen.decision);
     throw error;
@@ -85,5 +85,5 @@ function isHeld(headers: Headers, options: BodyOptions): boolean {
 function withoutSecrets(held: RawBody & { bytes: Uint8Array }, secrets: Secrets): RawBody {
   if (secrets.bodyFields.length === 0) return held;
   const { body } = hideSecrets(secrets, { body: parseJson(decodeText(held.bytes)) });
-  return { bytes: new TextEncoder().encode(JSON.stringify(body)), room: held.room };
+  return { bytes: new TextEncoder().encode(JSON.stringify(body)), reservation: held.reservation };
 }

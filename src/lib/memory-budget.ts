@@ -1,9 +1,9 @@
 import { LIMITS } from '../limits.ts';
 import { sleep } from './time.ts';
 
-const LOOK_AGAIN_MS = 25;
+const POLL_MS = 25;
 const RENEW_EVERY_MS = 5000;
-const LAPSES_AFTER_MS = 3 * RENEW_EVERY_MS;
+const EXPIRES_AFTER_MS = 3 * RENEW_EVERY_MS;
 
 /** Below this no text can weigh enough to be counted. */
 const WEIGHED_FROM = 16 * 1024;
@@ -23,12 +23,12 @@ export function weightOf(text: string): number {
   return Math.ceil((2 * asText + Math.max(asText, containers * BYTES_PER_CONTAINER)) / 3);
 }
 
-export class NoRoom extends Error {
+export class MemoryUnavailable extends Error {
   override name = 'NoRoom';
   override message = 'Weir is busy with other large bodies, and has no memory to spare. Send it again shortly.';
 }
 
-type Verdict = 'granted' | 'wait' | 'give way';
+type Decision = 'granted' | 'wait' | 'give way';
 
 interface Share {
   held: number;
@@ -57,14 +57,14 @@ export class MemoryBudget {
   }
 
   /** Who holds a part and waits behind another that waits might wait for ever, and so must give way. */
-  verdictOn(share: Share): Verdict {
+  decide(share: Share): Decision {
     let others = 0;
     let isAhead = true;
     let isBehindWaiter = false;
     for (const other of this.#shares) {
       if (other === share) isAhead = false;
       // The platform may end a request at any point. Then no `finally` runs, and only its timers stop.
-      else if (Date.now() - other.renewedAt > LAPSES_AFTER_MS) this.#shares.delete(other);
+      else if (Date.now() - other.renewedAt > EXPIRES_AFTER_MS) this.#shares.delete(other);
       else {
         others += isAhead ? other.wanted : other.held;
         isBehindWaiter ||= isAhead && other.wanted > other.held;
@@ -78,25 +78,25 @@ export class MemoryBudget {
 const isolateBudget = new MemoryBudget(LIMITS.bytesInFlight);
 
 /** What one request or attempt has of the budget. One that is alone gets whatever it asks for. */
-export class Room {
+export class MemoryReservation {
   readonly #budget: MemoryBudget;
-  readonly #patienceMs: number;
+  readonly #timeoutMs: number;
   readonly #share: Share = { held: 0, wanted: 0, renewedAt: 0 };
   #renewal: ReturnType<typeof setInterval> | undefined;
 
-  constructor(patienceMs: number, budget = isolateBudget) {
-    this.#patienceMs = patienceMs;
+  constructor(timeoutMs: number, budget = isolateBudget) {
+    this.#timeoutMs = timeoutMs;
     this.#budget = budget;
   }
 
   /** Waits until it has room for that many bytes in all, or throws NoRoom. It polls, as a promise cannot cross requests. */
   async growTo(bytes: number, signal?: AbortSignal): Promise<void> {
-    for (const deadline = Date.now() + this.#patienceMs; ; await sleep(LOOK_AGAIN_MS)) {
-      const verdict = this.#askFor(bytes);
-      if (verdict === 'granted') return;
-      if (verdict === 'wait' && Date.now() < deadline && !signal?.aborted) continue;
+    for (const deadline = Date.now() + this.#timeoutMs; ; await sleep(POLL_MS)) {
+      const decision = this.#askFor(bytes);
+      if (decision === 'granted') return;
+      if (decision === 'wait' && Date.now() < deadline && !signal?.aborted) continue;
       this.release();
-      throw signal?.aborted ? signal.reason : new NoRoom();
+      throw signal?.aborted ? signal.reason : new MemoryUnavailable();
     }
   }
 
@@ -122,14 +122,14 @@ export class Room {
     this.#budget.remove(this.#share);
   }
 
-  #askFor(bytes: number): Verdict {
+  #askFor(bytes: number): Decision {
     const share = this.#share;
     if (bytes <= Math.max(share.held, LIMITS.uncountedBytes)) return 'granted';
     share.wanted = bytes;
     this.#budget.renew(share);
     this.#renewal ??= setInterval(() => this.#budget.renew(share), RENEW_EVERY_MS);
-    const verdict = this.#budget.verdictOn(share);
-    if (verdict === 'granted') share.held = bytes;
-    return verdict;
+    const decision = this.#budget.decide(share);
+    if (decision === 'granted') share.held = bytes;
+    return decision;
   }
 }

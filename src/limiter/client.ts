@@ -1,23 +1,23 @@
 import type { Env } from '../env.ts';
-import { callObject } from '../store/objects.ts';
-import { delist, enlist, FOR_EVER, readDirectory } from './directory.ts';
+import { callDurableObject } from '../store/durable-objects.ts';
+import type { DestinationState } from './describe.ts';
+import { FOR_EVER, readDirectory, register, unregister } from './directory.ts';
 import type { Limiter } from './limiter.ts';
 import type { Destination, Limits } from './settings.ts';
-import type { DestinationState } from './state.ts';
 
 export function callLimiter<T>(env: Env, id: Destination, call: (limiter: Limiter) => T): Promise<Awaited<T>> {
-  return callObject(() => env.LIMITERS.getByName(id), call, { name: `The limiter of ${id}` });
+  return callDurableObject(() => env.LIMITERS.getByName(id), call, { name: `The limiter of ${id}` });
 }
 
 // In both of these, a failure halfway leaves a listed destination without limits, which holds nobody back.
 
 export async function setLimits(env: Env, id: Destination, limits: Limits): Promise<DestinationState> {
-  await enlist(env, id, FOR_EVER);
+  await register(env, id, FOR_EVER);
   return callLimiter(env, id, (limiter) => limiter.configure(limits));
 }
 
 export async function removeLimits(env: Env, id: Destination): Promise<void> {
   if (!(await readDirectory(env)).has(id)) return;
   await callLimiter(env, id, (limiter) => limiter.remove());
-  await delist(env, id);
+  await unregister(env, id);
 }

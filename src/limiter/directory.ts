@@ -13,7 +13,7 @@ export const FOR_EVER = Number.POSITIVE_INFINITY;
 /** How late another isolate may learn of a new destination. */
 const FRESH_MS = 5000;
 const REFRESH_AHEAD_MS = 1000;
-const PATIENCE_MS = 1000;
+const READ_TIMEOUT_MS = 1000;
 
 let cached: { directory: Directory; readAt: number; refreshing?: boolean } | undefined;
 let changes = 0;
@@ -26,7 +26,7 @@ export async function cachedDirectory(env: Env): Promise<Directory> {
   // Under load one caller refreshes the copy before it runs out, and the others go on.
   if (age < FRESH_MS && (known.refreshing || age < FRESH_MS - REFRESH_AHEAD_MS)) return known.directory;
   known.refreshing = true;
-  const directory = await within(PATIENCE_MS, readDirectory(env)).catch(() => undefined);
+  const directory = await within(READ_TIMEOUT_MS, readDirectory(env)).catch(() => undefined);
   if (!directory && cached === known) cached = { directory: known.directory, readAt: Date.now() };
   return directory ?? known.directory;
 }
@@ -42,7 +42,7 @@ export async function readDirectory(env: Env): Promise<Directory> {
 }
 
 /** A time that is sooner than the one already listed changes nothing. */
-export async function enlist(env: Env, id: Destination, until: number): Promise<void> {
+export async function register(env: Env, id: Destination, until: number): Promise<void> {
   const db = await database(env);
   const expiresAt = until === FOR_EVER ? null : until;
   // SQLite's max is null if either side is, and null stands for ever.
@@ -57,7 +57,7 @@ export async function enlist(env: Env, id: Destination, until: number): Promise<
   cached?.directory.set(id, Math.max(cached.directory.get(id) ?? 0, until));
 }
 
-export async function delist(env: Env, id: Destination): Promise<void> {
+export async function unregister(env: Env, id: Destination): Promise<void> {
   const db = await database(env);
   await d1(db.delete(destinations).where(eq(destinations.id, id)));
   changes++;

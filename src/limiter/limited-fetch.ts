@@ -5,10 +5,10 @@ import { readerOf } from '../formats/streams.ts';
 import { sleep } from '../lib/time.ts';
 import type { OutsideCall } from '../nodes/services.ts';
 import { callLimiter } from './client.ts';
-import { enlist } from './directory.ts';
-import type { Outcome } from './gate.ts';
-import { obtainPass, type Pass } from './pass.ts';
+import { register } from './directory.ts';
+import { acquirePermit, type Permit } from './permit.ts';
 import type { Destination } from './settings.ts';
+import type { Outcome } from './state.ts';
 
 /** Makes a call once the limits of its credential and its host allow it, and tells them how it went. */
 export async function limitedFetch(
@@ -27,14 +27,14 @@ export async function limitedFetch(
     tokens,
   };
   for (;;) {
-    const pass = await obtainPass(env, intended);
+    const permit = await acquirePermit(env, intended);
     const response = await send().catch(async (error: unknown) => {
-      await pass?.end({ kind: error instanceof Unreachable ? 'failed' : 'abandoned' });
+      await permit?.release({ kind: error instanceof Unreachable ? 'failed' : 'abandoned' });
       throw error;
     });
     const outcome = outcomeOf(response);
-    if (outcome.kind !== 'throttled') return pass ? endingWithBody(response, pass, outcome) : response;
-    const backoff = await pass?.end(outcome);
+    if (outcome.kind !== 'throttled') return permit ? endingWithBody(response, permit, outcome) : response;
+    const backoff = await permit?.release(outcome);
     // A stream is used up, so only the node itself can send it again.
     if (!backoff || (waitsInPlace && call.body instanceof ReadableStream)) {
       await holdOthers(env, credential ? `credential:${credential.id}` : `host:${url.host}`, outcome.retryAfterMs);
@@ -55,29 +55,29 @@ function outcomeOf({ status, headers }: Response): Outcome {
 /** The call keeps its 429, as in n8n, but later calls wait. This is a courtesy, so its failure fails nothing. */
 async function holdOthers(env: Env, id: Destination, waitMs: number): Promise<void> {
   await callLimiter(env, id, (limiter) => limiter.hold(waitMs))
-    .then((until) => enlist(env, id, until))
+    .then((until) => register(env, id, until))
     .catch(() => undefined);
 }
 
 /** A server is busy with a call until its last byte, so the permit lasts as long. */
-async function endingWithBody(response: Response, pass: Pass, outcome: Outcome): Promise<Response> {
+async function endingWithBody(response: Response, permit: Permit, outcome: Outcome): Promise<Response> {
   const reader = response.body && readerOf(response.body);
   if (!reader) {
-    await pass.end(outcome);
+    await permit.release(outcome);
     return response;
   }
   const body = new ReadableStream<Uint8Array>({
     async pull(controller) {
       const { value } = await reader.read().catch(async (error: unknown) => {
-        await pass.end({ kind: 'abandoned' });
+        await permit.release({ kind: 'abandoned' });
         throw error;
       });
       if (value) return controller.enqueue(value);
-      await pass.end(outcome);
+      await permit.release(outcome);
       controller.close();
     },
     async cancel() {
-      await reader.cancel().finally(() => pass.end(outcome));
+      await reader.cancel().finally(() => permit.release(outcome));
     },
   });
   return new Response(body, response);

@@ -2,7 +2,7 @@ import type { Env } from '../env.ts';
 import { dataOf } from '../nodes/credential-data.ts';
 import { oAuth2Schema } from '../nodes/http/credentials.ts';
 import type { Credential } from '../nodes/services.ts';
-import { callObject } from '../store/objects.ts';
+import { callDurableObject } from '../store/durable-objects.ts';
 import { NodeError } from '../workflow/errors.ts';
 import { oAuth2SchemaOf } from './settings.ts';
 import type { Result, TokenKeeper } from './token-keeper.ts';
@@ -10,7 +10,7 @@ import type { Result, TokenKeeper } from './token-keeper.ts';
 const OPTIONS = { name: 'The keeper of OAuth2 tokens' };
 
 export function callKeeper<T>(env: Env, credentialId: string, call: (keeper: TokenKeeper) => T): Promise<Awaited<T>> {
-  return callObject(() => env.TOKENS.getByName(credentialId), call, OPTIONS);
+  return callDurableObject(() => env.TOKENS.getByName(credentialId), call, OPTIONS);
 }
 
 export async function accessToken(env: Env, credential: Credential, rejected?: string): Promise<string> {
@@ -30,7 +30,7 @@ export async function completeAuthorization(env: Env, state: string, code: strin
   } catch {
     return undefined;
   }
-  return callObject(
+  return callDurableObject(
     () => env.TOKENS.get(id),
     (keeper: TokenKeeper) => keeper.complete(nonce, code),
     OPTIONS,

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { policyOf } from '../egress/guard.ts';
 import type { OAuth2Settings } from '../nodes/http/credentials.ts';
-import { BackedUpObject } from '../store/backup/backed-up-object.ts';
+import { BackedUpDurableObject } from '../store/backup/backed-up-durable-object.ts';
 import { reseal, type Sealed, seal, unseal } from '../store/encryption.ts';
 import { NodeError } from '../workflow/errors.ts';
 import * as grants from './grants.ts';
@@ -29,7 +29,7 @@ const OWNER = 'OAuth2 token';
  * One for each OAuth2 credential, and the only place where its tokens are renewed. It stores what a provider issues
  * before anyone uses it, and finishes a refresh even if every execution that asked for it has ended.
  */
-export class TokenKeeper extends BackedUpObject {
+export class TokenKeeper extends BackedUpDurableObject {
   readonly #kv = this.ctx.storage.kv;
   #inFlight: { fingerprint: string; result: Promise<Result<string>> } | undefined;
 

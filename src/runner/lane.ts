@@ -15,9 +15,9 @@ import { sleep } from '../lib/time.ts';
 const PER_WAKE: Allowance = { steps: 1500, seconds: 10 };
 const RENEW_EVERY_MS = LEASE_MS / RENEWALS_PER_LEASE;
 const FIRST_PAUSE_MS = 250;
-const LONGEST_PAUSE_MS = 15_000;
+const MAX_PAUSE_MS = 15_000;
 /** About five minutes of pauses. Then the execution goes back to the coordinator, and starts from its checkpoint. */
-const MOST_FAILURES = 25;
+const MAX_FAILURES = 25;
 
 interface Outgoing {
   report: Report;
@@ -73,8 +73,8 @@ export class Lane implements Driver {
     return this.#budget.hasTime;
   }
 
-  pauseAfterFailure(failures: number): number | undefined {
-    return failures < MOST_FAILURES ? Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** failures) : undefined;
+  retryDelayMs(failures: number): number | undefined {
+    return failures < MAX_FAILURES ? Math.min(MAX_PAUSE_MS, FIRST_PAUSE_MS * 2 ** failures) : undefined;
   }
 
   async #exchange(): Promise<void> {

@@ -3,7 +3,7 @@ import type { Chunk, Digest, Field, Message, Scheme, SignatureSettings } from '.
 
 const DEFAULT_TOLERANCE_SECONDS = 300;
 /** Each costs a public-key operation in some schemes, and no sender has this many secrets at once. */
-const MOST_SIGNATURES = 16;
+const MAX_SIGNATURES = 16;
 
 /** One secret, and the scheme that goes with it. */
 export interface Key {
@@ -25,7 +25,7 @@ export function attemptsFor(key: Key, message: Message, now: number): Attempt[] 
   const { scheme, settings } = key;
   const presented = scheme.signature.read(message);
   if (presented.length === 0) return absent(scheme.signature);
-  const signatures = scheme.everySignature ? presented : presented.slice(0, MOST_SIGNATURES);
+  const signatures = scheme.everySignature ? presented : presented.slice(0, MAX_SIGNATURES);
 
   const [timestamp = ''] = scheme.timestamp?.field.read(message) ?? [];
   const [id = ''] = (scheme.signsId && scheme.deliveryId?.read(message)) || [];

@@ -5,7 +5,7 @@ import { readParts } from '../formats/multipart.ts';
 import type { Json, JsonObject } from '../workflow/json.ts';
 
 /** Anyone can send the body, and no sender has this many parts. */
-const MOST_PARTS = 1000;
+const MAX_PARTS = 1000;
 
 /** A body's JSON, or else the named fields of its form. */
 export async function fieldsOfBody(headers: Headers, body: Uint8Array, names: readonly string[]): Promise<Json> {
@@ -23,7 +23,7 @@ async function fieldsOfParts(body: Uint8Array, boundary: string | undefined, nam
   let count = 0;
   try {
     for await (const { name, content } of readParts(whole(), boundary)) {
-      if (++count > MOST_PARTS) break;
+      if (++count > MAX_PARTS) break;
       if (names.includes(name)) fields[name] = Buffer.concat(await Array.fromAsync(content)).toString();
     }
   } catch (error) {

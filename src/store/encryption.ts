@@ -37,7 +37,7 @@ export async function seal(env: Env, owner: Owner, value: unknown): Promise<Seal
 export async function unseal<T>(env: Env, owner: Owner, sealed: Sealed): Promise<T> {
   const [format, keyId, iv = '', ciphertext = ''] = sealed.split('.');
   if (format !== FORMAT) throw new CannotDecrypt(`The ${owner} is stored in a format that this release cannot read.`);
-  const key = (await keysOf(env)).find(({ id }) => id === keyId);
+  const key = (await loadKeys(env)).find(({ id }) => id === keyId);
   if (!key) {
     throw new CannotDecrypt(
       `The ${owner} was encrypted under another WEIR_ENCRYPTION_KEY. Set that key again, or as WEIR_PREVIOUS_ENCRYPTION_KEY.`,
@@ -61,12 +61,12 @@ export function keyIdOf(value: unknown): string | undefined {
   return typeof value === 'string' ? SEALED.exec(value)?.[1] : undefined;
 }
 
-export async function keyIdsOf(env: Env): Promise<{ current: string; previous: string | undefined }> {
-  const [current, previous] = await keysOf(env);
+export async function loadKeyIds(env: Env): Promise<{ current: string; previous: string | undefined }> {
+  const [current, previous] = await loadKeys(env);
   return { current: current.id, previous: previous?.id };
 }
 
-async function keysOf(env: Env): Promise<[current: Key, ...previous: Key[]]> {
+async function loadKeys(env: Env): Promise<[current: Key, ...previous: Key[]]> {
   const previous = env.WEIR_PREVIOUS_ENCRYPTION_KEY;
   return [await currentKey(env), ...(previous ? [await keyFrom(previous)] : [])];
 }

@@ -29,7 +29,7 @@ export function fileStore(bucket: R2Bucket, prefix: string, onWrite?: () => void
   };
 }
 
-export async function removeObjects(bucket: R2Bucket, prefixes: readonly string[]): Promise<void> {
+export async function removeFiles(bucket: R2Bucket, prefixes: readonly string[]): Promise<void> {
   const left = prefixes.values();
   const removeRest = async (): Promise<void> => {
     for (const prefix of left) {

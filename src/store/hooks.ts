@@ -25,7 +25,7 @@ export interface StoredHook {
   secret: string;
 }
 
-export async function hookRowOf(env: Env, workflowId: string, hook: StoredHook): Promise<HookRow> {
+export async function sealHook(env: Env, workflowId: string, hook: StoredHook): Promise<HookRow> {
   const { node, claim } = hook;
   return { workflowId, node, claim, registration: await seal(env, ownerOf({ workflowId, node }), hook) };
 }

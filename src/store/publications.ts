@@ -33,14 +33,14 @@ export async function loadPublication(env: Env, workflowId: string): Promise<Pub
   const { row, packed } = found;
   const definition = await unpackVersion(env, row.publishedVersionId ?? row.draftVersionId, packed);
   return {
-    config: await configOf(row, definition),
+    config: await loadConfig(row, definition),
     definition,
     draftVersionId: row.draftVersionId,
     archived: row.archived,
   };
 }
 
-export async function configOf(row: WorkflowRow, definition: WorkflowDefinition): Promise<WorkflowConfig> {
+export async function loadConfig(row: WorkflowRow, definition: WorkflowDefinition): Promise<WorkflowConfig> {
   const isPublished = row.publishedVersionId !== null && row.deletedAt === null;
   const { clocks = [], hasErrorTrigger = false } = isPublished ? await readTriggers(definition) : {};
   const settings = definition.settings ?? {};

@@ -4,7 +4,7 @@ import { idFloor } from '../workflow/ids.ts';
 import type { FileRef } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
 import { type Database, d1, database, listOf } from './database.ts';
-import { removeObjects } from './files.ts';
+import { removeFiles } from './files.ts';
 import { executions } from './schema/history.ts';
 import { type DeclinedOutcome, requestCounts, requests } from './schema/requests.ts';
 
@@ -88,7 +88,7 @@ export async function pruneRequests(env: Env, before: number): Promise<boolean> 
     .limit(PRUNED_AT_ONCE);
   const rows = await d1(oldest);
   if (rows.length === 0) return false;
-  await removeObjects(
+  await removeFiles(
     env.BUCKET,
     rows.flatMap((row) => row.objectPrefix ?? []),
   );

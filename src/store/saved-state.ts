@@ -1,5 +1,5 @@
 import { beginState, type EngineState, type JournalEntry } from '../engine/state.ts';
-import { type Room, weightOf } from '../lib/memory-budget.ts';
+import { type MemoryReservation, weightOf } from '../lib/memory-budget.ts';
 import type { Start } from '../workflow/execution.ts';
 import { INLINE_CHARACTERS, isInR2, lengthOf, type Packed, pack, packText, unpack, unpackText } from './packed.ts';
 
@@ -16,7 +16,7 @@ export interface SavedState {
 }
 
 /** Where an execution's own files and large data go in R2. */
-export function objectPrefixOf(executionId: string): string {
+export function filePrefixOf(executionId: string): string {
   return `executions/${executionId}/`;
 }
 
@@ -32,17 +32,17 @@ export async function loadState(bucket: R2Bucket, saved: SavedState): Promise<En
 export async function loadStateWithin(
   bucket: R2Bucket,
   saved: SavedState,
-  { room, more, signal }: { room: Room; more: number; signal: AbortSignal },
+  { reservation, more, signal }: { reservation: MemoryReservation; more: number; signal: AbortSignal },
 ): Promise<EngineState> {
   const beside = more + lengthOf(saved.cursor ?? '');
   for (let expected = linesOf(saved.journal).reduce((sum, line) => sum + lengthOf(line), 0); ; ) {
-    await room.growTo(expected + beside, signal);
+    await reservation.growTo(expected + beside, signal);
     const lines = await readLines(bucket, saved);
     const weight = lines.reduce((sum, line) => sum + weightOf(line), 0);
-    if (weight <= expected || room.growAtOnce(weight + beside)) return parseState(bucket, lines, saved.cursor);
+    if (weight <= expected || reservation.growAtOnce(weight + beside)) return parseState(bucket, lines, saved.cursor);
     // Two that waited while they held their texts could wait for each other.
     lines.length = 0;
-    room.release();
+    reservation.release();
     expected = weight;
   }
 }
@@ -71,7 +71,7 @@ export class StateWriter {
   #inR2: string[] = [];
   #inline = '';
   #entries = 0;
-  wroteObjects = false;
+  wroteFiles = false;
 
   constructor(bucket: R2Bucket, prefix: string, loaded?: { saved: SavedState; state: EngineState }) {
     this.#bucket = bucket;
@@ -100,7 +100,7 @@ export class StateWriter {
     if (spilled) this.#inR2.push(lines);
     this.#inline = spilled ? '' : inline;
     this.#entries = entries;
-    this.wroteObjects ||= spilled || isInR2(savedCursor);
+    this.wroteFiles ||= spilled || isInR2(savedCursor);
     return { journal: [...this.#inR2, this.#inline].filter(Boolean).join('\n'), cursor: savedCursor };
   }
 }

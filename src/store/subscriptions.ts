@@ -34,7 +34,7 @@ export async function findSubscription(env: Env, id: string): Promise<Subscripti
   return d1((await database(env)).select().from(subscriptions).where(eq(subscriptions.id, id)).get());
 }
 
-export async function activeSubscriptionsOf(env: Env, workflowId: string): Promise<SubscriptionRow[]> {
+export async function readActiveSubscriptions(env: Env, workflowId: string): Promise<SubscriptionRow[]> {
   const covers = or(isNull(subscriptions.workflowId), eq(subscriptions.workflowId, workflowId));
   const isWanted = and(eq(subscriptions.kind, 'subscription'), eq(subscriptions.active, true), covers);
   return d1((await database(env)).select().from(subscriptions).where(isWanted));

@@ -21,14 +21,14 @@ export type EventType = (typeof EVENT_TYPES)[number];
 /** The body of a delivery. */
 export type OutgoingEvent = { id: string; type: string; timestamp: string; data: JsonObject };
 
-const MOST_RETRIES = 50;
+const MAX_RETRIES = 50;
 const seconds = z.number().min(0).max(WEEK_SECONDS);
 
 /** A list of delays, or a count whose delays grow by a multiplier. Without either, the default schedule. */
 export const retrySchema = z
   .strictObject({
-    delaysSeconds: z.array(seconds).max(MOST_RETRIES).optional(),
-    maxRetries: z.int().min(0).max(MOST_RETRIES).optional(),
+    delaysSeconds: z.array(seconds).max(MAX_RETRIES).optional(),
+    maxRetries: z.int().min(0).max(MAX_RETRIES).optional(),
     delaySeconds: seconds.optional().describe('The first delay of `maxRetries`; 60 by default.'),
     multiplier: z.number().min(1).max(100).optional().describe('2 by default.'),
   })

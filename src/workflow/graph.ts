@@ -1,6 +1,6 @@
 import type { WorkflowDefinition } from './definition.ts';
 
-const MOST_INPUTS = 100;
+const MAX_INPUTS = 100;
 
 /** One connection. `kind` is `main` for items, or names what a sub-node supplies, such as `ai_tool`. */
 export interface Link {
@@ -33,7 +33,7 @@ export function linksOf({ connections }: WorkflowDefinition): Link[] {
 }
 
 export function isInputIndex(input: number): boolean {
-  return Number.isInteger(input) && input >= 0 && input < MOST_INPUTS;
+  return Number.isInteger(input) && input >= 0 && input < MAX_INPUTS;
 }
 
 export function buildGraph(definition: WorkflowDefinition): Graph {

@@ -16,7 +16,7 @@ export function timeOfSequence(sequence: number): number {
 }
 
 /** When an execution arrived, by its id. Any other text gives 0. */
-export function arrivalOf(executionId: string): number {
+export function createdAtOf(executionId: string): number {
   return timeOfSequence(parseExecutionId(executionId)?.sequence ?? 0);
 }
 

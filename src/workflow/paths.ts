@@ -4,7 +4,7 @@ import { getOwn, isObject, type Json, type JsonObject, setOwn } from './json.ts'
 type Container = JsonObject | Json[];
 
 /** A path such as `orders.4711000` would otherwise fill a list with millions of nulls. */
-const LONGEST_GAP = 100_000;
+const MAX_GAP = 100_000;
 const INDEX = /^(?:0|[1-9]\d*)$/;
 const BRACKETED = /\[[^[\]]*\]/;
 const STEP = /\["((?:[^"\\]|\\.)*)"\]|\['((?:[^'\\]|\\.)*)'\]|\[([^[\]]*)\]|([^.[\]]+)|(?<=^|\.)(?=\.|$)/g;
@@ -91,8 +91,8 @@ function put(parent: Container, key: string, value: Json): void {
   // JSON has no place for any other key of a list.
   else if (INDEX.test(key)) {
     const index = Number(key);
-    if (index - parent.length > LONGEST_GAP) {
-      throw new NodeError(`The path's index ${key} would make a list of more than ${LONGEST_GAP} empty entries.`, {
+    if (index - parent.length > MAX_GAP) {
+      throw new NodeError(`The path's index ${key} would make a list of more than ${MAX_GAP} empty entries.`, {
         description: 'To use the number as a name, put a letter before it or turn dot notation off.',
       });
     }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { MemoryBudget, NoRoom, Room, weightOf } from '../../src/lib/memory-budget.ts';
+import { MemoryBudget, MemoryReservation, MemoryUnavailable, weightOf } from '../../src/lib/memory-budget.ts';
 import { sleep } from '../../src/lib/time.ts';
 import { LIMITS } from '../../src/limits.ts';
 import { loadStateWithin, openingOf } from '../../src/store/saved-state.ts';
@@ -10,9 +10,14 @@ const MB = 1_000_000;
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-function asking(budget: MemoryBudget, bytes: number, patienceMs = 1000, room = new Room(patienceMs, budget)) {
-  const seen = { room, outcome: 'waiting' as unknown };
-  room.growTo(bytes).then(
+function asking(
+  budget: MemoryBudget,
+  bytes: number,
+  patienceMs = 1000,
+  reservation = new MemoryReservation(patienceMs, budget),
+) {
+  const seen = { reservation, outcome: 'waiting' as unknown };
+  reservation.growTo(bytes).then(
     () => Object.assign(seen, { outcome: 'granted' }),
     (error) => Object.assign(seen, { outcome: error }),
   );
@@ -23,32 +28,32 @@ test('who is alone gets more than the budget, and a small body passes beside it'
   const budget = new MemoryBudget(10 * MB);
   const all = [50 * MB, LIMITS.uncountedBytes, LIMITS.uncountedBytes + 1].map((bytes) => asking(budget, bytes));
   await vi.advanceTimersByTimeAsync(2000);
-  expect(all.map(({ outcome }) => outcome)).toEqual(['granted', 'granted', expect.any(NoRoom)]);
+  expect(all.map(({ outcome }) => outcome)).toEqual(['granted', 'granted', expect.any(MemoryUnavailable)]);
 });
 
 test('smaller ones do not overtake a large one that waits', async () => {
   const budget = new MemoryBudget(10 * MB);
   const [first, large, later] = [2 * MB, 10 * MB, MB].map((bytes) => asking(budget, bytes));
   await vi.advanceTimersByTimeAsync(100);
-  first.room.release();
+  first.reservation.release();
   await vi.advanceTimersByTimeAsync(100);
   expect([large.outcome, later.outcome]).toEqual(['granted', 'waiting']);
 });
 
 test('of two bodies that outgrow the budget together, the younger gives way at once', async () => {
   const budget = new MemoryBudget(10 * MB);
-  const rooms = [5 * MB, 5 * MB].map((bytes) => asking(budget, bytes).room);
-  const grown = rooms.map((room) => asking(budget, 6 * MB, 1000, room));
+  const reservations = [5 * MB, 5 * MB].map((bytes) => asking(budget, bytes).reservation);
+  const grown = reservations.map((reservation) => asking(budget, 6 * MB, 1000, reservation));
   await vi.advanceTimersByTimeAsync(100);
-  expect(grown.map(({ outcome }) => outcome)).toEqual(['granted', expect.any(NoRoom)]);
+  expect(grown.map(({ outcome }) => outcome)).toEqual(['granted', expect.any(MemoryUnavailable)]);
 });
 
-test('room is kept for as long as its holder lives, and lapses when the platform has ended it', async () => {
+test('reservation is kept for as long as its holder lives, and lapses when the platform has ended it', async () => {
   const budget = new MemoryBudget(10 * MB);
   asking(budget, 10 * MB);
   const refused = asking(budget, MB, 60_000);
   await vi.advanceTimersByTimeAsync(61_000);
-  expect(refused.outcome).toBeInstanceOf(NoRoom);
+  expect(refused.outcome).toBeInstanceOf(MemoryUnavailable);
   const now = Date.now();
   vi.clearAllTimers();
   vi.setSystemTime(now);
@@ -60,7 +65,7 @@ test('room is kept for as long as its holder lives, and lapses when the platform
 test('a wait ends with the reason when its lease is lost', async () => {
   const budget = new MemoryBudget(MB);
   asking(budget, MB);
-  const waiting = new Room(Number.POSITIVE_INFINITY, budget).growTo(MB, AbortSignal.abort('lost'));
+  const waiting = new MemoryReservation(Number.POSITIVE_INFINITY, budget).growTo(MB, AbortSignal.abort('lost'));
   await expect(waiting).rejects.toBe('lost');
 });
 
@@ -72,26 +77,26 @@ test('whatever comes, the budget holds, everyone who asks once is served, and no
   });
   const property = fc.asyncProperty(fc.array(visitor, { maxLength: 8 }), async (visitors) => {
     const budget = new MemoryBudget(10 * MB);
-    const held = new Map<Room, number>();
+    const held = new Map<MemoryReservation, number>();
     const faults: string[] = [];
     let left = 0;
     for (const { comesAt, steps, stayMs } of visitors) {
-      const room = new Room(Number.POSITIVE_INFINITY, budget);
+      const reservation = new MemoryReservation(Number.POSITIVE_INFINITY, budget);
       const visit = async () => {
         for (const step of steps) {
-          const bytes = (held.get(room) ?? 0) + step * MB;
-          await room.growTo(bytes);
-          held.set(room, bytes);
+          const bytes = (held.get(reservation) ?? 0) + step * MB;
+          await reservation.growTo(bytes);
+          held.set(reservation, bytes);
           if (held.size > 1 && [...held.values()].reduce((a, b) => a + b) > 10 * MB) faults.push('over the budget');
           await sleep(stayMs);
         }
       };
       void sleep(comesAt)
         .then(visit)
-        .catch(() => held.has(room) || faults.push('refused while it held nothing'))
+        .catch(() => held.has(reservation) || faults.push('refused while it held nothing'))
         .finally(() => {
-          held.delete(room);
-          room.release();
+          held.delete(reservation);
+          reservation.release();
           left++;
         });
     }
@@ -114,10 +119,13 @@ test('records count for their length, wide text for twice that, and empty object
 test('two states that prove heavier than their length take turns, and neither is refused', async () => {
   const budget = new MemoryBudget(MB);
   const journal = openingOf({ node: 'Webhook', items: [{ json: { body: Array(60_000).fill({}) } }] });
-  const loaded: Room[] = [];
-  for (const room of [new Room(Number.POSITIVE_INFINITY, budget), new Room(Number.POSITIVE_INFINITY, budget)]) {
-    const place = { room, more: 0, signal: new AbortController().signal };
-    void loadStateWithin(undefined as never, { journal, cursor: null }, place).then(() => loaded.push(room));
+  const loaded: MemoryReservation[] = [];
+  for (const reservation of [
+    new MemoryReservation(Number.POSITIVE_INFINITY, budget),
+    new MemoryReservation(Number.POSITIVE_INFINITY, budget),
+  ]) {
+    const place = { reservation, more: 0, signal: new AbortController().signal };
+    void loadStateWithin(undefined as never, { journal, cursor: null }, place).then(() => loaded.push(reservation));
   }
   await vi.advanceTimersByTimeAsync(60_000);
   expect(loaded).toHaveLength(1);
@@ -128,15 +136,15 @@ test('two states that prove heavier than their length take turns, and neither is
 
 test('bodies that all prove heavier once they are read take turns in their order, and none is refused', async () => {
   const budget = new MemoryBudget(20 * MB);
-  const rooms = [6, 6, 6].map((size) => asking(budget, size * MB).room);
+  const reservations = [6, 6, 6].map((size) => asking(budget, size * MB).reservation);
   const late = asking(budget, 9 * MB);
   const served: number[] = [];
-  const turns = rooms.map(async (room, place) => {
-    await room.regrowTo(12 * MB);
+  const turns = reservations.map(async (reservation, place) => {
+    await reservation.regrowTo(12 * MB);
     served.push(place);
     expect(late.outcome).toBe('waiting');
     await sleep(100);
-    room.release();
+    reservation.release();
   });
   await vi.advanceTimersByTimeAsync(900);
   await Promise.all(turns);

@@ -5,8 +5,8 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { LEASE_MS } from '../../src/coordinator/protocol.ts';
 import { Attempt, RENEWALS_PER_LEASE } from '../../src/execution/attempt.ts';
 import worker from '../../src/index.ts';
-import { tellParent } from '../../src/runner/errands/children.ts';
 import { Lane } from '../../src/runner/lane.ts';
+import { tellParent } from '../../src/runner/outbox/children.ts';
 import { api, eventually, publish, reaches, sweep } from '../support/workerd.ts';
 import { code, node, post, wait } from '../support/workflows.ts';
 

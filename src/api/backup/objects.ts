@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { MIGRATIONS as COORDINATOR } from '../../coordinator/migrations.generated.ts';
 import { MIGRATIONS as COURIER } from '../../delivery/migrations.generated.ts';
 import type { Env } from '../../env.ts';
-import type { BackedUpObject } from '../../store/backup/backed-up-object.ts';
+import type { BackedUpDurableObject } from '../../store/backup/backed-up-durable-object.ts';
+import { callDurableObject } from '../../store/durable-objects.ts';
 import { MIGRATIONS as D1 } from '../../store/migrations.generated.ts';
-import { callObject } from '../../store/objects.ts';
 
 type Namespace = { [Name in keyof Env]: Env[Name] extends { getByName: unknown } ? Name : never }[keyof Env] & string;
 
@@ -53,7 +53,7 @@ export function callBackedUp<T>(
   env: Env,
   store: ObjectStore,
   name: string,
-  call: (object: BackedUpObject) => T,
+  call: (object: BackedUpDurableObject) => T,
 ): Promise<Awaited<T>> {
-  return callObject(() => env[store].getByName(name), call, { name: `The object "${name}" of ${store}` });
+  return callDurableObject(() => env[store].getByName(name), call, { name: `The object "${name}" of ${store}` });
 }

@@ -5,7 +5,7 @@ import type { Env } from '../../env.ts';
 import { listTables, readRows } from '../../store/backup/d1.ts';
 import { keyIdsIn, type Page } from '../../store/backup/page.ts';
 import { snapshotPosition } from '../../store/backup/schemas.ts';
-import { keyIdsOf } from '../../store/encryption.ts';
+import { loadKeyIds } from '../../store/encryption.ts';
 import { unavailable } from '../../store/packed.ts';
 import { ApiError, notFound } from '../errors.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
@@ -27,7 +27,7 @@ export const backupRoutes = [
       const { delimitedPrefixes } = await env.BUCKET.list({ delimiter: '/' }).catch(unavailable);
       return {
         formats: FORMATS,
-        keyId: (await keyIdsOf(env)).current,
+        keyId: (await loadKeyIds(env)).current,
         tables: await listTables(env),
         objects: OBJECT_STORES.map(({ store, namedBy }) => ({ store, namedBy })),
         folders: delimitedPrefixes,

@@ -5,7 +5,7 @@ import { hasRows, listTables, writeRows } from '../../store/backup/d1.ts';
 import type { Page } from '../../store/backup/page.ts';
 import { moveRestore, openRestore, readRestore } from '../../store/backup/restore-state.ts';
 import { pageSchema } from '../../store/backup/schemas.ts';
-import { keyIdsOf } from '../../store/encryption.ts';
+import { loadKeyIds } from '../../store/encryption.ts';
 import { unavailable } from '../../store/packed.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
@@ -28,7 +28,7 @@ export const restoreRoutes = [
       if (Object.entries(body.formats).some(([store, format]) => format > (FORMATS[store] ?? 0))) {
         throw refusal('archive_too_new', 'The archive is from a later release of Weir. Upgrade this instance first.');
       }
-      const own = Object.values(await keyIdsOf(env));
+      const own = Object.values(await loadKeyIds(env));
       if (body.keyIds.some((id) => !own.includes(id))) throw wrongKey(body.keyIds.length);
       if (!(await readRestore(env))) await requireEmpty(env);
       await openRestore(env, body.archive);

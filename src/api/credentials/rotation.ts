@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Env } from '../../env.ts';
 import { callKeeper } from '../../oauth/client.ts';
 import { d1, database } from '../../store/database.ts';
-import { CannotDecrypt, keyIdsOf, reseal, type SealedKind } from '../../store/encryption.ts';
+import { CannotDecrypt, loadKeyIds, reseal, type SealedKind } from '../../store/encryption.ts';
 import { credentials } from '../../store/schema/credentials.ts';
 import { hooks } from '../../store/schema/hooks.ts';
 import { subscriptions } from '../../store/schema/subscriptions.ts';
@@ -54,7 +54,7 @@ export const rotationRoute = route({
     const { resealed = 0, last } = (await stored?.step(env, from?.after ?? '')) ?? {};
     const next =
       last === undefined ? following && { kind: following.kind, after: '' } : { kind: stored?.kind, after: last };
-    return { keyId: (await keyIdsOf(env)).current, resealed, nextCursor: next ? encodeCursor(next) : null };
+    return { keyId: (await loadKeyIds(env)).current, resealed, nextCursor: next ? encodeCursor(next) : null };
   },
 });
 

@@ -9,7 +9,7 @@ import { nameSchema } from '../workflows/draft.ts';
 import { createCredential, presentCredential, requireCredential, updateCredential } from './changes.ts';
 
 const TYPE = 'webhookToken';
-const LONGEST_OVERLAP_SECONDS = 30 * DAY_SECONDS;
+const MAX_OVERLAP_SECONDS = 30 * DAY_SECONDS;
 
 const tokenAnswer = credentialAnswer.extend({ token: z.string() });
 
@@ -32,7 +32,7 @@ export const webhookTokenRoutes = [
     path: '/webhook-tokens/:id/rotate',
     summary: 'Replace a token, at once or after an overlap',
     scope: 'credential:update',
-    body: z.strictObject({ overlapSeconds: z.number().min(0).max(LONGEST_OVERLAP_SECONDS).default(0) }),
+    body: z.strictObject({ overlapSeconds: z.number().min(0).max(MAX_OVERLAP_SECONDS).default(0) }),
     answer: tokenAnswer,
     async handle({ env, params: { id }, body: { overlapSeconds } }) {
       const row = await requireCredential(env, id);

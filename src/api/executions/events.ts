@@ -14,7 +14,7 @@ import { requireExecution } from './find.ts';
 
 const KEEP_ALIVE_MS = 15_000;
 /** Then the stream closes, inside one invocation's subrequests, and the client resumes. */
-const MOST_LOOKS = 200;
+const MAX_LOOKS = 200;
 const LAST_ID = 'end';
 
 interface StreamedEvent {
@@ -43,7 +43,7 @@ async function* follow(env: Env, first: ExecutionRecord, lastId: string): AsyncG
   const { id: executionId, workflowId } = first;
   let [execution, mark, seen]: [ExecutionRecord | undefined, string, string] = [first, '', lastId];
   yield Buffer.from('retry: 1000\n\n');
-  for (let look = 0; look < MOST_LOOKS; look++) {
+  for (let look = 0; look < MAX_LOOKS; look++) {
     for (const { id, type, data } of execution ? await eventsOf(env, execution) : []) {
       if (!follows(id, seen)) continue;
       seen = id;

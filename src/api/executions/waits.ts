@@ -2,8 +2,8 @@ import { z } from 'zod';
 import type { Env } from '../../env.ts';
 import type { Declined } from '../../gateway/answers/declined.ts';
 import { decide } from '../../gateway/callbacks/approval.ts';
+import { type CallbackExecution, loadWaitStatus } from '../../gateway/callbacks/execution.ts';
 import { stateOfLink } from '../../gateway/callbacks/links.ts';
-import { type Found, standingOf } from '../../gateway/callbacks/standing.ts';
 import { submitResult } from '../../gateway/callbacks/task.ts';
 import { type ExecutionSummary, listHistory } from '../../store/history.ts';
 import type { LinkKind } from '../../workflow/call-urls.ts';
@@ -13,7 +13,7 @@ import { route } from '../route.ts';
 import { catchUp } from './find.ts';
 
 /** Each may hold as much as LIMITS.waitDetailsBytes, and a page is read whole. */
-const MOST_IN_A_PAGE = 50;
+const MAX_IN_A_PAGE = 50;
 
 export const waitRoutes = [
   listRoute('task'),
@@ -66,7 +66,7 @@ function listRoute<Kind extends LinkKind>(kind: Kind) {
     async handle({ env, query }) {
       const { workflowId, cursor } = query;
       if (!cursor) await catchUp(env, workflowId);
-      const limit = cursor && !query.limit ? undefined : Math.min(query.limit ?? MOST_IN_A_PAGE, MOST_IN_A_PAGE);
+      const limit = cursor && !query.limit ? undefined : Math.min(query.limit ?? MAX_IN_A_PAGE, MAX_IN_A_PAGE);
       const filter = { workflowId, statuses: ['waiting'], awaiting: kind, oldestFirst: true } as const;
       const page = await paginate<ExecutionSummary, string>(
         { cursor, limit },
@@ -85,9 +85,9 @@ function listRoute<Kind extends LinkKind>(kind: Kind) {
 }
 
 /** An id is known only once its wait has begun, so one that has not is wrong. */
-async function requireWait(env: Env, kind: LinkKind, id: string): Promise<[Found, string]> {
+async function requireWait(env: Env, kind: LinkKind, id: string): Promise<[CallbackExecution, string]> {
   const [executionId = '', place = ''] = id.split('.');
-  const found = await standingOf(env, executionId);
+  const found = await loadWaitStatus(env, executionId);
   if (found && stateOfLink(found, kind, place) !== 'coming') return [found, place];
   throw notFound(kind, id);
 }

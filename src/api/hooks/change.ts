@@ -1,7 +1,7 @@
 import type { Env } from '../../env.ts';
 import { logProblem } from '../../lib/log.ts';
 import { CannotDecrypt } from '../../store/encryption.ts';
-import { type HookRow, hookRowOf, readHookRows, type StoredHook, unsealHook } from '../../store/hooks.ts';
+import { type HookRow, readHookRows, type StoredHook, sealHook, unsealHook } from '../../store/hooks.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { register, remove } from './service.ts';
@@ -30,7 +30,7 @@ export async function changeHooks<T>(
           throw error instanceof NodeError ? notRegistered(hook.node, error.message, error.details) : error;
         }));
       if (!kept) made.push(registered);
-      rows.push(await hookRowOf(env, workflowId, registered));
+      rows.push(await sealHook(env, workflowId, registered));
     }
     return await commit(rows);
   } finally {

@@ -3,10 +3,10 @@ import { callCoordinator } from '../../coordinator/client.ts';
 import type { Admission, RunBatch } from '../../coordinator/protocol.ts';
 import { summaryOf } from '../../coordinator/rules/run-batches.ts';
 import { boundedKey } from '../../execution/starting/flow-keys.ts';
-import { admissionOf } from '../../execution/starting/start.ts';
+import { prepareAdmission } from '../../execution/starting/start.ts';
 import { isoTime } from '../../lib/time.ts';
 import { LIMITS } from '../../limits.ts';
-import { removeObjects } from '../../store/files.ts';
+import { removeFiles } from '../../store/files.ts';
 import { FINAL_STATUSES } from '../../workflow/execution.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
 import { anyObject, timeOrNull } from '../answers.ts';
@@ -52,7 +52,7 @@ export const runBatchRoutes = [
       const admissions: Admission[] = [];
       for (const { start, metadata } of runs) {
         admissions.push(
-          (await admissionOf(place, config, { mode: 'cli', versionId, start, links: { metadata, runBatch: id } }))
+          (await prepareAdmission(place, config, { mode: 'cli', versionId, start, links: { metadata, runBatch: id } }))
             .admission,
         );
       }
@@ -68,7 +68,7 @@ export const runBatchRoutes = [
         repeatable: false,
       });
       if (result.outcome !== 'accepted')
-        await removeObjects(
+        await removeFiles(
           env.BUCKET,
           admissions.flatMap(({ links }) => links?.objectPrefixes ?? []),
         );

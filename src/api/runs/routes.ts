@@ -3,7 +3,7 @@ import { callCoordinator, findExecution } from '../../coordinator/client.ts';
 import { describeOutput } from '../../delivery/result.ts';
 import { toResultData } from '../../engine/results/run-data.ts';
 import { type Env, publicUrlOf } from '../../env.ts';
-import { responseTimeoutMs } from '../../execution/starting/await-reply.ts';
+import { loadResponseTimeoutMs } from '../../execution/starting/await-reply.ts';
 import { startExecution } from '../../execution/starting/start.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
 import { loadState } from '../../store/saved-state.ts';
@@ -74,7 +74,7 @@ async function awaitEnd(
   versionId: string,
 ): Promise<ExecutionRecord | undefined> {
   try {
-    const timeoutMs = await responseTimeoutMs(env, versionId);
+    const timeoutMs = await loadResponseTimeoutMs(env, versionId);
     await callCoordinator(env, workflowId, (coordinator) => coordinator.awaitEnd(executionId, timeoutMs));
     const found = await findExecution(env, executionId);
     const execution = found?.links?.mergedInto ? await findExecution(env, found.links.mergedInto) : found;

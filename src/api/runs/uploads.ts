@@ -5,10 +5,10 @@ import { acceptList, isAccepted } from '../../formats/file-accept.ts';
 import { describeFile } from '../../formats/file-type.ts';
 import { parseHeaderValue } from '../../formats/header-value.ts';
 import { badBody } from '../../gateway/answers/declined.ts';
-import { answerRefusal } from '../../gateway/answers/verdicts.ts';
+import { answerRefusal } from '../../gateway/answers/results.ts';
 import type { Chunks } from '../../gateway/body/chunks.ts';
 import { IncomingBody } from '../../gateway/body/incoming.ts';
-import { type Call, callOf } from '../../gateway/call.ts';
+import { createRequestContext, type RequestContext } from '../../gateway/request-context.ts';
 import { publishedRoutes } from '../../gateway/routing/published.ts';
 import { targetOf } from '../../gateway/routing/route-table.ts';
 import type { Match } from '../../gateway/routing/routes.ts';
@@ -47,13 +47,13 @@ export const uploadRoutes = [
     }),
     status: 202,
     async handle({ env, context, request }) {
-      const call = callOf(env, context, new URL(request.url));
+      const call = createRequestContext(env, context, new URL(request.url));
       const spool = new Spool(env.BUCKET);
-      const incoming = new IncomingBody(request, spool.files, call.room);
+      const incoming = new IncomingBody(request, spool.files, call.reservation);
       try {
         return await receiveUpload(call, request, { incoming, spool });
       } finally {
-        call.room.release();
+        call.reservation.release();
         await incoming.drain();
       }
     },
@@ -61,7 +61,7 @@ export const uploadRoutes = [
 ];
 
 async function receiveUpload(
-  call: Call,
+  call: RequestContext,
   request: Request,
   { incoming, spool }: { incoming: IncomingBody; spool: Spool },
 ): Promise<Response> {
@@ -83,7 +83,7 @@ async function receiveUpload(
       deduplicate: key
         ? { key: `upload:${key}`, windowSeconds: DAY_SECONDS, fingerprint: `${sha256} ${facts.path}` }
         : undefined,
-      objectPrefixes: spool.prefix ? [spool.prefix] : undefined,
+      filePrefixes: spool.prefix ? [spool.prefix] : undefined,
     });
     const next =
       verdict.outcome === 'stale' && tries < TRIES && (await findWatcher(call, upload).catch(() => undefined));
@@ -149,8 +149,8 @@ function uploadOf({ url, headers }: Request): Upload {
 }
 
 /** The trigger of the innermost folder that takes the file. It is found before a byte is stored. */
-async function findWatcher(call: Call, { folders, fileName, mimeType }: Upload): Promise<Match> {
-  await publishedRoutes.confirm(call, publishedRoutes.ticket());
+async function findWatcher(call: RequestContext, { folders, fileName, mimeType }: Upload): Promise<Match> {
+  await publishedRoutes.confirm(call, publishedRoutes.nextGeneration());
   for (let depth = folders.length; depth > 0; depth--) {
     const match = await publishedRoutes.find(call, {
       surface: 'uploads',

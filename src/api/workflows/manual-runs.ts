@@ -3,7 +3,7 @@ import { dirtyNodes, type EarlierExecution } from '../../engine/editing/dirty.ts
 import type { Env } from '../../env.ts';
 import { startExecution } from '../../execution/starting/start.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
-import { configOf } from '../../store/publications.ts';
+import { loadConfig } from '../../store/publications.ts';
 import { loadState } from '../../store/saved-state.ts';
 import { loadVersion } from '../../store/versions.ts';
 import { jsonObjectBody } from '../body.ts';
@@ -45,7 +45,7 @@ export const manualRunRoutes = [
       const earlier = body.earlierExecutionId ? await loadEarlier(env, row.id, body.earlierExecutionId) : undefined;
       const plan = await planManualRun(compiled, body, earlier);
       const reused = plan.state?.journal.flatMap((entry) => (entry.type === 'run' ? [entry.node] : []));
-      const config = await configOf(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId));
+      const config = await loadConfig(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId));
       const place = { env, origin: new URL(request.url).origin };
       const result = await startExecution(place, config, { mode: 'manual', versionId: row.draftVersionId, ...plan });
       if (result.outcome === 'stale') throw new ApiError(409, 'busy', 'The workflow changed meanwhile. Try again.');

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { arrivalOf } from '../../workflow/ids.ts';
+import { createdAtOf } from '../../workflow/ids.ts';
 import { Unreachable } from '../http.ts';
 import { warn } from '../output.ts';
 
@@ -45,12 +45,12 @@ export async function watch<T extends { id: string }>(
     seen.clear();
     for (const entry of entries) {
       seen.set(entry.id, stateOf(entry));
-      newest = Math.max(newest, arrivalOf(entry.id));
+      newest = Math.max(newest, createdAtOf(entry.id));
     }
     return changed;
   };
   for await (const { id } of read(undefined)) {
-    if (!since) newest = arrivalOf(id);
+    if (!since) newest = createdAtOf(id);
     break;
   }
   if (!since && newest > 0) await look();

@@ -6,7 +6,7 @@ import { useWindow } from './use-window.ts';
 import { ValueDialog } from './value-dialog.tsx';
 
 const ROW_HEIGHT = 28;
-const MOST_COLUMNS = 40;
+const MAX_COLUMNS = 40;
 const CELL_CHARACTERS = 120;
 const SAMPLED_ITEMS = 50;
 const CHARACTER_WIDTH = 7.3;
@@ -71,7 +71,7 @@ function columnsOf(items: Item[]): { columns: { name: string; width: number }[];
   const names = new Set<string>();
   for (const { json } of items) for (const name of Object.keys(json)) names.add(name);
   const sample = [...items.slice(0, SAMPLED_ITEMS), ...items.slice(-1)];
-  const columns = [...names].slice(0, MOST_COLUMNS).map((name) => ({
+  const columns = [...names].slice(0, MAX_COLUMNS).map((name) => ({
     name,
     width: widthOf(Math.max(name.length, ...sample.map(({ json }) => cellOf(getOwn(json, name)).length))),
   }));

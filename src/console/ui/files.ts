@@ -1,5 +1,5 @@
 /** Western languages seldom have more accented letters in a row, and words in other scripts seldom fewer. */
-const LONGEST_WESTERN_RUN = 3;
+const MAX_WESTERN_RUN = 3;
 
 const UNCLEAR = 'The encoding of this file is not clear. Save it as UTF-8.';
 
@@ -32,7 +32,7 @@ function mixedText(bytes: Uint8Array): string {
   // This encoding has one character for each byte, so a place in the text is a place in the bytes.
   return western.decode(bytes).replace(/\P{ASCII}+/gu, (run: string, offset: number) => {
     const text = strictly('utf-8', bytes.subarray(offset, offset + run.length));
-    if (text === undefined && run.length > LONGEST_WESTERN_RUN) throw new Error(UNCLEAR);
+    if (text === undefined && run.length > MAX_WESTERN_RUN) throw new Error(UNCLEAR);
     return text ?? run;
   });
 }

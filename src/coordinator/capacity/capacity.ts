@@ -39,26 +39,26 @@ export class Capacity extends DurableObject<Env> {
   /** Gives how many more executions the workflow may start. Permits that it had and has not used are void. */
   balance({ workflowId, number, running, ready }: Demand): number {
     const now = Date.now();
-    const line = this.ctx.storage.kv.get<Share[]>('shares.v1') ?? [];
+    const queue = this.ctx.storage.kv.get<Share[]>('shares.v1') ?? [];
     const own: Share = { workflowId, number, held: running, wanted: ready, heardAt: now };
-    const place = line.findIndex((share) => share.workflowId === workflowId);
+    const place = queue.findIndex((share) => share.workflowId === workflowId);
     const lastNumberKey = `lastNumber.v1:${workflowId}`;
-    if (number <= (line[place]?.number ?? this.ctx.storage.kv.get<number>(lastNumberKey) ?? 0)) return 0;
+    if (number <= (queue[place]?.number ?? this.ctx.storage.kv.get<number>(lastNumberKey) ?? 0)) return 0;
     if (running + ready === 0) this.ctx.storage.kv.put(lastNumberKey, number);
-    line[place < 0 ? line.length : place] = own;
+    queue[place < 0 ? queue.length : place] = own;
 
     const free =
-      (instanceLimitOf(this.env) ?? Number.POSITIVE_INFINITY) - line.reduce((sum, { held }) => sum + held, 0);
-    const dealt = deal(line, free);
-    const granted = dealt.get(own) ?? 0;
+      (instanceLimitOf(this.env) ?? Number.POSITIVE_INFINITY) - queue.reduce((sum, { held }) => sum + held, 0);
+    const grants = distribute(queue, free);
+    const granted = grants.get(own) ?? 0;
     own.held += granted;
     own.wanted -= granted;
-    const others = line.filter((share) => share !== own);
-    const next = (granted > 0 ? [...others, own] : line).filter(({ held, wanted }) => held + wanted > 0);
+    const others = queue.filter((share) => share !== own);
+    const next = (granted > 0 ? [...others, own] : queue).filter(({ held, wanted }) => held + wanted > 0);
     this.ctx.storage.kv.put('shares.v1', next);
 
     const toTell = others.filter(
-      (share) => dealt.has(share) || (own.wanted > 0 && share.heardAt < now - STALE_AFTER_MS),
+      (share) => grants.has(share) || (own.wanted > 0 && share.heardAt < now - STALE_AFTER_MS),
     );
     const messages = toTell.map((share) => ({ v: 1, type: 'revive', workflowId: share.workflowId }) as const);
     this.ctx.waitUntil(sendToQueue(this.env, messages).catch((error) => logProblem('queue.refused', error)));
@@ -67,13 +67,13 @@ export class Capacity extends DurableObject<Env> {
 }
 
 /** One permit at a time, round the line, so that a busy workflow does not starve the others. */
-function deal(line: Share[], free: number): Map<Share, number> {
-  const dealt = new Map<Share, number>();
+function distribute(queue: Share[], free: number): Map<Share, number> {
+  const grants = new Map<Share, number>();
   for (let round = 0, left = free; left > 0; round++) {
-    const wanting = line.filter(({ wanted }) => wanted > round).slice(0, left);
+    const wanting = queue.filter(({ wanted }) => wanted > round).slice(0, left);
     if (wanting.length === 0) break;
-    for (const share of wanting) dealt.set(share, round + 1);
+    for (const share of wanting) grants.set(share, round + 1);
     left -= wanting.length;
   }
-  return dealt;
+  return grants;
 }

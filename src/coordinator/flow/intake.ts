@@ -5,7 +5,7 @@ import { drop } from '../rules/endings.ts';
 import { executions } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
-import { lines, rangeOf } from './lines.ts';
+import { queues, rangeOf } from './queues.ts';
 import { enterThrottle } from './throttle.ts';
 
 /** Starts an event on its way, and gives the execution that it becomes part of. */
@@ -13,11 +13,11 @@ export function takeIn(ledger: Ledger, execution: Execution): Execution {
   const { debounce } = ledger.config.flow;
   const key = execution.intake?.debounce;
   if (!debounce || key === undefined) return passDebounce(ledger, execution);
-  const earlier = ledger.executions.firstIn(lines.debounce(key));
+  const earlier = ledger.executions.firstIn(queues.debounce(key));
   const since = earlier?.since ?? ledger.now;
   if (earlier) drop(ledger, earlier, `Debounced: the later event ${ledger.idOf(execution)} took its place.`);
   const dueAt = debounceEnd(ledger, since, ledger.now);
-  ledger.move(execution, 'debounced', { line: lines.debounce(key), since, dueAt });
+  ledger.move(execution, 'debounced', { queue: queues.debounce(key), since, dueAt });
   return execution;
 }
 
@@ -26,7 +26,7 @@ export function passDebounce(ledger: Ledger, execution: Execution): Execution {
   const { batch: key, bytes = 0 } = execution.intake ?? {};
   if (!batch || key === undefined) return passBatch(ledger, execution);
 
-  let leader = ledger.executions.firstIn(lines.openBatch(key));
+  let leader = ledger.executions.firstIn(queues.openBatch(key));
   // A batch is read into memory whole, so it may be no larger than one body.
   if (leader && (leader.batch?.bytes ?? 0) + bytes > LIMITS.parsedBodyBytes) {
     passBatch(ledger, leader);
@@ -34,10 +34,10 @@ export function passDebounce(ledger: Ledger, execution: Execution): Execution {
   }
   if (leader) {
     const links = { ...execution.links, mergedInto: ledger.idOf(leader) };
-    ledger.move(execution, 'batched', { line: lines.batchMembers(leader.seq), rank: 0, throttleKey: null, links });
+    ledger.move(execution, 'batched', { queue: queues.batchMembers(leader.seq), rank: 0, throttleKey: null, links });
   } else {
     leader = execution;
-    ledger.move(leader, 'batching', { line: lines.openBatch(key), dueAt: batchEnd(ledger, ledger.now) });
+    ledger.move(leader, 'batching', { queue: queues.openBatch(key), dueAt: batchEnd(ledger, ledger.now) });
   }
   const gathered = { events: (leader.batch?.events ?? 0) + 1, bytes: (leader.batch?.bytes ?? 0) + bytes };
   ledger.executions.update(leader, { batch: gathered, owesReply: leader.owesReply || execution.owesReply });
@@ -62,16 +62,16 @@ export function passBatch(ledger: Ledger, execution: Execution): Execution {
 
 /** Applies changed settings to the events that debounce and batching hold. */
 export function retimeIntake(ledger: Ledger): void {
-  const heldIn = (line: (key: string) => string): Execution[] => {
-    const [from, to] = rangeOf(line);
-    return ledger.executions.where(and(gte(executions.line, from), lt(executions.line, to)), LIMITS.backlogEvents);
+  const heldIn = (queue: (key: string) => string): Execution[] => {
+    const [from, to] = rangeOf(queue);
+    return ledger.executions.where(and(gte(executions.queue, from), lt(executions.queue, to)), LIMITS.backlogEvents);
   };
   const setTimer = (execution: Execution, dueAt: number): void => {
     ledger.executions.update(execution, { dueAt });
     ledger.wakeBy(dueAt);
   };
-  for (const held of heldIn(lines.debounce)) setTimer(held, debounceEnd(ledger, held.since, held.createdAt));
-  for (const leader of heldIn(lines.openBatch)) {
+  for (const held of heldIn(queues.debounce)) setTimer(held, debounceEnd(ledger, held.since, held.createdAt));
+  for (const leader of heldIn(queues.openBatch)) {
     const isFull = (leader.batch?.events ?? 0) >= (ledger.config.flow.batch?.maxEvents ?? 0);
     if (isFull) passBatch(ledger, leader);
     else setTimer(leader, batchEnd(ledger, leader.since));

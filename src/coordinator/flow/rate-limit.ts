@@ -1,9 +1,9 @@
-import type { RateStanding } from '../protocol.ts';
+import type { RateLimitStatus } from '../protocol.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import { SlidingWindow } from './window.ts';
 
 /** Spends one request of the key's budget, if there is one left. */
-export function spendRate(ledger: Ledger, key: string): { allowed: boolean; rate: RateStanding } | undefined {
+export function spendRate(ledger: Ledger, key: string): { allowed: boolean; rate: RateLimitStatus } | undefined {
   const { rateLimit } = ledger.config.flow;
   if (!rateLimit) return undefined;
   const { limit, periodSeconds } = rateLimit;

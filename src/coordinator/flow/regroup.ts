@@ -2,18 +2,18 @@
 import { and, eq, isNotNull, ne, sql } from 'drizzle-orm';
 import { executions, throttles } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
-import { lines, MANUAL_KEY } from './lines.ts';
+import { MANUAL_KEY, queues } from './queues.ts';
 
-const { key, line, links, phase, throttleKey } = executions;
+const { key, queue, links, phase, throttleKey } = executions;
 
 /** Gives each execution the concurrency key that admission would now: see `concurrencyKey`. */
 export function regroupSlots(ledger: Ledger): void {
   const { concurrency } = ledger.config.flow;
   const level = concurrency?.ordered ? sql`iif(${links} ->> 'underOrdered', ${links} ->> 'depth', 0)` : sql`0`;
   const newKey = sql`${level} || ${concurrency?.key ? sql`substr(${key}, instr(${key}, ':'))` : ':'}`;
-  const kind = sql`substr(${line}, 1, 2)`;
-  const newLine = sql`iif(${kind} in (${lines.slot('')}, ${lines.keeping('')}), ${kind} || ${newKey}, ${line})`;
-  ledger.executions.rewrite(and(ne(key, MANUAL_KEY), ne(key, newKey)), { key: newKey, line: newLine });
+  const kind = sql`substr(${queue}, 1, 2)`;
+  const newQueue = sql`iif(${kind} in (${queues.slot('')}, ${queues.keeping('')}), ${kind} || ${newKey}, ${queue})`;
+  ledger.executions.rewrite(and(ne(key, MANUAL_KEY), ne(key, newKey)), { key: newKey, queue: newQueue });
 }
 
 /**
@@ -23,11 +23,11 @@ export function regroupSlots(ledger: Ledger): void {
 export function regroupThrottled(ledger: Ledger): void {
   const isThrottled = isNotNull(throttleKey);
   if (ledger.config.flow.throttle) {
-    const back = { phase: 'throttled', line: sql`${lines.throttle('')} || ${throttleKey}` } as const;
+    const back = { phase: 'throttled', queue: sql`${queues.throttle('')} || ${throttleKey}` } as const;
     ledger.executions.rewrite(and(isThrottled, eq(phase, 'queued')), back);
     ledger.db.update(throttles).set({ passed: 0 }).run();
   } else {
-    ledger.executions.rewrite(eq(phase, 'throttled'), { phase: 'queued', line: sql`${lines.slot('')} || ${key}` });
+    ledger.executions.rewrite(eq(phase, 'throttled'), { phase: 'queued', queue: sql`${queues.slot('')} || ${key}` });
     ledger.executions.rewrite(isThrottled, { throttleKey: null });
     ledger.db.delete(throttles).run();
   }

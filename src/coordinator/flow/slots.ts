@@ -4,7 +4,7 @@ import { LIMITS } from '../../limits.ts';
 import { executions, turns } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution, Row } from '../storage/table.ts';
-import { keyOfLine, lines, MANUAL_KEY, rangeOf } from './lines.ts';
+import { keyOfQueue, MANUAL_KEY, queues, rangeOf } from './queues.ts';
 
 /** Ahead of any priority, for an execution that goes on with the slot that it kept. */
 const FRONT_RANK = -Number.MAX_SAFE_INTEGER;
@@ -17,8 +17,8 @@ export function isOrdered({ config }: Ledger, key: string): boolean {
   return key !== MANUAL_KEY && config.flow.concurrency?.ordered === true;
 }
 
-export function roomOf(ledger: Ledger, key: string): number {
-  let taken = isOrdered(ledger, key) ? ledger.executions.lengthOf(lines.keeping(key)) : 0;
+export function freeSlots(ledger: Ledger, key: string): number {
+  let taken = isOrdered(ledger, key) ? ledger.executions.lengthOf(queues.keeping(key)) : 0;
   for (const execution of ledger.executions.active.values()) if (execution.key === key) taken++;
   return limitOf(ledger, key) - taken;
 }
@@ -26,47 +26,47 @@ export function roomOf(ledger: Ledger, key: string): number {
 /** Gives the execution a slot, or a place in the line for one. */
 export function enqueue(ledger: Ledger, execution: Execution, changes: Partial<Row> = {}): void {
   const { key } = execution;
-  const keptSlot = execution.line === lines.keeping(key);
-  if (!keptSlot && !ledger.mayHaveTurns && mayStartMore(ledger, key) && roomOf(ledger, key) > 0) {
+  const keptSlot = execution.queue === queues.keeping(key);
+  if (!keptSlot && !ledger.mayHaveTurns && mayStartMore(ledger, key) && freeSlots(ledger, key) > 0) {
     ledger.move(execution, 'ready', changes);
     return;
   }
-  ledger.move(execution, 'queued', { ...changes, line: lines.slot(key), ...(keptSlot && { rank: FRONT_RANK }) });
+  ledger.move(execution, 'queued', { ...changes, queue: queues.slot(key), ...(keptSlot && { rank: FRONT_RANK }) });
   offerSlots(ledger, key);
 }
 
 /** Runs `leave`, which takes the execution out of its phase, and passes on the slot that this frees. */
 export function releasing(ledger: Ledger, execution: Execution, leave: () => void): void {
   const { key } = execution;
-  const hadSlot = ledger.executions.active.has(execution.seq) || execution.line === lines.keeping(key);
-  const mayHaveBacklog = hadSlot && roomOf(ledger, key) <= 0;
+  const hadSlot = ledger.executions.active.has(execution.seq) || execution.queue === queues.keeping(key);
+  const mayHaveBacklog = hadSlot && freeSlots(ledger, key) <= 0;
   leave();
   if (mayHaveBacklog) offerSlots(ledger, key);
   else if (hadSlot) serveTurns(ledger);
 }
 
 /** Takes back the slots of executions that no runner has, ahead of a change of the limits. */
-function recallSlots(ledger: Ledger): void {
+function revokeSlots(ledger: Ledger): void {
   for (const execution of [...ledger.executions.active.values()]) {
     if (execution.phase !== 'ready' || execution.key === MANUAL_KEY) continue;
     const rank = execution.startedAt === null ? execution.rank : FRONT_RANK;
-    ledger.move(execution, 'queued', { line: lines.slot(execution.key), rank });
+    ledger.move(execution, 'queued', { queue: queues.slot(execution.key), rank });
   }
 }
 
 /** Runs `regroup`, which may put executions in line, and only then hands out slots, so that each key keeps its order. */
 export function reassignSlots(ledger: Ledger, regroup: () => void): void {
-  recallSlots(ledger);
+  revokeSlots(ledger);
   ledger.isRegrouping = true;
   regroup();
   ledger.isRegrouping = false;
   ledger.executions.flush();
-  const [from, to] = rangeOf(lines.slot);
+  const [from, to] = rangeOf(queues.slot);
   const backlog = ledger.db
-    .selectDistinct({ line: executions.line })
+    .selectDistinct({ queue: executions.queue })
     .from(executions)
-    .where(and(gte(executions.line, from), lt(executions.line, to)));
-  for (const { line } of backlog.all()) if (line) addTurn(ledger, keyOfLine(line));
+    .where(and(gte(executions.queue, from), lt(executions.queue, to)));
+  for (const { queue } of backlog.all()) if (queue) addTurn(ledger, keyOfQueue(queue));
   serveTurns(ledger);
 }
 
@@ -74,7 +74,7 @@ function offerSlots(ledger: Ledger, key: string): void {
   if (key === MANUAL_KEY || !ledger.mayHaveTurns) {
     while (mayStartMore(ledger, key)) if (!promoteNext(ledger, key)) return;
   }
-  if (roomOf(ledger, key) > 0 && ledger.executions.firstIn(lines.slot(key))) addTurn(ledger, key);
+  if (freeSlots(ledger, key) > 0 && ledger.executions.firstIn(queues.slot(key))) addTurn(ledger, key);
   serveTurns(ledger);
 }
 
@@ -97,7 +97,7 @@ function addTurn(ledger: Ledger, key: string): void {
 }
 
 function promoteNext(ledger: Ledger, key: string): boolean {
-  const next = roomOf(ledger, key) > 0 && ledger.executions.firstIn(lines.slot(key));
+  const next = freeSlots(ledger, key) > 0 && ledger.executions.firstIn(queues.slot(key));
   if (next) ledger.move(next, 'ready');
   return Boolean(next);
 }

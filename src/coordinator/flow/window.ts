@@ -46,7 +46,7 @@ export class SlidingWindow {
   }
 }
 
-export function forgetOldHits(ledger: Ledger, limit: number): void {
+export function pruneHits(ledger: Ledger, limit: number): void {
   const { rateLimit, throttle } = ledger.config.flow;
   const longestMs = Math.max(rateLimit?.periodSeconds ?? 0, throttle?.periodSeconds ?? 0) * 1000;
   ledger.db

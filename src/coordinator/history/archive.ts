@@ -4,9 +4,9 @@ import { inArray, sql } from 'drizzle-orm';
 import { listOf } from '../../store/database.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
 import { sequenceAt, timeOfSequence } from '../../workflow/ids.ts';
-import { forgetRestedGates } from '../flow/throttle.ts';
-import { forgetOldHits } from '../flow/window.ts';
-import { forgetOldDeliveries } from '../rules/deliveries.ts';
+import { pruneIdleThrottles } from '../flow/throttle.ts';
+import { pruneHits } from '../flow/window.ts';
+import { pruneDedupeRecords } from '../rules/deduplication.ts';
 import { holdOf } from '../rules/holds.ts';
 import { executions, outdated } from '../schema.ts';
 import { ARCHIVE_DELAY_MS, type Ledger, statusOf } from '../storage/ledger.ts';
@@ -19,7 +19,7 @@ const CHARACTERS_AT_ONCE = 4_000_000;
 /** Unfinished executions are listed from the history, but their data is read from the coordinator. */
 const NO_BODY: Body = { journal: '', cursor: null, request: null, reply: null, resumption: null };
 
-export interface Shipment {
+export interface HistoryBatch {
   records: ExecutionRecord[];
   ended: number[];
   /** Each with the state that was shipped, to tell whether it has moved since. */
@@ -28,40 +28,43 @@ export interface Shipment {
 }
 
 /** Which unfinished executions a shipment takes: those that are old enough, or all. It always takes the ended. */
-export type Reach = 'due' | 'all';
+export type FlushScope = 'due' | 'all';
 
 /** Gathers what the history lacks. */
-export function nextShipment(ledger: Ledger, reach: Reach): Shipment | undefined {
-  const isBehind = noteUnmirrored(ledger, reach === 'all' ? ledger.marks.lastSeq : sequenceAt(ledger.mirrorUpTo + 1));
-  const shipment: Shipment = { records: [], ended: [], unfinished: [], isFull: false };
+export function nextHistoryBatch(ledger: Ledger, scope: FlushScope): HistoryBatch | undefined {
+  const isBehind = noteUnmirrored(
+    ledger,
+    scope === 'all' ? ledger.counters.lastSeq : sequenceAt(ledger.mirrorUpTo + 1),
+  );
+  const batch: HistoryBatch = { records: [], ended: [], unfinished: [], isFull: false };
   let characters = 0;
   const add = (execution: Execution, body: Body): void => {
-    shipment.records.push(recordOf(ledger, execution, body));
+    batch.records.push(recordOf(ledger, execution, body));
     characters +=
       body.journal.length + (body.cursor?.length ?? 0) + (body.request?.length ?? 0) + (body.reply?.length ?? 0);
   };
 
   for (const [execution, body] of ledger.executions.withBodies(ledger.executions.ended(ROWS_AT_ONCE))) {
     if (characters > CHARACTERS_AT_ONCE) break;
-    shipment.ended.push(execution.seq);
+    batch.ended.push(execution.seq);
     if (isSaved(ledger, execution)) add(execution, body);
     // Retention removes the rest later: its files may still be read, and a write that stalled must find that it has ended.
-    else if (execution.links?.objectPrefixes || execution.seq <= ledger.marks.mirroredSeq) add(execution, NO_BODY);
+    else if (execution.links?.objectPrefixes || execution.seq <= ledger.counters.mirroredSeq) add(execution, NO_BODY);
   }
   for (const { seq } of ledger.db.select().from(outdated).limit(ROWS_AT_ONCE).all()) {
     const execution = ledger.executions.get(seq);
     if (!execution || execution.phase === 'ended' || characters > CHARACTERS_AT_ONCE) continue;
     add(execution, { ...NO_BODY, request: ledger.executions.bodyOf(execution).request });
-    shipment.unfinished.push({ seq, stamp: stampOf(execution) });
+    batch.unfinished.push({ seq, stamp: stampOf(execution) });
   }
-  const rows = shipment.ended.length + shipment.unfinished.length;
+  const rows = batch.ended.length + batch.unfinished.length;
   return rows > 0
-    ? { ...shipment, isFull: isBehind || rows >= ROWS_AT_ONCE || characters > CHARACTERS_AT_ONCE }
+    ? { ...batch, isFull: isBehind || rows >= ROWS_AT_ONCE || characters > CHARACTERS_AT_ONCE }
     : undefined;
 }
 
 /** Lets go of what the history now has. */
-export function confirmShipment(ledger: Ledger, { ended, unfinished }: Shipment): void {
+export function confirmHistoryBatch(ledger: Ledger, { ended, unfinished }: HistoryBatch): void {
   const unchanged = unfinished.filter(({ seq, stamp }) => {
     const execution = ledger.executions.get(seq);
     return !execution || stampOf(execution) === stamp;
@@ -75,18 +78,19 @@ export function confirmShipment(ledger: Ledger, { ended, unfinished }: Shipment)
     .delete(outdated)
     .where(inArray(outdated.seq, listOf([...ended, ...unchanged.map(({ seq }) => seq)])))
     .run();
-  if (gone.length > 0) ledger.mark({ rows: ledger.marks.rows - gone.length, totals: addUp(ledger.marks.totals, gone) });
+  if (gone.length > 0)
+    ledger.saveCounters({ rows: ledger.counters.rows - gone.length, totals: addUp(ledger.counters.totals, gone) });
 
   // These grow only with traffic, so clearing them along with it keeps them bounded and lets an idle workflow sleep.
   const most = ROWS_AT_ONCE * 2;
-  forgetOldDeliveries(ledger, most);
-  forgetOldHits(ledger, most);
-  forgetRestedGates(ledger, most);
+  pruneDedupeRecords(ledger, most);
+  pruneHits(ledger, most);
+  pruneIdleThrottles(ledger, most);
 }
 
-export function nextShipmentAt(ledger: Ledger): number {
+export function nextHistoryBatchAt(ledger: Ledger): number {
   const [ended] = ledger.executions.ended(1);
-  const [young] = ledger.executions.after(ledger.marks.mirroredSeq, 1);
+  const [young] = ledger.executions.after(ledger.counters.mirroredSeq, 1);
   const hasOutdated = ledger.db.select().from(outdated).limit(1).get() !== undefined;
   return Math.min(
     ended ? ended.since + ARCHIVE_DELAY_MS : Number.POSITIVE_INFINITY,
@@ -120,7 +124,7 @@ export function recordOf(ledger: Ledger, execution: Execution, body: Body): Exec
 
 /** True if it has left some for the next time. */
 function noteUnmirrored(ledger: Ledger, upTo: number): boolean {
-  const { mirroredSeq, lastSeq } = ledger.marks;
+  const { mirroredSeq, lastSeq } = ledger.counters;
   if (mirroredSeq >= Math.min(upTo, lastSeq)) return false;
   const due = ledger.executions.phasesBetween(mirroredSeq, upTo, ROWS_AT_ONCE);
   const unfinished = due.filter(({ phase }) => phase !== 'ended').map(({ seq }) => seq);
@@ -131,7 +135,7 @@ function noteUnmirrored(ledger: Ledger, upTo: number): boolean {
       .onConflictDoNothing()
       .run();
   const last = due.at(-1);
-  if (last) ledger.mark({ mirroredSeq: last.seq });
+  if (last) ledger.saveCounters({ mirroredSeq: last.seq });
   return due.length === ROWS_AT_ONCE;
 }
 

@@ -2,10 +2,10 @@ import { logProblem } from '../../lib/log.ts';
 import { within } from '../../lib/time.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
 import type { Apply, Ledger } from '../storage/ledger.ts';
-import { confirmShipment, nextShipment, nextShipmentAt, type Reach } from './archive.ts';
+import { confirmHistoryBatch, type FlushScope, nextHistoryBatch, nextHistoryBatchAt } from './archive.ts';
 
 const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 15_000;
+const MAX_RETRY_MS = 15_000;
 const STALLED_AFTER_MS = 30_000;
 const CATCH_UP_ROUNDS = 10;
 
@@ -23,48 +23,48 @@ export class Archiver {
   }
 
   nextAt(ledger: Ledger): number {
-    const dueAt = nextShipmentAt(ledger);
-    const retryAt = Math.min(this.#notBefore, ledger.now + LONGEST_RETRY_MS);
+    const dueAt = nextHistoryBatchAt(ledger);
+    const retryAt = Math.min(this.#notBefore, ledger.now + MAX_RETRY_MS);
     return Math.max(dueAt, this.#underWay ? ledger.now + FIRST_RETRY_MS : retryAt);
   }
 
   /** Ships one batch of what is due. It never throws. */
-  async shipDue(now: number): Promise<void> {
-    const isResting = now < this.#notBefore && this.#notBefore <= now + LONGEST_RETRY_MS;
+  async writeDue(now: number): Promise<void> {
+    const isResting = now < this.#notBefore && this.#notBefore <= now + MAX_RETRY_MS;
     if (!this.#underWay && !isResting) await this.#start('due');
   }
 
   /** Ships batch after batch, for a reader who should see what it has just done. */
-  async catchUp(reach: Reach): Promise<void> {
+  async catchUp(scope: FlushScope): Promise<void> {
     for (let round = 0; round < CATCH_UP_ROUNDS; round++) {
       if (this.#underWay) await this.#underWay;
-      else if (!(await this.#start(reach))) return;
+      else if (!(await this.#start(scope))) return;
     }
   }
 
-  #start(reach: Reach): Promise<boolean> {
-    this.#underWay = this.#ship(reach).finally(() => {
+  #start(scope: FlushScope): Promise<boolean> {
+    this.#underWay = this.#writeBatch(scope).finally(() => {
       this.#underWay = undefined;
     });
     return this.#underWay;
   }
 
   /** True when the batch was full, so that there may be more. */
-  async #ship(reach: Reach): Promise<boolean> {
+  async #writeBatch(scope: FlushScope): Promise<boolean> {
     try {
-      const shipment = this.#apply((ledger) => nextShipment(ledger, reach));
-      if (!shipment) return false;
+      const batch = this.#apply((ledger) => nextHistoryBatch(ledger, scope));
+      if (!batch) return false;
       const written = await within(
         STALLED_AFTER_MS,
-        this.#write(shipment.records).then(() => true),
+        this.#write(batch.records).then(() => true),
       );
       if (!written) throw new Error('D1 did not answer in time.');
-      this.#apply((ledger) => confirmShipment(ledger, shipment));
+      this.#apply((ledger) => confirmHistoryBatch(ledger, batch));
       this.#failures = 0;
-      return shipment.isFull;
+      return batch.isFull;
     } catch (error) {
       logProblem('history.delayed', error);
-      this.#notBefore = Date.now() + Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** this.#failures++);
+      this.#notBefore = Date.now() + Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** this.#failures++);
       return false;
     }
   }

@@ -3,12 +3,12 @@ import { newSecret } from '../../workflow/call-urls.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
 import type { KeyedControl } from '../../workflow/flow.ts';
 import { takeIn } from '../flow/intake.ts';
-import { concurrencyKey, MANUAL_KEY } from '../flow/lines.ts';
+import { concurrencyKey, MANUAL_KEY } from '../flow/queues.ts';
 import { spendRate } from '../flow/rate-limit.ts';
 import type { Admission, AdmissionResult, RunBatchRequest, RunsResult } from '../protocol.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Row } from '../storage/table.ts';
-import { findDuplicate, rememberDelivery } from './deliveries.ts';
+import { findDuplicate, saveDedupeRecord } from './deduplication.ts';
 import { leaseAtOnce, takeAhead } from './leases.ts';
 import { findRunBatch, noteRuns, openRunBatch } from './run-batches.ts';
 
@@ -30,7 +30,7 @@ export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
   if (ledger.config.deleted) return { outcome: 'stale' };
   const duplicate = deduplicate && findDuplicate(ledger, deduplicate);
   if (duplicate) return duplicate;
-  if (!admission.links?.runBatch && !hasRoomFor(ledger, 1)) return { outcome: 'full' };
+  if (!admission.links?.runBatch && !backlogCanTake(ledger, 1)) return { outcome: 'full' };
 
   const rateKey = keyFor(ledger, admission, 'rateLimit');
   const spent = rateKey === undefined ? undefined : spendRate(ledger, rateKey);
@@ -38,11 +38,11 @@ export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
 
   const event = ledger.add(rowFor(ledger, admission));
   // The record is written first because flow control may end the event at once, and its answer belongs there.
-  if (deduplicate) rememberDelivery(ledger, deduplicate, event.seq);
+  if (deduplicate) saveDedupeRecord(ledger, deduplicate, event.seq);
   const joined = takeIn(ledger, event);
   // A batch that is dropped before it runs leaves each of its events in the history by itself.
   const execution = joined.phase === 'ended' ? event : joined;
-  if (deduplicate && execution !== event) rememberDelivery(ledger, deduplicate, execution.seq);
+  if (deduplicate && execution !== event) saveDedupeRecord(ledger, deduplicate, execution.seq);
   const accepted = { outcome: 'accepted', executionId: ledger.idOf(execution), rate: spent?.rate } as const;
   if (admission.ahead && takeAhead(ledger, execution, admission.ahead)) return { ...accepted, tookAhead: true };
   return { ...accepted, lease: admission.wantsLease ? leaseAtOnce(ledger, execution) : undefined };
@@ -54,14 +54,14 @@ export function admitRuns(ledger: Ledger, request: RunBatchRequest, admissions: 
   const first = request.key === null ? undefined : findRunBatch(ledger, { key: request.key });
   if (first)
     return first.fingerprint === request.fingerprint ? { outcome: 'duplicate', batch: first } : { outcome: 'conflict' };
-  if (!hasRoomFor(ledger, admissions.length)) return { outcome: 'full' };
+  if (!backlogCanTake(ledger, admissions.length)) return { outcome: 'full' };
   openRunBatch(ledger, request, admissions.length);
   const results = admissions.map((admission) => admit(ledger, admission));
   const executionIds = results.flatMap((result) => (result.outcome === 'accepted' ? [result.executionId] : []));
   return { outcome: 'accepted', batch: noteRuns(ledger, request.id, executionIds) };
 }
 
-function hasRoomFor({ marks, bytes }: Ledger, events: number): boolean {
+function backlogCanTake({ counters: marks, bytes }: Ledger, events: number): boolean {
   return marks.rows + events <= LIMITS.backlogEvents && bytes < LIMITS.backlogBytes;
 }
 
@@ -84,7 +84,7 @@ function rowFor(ledger: Ledger, admission: Admission): Omit<Row, 'seq'> {
     phase: 'queued',
     since: ledger.now,
     resident: false,
-    line: null,
+    queue: null,
     rank: 0 - (admission.keys.priority ?? 0),
     dueAt: null,
     key: slotKeyFor(ledger, admission),

@@ -1,34 +1,34 @@
 import { and, eq } from 'drizzle-orm';
 import type { Packed } from '../../store/packed.ts';
 import { enqueue } from '../flow/slots.ts';
-import type { CallbackCall, CallbackResult, Standing, StoredWait } from '../protocol.ts';
+import type { CallbackRequest, CallbackResult, StoredWait, WaitStatus } from '../protocol.ts';
 import { callbacks } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution, Row } from '../storage/table.ts';
 
-type Call = typeof callbacks.$inferSelect;
+type CallbackRow = typeof callbacks.$inferSelect;
 
 /** Ends the wait that the call is meant for, or keeps the call for a wait that is still to come. */
-export function takeCallback(ledger: Ledger, call: CallbackCall): CallbackResult {
-  const execution = ledger.find(call.executionId);
+export function takeCallback(ledger: Ledger, request: CallbackRequest): CallbackResult {
+  const execution = ledger.find(request.executionId);
   if (!execution || execution.phase === 'ended') return 'conflict';
-  const { slot, fingerprint, resumption, keepAfter } = call;
-  const earlier = callsOf(ledger, execution);
+  const { slot, fingerprint, resumption, keepAfter } = request;
+  const earlier = readCallbacks(ledger, execution);
   const { node: waiting, callback } = execution.wait ?? {};
   const isRepeat = earlier.some((other) => other.fingerprint === fingerprint);
 
   // A call that names no node found no wait open. If it is a repeat, it must not end one that has opened since.
-  if (callback?.slot === slot && (call.node === undefined ? !(isRepeat && keepAfter) : call.node === waiting)) {
+  if (callback?.slot === slot && (request.node === undefined ? !(isRepeat && keepAfter) : request.node === waiting)) {
     record(ledger, execution, earlier, { slot, fingerprint, usedBy: waiting });
-    enqueue(ledger, execution, { wait: null, resumption, ...afterCall(execution, call) });
+    enqueue(ledger, execution, { wait: null, resumption, ...changesAfterCallback(execution, request) });
     return 'resumed';
   }
 
   const position = (callback ? waiting : earlier.findLast(({ usedBy }) => usedBy !== null)?.usedBy) ?? null;
-  const isSpokenFor = earlier.some((other) => other.slot === slot && other.usedBy === null);
-  if (isRepeat || isSpokenFor || (keepAfter && !keepAfter.includes(position))) return 'conflict';
+  const hasEarlyCallback = earlier.some((other) => other.slot === slot && other.usedBy === null);
+  if (isRepeat || hasEarlyCallback || (keepAfter && !keepAfter.includes(position))) return 'conflict';
   record(ledger, execution, earlier, { slot, fingerprint, resumption });
-  ledger.executions.update(execution, afterCall(execution, call));
+  ledger.executions.update(execution, changesAfterCallback(execution, request));
   return 'kept';
 }
 
@@ -36,13 +36,13 @@ export function takeCallback(ledger: Ledger, call: CallbackCall): CallbackResult
 export function expectCallback(ledger: Ledger, execution: Execution, wait: StoredWait): Packed | undefined {
   const { links, secret } = execution;
   if (!links?.secret) ledger.executions.update(execution, { links: { ...links, secret } });
-  const calls = callsOf(ledger, execution);
-  const early = calls.find((call) => call.usedBy === null && call.slot === wait.callback?.slot);
+  const rows = readCallbacks(ledger, execution);
+  const early = rows.find((request) => request.usedBy === null && request.slot === wait.callback?.slot);
   if (!early?.resumption) return undefined;
   // It moves to the end, since the order of the used calls tells how far the execution has come.
   ledger.db
     .update(callbacks)
-    .set({ resumption: null, usedBy: wait.node ?? '', number: nextNumber(calls) })
+    .set({ resumption: null, usedBy: wait.node ?? '', number: nextNumber(rows) })
     .where(and(eq(callbacks.seq, early.seq), eq(callbacks.number, early.number)))
     .run();
   return early.resumption;
@@ -53,41 +53,44 @@ export function closeCallback(ledger: Ledger, execution: Execution): void {
   const { node, callback } = execution.wait ?? {};
   if (!callback) return;
   const { slot } = callback;
-  record(ledger, execution, callsOf(ledger, execution), { slot, fingerprint: slot, usedBy: node });
+  record(ledger, execution, readCallbacks(ledger, execution), { slot, fingerprint: slot, usedBy: node });
 }
 
-export function standingOf(ledger: Ledger, execution: Execution): Standing {
+export function readWaitStatus(ledger: Ledger, execution: Execution): WaitStatus {
   const { secret, status, versionId, mode, wait } = execution;
-  const closed = callsOf(ledger, execution).flatMap(({ slot, usedBy }) =>
+  const closed = readCallbacks(ledger, execution).flatMap(({ slot, usedBy }) =>
     usedBy === null ? [] : [{ slot, node: usedBy }],
   );
   return { secret, status, versionId, mode, config: ledger.config, wait: wait ?? undefined, closed };
 }
 
-function callsOf(ledger: Ledger, { seq, hadCallbacks }: Execution): Call[] {
+function readCallbacks(ledger: Ledger, { seq, hadCallbacks }: Execution): CallbackRow[] {
   return hadCallbacks
     ? ledger.db.select().from(callbacks).where(eq(callbacks.seq, seq)).orderBy(callbacks.number).all()
     : [];
 }
 
-function nextNumber(calls: Call[]): number {
-  return (calls.at(-1)?.number ?? 0) + 1;
+function nextNumber(rows: CallbackRow[]): number {
+  return (rows.at(-1)?.number ?? 0) + 1;
 }
 
 function record(
   ledger: Ledger,
   execution: Execution,
-  earlier: Call[],
-  call: Omit<typeof callbacks.$inferInsert, 'seq' | 'number'>,
+  earlier: CallbackRow[],
+  request: Omit<typeof callbacks.$inferInsert, 'seq' | 'number'>,
 ): void {
   ledger.db
     .insert(callbacks)
-    .values({ seq: execution.seq, number: nextNumber(earlier), ...call })
+    .values({ seq: execution.seq, number: nextNumber(earlier), ...request })
     .run();
   ledger.executions.update(execution, { hadCallbacks: true });
 }
 
-function afterCall({ links, owesReply }: Execution, { awaited, objectPrefixes = [] }: CallbackCall): Partial<Row> {
+function changesAfterCallback(
+  { links, owesReply }: Execution,
+  { awaited, objectPrefixes = [] }: CallbackRequest,
+): Partial<Row> {
   return {
     // The next answer is this caller's, and no longer the one that the first sender's duplicates get.
     ...(awaited && !owesReply && { owesReply: true, reply: null, dedupeKey: null }),

@@ -2,7 +2,7 @@ import type { WorkflowConfig } from '../../workflow/config.ts';
 import { retimeIntake } from '../flow/intake.ts';
 import { regroupSlots, regroupThrottled } from '../flow/regroup.ts';
 import { reassignSlots } from '../flow/slots.ts';
-import { retimeGates } from '../flow/throttle.ts';
+import { retimeThrottles } from '../flow/throttle.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import { resetTicks } from './ticks.ts';
 
@@ -26,7 +26,7 @@ export function configure(ledger: Ledger, config: WorkflowConfig): boolean {
       if (lostKey || !was.concurrency?.ordered !== !is.concurrency?.ordered) regroupSlots(ledger);
       if (!hasNewPace) return;
       regroupThrottled(ledger);
-      retimeGates(ledger, was.throttle);
+      retimeThrottles(ledger, was.throttle);
     });
   }
   if (differ(was.debounce, is.debounce) || differ(was.batch, is.batch)) retimeIntake(ledger);

@@ -1,18 +1,18 @@
 import { eq } from 'drizzle-orm';
 import { releasing } from '../flow/slots.ts';
-import { giveBackPass } from '../flow/throttle.ts';
+import { cancelReservation } from '../flow/throttle.ts';
 import type { Ending } from '../protocol.ts';
 import { callbacks } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { emitEnding } from './events.ts';
-import { post } from './outbox.ts';
+import { addToOutbox } from './outbox.ts';
 import { answer, jsonReply, membersOf } from './replies.ts';
 import { countEnding } from './run-batches.ts';
 
 /** The one way for an execution to end. All that must follow is written with it. */
 export function end(ledger: Ledger, execution: Execution, ending: Ending): void {
-  const { phase, line, wait, links } = execution;
+  const { phase, queue, wait, links } = execution;
   if (phase === 'ended') return;
   const executionId = ledger.idOf(execution);
   if (execution.owesReply) answer(ledger, execution, defaultReply(executionId, ending));
@@ -20,16 +20,16 @@ export function end(ledger: Ledger, execution: Execution, ending: Ending): void 
   const changes = { status: ending.status, error: ending.error ?? null, singletonKey: null, wait: null };
   releasing(ledger, execution, () => ledger.move(execution, 'ended', changes));
   // An event that is still being admitted counts as queued, but is in no line and has passed no throttle.
-  if ((phase === 'queued' && line !== null) || phase === 'ready') giveBackPass(ledger, execution);
+  if ((phase === 'queued' && queue !== null) || phase === 'ready') cancelReservation(ledger, execution);
   endMembers(ledger, execution, ending);
   emitEnding(ledger, execution, ending);
   countEnding(ledger, execution, ending.status);
   if (execution.hadCallbacks) ledger.db.delete(callbacks).where(eq(callbacks.seq, execution.seq)).run();
 
   if (wait?.child?.awaited && wait.child.executionId) {
-    post(ledger, { kind: 'cancelChild', executionId: wait.child.executionId });
+    addToOutbox(ledger, { kind: 'cancelChild', executionId: wait.child.executionId });
   }
-  if (links?.parent?.awaited) post(ledger, { kind: 'tellParent', parent: links.parent, executionId, ending });
+  if (links?.parent?.awaited) addToOutbox(ledger, { kind: 'tellParent', parent: links.parent, executionId, ending });
   if (ending.status === 'error' || ending.status === 'crashed') reportFailure(ledger, execution, ending);
 }
 
@@ -55,7 +55,7 @@ export function timeOut(ledger: Ledger, execution: Execution): void {
 function interrupt(ledger: Ledger, execution: Execution): void {
   if (execution.phase !== 'running') return;
   // Its runner can no longer report what it has written.
-  ledger.noteObjects(execution);
+  ledger.noteFiles(execution);
   if (execution.lane !== null) ledger.effects.lanesToInterrupt.add(execution.lane);
 }
 
@@ -75,7 +75,7 @@ function reportFailure(ledger: Ledger, execution: Execution, { error }: Ending):
   const { errorWorkflowId } = ledger.config;
   const { mode, versionId, links, origin } = execution;
   if (!errorWorkflowId || !error || mode === 'manual' || links?.handlesError) return;
-  post(ledger, {
+  addToOutbox(ledger, {
     kind: 'startErrorWorkflow',
     workflowId: errorWorkflowId,
     failed: { executionId: ledger.idOf(execution), versionId, mode, retryOf: links?.retryOf, error },

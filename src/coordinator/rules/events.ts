@@ -9,7 +9,7 @@ import type { Ending, LoggedEvent, NodeRunSummary, StoredEvent, StoredWait } fro
 import { events } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
-import { post } from './outbox.ts';
+import { addToOutbox } from './outbox.ts';
 
 const EVENTS_AT_ONCE = 100;
 /** One call returns 32 MiB at most, and a task's event may be half of one. */
@@ -31,18 +31,18 @@ export function record(ledger: Ledger, event: StoredEvent): void {
   if (!event.callback && !isSubscribed(ledger, event.type)) return;
   const wasEmpty = !hasEvents(ledger);
   ledger.db.insert(events).values({ event }).run();
-  if (wasEmpty) post(ledger, { kind: 'publishEvents', workflowId: ledger.config.workflowId });
+  if (wasEmpty) addToOutbox(ledger, { kind: 'publishEvents', workflowId: ledger.config.workflowId });
 }
 
 /** For the errand that has just been settled, and may have left some behind. */
 export function republishRest(ledger: Ledger): void {
-  if (hasEvents(ledger)) post(ledger, { kind: 'publishEvents', workflowId: ledger.config.workflowId });
+  if (hasEvents(ledger)) addToOutbox(ledger, { kind: 'publishEvents', workflowId: ledger.config.workflowId });
 }
 
 export function recordExhausted(ledger: Ledger, event: StoredEvent, { workflowId, email }: Alert = {}): void {
   record(ledger, event);
-  if (workflowId) post(ledger, { kind: 'alertByWorkflow', workflowId, event });
-  if (email) post(ledger, { kind: 'alertByEmail', email, event });
+  if (workflowId) addToOutbox(ledger, { kind: 'alertByWorkflow', workflowId, event });
+  if (email) addToOutbox(ledger, { kind: 'alertByEmail', email, event });
 }
 
 function hasEvents(ledger: Ledger): boolean {

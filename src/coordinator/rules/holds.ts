@@ -1,8 +1,8 @@
 import { LIMITS } from '../../limits.ts';
 import type { Hold } from '../../workflow/execution.ts';
-import { keyOfLine, MANUAL_KEY, userKeyOf } from '../flow/lines.ts';
-import { limitOf, roomOf } from '../flow/slots.ts';
-import { gateOpensAt } from '../flow/throttle.ts';
+import { keyOfQueue, MANUAL_KEY, userKeyOf } from '../flow/queues.ts';
+import { freeSlots, limitOf } from '../flow/slots.ts';
+import { nextStartAt } from '../flow/throttle.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 
@@ -13,8 +13,8 @@ export function holdOf(ledger: Ledger, execution: Execution): Hold | undefined {
 }
 
 function causeOf(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | undefined {
-  const { phase, line, dueAt } = execution;
-  const key = (line && keyOfLine(line)) || undefined;
+  const { phase, queue, dueAt } = execution;
+  const key = (queue && keyOfQueue(queue)) || undefined;
   const until = dueAt ?? undefined;
   switch (phase) {
     case 'debounced':
@@ -27,7 +27,7 @@ function causeOf(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | un
         by: 'throttle',
         key,
         limit,
-        until: gateOpensAt(ledger, key ?? ''),
+        until: nextStartAt(ledger, key ?? ''),
         message: 'It waits for the throttle.',
       };
     }
@@ -46,7 +46,7 @@ function causeOf(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | un
 
 function causeOfQueueing(ledger: Ledger, { key }: Execution): Omit<Hold, 'since'> {
   if (ledger.config.paused && key !== MANUAL_KEY) return { by: 'paused', message: 'The workflow is paused.' };
-  if (roomOf(ledger, key) > 0) {
+  if (freeSlots(ledger, key) > 0) {
     const limit = LIMITS.runningOverAllKeys;
     return { by: 'workflowLimit', limit, message: `The workflow runs ${limit} executions over all its keys.` };
   }

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../limits.ts';
 import { reserveStart } from '../flow/throttle.ts';
-import { type Ahead, EXECUTIONS_PER_LANE, LEASE_MS, type Lease, type Report, wantsOf } from '../protocol.ts';
+import { type AheadResult, EXECUTIONS_PER_LANE, LEASE_MS, type Lease, type Report, wantsOf } from '../protocol.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { end, timeOut } from './endings.ts';
@@ -24,15 +24,15 @@ export function claimable(ledger: Ledger): Execution[] {
   return ready.sort((a, b) => a.rank - b.rank).slice(0, ledger.permits);
 }
 
-export function claim(ledger: Ledger, lane: number, room: number): Lease[] {
+export function claim(ledger: Ledger, lane: number, free: number): Lease[] {
   const held = [...ledger.executions.active.values()].filter(
     (other) => other.phase === 'running' && other.lane === lane,
   );
-  if (room <= 0 || held.some(runsAlone)) return [];
+  if (free <= 0 || held.some(runsAlone)) return [];
   const ready = claimable(ledger);
-  const suspect = held.length === 0 && ready.find(runsAlone);
-  const most = Math.max(0, Math.min(room, EXECUTIONS_PER_LANE - held.length));
-  const chosen = suspect ? [suspect] : ready.filter((execution) => !runsAlone(execution)).slice(0, most);
+  const isolated = held.length === 0 && ready.find(runsAlone);
+  const most = Math.max(0, Math.min(free, EXECUTIONS_PER_LANE - held.length));
+  const chosen = isolated ? [isolated] : ready.filter((execution) => !runsAlone(execution)).slice(0, most);
   const leases: Lease[] = [];
   let characters = 0;
   for (const [execution, { journal, cursor, resumption }] of ledger.executions.withBodies(chosen)) {
@@ -52,7 +52,7 @@ export function leaseAtOnce(ledger: Ledger, execution: Execution): Lease | undef
 }
 
 /** Leases a new execution to the gateway that has run it ahead, and takes its report. False if it may not start yet. */
-export function takeAhead(ledger: Ledger, execution: Execution, { report }: Ahead): boolean {
+export function takeAhead(ledger: Ledger, execution: Execution, { report }: AheadResult): boolean {
   if (!mayStartAtOnce(ledger, execution)) return false;
   start(ledger, execution, null, execution.createdAt);
   return takeReport(ledger, { ...report, executionId: ledger.idOf(execution), token: execution.token });
@@ -67,7 +67,7 @@ export function takeReport(ledger: Ledger, report: Report): boolean {
   if (state) ledger.executions.update(execution, { ...state, checkpoint, resumption: null });
   if (state && report.advanced) ledger.executions.update(execution, { lostLeases: 0 });
   if (state) ledger.effects.changed.add(execution.seq);
-  if (report.wroteObjects) ledger.noteObjects(execution);
+  if (report.wroteObjects) ledger.noteFiles(execution);
   if (report.nodeRuns) emitNodeRuns(ledger, execution, report.nodeRuns);
   if (report.staticData) applyStaticData(ledger, report.staticData);
   if (report.reply) answer(ledger, execution, report.reply, { madeByGateway: execution.lane === null });
@@ -99,7 +99,7 @@ export function nextExpiryAt(ledger: Ledger): number {
 
 function loseLease(ledger: Ledger, execution: Execution): void {
   const lostLeases = execution.lostLeases + 1;
-  ledger.noteObjects(execution);
+  ledger.noteFiles(execution);
   if (lostLeases < LIMITS.lostLeases) {
     ledger.move(execution, 'ready', { lostLeases });
     return;

@@ -1,44 +1,44 @@
 import { eq, lte, min } from 'drizzle-orm';
-import type { DueErrand, Errand } from '../protocol.ts';
+import type { DueMessage, OutboxMessage } from '../protocol.ts';
 import { outbox } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 
 const FIRST_RETRY_MS = 5000;
-const LONGEST_RETRY_MS = 60_000;
-const ERRANDS_AT_ONCE = 50;
+const MAX_RETRY_MS = 60_000;
+const MESSAGES_AT_ONCE = 50;
 
 /** Writes an errand in the transaction of the change that causes it. */
-export function post(ledger: Ledger, errand: Errand, dueAt: number = ledger.now): void {
-  ledger.db.insert(outbox).values({ errand, dueAt, attempts: 0 }).run();
-  if (dueAt <= ledger.now) ledger.effects.hasErrands = true;
+export function addToOutbox(ledger: Ledger, message: OutboxMessage, dueAt: number = ledger.now): void {
+  ledger.db.insert(outbox).values({ message, dueAt, attempts: 0 }).run();
+  if (dueAt <= ledger.now) ledger.effects.hasDueMessages = true;
   else ledger.wakeBy(dueAt);
 }
 
 /** Hands out the errands that are due. Each comes due again, without end, until it is settled. */
-export function takeErrands(ledger: Ledger): DueErrand[] {
+export function takeDueMessages(ledger: Ledger): DueMessage[] {
   const due = ledger.db.select().from(outbox).where(lte(outbox.dueAt, ledger.now));
   return due
     .orderBy(outbox.dueAt, outbox.id)
-    .limit(ERRANDS_AT_ONCE)
+    .limit(MESSAGES_AT_ONCE)
     .all()
-    .map(({ id, errand, attempts }) => {
-      const dueAt = ledger.now + Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** attempts);
+    .map(({ id, message, attempts }) => {
+      const dueAt = ledger.now + Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** attempts);
       ledger.db
         .update(outbox)
         .set({ dueAt, attempts: attempts + 1 })
         .where(eq(outbox.id, id))
         .run();
       ledger.wakeBy(dueAt);
-      return { id, errand };
+      return { id, errand: message };
     });
 }
 
 /** False when someone else has settled it already. */
-export function settle(ledger: Ledger, id: number): boolean {
+export function acknowledge(ledger: Ledger, id: number): boolean {
   return ledger.db.delete(outbox).where(eq(outbox.id, id)).returning({ id: outbox.id }).all().length > 0;
 }
 
-export function nextErrandAt(ledger: Ledger): number | undefined {
+export function nextMessageAt(ledger: Ledger): number | undefined {
   return (
     ledger.db
       .select({ at: min(outbox.dueAt) })

@@ -2,13 +2,13 @@ import { LIMITS } from '../../limits.ts';
 import type { Packed } from '../../store/packed.ts';
 import type { Reply } from '../../workflow/items.ts';
 import type { JsonObject } from '../../workflow/json.ts';
-import { lines } from '../flow/lines.ts';
+import { queues } from '../flow/queues.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
-import { rememberReply } from './deliveries.ts';
+import { saveDedupeReply } from './deduplication.ts';
 
 export function membersOf(ledger: Ledger, leader: Execution): Execution[] {
-  return leader.batch ? ledger.executions.inLine(lines.batchMembers(leader.seq), LIMITS.batchEvents) : [];
+  return leader.batch ? ledger.executions.inQueue(queues.batchMembers(leader.seq), LIMITS.batchEvents) : [];
 }
 
 /** Keeps the first answer, for the sender and for its duplicates. A gateway that made it has it already. */
@@ -17,7 +17,7 @@ export function answer(ledger: Ledger, execution: Execution, reply: Packed, { ma
     if (!event.owesReply) continue;
     ledger.executions.update(event, { owesReply: false, ...(!(madeByGateway && !execution.batch) && { reply }) });
     if (event.dedupeKey !== null)
-      rememberReply(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], reply);
+      saveDedupeReply(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], reply);
     ledger.effects.changed.add(event.seq);
   }
 }

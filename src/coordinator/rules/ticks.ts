@@ -1,11 +1,11 @@
 // Triggers that go by the clock. Each has exactly one errand in the outbox: its next tick.
 import { sql } from 'drizzle-orm';
 import type { WorkflowConfig } from '../../workflow/config.ts';
-import type { ErrandOf, Ticked } from '../protocol.ts';
+import type { OutboxMessageOf, TickResult } from '../protocol.ts';
 import { outbox } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import { admit } from './admission.ts';
-import { post } from './outbox.ts';
+import { addToOutbox } from './outbox.ts';
 import { applyStaticData } from './static-data.ts';
 
 /**
@@ -15,20 +15,20 @@ import { applyStaticData } from './static-data.ts';
 export function resetTicks(ledger: Ledger, before: WorkflowConfig | undefined): void {
   const { config, now } = ledger;
   const pending = before?.clocks
-    ? ledger.db.delete(outbox).where(sql`${outbox.errand} ->> 'kind' = 'tick'`).returning().all()
+    ? ledger.db.delete(outbox).where(sql`${outbox.message} ->> 'kind' = 'tick'`).returning().all()
     : [];
-  const ticks = pending.map(({ errand }) => errand as ErrandOf<'tick'>);
+  const ticks = pending.map(({ message }) => message as OutboxMessageOf<'tick'>);
   for (const { node, stamp } of config.clocks ?? []) {
     const isUnchanged = before?.clocks?.some((clock) => clock.node === node && clock.stamp === stamp);
     const { since = now, at } = (isUnchanged && ticks.find((tick) => tick.node === node)) || {};
-    post(ledger, { kind: 'tick', config, node, since, at }, at);
+    addToOutbox(ledger, { kind: 'tick', config, node, since, at }, at);
   }
 }
 
 /** Runs in the transaction that settles the tick, so its events, its cursor and its successor come all or not at all. */
-export function takeTick(ledger: Ledger, { admissions, staticData = [], next }: Ticked): void {
+export function takeTick(ledger: Ledger, { admissions, staticData = [], next }: TickResult): void {
   const results = admissions.map((admission) => admit(ledger, admission));
   // Events that a full backlog turns away must be found again by the next poll.
   if (staticData.length > 0 && results.every((result) => 'executionId' in result)) applyStaticData(ledger, staticData);
-  if (next) post(ledger, next.errand, next.dueAt);
+  if (next) addToOutbox(ledger, next.errand, next.dueAt);
 }

@@ -1,12 +1,12 @@
 import { isNotNull, min } from 'drizzle-orm';
 import { passBatch, passDebounce } from '../flow/intake.ts';
-import { nextGateAt, openDueGates } from '../flow/throttle.ts';
+import { nextThrottleAt, releaseDueThrottles } from '../flow/throttle.ts';
 import { executions } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { cancel, timeOut } from './endings.ts';
 import { expireLeases, nextExpiryAt } from './leases.ts';
-import { nextErrandAt } from './outbox.ts';
+import { nextMessageAt } from './outbox.ts';
 import { resumeByTimer } from './waits.ts';
 
 /** Keeps one transaction short. What is left over is still due, so the alarm comes again at once. */
@@ -18,8 +18,8 @@ export function fireTimers(ledger: Ledger): void {
   if (ledger.config.deleted) cancelBacklog(ledger);
   expireLeases(ledger);
   for (const execution of ledger.executions.due(ledger.now, TIMERS_AT_ONCE)) fire(ledger, execution);
-  openDueGates(ledger, TIMERS_AT_ONCE);
-  if ((nextErrandAt(ledger) ?? Number.POSITIVE_INFINITY) <= ledger.now) ledger.effects.hasErrands = true;
+  releaseDueThrottles(ledger, TIMERS_AT_ONCE);
+  if ((nextMessageAt(ledger) ?? Number.POSITIVE_INFINITY) <= ledger.now) ledger.effects.hasDueMessages = true;
 }
 
 /** Errands that are due already are left out: their wake-up has its own time to be sent again. */
@@ -31,9 +31,9 @@ export function nextTimerAt(ledger: Ledger): number {
     .from(executions)
     .where(isNotNull(executions.dueAt))
     .get();
-  const errandAt = nextErrandAt(ledger);
-  if (errandAt !== undefined && errandAt <= ledger.now) ledger.effects.hasErrands = true;
-  const times = [timer?.at, nextGateAt(ledger), ledger.effects.hasErrands ? undefined : errandAt];
+  const messageAt = nextMessageAt(ledger);
+  if (messageAt !== undefined && messageAt <= ledger.now) ledger.effects.hasDueMessages = true;
+  const times = [timer?.at, nextThrottleAt(ledger), ledger.effects.hasDueMessages ? undefined : messageAt];
   return Math.min(nextExpiryAt(ledger), ...times.map((time) => time ?? Number.POSITIVE_INFINITY));
 }
 

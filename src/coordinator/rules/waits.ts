@@ -1,13 +1,13 @@
 import { isInR2, type Packed } from '../../store/packed.ts';
 import type { ChildResult, ParentLink, Resumption } from '../../workflow/execution.ts';
-import { lines } from '../flow/lines.ts';
+import { queues } from '../flow/queues.ts';
 import { enqueue, isOrdered, releasing } from '../flow/slots.ts';
 import type { StoredWait } from '../protocol.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { closeCallback, expectCallback } from './callbacks.ts';
 import { emitWait } from './events.ts';
-import { post } from './outbox.ts';
+import { addToOutbox } from './outbox.ts';
 
 /** As in n8n, the workflow's timeout runs through a wait shorter than this, and starts anew after a longer one. */
 const SHORT_WAIT_MS = 65_000;
@@ -31,7 +31,7 @@ export function beginWait(ledger: Ledger, execution: Execution, { child, ...rest
       wait,
       deadline,
       dueAt: Number.isFinite(dueAt) ? Math.ceil(dueAt) : null,
-      line: keepsSlot ? lines.keeping(execution.key) : null,
+      queue: keepsSlot ? queues.keeping(execution.key) : null,
     }),
   );
   emitWait(ledger, execution, wait);
@@ -53,10 +53,10 @@ export function childStarted(ledger: Ledger, link: ParentLink, result: ChildResu
   const parent = awaitingChild(ledger, link);
   if (!parent?.wait) {
     // The parent was stopped meanwhile. Or the child has ended already, and then cancelling it does nothing.
-    if (awaited && result.executionId) post(ledger, { kind: 'cancelChild', executionId: result.executionId });
+    if (awaited && result.executionId) addToOutbox(ledger, { kind: 'cancelChild', executionId: result.executionId });
   } else if (awaited && !result.error) {
     const wait = { ...parent.wait, child: { awaited, executionId: result.executionId } };
-    ledger.move(parent, 'waiting', { wait, since: parent.since, line: parent.line, dueAt: parent.dueAt });
+    ledger.move(parent, 'waiting', { wait, since: parent.since, queue: parent.queue, dueAt: parent.dueAt });
   } else resumeWith(ledger, parent, JSON.stringify({ by: 'child', result } satisfies Resumption));
 }
 
@@ -67,7 +67,7 @@ export function childEnded(ledger: Ledger, link: ParentLink, resumption: Packed)
     const moved = ledger.find(link.executionId);
     return moved !== undefined && ledger.executions.bodyOf(moved).resumption === resumption;
   }
-  if (isInR2(resumption)) ledger.noteObjects(parent);
+  if (isInR2(resumption)) ledger.noteFiles(parent);
   resumeWith(ledger, parent, resumption);
   return true;
 }
@@ -83,7 +83,7 @@ function startChild(
   { request, awaited, keepsSlot }: { request: Packed; awaited: boolean; keepsSlot: boolean },
 ): void {
   const { links, token, origin, mode } = execution;
-  post(ledger, {
+  addToOutbox(ledger, {
     kind: 'startChild',
     request,
     origin: origin ?? undefined,

@@ -1,6 +1,6 @@
 // What an operator sees of a coordinator. A backlog is counted in an index, and its rows are never read.
 import { and, count, gte, inArray, isNotNull, lt, min, or, type SQL, sql } from 'drizzle-orm';
-import { lines, rangeOf } from '../flow/lines.ts';
+import { queues, rangeOf } from '../flow/queues.ts';
 import { addUp, type Totals } from '../history/totals.ts';
 import { executions, outbox } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
@@ -27,21 +27,21 @@ export interface Workload {
 }
 
 export function workloadOf(ledger: Ledger): Workload {
-  const { db, marks } = ledger;
+  const { db, counters: marks } = ledger;
   const active = [...ledger.executions.active.values()];
   const ready = active.filter(({ phase }) => phase === 'ready');
   const running = active.filter(({ phase }) => phase === 'running');
   const rowsWhere = (condition: SQL | undefined): number =>
     db.select({ rows: count() }).from(executions).where(condition).get()?.rows ?? 0;
   const backlog = {
-    queued: rowsWhere(standsIn(lines.slot)) + ready.length,
-    throttled: rowsWhere(standsIn(lines.throttle)),
-    gathering: rowsWhere(or(standsIn(lines.debounce), standsIn(lines.openBatch), standsIn(lines.batchMembers))),
+    queued: rowsWhere(isIn(queues.slot)) + ready.length,
+    throttled: rowsWhere(isIn(queues.throttle)),
+    gathering: rowsWhere(or(isIn(queues.debounce), isIn(queues.openBatch), isIn(queues.batchMembers))),
   };
   const unarchived = rowsWhere(isResident) - active.length;
   const times = [
     ...ready.map(({ since }) => since),
-    ...[lines.slot, lines.throttle].flatMap((line) => sinceOf(ledger, line)),
+    ...[queues.slot, queues.throttle].flatMap((queue) => sinceOf(ledger, queue)),
   ];
   const totals = addUp(marks.totals, []);
   return {
@@ -60,17 +60,17 @@ export function workloadOf(ledger: Ledger): Workload {
   };
 }
 
-function standsIn(line: (key: string) => string): SQL | undefined {
-  const [from, to] = rangeOf(line);
-  return and(isNotNull(executions.line), gte(executions.line, from), lt(executions.line, to));
+function isIn(queue: (key: string) => string): SQL | undefined {
+  const [from, to] = rangeOf(queue);
+  return and(isNotNull(executions.queue), gte(executions.queue, from), lt(executions.queue, to));
 }
 
-function sinceOf({ db }: Ledger, line: (key: string) => string): number[] {
+function sinceOf({ db }: Ledger, queue: (key: string) => string): number[] {
   // The plus keeps SQLite from walking the table for the sake of its order.
   const first = db
     .select({ seq: executions.seq })
     .from(executions)
-    .where(standsIn(line))
+    .where(isIn(queue))
     .orderBy(sql`+${executions.seq}`)
     .limit(FIRST_ARRIVALS);
   const since = db

@@ -1,7 +1,7 @@
 import { count, gt, max } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/durable-sqlite';
 import { OWN_KEYS } from '../../store/backup/own-keys.ts';
-import { objectPrefixOf } from '../../store/saved-state.ts';
+import { filePrefixOf } from '../../store/saved-state.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { ExecutionStatus, StaticData } from '../../workflow/execution.ts';
 import { executionIdOf, nextSequence, parseExecutionId } from '../../workflow/ids.ts';
@@ -20,7 +20,7 @@ const ACTIVE_IN_A_BURST = 50;
 export const ARCHIVE_DELAY_MS = 200;
 
 /** Written whenever rows are deleted, so that a restart need not count the backlog. */
-interface Marks {
+interface Counters {
   lastSeq: number;
   /** How many rows there were up to `lastSeq`. */
   rows: number;
@@ -33,7 +33,7 @@ interface Marks {
 export interface Effects {
   /** The earliest time for which a timer was set. */
   alarmAt: number;
-  hasErrands: boolean;
+  hasDueMessages: boolean;
   /** Lanes that run an execution which has been stopped. */
   lanesToInterrupt: Set<number>;
   /** Executions that someone may be watching. */
@@ -53,7 +53,7 @@ export class Ledger {
   readonly executions: ExecutionTable;
   readonly #storage: DurableObjectStorage;
   #config: WorkflowConfig | undefined;
-  #marks: Marks;
+  #counters: Counters;
   #effects = noEffects();
   #lastEndingAt = 0;
   #bytes: number | undefined;
@@ -75,13 +75,17 @@ export class Ledger {
     this.db = drizzle(storage);
     this.executions = new ExecutionTable(this.db);
     this.#config = storage.kv.get<WorkflowConfig>('config');
-    const marks = storage.kv.get<Marks>('marks') ?? { lastSeq: 0, rows: 0, mirroredSeq: 0 };
+    const counters = storage.kv.get<Counters>('marks') ?? { lastSeq: 0, rows: 0, mirroredSeq: 0 };
     const newer = this.db
       .select({ rows: count(), lastSeq: max(executions.seq) })
       .from(executions)
-      .where(gt(executions.seq, marks.lastSeq))
+      .where(gt(executions.seq, counters.lastSeq))
       .get();
-    this.#marks = { ...marks, lastSeq: newer?.lastSeq ?? marks.lastSeq, rows: marks.rows + (newer?.rows ?? 0) };
+    this.#counters = {
+      ...counters,
+      lastSeq: newer?.lastSeq ?? counters.lastSeq,
+      rows: counters.rows + (newer?.rows ?? 0),
+    };
   }
 
   transact<T>(now: number, rule: (ledger: Ledger) => T): { result: T; effects: Effects } {
@@ -113,8 +117,8 @@ export class Ledger {
     return this.#effects;
   }
 
-  get marks(): Readonly<Marks> {
-    return this.#marks;
+  get counters(): Readonly<Counters> {
+    return this.#counters;
   }
 
   /** As it was at the first look in this transaction. */
@@ -135,20 +139,20 @@ export class Ledger {
     return this.now - (isCalm ? MIRROR_DELAY_MS : BURST_MIRROR_DELAY_MS);
   }
 
-  mark(changes: Partial<Marks>): void {
-    this.#marks = { ...this.#marks, ...changes };
-    this.#storage.kv.put('marks', this.#marks);
+  saveCounters(changes: Partial<Counters>): void {
+    this.#counters = { ...this.#counters, ...changes };
+    this.#storage.kv.put('marks', this.#counters);
   }
 
-  get errandsHeldUntil(): number {
-    return this.isPaused ? Number.POSITIVE_INFINITY : (this.#storage.kv.get<number>(OWN_KEYS.errandsHeld) ?? 0);
+  get outboxHeldUntil(): number {
+    return this.isPaused ? Number.POSITIVE_INFINITY : (this.#storage.kv.get<number>(OWN_KEYS.outboxHeld) ?? 0);
   }
 
   /** True if they were held until now. */
-  holdErrands(seconds: number): boolean {
-    const wasHeld = this.errandsHeldUntil > this.now;
-    if (seconds > 0) this.#storage.kv.put(OWN_KEYS.errandsHeld, this.now + seconds * 1000);
-    else this.#storage.kv.delete(OWN_KEYS.errandsHeld);
+  holdOutbox(seconds: number): boolean {
+    const wasHeld = this.outboxHeldUntil > this.now;
+    if (seconds > 0) this.#storage.kv.put(OWN_KEYS.outboxHeld, this.now + seconds * 1000);
+    else this.#storage.kv.delete(OWN_KEYS.outboxHeld);
     return wasHeld;
   }
 
@@ -166,15 +170,15 @@ export class Ledger {
   }
 
   add(row: Omit<Row, 'seq'>): Execution {
-    this.#marks.lastSeq = nextSequence(this.#marks.lastSeq, this.now);
-    this.#marks.rows++;
+    this.#counters.lastSeq = nextSequence(this.#counters.lastSeq, this.now);
+    this.#counters.rows++;
     this.wakeBy(this.now + MIRROR_DELAY_MS);
-    return this.executions.insert({ ...row, seq: this.#marks.lastSeq });
+    return this.executions.insert({ ...row, seq: this.#counters.lastSeq });
   }
 
   /** Notes that the execution may have objects under its own prefix, so that they go when it does. */
-  noteObjects(execution: Execution): void {
-    const prefix = objectPrefixOf(this.idOf(execution));
+  noteFiles(execution: Execution): void {
+    const prefix = filePrefixOf(this.idOf(execution));
     const known = execution.links?.objectPrefixes ?? [];
     if (known.includes(prefix)) return;
     this.executions.update(execution, { links: { ...execution.links, objectPrefixes: [...known, prefix] } });
@@ -190,14 +194,14 @@ export class Ledger {
   /** The one way to change a phase. The execution leaves its line and its timer unless `changes` names new ones. */
   move(execution: Execution, phase: Phase, changes: Partial<Row> = {}): void {
     const resident = phase === 'ready' || phase === 'running' || phase === 'ended';
-    this.executions.update(execution, { phase, since: this.now, resident, line: null, dueAt: null, ...changes });
+    this.executions.update(execution, { phase, since: this.now, resident, queue: null, dueAt: null, ...changes });
     this.#effects.changed.add(execution.seq);
     if (execution.dueAt !== null) this.wakeBy(execution.dueAt);
     if (phase === 'ended') {
       this.#effects.ended.push(execution);
       this.#lastEndingAt = this.now;
       this.wakeBy(this.now + ARCHIVE_DELAY_MS);
-    } else if (execution.seq <= this.#marks.mirroredSeq) {
+    } else if (execution.seq <= this.#counters.mirroredSeq) {
       this.db.insert(outdated).values({ seq: execution.seq }).onConflictDoNothing().run();
       this.wakeBy(this.now + MIRROR_DELAY_MS);
     }
@@ -213,7 +217,7 @@ export function statusOf({ status, phase, startedAt }: Execution): ExecutionStat
 function noEffects(): Effects {
   return {
     alarmAt: Number.POSITIVE_INFINITY,
-    hasErrands: false,
+    hasDueMessages: false,
     lanesToInterrupt: new Set(),
     changed: new Set(),
     ended: [],

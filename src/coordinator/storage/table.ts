@@ -65,18 +65,18 @@ export class ExecutionTable {
     return this.#reads.phases.run({ from, to, limit });
   }
 
-  firstIn(line: string): Execution | undefined {
-    return this.inLine(line, 1)[0];
+  firstIn(queue: string): Execution | undefined {
+    return this.inQueue(queue, 1)[0];
   }
 
-  inLine(line: string, limit: number): Execution[] {
+  inQueue(queue: string, limit: number): Execution[] {
     this.flush();
-    return this.#adopt(this.#reads.line.run({ line, limit }));
+    return this.#adopt(this.#reads.queue.run({ queue, limit }));
   }
 
-  lengthOf(line: string): number {
+  lengthOf(queue: string): number {
     this.flush();
-    return this.#reads.length.run({ line })[0]?.length ?? 0;
+    return this.#reads.length.run({ queue })[0]?.length ?? 0;
   }
 
   due(now: number, limit: number): Execution[] {
@@ -201,7 +201,7 @@ function prepareReads(db: Database) {
   const keyedBodyColumns = { seq: executions.seq, ...bodyColumns };
   const phaseColumns = { seq: executions.seq, phase: executions.phase };
   const bySeq = eq(executions.seq, sql.placeholder('seq'));
-  const inLine = eq(executions.line, sql.placeholder('line'));
+  const inQueue = eq(executions.queue, sql.placeholder('queue'));
   const heads = (condition: SQL | undefined, ...order: SQLiteColumn[]): Statement<Execution> =>
     new Statement(
       storage,
@@ -239,10 +239,10 @@ function prepareReads(db: Database) {
     ),
     length: new Statement<{ length: number }>(
       storage,
-      () => db.select({ length: count() }).from(executions).where(inLine),
+      () => db.select({ length: count() }).from(executions).where(inQueue),
       { length: executions.seq },
     ),
-    line: heads(inLine, executions.rank, executions.seq),
+    queue: heads(inQueue, executions.rank, executions.seq),
     due: heads(and(isNotNull(executions.dueAt), lte(executions.dueAt, sql.placeholder('now'))), executions.dueAt),
     after: heads(gt(executions.seq, sql.placeholder('seq')), executions.seq),
     ended: heads(and(isResident, sql`${executions.phase} = 'ended'`), executions.seq),

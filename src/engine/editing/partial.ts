@@ -1,8 +1,8 @@
 import type { Start } from '../../workflow/execution.ts';
 import { ancestorsOf, descendantsOf } from '../../workflow/graph.ts';
-import { Agenda } from '../agenda.ts';
 import type { CompiledWorkflow } from '../compile.ts';
 import { History } from '../history.ts';
+import { Scheduler } from '../scheduler.ts';
 import { beginState, type EngineState } from '../state.ts';
 import { type EarlierExecution, staleNodes } from './dirty.ts';
 
@@ -40,6 +40,6 @@ export function partialState(workflow: CompiledWorkflow, destination: string, ea
   state.cursor.kept = Object.fromEntries(Object.entries(cursor.kept).filter(([name]) => holds(name)));
   state.cursor.customData = { ...cursor.customData };
   const history = new History(state.journal);
-  new Agenda(workflow, state, history).deliverAgain(({ to }) => stale.has(to));
+  new Scheduler(workflow, state, history).passOnAgain(({ to }) => stale.has(to));
   return { start, state };
 }

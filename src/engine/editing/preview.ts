@@ -9,7 +9,7 @@ import { nodesServedBy } from '../../workflow/graph.ts';
 import { getOwn, isObject, type Json } from '../../workflow/json.ts';
 import type { CompiledNode, CompiledWorkflow } from '../compile.ts';
 import { History } from '../history.ts';
-import { Notebook } from '../notebook.ts';
+import { NodeRunLog } from '../node-run-log.ts';
 import { pairWithSelves } from '../pairing.ts';
 import { faultsOf, fieldName } from '../parameters/faults.ts';
 import { createScope } from '../scope.ts';
@@ -49,16 +49,16 @@ export async function previewExpression(question: Question): Promise<Preview> {
   const history = new History(withPins(workflow, state.journal));
   const sources = sourcesOf(workflow, history, node.node.name);
   const inputs = history.inputsOf({ node: node.node.name, sources }).map(pairWithSelves);
-  const notebook = new Notebook();
+  const runLog = new NodeRunLog();
   const cursor = structuredClone(state.cursor);
   const around = { workflow, history, execution, state: { ...state, cursor }, host: { now: Date.now, staticData: {} } };
   const earlierRuns = history.runsOf(node.node.name).length;
-  const scope = { ...createScope(around, node, sources, inputs, notebook), runIndex: Math.max(0, earlierRuns - 1) };
+  const scope = { ...createScope(around, node, sources, inputs, runLog), runIndex: Math.max(0, earlierRuns - 1) };
   const items = inputs.find(({ length }) => length > 0)?.length ?? 0;
   const resolve = (text: string): Promise<unknown> => resolveValue(text, { evaluator, scope, itemIndex });
   try {
     const value = await resolve(expression);
-    const said = notebook.close([]).warnings ?? [];
+    const said = runLog.close([]).warnings ?? [];
     const slots = splitTemplate(expression.slice(1)).filter((piece) => typeof piece !== 'string');
     const isAlone = slots.length === 1 && typeof value !== 'string';
     const warnings = [...said];

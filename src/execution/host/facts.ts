@@ -17,11 +17,11 @@ export function workflowIdOf(executionId: string): string {
 }
 
 /** What expressions can know of a running execution. */
-export async function executionFacts(env: Env, workflow: LoadedWorkflow, lease: Lease): Promise<ExecutionFacts> {
+export async function loadExecutionFacts(env: Env, workflow: LoadedWorkflow, lease: Lease): Promise<ExecutionFacts> {
   const { executionId, mode, links, secret, active, revision } = lease;
   const origin = publicUrlOf(env, lease.origin);
   return {
-    ...(await commonFacts(env, workflow, { workflowId: workflowIdOf(executionId), active, revision, mode })),
+    ...(await loadCommonFacts(env, workflow, { workflowId: workflowIdOf(executionId), active, revision, mode })),
     id: executionId,
     resumeUrl: origin + resumePathOf('webhook', executionId, secret),
     resumeFormUrl: origin + resumePathOf('form', executionId, secret),
@@ -35,13 +35,13 @@ export async function executionFacts(env: Env, workflow: LoadedWorkflow, lease: 
 }
 
 /** What expressions can know of an event that is not an execution yet. */
-export async function eventFacts(
+export async function loadEventFacts(
   env: Env,
   workflow: LoadedWorkflow,
   { workflowId, versionId, revision }: WorkflowConfig,
   mode: ExecutionMode,
 ): Promise<ExecutionFacts> {
-  const common = await commonFacts(env, workflow, { workflowId, active: versionId !== null, revision, mode });
+  const common = await loadCommonFacts(env, workflow, { workflowId, active: versionId !== null, revision, mode });
   return { ...common, id: '', resumeUrl: '', resumeFormUrl: '' };
 }
 
@@ -61,7 +61,7 @@ export function bareFacts(env: Env, workflowId: string): ExecutionFacts {
   };
 }
 
-async function commonFacts(
+async function loadCommonFacts(
   env: Env,
   workflow: LoadedWorkflow,
   {
@@ -78,7 +78,7 @@ async function commonFacts(
     mode,
     workflow: { id: workflowId, name, active },
     timezone: typeof timezone === 'string' && timezone !== 'DEFAULT' ? timezone : (env.WEIR_TIMEZONE ?? 'UTC'),
-    vars: workflow.readsVariables ? await variablesFor(env, workflow, cachedAt) : {},
+    vars: workflow.readsVariables ? await loadVariables(env, workflow, cachedAt) : {},
     env: listedEnv(env),
   };
 }
@@ -86,7 +86,7 @@ async function commonFacts(
 const variables = new WeakMap<LoadedWorkflow, { revision?: number; readAt: number; values: Record<string, string> }>();
 
 /** A change of a variable raises the revision. The age bounds what that misses: a backlog on an older version. */
-async function variablesFor(env: Env, workflow: LoadedWorkflow, revision?: number): Promise<Record<string, string>> {
+async function loadVariables(env: Env, workflow: LoadedWorkflow, revision?: number): Promise<Record<string, string>> {
   const known = variables.get(workflow);
   const cached = revision !== undefined && known?.revision === revision ? known : undefined;
   if (cached && Date.now() - cached.readAt < VARIABLES_FRESH_MS) return cached.values;

@@ -4,7 +4,7 @@ import { guardedFetch } from '../../egress/fetch.ts';
 import { checkHost, checkUrl, policyOf } from '../../egress/guard.ts';
 import type { Env } from '../../env.ts';
 import { limitedFetch } from '../../limiter/limited-fetch.ts';
-import { obtainPass, settleTokens } from '../../limiter/pass.ts';
+import { acquirePermit, settleTokens } from '../../limiter/permit.ts';
 import { postgresSchema } from '../../nodes/apps/credentials/services.ts';
 import { dataOf } from '../../nodes/credential-data.ts';
 import type { Credential, Services } from '../../nodes/services.ts';
@@ -79,13 +79,18 @@ async function withinLimits<T>(
   work: () => Promise<T>,
 ): Promise<T> {
   const hostname = checkHost(server.host, policyOf(env));
-  const pass = await obtainPass(env, { hostname, port: String(server.port), credentialId: credential.id, ...call });
+  const permit = await acquirePermit(env, {
+    hostname,
+    port: String(server.port),
+    credentialId: credential.id,
+    ...call,
+  });
   try {
     const result = await work();
-    await pass?.end({ kind: 'answered' });
+    await permit?.release({ kind: 'answered' });
     return result;
   } catch (error) {
-    await pass?.end({ kind: error instanceof Unreachable ? 'failed' : 'abandoned' });
+    await permit?.release({ kind: error instanceof Unreachable ? 'failed' : 'abandoned' });
     throw error;
   }
 }

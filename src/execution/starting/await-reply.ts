@@ -10,10 +10,10 @@ import { loadWorkflow } from '../workflows.ts';
 
 /** Under the 100 s after which proxies commonly give up. */
 const DEFAULT_TIMEOUT_SECONDS = 90;
-const LONGEST_CALL_MS = 25_000;
+const MAX_CALL_MS = 25_000;
 const PAUSE_AFTER_FAILURE_MS = 500;
 
-export async function responseTimeoutMs(env: Env, versionId: string): Promise<number> {
+export async function loadResponseTimeoutMs(env: Env, versionId: string): Promise<number> {
   const workflow = await loadWorkflow(env, versionId).catch(() => undefined);
   const seconds = workflow?.settings.responseTimeoutSeconds ?? Number(env.WEIR_RESPONSE_TIMEOUT_SECONDS);
   return (seconds > 0 ? seconds : DEFAULT_TIMEOUT_SECONDS) * 1000;
@@ -21,7 +21,7 @@ export async function responseTimeoutMs(env: Env, versionId: string): Promise<nu
 
 /** Gives nothing when the time is up. */
 export async function awaitReply(env: Env, executionId: string, timeoutMs: number): Promise<Reply | undefined> {
-  const answer = await askUntil(timeoutMs, async (waitMs) => {
+  const answer = await longPoll(timeoutMs, async (waitMs) => {
     const seen = await callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitReply(executionId, waitMs));
     if (seen === undefined) return undefined;
     const reply = seen === 'gone' ? (await readHistory(env, executionId))?.reply : seen.reply;
@@ -31,13 +31,13 @@ export async function awaitReply(env: Env, executionId: string, timeoutMs: numbe
 }
 
 /** Repeats a call that waits, until it gives something. It outlasts a restart of the coordinator, and never throws. */
-export async function askUntil<T>(
+export async function longPoll<T>(
   timeoutMs: number,
   ask: (waitMs: number) => Promise<T | undefined>,
 ): Promise<T | undefined> {
   for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; ) {
     try {
-      const answer = await ask(Math.min(LONGEST_CALL_MS, deadline - Date.now()));
+      const answer = await ask(Math.min(MAX_CALL_MS, deadline - Date.now()));
       if (answer !== undefined) return answer;
     } catch (error) {
       if (!(error instanceof StoreUnavailable)) return undefined;

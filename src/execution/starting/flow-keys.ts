@@ -7,18 +7,22 @@ import type { Start } from '../../workflow/execution.ts';
 import type { Flow, FlowKeys, KeyedControl } from '../../workflow/flow.ts';
 import { evaluator } from '../evaluator.ts';
 
-const LONGEST_KEY = 200;
+const MAX_KEY = 200;
 
 /** A key that fits an index. A long one keeps its beginning, so that people can still tell what it is. */
 export function boundedKey(key: string): string {
-  if (key.length <= LONGEST_KEY) return key;
-  return `${key.slice(0, LONGEST_KEY / 2).toWellFormed()}…${createHash('sha256').update(key).digest('hex')}`;
+  if (key.length <= MAX_KEY) return key;
+  return `${key.slice(0, MAX_KEY / 2).toWellFormed()}…${createHash('sha256').update(key).digest('hex')}`;
 }
 
 const compiled = new WeakMap<Flow, [keyof Flow, ReturnType<typeof compileTree>][]>();
 
 /** An expression that fails or finds nothing gives the empty key: a fault in a setting must not turn events away. */
-export async function flowKeysOf(flow: Flow, start: Start, facts: () => Promise<ExecutionFacts>): Promise<FlowKeys> {
+export async function evaluateFlowKeys(
+  flow: Flow,
+  start: Start,
+  facts: () => Promise<ExecutionFacts>,
+): Promise<FlowKeys> {
   const expressions = compiled.get(flow) ?? compile(flow);
   const keys: FlowKeys = {};
   if (expressions.length === 0) return keys;

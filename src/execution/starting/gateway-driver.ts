@@ -12,6 +12,6 @@ export function gatewayDriver(report: Driver['report']): Driver {
     report,
     mayContinue: ({ actsOutside, items, hasUnsentReply }) => !actsOutside && !hasUnsentReply && budget.spend(items),
     hasTime: () => budget.hasTime,
-    pauseAfterFailure: () => undefined,
+    retryDelayMs: () => undefined,
   };
 }

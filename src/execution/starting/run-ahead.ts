@@ -1,7 +1,7 @@
 // Work that touches nothing outside can be done before the event is stored. One commit then holds both the event and
 // the result, and the sender waits for one call to the coordinator in place of two.
 import { instanceLimitOf } from '../../coordinator/capacity/capacity.ts';
-import { type Ahead, type Lease, type Report, wantsOf } from '../../coordinator/protocol.ts';
+import { type AheadResult, type Lease, type Report, wantsOf } from '../../coordinator/protocol.ts';
 import type { EngineHost } from '../../engine/host.ts';
 import { beginState } from '../../engine/state.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
@@ -12,14 +12,14 @@ import { evaluator } from '../evaluator.ts';
 import { WorkBudget } from '../work-budget.ts';
 import { type LoadedWorkflow, loadWorkflow } from '../workflows.ts';
 import { gatewayDriver } from './gateway-driver.ts';
-import type { Event, Place } from './start.ts';
+import type { StartContext, StartEvent } from './start.ts';
 
 export interface RunAhead {
   /** Absent when the run turned out to need what only a stored execution has. */
-  ahead?: Ahead;
+  ahead?: AheadResult;
   reply?: Reply;
   /** Of the R2 objects that the run wrote. */
-  objectPrefix?: string;
+  filePrefix?: string;
 }
 
 /** Beside this much computing a second commit is nothing, and a duplicate should not cost it. */
@@ -30,21 +30,21 @@ const storedFirst = new WeakSet<LoadedWorkflow>();
 
 /** Gives nothing for an event that should first be stored. The coordinator may still leave the result unused. */
 export async function runAhead(
-  { env, origin }: Place,
+  { env, origin }: StartContext,
   config: WorkflowConfig,
-  event: Event,
+  event: StartEvent,
 ): Promise<RunAhead | undefined> {
   // An event that a limit holds or refuses must cost no work, and only the coordinator keeps the time limit.
   const isControlled = config.paused || config.timeoutSeconds || Object.values(config.flow).some(Boolean);
   if (isControlled || instanceLimitOf(env) || event.mode === 'manual' || event.state) return undefined;
   // A large event could end the isolate, and should then be in the history as crashed.
-  if (event.objectPrefixes) return undefined;
+  if (event.filePrefixes) return undefined;
   const workflow = await loadWorkflow(env, event.versionId).catch(() => undefined);
   if (!workflow || storedFirst.has(workflow)) return undefined;
 
   const startedAt = Date.now();
   const name = crypto.randomUUID();
-  const objectPrefix = `events/${name}/`;
+  const filePrefix = `events/${name}/`;
   const light = new WorkBudget(evaluator, { steps: 0, seconds: HEAVY_SECONDS });
   let neededExecution = false;
   let report: Report | undefined;
@@ -53,7 +53,7 @@ export async function runAhead(
       report = first;
       return true;
     }),
-    objectPrefix,
+    filePrefix,
     confine: (host) =>
       confined(host, name, () => {
         neededExecution = true;
@@ -62,13 +62,13 @@ export async function runAhead(
   await attempt.run(beginState([event.start]));
 
   if (neededExecution || !light.hasTime) storedFirst.add(workflow);
-  const written = attempt.wroteObjects ? objectPrefix : undefined;
-  if (!report?.state || neededExecution) return { objectPrefix: written };
+  const written = attempt.wroteFiles ? filePrefix : undefined;
+  if (!report?.state || neededExecution) return { filePrefix: written };
   const { executionId: _id, token: _token, wroteObjects: _wrote, ...progress } = report;
-  return { ahead: { startedAt, report: progress }, reply: attempt.reply, objectPrefix: written };
+  return { ahead: { startedAt, report: progress }, reply: attempt.reply, filePrefix: written };
 }
 
-function provisionalLease(config: WorkflowConfig, event: Event, origin: string | undefined): Lease {
+function provisionalLease(config: WorkflowConfig, event: StartEvent, origin: string | undefined): Lease {
   const { versionId, mode, links = {} } = event;
   return {
     executionId: executionIdOf(config.workflowId, 0),

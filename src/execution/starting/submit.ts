@@ -1,75 +1,79 @@
 import { callCoordinator } from '../../coordinator/client.ts';
-import type { Lease, RateStanding, Refusal, Report } from '../../coordinator/protocol.ts';
+import type { Lease, RateLimitStatus, Refusal, Report } from '../../coordinator/protocol.ts';
 import { beginState } from '../../engine/state.ts';
-import type { Room } from '../../lib/memory-budget.ts';
+import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { unpack } from '../../store/packed.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { Reply } from '../../workflow/items.ts';
 import { Attempt } from '../attempt.ts';
-import { awaitReply, responseTimeoutMs } from './await-reply.ts';
-import { Carpool } from './carpool.ts';
+import { awaitReply, loadResponseTimeoutMs } from './await-reply.ts';
+import { Batcher } from './batcher.ts';
 import { gatewayDriver } from './gateway-driver.ts';
 import { runAhead } from './run-ahead.ts';
-import { type Event, type Place, startExecution } from './start.ts';
+import { type StartContext, type StartEvent, startExecution } from './start.ts';
 
-type Gateway = Place & Required<Pick<Place, 'ctx'>> & { room: Room };
+type GatewayContext = StartContext & Required<Pick<StartContext, 'ctx'>> & { reservation: MemoryReservation };
 
-const reports = new Carpool<Report, boolean>();
+const reports = new Batcher<Report, boolean>();
 
-export type Verdict =
+export type SubmitResult =
   /** An awaited event without a `reply` has outlasted the response timeout, and goes on. */
-  | { outcome: 'accepted'; executionId: string; rate?: RateStanding; reply?: Reply }
+  | { outcome: 'accepted'; executionId: string; rate?: RateLimitStatus; reply?: Reply }
   | { outcome: 'duplicate'; executionId: string; reply?: Reply }
   | Refusal;
 
 /** Commits an event and, if its sender waits, gets the answer. It throws only when the event may not be stored. */
-export async function submit(place: Gateway, config: WorkflowConfig, event: Event): Promise<Verdict> {
+export async function submit(
+  context: GatewayContext,
+  config: WorkflowConfig,
+  event: StartEvent,
+): Promise<SubmitResult> {
   // A sender that hangs up must not end the request between the lease and its report.
-  const running = admitAndRun(place, config, event);
-  if (event.awaited) place.ctx.waitUntil(running.catch(() => undefined));
-  const verdict = await running;
-  if (verdict.outcome === 'accepted') {
+  const running = admitAndRun(context, config, event);
+  if (event.awaited) context.ctx.waitUntil(running.catch(() => undefined));
+  const result = await running;
+  if (result.outcome === 'accepted') {
     // The answer may be long in coming, and the lane that makes it needs the room.
     event.start.items = [];
-    place.room.release();
+    context.reservation.release();
   }
-  if (verdict.outcome !== 'accepted' || !event.awaited || event.fetchesAnswer || verdict.reply || config.paused)
-    return verdict;
-  const timeoutMs = await responseTimeoutMs(place.env, event.versionId);
-  return { ...verdict, reply: await awaitReply(place.env, verdict.executionId, timeoutMs) };
+  if (result.outcome !== 'accepted' || !event.awaited || event.fetchesAnswer || result.reply || config.paused)
+    return result;
+  const timeoutMs = await loadResponseTimeoutMs(context.env, event.versionId);
+  return { ...result, reply: await awaitReply(context.env, result.executionId, timeoutMs) };
 }
 
-async function admitAndRun(place: Gateway, config: WorkflowConfig, event: Event): Promise<Verdict> {
+async function admitAndRun(context: GatewayContext, config: WorkflowConfig, event: StartEvent): Promise<SubmitResult> {
   const wantsLease = event.awaited && !event.fetchesAnswer;
-  const early = wantsLease ? await runAhead(place, config, event) : undefined;
-  const result = await startExecution(place, config, event, { wantsLease, ...early });
+  const early = wantsLease ? await runAhead(context, config, event) : undefined;
+  const result = await startExecution(context, config, event, { wantsLease, ...early });
   if (result.outcome === 'duplicate') {
     const { reply } = result;
     // A large answer goes when its execution is pruned, and then the duplicate is simply acknowledged.
     const acknowledged: Reply = { status: 200, headers: [] };
     return {
       ...result,
-      reply: reply ? await unpack<Reply>(place.env.BUCKET, reply).catch(() => acknowledged) : undefined,
+      reply: reply ? await unpack<Reply>(context.env.BUCKET, reply).catch(() => acknowledged) : undefined,
     };
   }
   if (result.outcome !== 'accepted') return result;
   const { lease, tookAhead, ...accepted } = result;
   if (tookAhead) return { ...accepted, reply: early?.reply };
-  return lease ? { ...accepted, reply: await runHere(place, config, lease, event) } : accepted;
+  return lease ? { ...accepted, reply: await runHere(context, config, lease, event) } : accepted;
 }
 
 async function runHere(
-  { env, ctx }: Gateway,
+  { env, ctx }: GatewayContext,
   { workflowId }: WorkflowConfig,
   lease: Lease,
-  event: Event,
+  event: StartEvent,
 ): Promise<Reply | undefined> {
   const exchange = async (all: Report[]): Promise<boolean[]> =>
     (await callCoordinator(env, workflowId, (coordinator) => coordinator.exchange({ reports: all }))).held;
   const attempt = new Attempt(
     env,
     lease,
-    gatewayDriver((report) => reports.ride(ctx, workflowId, report, exchange)),
+    gatewayDriver((report) => reports.add(ctx, workflowId, report, exchange)),
   );
   await attempt.run(event.state ?? beginState([event.start]));
   return attempt.reply;

@@ -12,12 +12,12 @@ const OUTSIDE = Symbol('outside the fast path');
 /** What the rest of a chain gives once a `?.` has met nothing. */
 const SKIPPED = Symbol('skipped');
 /** Bounds the work of one evaluation, which counts no steps. */
-const MOST_NODES = 300;
+const MAX_NODES = 300;
 
 /** Gives nothing for an expression that needs the sandbox. */
 export function compileFast(tree: AnyNode): Fast | undefined {
   const nodes = descendantsOf(tree);
-  if (nodes.length > MOST_NODES) return undefined;
+  if (nodes.length > MAX_NODES) return undefined;
   try {
     return compile(tree);
   } catch (error) {

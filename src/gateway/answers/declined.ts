@@ -1,5 +1,5 @@
 import { FormatError, LimitError } from '../../formats/format-error.ts';
-import { NoRoom } from '../../lib/memory-budget.ts';
+import { MemoryUnavailable } from '../../lib/memory-budget.ts';
 import type { DeclinedOutcome } from '../../store/schema/requests.ts';
 import type { Json } from '../../workflow/json.ts';
 import { TooLarge } from '../body/chunks.ts';
@@ -34,7 +34,7 @@ export function refusal(
 
 /** Gives the refusal for a body that cannot be taken, and throws any other error on. */
 export function badBody(error: unknown, status: 400 | 422): Declined {
-  if (error instanceof NoRoom) return refusal(503, 'overloaded', error.message);
+  if (error instanceof MemoryUnavailable) return refusal(503, 'overloaded', error.message);
   if (error instanceof TooLarge) return refusal(413, 'body_too_large', error.message);
   if (error instanceof LimitError) return refusal(400, 'body_past_limit', error.message);
   if (error instanceof FormatError) return { ...refusal(status, 'invalid_body', error.message), outcome: 'unparsable' };

@@ -1,16 +1,16 @@
-import { findConfirmed, type Visit } from '../receive.ts';
+import { findConfirmed, type IncomingRequest } from '../receive.ts';
 import { allowOrigin } from './cors.ts';
 import { refusal } from './declined.ts';
 
 /** Answers a browser's OPTIONS for the method that it asks about, since each may lead to another workflow. */
-export async function preflight(visit: Visit): Promise<Response> {
-  const { call, request, routes, url } = visit;
+export async function preflight(incoming: IncomingRequest): Promise<Response> {
+  const { context, request, routes, url } = incoming;
   const method = request.headers.get('access-control-request-method')?.toUpperCase();
   if (!method) return new Response(null, { status: 204 });
-  const target = { ...visit.target, method };
+  const target = { ...incoming.target, method };
   // While D1 is down, a cached route still lets pages send their events.
-  const match = await findConfirmed({ ...visit, target }, routes.ticket()).catch(async (error) => {
-    return (await routes.find(call, target)) ?? Promise.reject(error);
+  const match = await findConfirmed({ ...incoming, target }, routes.nextGeneration()).catch(async (error) => {
+    return (await routes.find(context, target)) ?? Promise.reject(error);
   });
   if (!match) return refusal(404, 'not_found', `The webhook "${method} ${url.pathname}" is not registered.`).response;
   const { allowedOrigins } = match.endpoint.options;

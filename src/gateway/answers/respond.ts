@@ -1,4 +1,4 @@
-import type { RateStanding } from '../../coordinator/protocol.ts';
+import type { RateLimitStatus } from '../../coordinator/protocol.ts';
 import type { FileStore, Reply } from '../../workflow/items.ts';
 
 // Without `allow-same-origin`, a page that a workflow returns has an origin of its own and cannot act as the console.
@@ -10,7 +10,7 @@ const RESERVED = /^(connection|content-length|keep-alive|transfer-encoding|upgra
 const WITHOUT_BODY = [204, 205, 304];
 
 /** `defaults` count where the reply has no header of that name. */
-export async function responseOf(
+export async function createResponse(
   reply: Omit<Reply, 'body'> & { body?: Reply['body'] | ReadableStream },
   files: FileStore,
   defaults: Reply['headers'] = [],
@@ -33,7 +33,12 @@ export async function responseOf(
 }
 
 /** Both forms of the IETF draft, since clients read one or the other. */
-export function rateHeaders({ limit, remaining, periodSeconds, resetSeconds }: RateStanding): Record<string, string> {
+export function rateHeaders({
+  limit,
+  remaining,
+  periodSeconds,
+  resetSeconds,
+}: RateLimitStatus): Record<string, string> {
   const reset = Math.max(1, Math.ceil(resetSeconds));
   return {
     ratelimit: `"default";r=${remaining};t=${reset}`,

@@ -1,7 +1,7 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
 import { workflowIdOf } from '../../execution/host/facts.ts';
-import { askUntil, awaitReply, responseTimeoutMs } from '../../execution/starting/await-reply.ts';
+import { awaitReply, loadResponseTimeoutMs, longPoll } from '../../execution/starting/await-reply.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { isStreamed } from '../../nodes/webhook/streaming.ts';
 import type { Reply } from '../../workflow/items.ts';
@@ -15,7 +15,7 @@ export async function awaitStream(
   executionId: string,
   versionId: string,
 ): Promise<{ stream: ReadableStream<Uint8Array> } | { reply: Reply | undefined }> {
-  const timeoutMs = await responseTimeoutMs(env, versionId);
+  const timeoutMs = await loadResponseTimeoutMs(env, versionId);
   const next = (): Promise<string | Reply | undefined> => nextPart(env, executionId, timeoutMs);
   const first = await next();
   if (typeof first !== 'string') return { reply: first };
@@ -29,7 +29,7 @@ export async function awaitStream(
 }
 
 async function nextPart(env: Env, executionId: string, timeoutMs: number): Promise<string | Reply | undefined> {
-  const seen = await askUntil(timeoutMs, (waitMs) =>
+  const seen = await longPoll(timeoutMs, (waitMs) =>
     callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitStreamed(executionId, waitMs)),
   );
   return seen === 'answered' ? awaitReply(env, executionId, timeoutMs) : seen?.text;

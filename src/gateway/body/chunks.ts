@@ -1,13 +1,15 @@
 import { LimitError } from '../../formats/format-error.ts';
 import { largeChunksOf } from '../../formats/streams.ts';
-import type { Room } from '../../lib/memory-budget.ts';
+import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { LIMITS } from '../../limits.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 
 export type Chunks = AsyncGenerator<Uint8Array>;
 
 /** A body's bytes as they arrived: in memory, in R2, or both. What is made of them counts against `room`. */
-export type RawBody = ({ bytes: Uint8Array; file?: FileRef } | { bytes?: undefined; file: FileRef }) & { room?: Room };
+export type RawBody = ({ bytes: Uint8Array; file?: FileRef } | { bytes?: undefined; file: FileRef }) & {
+  reservation?: MemoryReservation;
+};
 
 export class TooLarge extends LimitError {
   override name = 'TooLarge';
@@ -53,12 +55,16 @@ export async function* limited(chunks: AsyncIterable<Uint8Array>, limit: SizeLim
 }
 
 /** `used` counts what other parts of the same body have taken. */
-export async function joined(chunks: Chunks, room: Room | undefined, used = 0): Promise<Uint8Array> {
+export async function joined(
+  chunks: Chunks,
+  reservation: MemoryReservation | undefined,
+  used = 0,
+): Promise<Uint8Array> {
   const all: Uint8Array[] = [];
   let length = used;
   for await (const chunk of chunks) {
     length += chunk.length;
-    await room?.growTo(length);
+    await reservation?.growTo(length);
     all.push(chunk);
   }
   return Buffer.concat(all.splice(0));

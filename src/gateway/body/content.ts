@@ -4,7 +4,7 @@ import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson, parseJsonLines } from '../../formats/json.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { decodeUnambiguous } from '../../formats/text.ts';
-import { type Room, weightOf } from '../../lib/memory-budget.ts';
+import { type MemoryReservation, weightOf } from '../../lib/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
 import { type Chunks, chunksOf, joined, limited, PARSED, type RawBody, STREAMED, sizeOf } from './chunks.ts';
@@ -48,13 +48,13 @@ export async function readContent(
 
   const isEmpty = sizeOf(raw) === 0;
   if (kind === 'multipart' && !isEmpty)
-    return readFormData(plain(), parameters.get('boundary'), options, { files, room: raw.room });
+    return readFormData(plain(), parameters.get('boundary'), options, { files, reservation: raw.reservation });
 
   let body: Json | undefined;
   if (isParsed(kind) && !isEmpty) {
-    const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await joined(plain(), raw.room);
+    const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await joined(plain(), raw.reservation);
     const charset = parameters.get('charset') ?? (kind === 'xml' ? declaredEncoding(bytes) : undefined);
-    const text = await decodeWithin(raw.room, () => decodeUnambiguous(bytes, charset));
+    const text = await decodeWithin(raw.reservation, () => decodeUnambiguous(bytes, charset));
     if (text !== '') body = await PARSERS[kind](text, charset);
     forgetLastMatch();
   }
@@ -70,12 +70,12 @@ export async function readContent(
 }
 
 /** Gives the text once there is room for all that it parses to. It is not held while that takes. */
-async function decodeWithin(room: Room | undefined, decode: () => string): Promise<string> {
+async function decodeWithin(reservation: MemoryReservation | undefined, decode: () => string): Promise<string> {
   let text = decode();
   const weight = weightOf(text);
-  if (!room || room.growAtOnce(weight)) return text;
+  if (!reservation || reservation.growAtOnce(weight)) return text;
   text = '';
-  await room.regrowTo(weight);
+  await reservation.regrowTo(weight);
   return decode();
 }
 

@@ -3,7 +3,7 @@ import { LimitError } from '../../formats/format-error.ts';
 import { readParts } from '../../formats/multipart.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { decodeUnambiguous } from '../../formats/text.ts';
-import type { Room } from '../../lib/memory-budget.ts';
+import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { LIMITS } from '../../limits.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { type JsonObject, setOwn } from '../../workflow/json.ts';
@@ -15,7 +15,7 @@ export async function readFormData(
   chunks: Chunks,
   boundary: string | undefined,
   options: BodyOptions,
-  { files, room }: { files: FileStore; room: Room | undefined },
+  { files, reservation }: { files: FileStore; reservation: MemoryReservation | undefined },
 ): Promise<{ body: JsonObject; binary?: Record<string, FileRef> }> {
   const body: JsonObject = {};
   const uploads: Upload[] = [];
@@ -27,7 +27,7 @@ export async function readFormData(
     }
     // As in n8n, a part with a Content-Type is a file even without a file name.
     if (fileName === undefined && !contentType) {
-      const bytes = await joined(limited(content, PARSED, fieldBytes), room, fieldBytes);
+      const bytes = await joined(limited(content, PARSED, fieldBytes), reservation, fieldBytes);
       fieldBytes += bytes.length;
       addField(body, name, decodeUnambiguous(bytes));
     } else {

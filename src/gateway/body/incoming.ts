@@ -1,17 +1,17 @@
 import { FormatError } from '../../formats/format-error.ts';
 import { type ChunkReader, drain, readerOf, streamOf } from '../../formats/streams.ts';
-import type { Room } from '../../lib/memory-budget.ts';
+import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { type Chunks, chunksOf, limited, type RawBody, STREAMED, TooLarge } from './chunks.ts';
 
 const NO_BYTES = new Uint8Array();
 /** An upload holds a part of 5 MiB twice, which is what a parsed body of this size takes. */
-const ROOM_FOR_UPLOAD = 3 * 1024 * 1024;
+const UPLOAD_RESERVATION_BYTES = 3 * 1024 * 1024;
 
 /** A request's body, read no further than needed. It can be asked again when the route turns out to have changed. */
 export class IncomingBody {
-  readonly room: Room;
+  readonly reservation: MemoryReservation;
   readonly #request: Request;
   readonly #files: FileStore;
   readonly #declared: number | undefined;
@@ -22,10 +22,10 @@ export class IncomingBody {
   #file: FileRef | undefined;
   #isSpent = false;
 
-  constructor(request: Request, files: FileStore, room: Room) {
+  constructor(request: Request, files: FileStore, reservation: MemoryReservation) {
     this.#request = request;
     this.#files = files;
-    this.room = room;
+    this.reservation = reservation;
     const declared = request.headers.get('content-length');
     this.#declared = declared ? Number(declared) : undefined;
   }
@@ -33,12 +33,12 @@ export class IncomingBody {
   /** The whole body, unless it is longer than `limit`. It stays unread until the isolate has room for it. */
   async hold(limit: number): Promise<(RawBody & { bytes: Uint8Array }) | undefined> {
     if (this.#isSpent || (this.#declared ?? 0) > limit) return undefined;
-    await this.room.growTo(this.#declared ?? 0);
+    await this.reservation.growTo(this.#declared ?? 0);
     if (!this.#whole) {
       const bytes =
         this.#declared === undefined ? await this.#readUpTo(limit) : await this.#request.bytes().catch(cutOff);
       if (!bytes) return undefined;
-      this.#whole = { bytes, room: this.room };
+      this.#whole = { bytes, reservation: this.reservation };
     }
     // The bytes are let go once R2 has them.
     const bytes = this.#whole.bytes ?? (await this.#files.read(this.#whole.file));
@@ -56,7 +56,7 @@ export class IncomingBody {
       return this.#file;
     }
     if (this.#isSpent) throw new StoreUnavailable('The webhook changed while the body was arriving.');
-    await this.room.growTo(Math.min(ROOM_FOR_UPLOAD, this.#declared ?? ROOM_FOR_UPLOAD));
+    await this.reservation.growTo(Math.min(UPLOAD_RESERVATION_BYTES, this.#declared ?? UPLOAD_RESERVATION_BYTES));
     this.#isSpent = true;
     this.#file = await this.#files.write(streamOf(check(limited(this.#all(), STREAMED))), about);
     return this.#file;
@@ -78,7 +78,7 @@ export class IncomingBody {
       if (!chunk) return Buffer.concat(this.#head.splice(0));
       this.#head.push(chunk);
       this.#length += chunk.length;
-      await this.room.growTo(this.#length);
+      await this.reservation.growTo(this.#length);
     }
     return undefined;
   }

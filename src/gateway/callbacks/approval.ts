@@ -9,23 +9,23 @@ import { refuseAnswers } from '../forms/submission.ts';
 import { controlsOf, type Filling } from '../pages/controls.ts';
 import { notice, pageResponse, wantsPage, workingPage } from '../pages/page.ts';
 import { Spool } from '../spool.ts';
+import type { CallbackContext } from './context.ts';
+import { type CallbackExecution, submitCallback } from './execution.ts';
 import { notOpenYet, readPosted, stateOfLink } from './links.ts';
-import { deliver, type Found } from './standing.ts';
-import type { Callback } from './visit.ts';
 
 /** Only a POST decides: mail scanners open links. */
-export async function serveApproval(callback: Callback): Promise<Response | Declined> {
-  const { call, request, found, place } = callback;
+export async function serveApproval(callback: CallbackContext): Promise<Response | Declined> {
+  const { context, request, execution, place } = callback;
   if (request.method === 'POST') {
     const content = await readPosted(callback);
     if ('outcome' in content) return content;
-    return decide(call.env, found, place, {
+    return decide(context.env, execution, place, {
       sent: content.body,
       via: 'link',
       asPage: wantsPage(request.headers.get('accept')),
     });
   }
-  const state = stateOfLink(found, 'approval', place);
+  const state = stateOfLink(execution, 'approval', place);
   if (state === 'closed') return closed();
   return state === 'coming' ? workingPage() : approvalPage(state as unknown as ApprovalRequest);
 }
@@ -33,12 +33,12 @@ export async function serveApproval(callback: Callback): Promise<Response | Decl
 /** `sent` has `decision`, and the answers as a page's inputs or, by name, in `answers`. */
 export async function decide(
   env: Env,
-  found: Found,
+  execution: CallbackExecution,
   place: string,
   { sent, via, asPage = false }: { sent: Json | undefined; via: Decision['via']; asPage?: boolean },
 ): Promise<Response | Declined> {
-  const state = stateOfLink(found, 'approval', place);
-  if (state === 'closed' || found.status !== null) return closed();
+  const state = stateOfLink(execution, 'approval', place);
+  if (state === 'closed' || execution.status !== null) return closed();
   if (state === 'coming') return notOpenYet('approval');
   const approval = state as unknown as ApprovalRequest;
   const { decision, answers: named, ...inputs } = isObject(sent) ? sent : ({} as JsonObject);
@@ -59,8 +59,9 @@ export async function decide(
   const json: Decision = { decision, decidedAt: new Date().toISOString(), via, answers };
   const slot = linkSlotOf('approval', place);
   const ending = { items: [{ json }], spool: new Spool(env.BUCKET) };
-  if ((await deliver(env, found, { slot, fingerprint: slot, keepAfter: [] }, ending)) === 'conflict') return closed();
-  if (!asPage) return Response.json({ ...json, executionId: found.executionId });
+  if ((await submitCallback(env, execution, { slot, fingerprint: slot, keepAfter: [] }, ending)) === 'conflict')
+    return closed();
+  if (!asPage) return Response.json({ ...json, executionId: execution.executionId });
   return notice(
     decision === 'approved' ? 'Approved' : 'Rejected',
     'Your decision is recorded. You can close this page.',

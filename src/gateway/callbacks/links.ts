@@ -5,15 +5,19 @@ import { OPEN } from '../auth/guard.ts';
 import { type Content, readContent } from '../body/content.ts';
 import { FORM_BODY } from '../forms/answers.ts';
 import { verify } from '../verify.ts';
-import type { Found } from './standing.ts';
-import type { Callback } from './visit.ts';
+import type { CallbackContext } from './context.ts';
+import type { CallbackExecution } from './execution.ts';
 
 /** The details of the task or approval at `place` while it is open. */
-export function stateOfLink(found: Found, kind: LinkKind, place: string): JsonObject | 'coming' | 'closed' {
-  if (found.status !== null) return 'closed';
+export function stateOfLink(
+  execution: CallbackExecution,
+  kind: LinkKind,
+  place: string,
+): JsonObject | 'coming' | 'closed' {
+  if (execution.status !== null) return 'closed';
   const slot = linkSlotOf(kind, place);
-  if (found.wait?.callback?.slot === slot) return found.wait.callback.details;
-  return found.closed.some((closed) => closed.slot === slot) ? 'closed' : 'coming';
+  if (execution.wait?.callback?.slot === slot) return execution.wait.callback.details;
+  return execution.closed.some((closed) => closed.slot === slot) ? 'closed' : 'coming';
 }
 
 export function notOpenYet(kind: LinkKind): Declined {
@@ -21,8 +25,8 @@ export function notOpenYet(kind: LinkKind): Declined {
 }
 
 /** Reads the body as a form, or else as JSON, whatever type a client has put on that. */
-export async function readPosted({ request, incoming, spool }: Callback): Promise<Content | Declined> {
-  const sent = await verify(request, incoming, { guard: OPEN, options: FORM_BODY });
+export async function readPosted({ request, incomingBody, spool }: CallbackContext): Promise<Content | Declined> {
+  const sent = await verify(request, incomingBody, { guard: OPEN, options: FORM_BODY });
   if (sent.outcome !== 'accepted') return sent;
   const headers = Object.fromEntries(request.headers);
   const type = headers['content-type'] ?? '';

@@ -4,18 +4,18 @@ import { allowOrigin } from '../answers/cors.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import { withHeaders } from '../answers/respond.ts';
 import { IncomingBody } from '../body/incoming.ts';
-import type { Call } from '../call.ts';
 import { notice, wantsPage } from '../pages/page.ts';
+import type { RequestContext } from '../request-context.ts';
 import type { Target } from '../routing/route-table.ts';
 import { Spool } from '../spool.ts';
 import { serveApproval } from './approval.ts';
+import type { CallbackContext } from './context.ts';
+import { loadWaitStatus } from './execution.ts';
 import { serveForm } from './form.ts';
-import { standingOf } from './standing.ts';
 import { serveTask } from './task.ts';
-import type { Callback } from './visit.ts';
 import { serveWebhook } from './webhook.ts';
 
-const SERVERS: Record<string, (callback: Callback) => Promise<Response | Declined>> = {
+const SERVERS: Record<string, (callback: CallbackContext) => Promise<Response | Declined>> = {
   'webhook-waiting': serveWebhook,
   'form-waiting': serveForm,
   task: serveTask,
@@ -26,35 +26,41 @@ const SERVERS: Record<string, (callback: Callback) => Promise<Response | Decline
 const ANY_ORIGIN = { allowedOrigins: '*', methods: () => ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] };
 
 /** Serves the URLs by which an execution is called back. */
-export async function serveCallback(call: Call, request: Request, url: URL, target: Target): Promise<Response> {
+export async function serveCallback(
+  context: RequestContext,
+  request: Request,
+  url: URL,
+  target: Target,
+): Promise<Response> {
   if (request.method === 'OPTIONS') return allowOrigin(new Response(null, { status: 204 }), request, ANY_ORIGIN);
-  const spool = new Spool(call.env.BUCKET);
-  const incoming = new IncomingBody(request, spool.files, call.room);
+  const spool = new Spool(context.env.BUCKET);
+  const incomingBody = new IncomingBody(request, spool.files, context.reservation);
   try {
-    const entry = await enter(call, target);
+    const entry = await enter(context, target);
     const result =
-      (entry && (await SERVERS[target.surface]?.({ call, request, url, ...entry, incoming, spool }))) ?? unknown();
+      (entry && (await SERVERS[target.surface]?.({ context, request, url, ...entry, incomingBody, spool }))) ??
+      unknown();
     const response = result instanceof Response ? result : await worded(result, request);
-    if (entry) withHeaders(response, { 'weir-execution-id': entry.found.executionId, 'cache-control': 'no-store' });
+    if (entry) withHeaders(response, { 'weir-execution-id': entry.execution.executionId, 'cache-control': 'no-store' });
     return allowOrigin(response, request, ANY_ORIGIN);
   } finally {
-    await incoming.drain();
-    call.ctx.waitUntil(spool.discardUnlessHandedOver());
+    await incomingBody.drain();
+    context.ctx.waitUntil(spool.discardUnlessHandedOver());
   }
 }
 
 async function enter(
-  { env }: Call,
+  { env }: RequestContext,
   { surface, segments: [key = '', ...suffix] }: Target,
-): Promise<Pick<Callback, 'found' | 'place'> | undefined> {
+): Promise<Pick<CallbackContext, 'execution' | 'place'> | undefined> {
   const [executionId = '', ...parts] = key.split('.');
   const given = parts.pop() ?? '';
   const place = parts.join('.');
-  const found = await standingOf(env, executionId);
-  if (!found) return undefined;
+  const execution = await loadWaitStatus(env, executionId);
+  if (!execution) return undefined;
   const isLink = surface === 'task' || surface === 'approval';
-  const expected = isLink ? linkTokenOf(found.secret, linkSlotOf(surface, place)) : resumeTokenOf(found.secret);
-  return sameSecret(given, expected) ? { found, place: isLink ? place : suffix.join('/') } : undefined;
+  const expected = isLink ? linkTokenOf(execution.secret, linkSlotOf(surface, place)) : resumeTokenOf(execution.secret);
+  return sameSecret(given, expected) ? { execution, place: isLink ? place : suffix.join('/') } : undefined;
 }
 
 /** The same for a wrong token and for an execution that never was. */

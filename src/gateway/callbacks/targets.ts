@@ -1,5 +1,5 @@
 // Finds the wait that a call to a resume URL is meant for: the one that is open, or one that is still to come.
-import type { CallbackCall } from '../../coordinator/protocol.ts';
+import type { CallbackRequest } from '../../coordinator/protocol.ts';
 import type { CompiledNode, CompiledWorkflow } from '../../engine/compile.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
@@ -17,19 +17,19 @@ import { ancestorsOf, descendantsOf } from '../../workflow/graph.ts';
 import type { Json } from '../../workflow/json.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
-import { type Envelope, envelopeOf } from '../arrival.ts';
 import type { BodyOptions } from '../body/kind.ts';
-import { guardOf } from '../routing/endpoint.ts';
+import { loadGuard } from '../routing/endpoint.ts';
+import { type Envelope, envelopeOf } from '../verified-request.ts';
 import { type Verified, verify } from '../verify.ts';
-import { notWaiting, type Open } from './standing.ts';
-import type { Callback } from './visit.ts';
+import type { CallbackContext } from './context.ts';
+import { notWaiting, type UnfinishedExecution } from './execution.ts';
 
 interface Calls {
   webhook: WebhookCall;
   form: FormCall;
 }
 
-export interface Target<Details> extends Pick<CallbackCall, 'slot' | 'keepAfter'> {
+export interface Target<Details> extends Pick<CallbackRequest, 'slot' | 'keepAfter'> {
   node: CompiledNode;
   details: Details;
   isEarly: boolean;
@@ -37,11 +37,11 @@ export interface Target<Details> extends Pick<CallbackCall, 'slot' | 'keepAfter'
 
 /** The nearest wait that takes the call and lets its sender in, with the request's body and without its secrets. */
 export async function admitCaller<Kind extends keyof Calls>(
-  { call, request, url, place, incoming }: Callback,
-  open: Open,
+  { context, request, url, place, incomingBody }: CallbackContext,
+  open: UnfinishedExecution,
   { kind, bodyOptions }: { kind: Kind; bodyOptions: (details: Calls[Kind]) => BodyOptions },
 ): Promise<{ target: Target<Calls[Kind]>; sent: Envelope & Verified } | Declined> {
-  const { compiled } = await loadWorkflow(call.env, open.versionId);
+  const { compiled } = await loadWorkflow(context.env, open.versionId);
   const targets = targetsOf(compiled, open, {
     kind,
     suffix: place,
@@ -50,8 +50,8 @@ export async function admitCaller<Kind extends keyof Calls>(
   if ('outcome' in targets) return targets;
   let declined: Declined | undefined;
   for (const target of targets as Target<Calls[Kind]>[]) {
-    const { guard } = await guardOf(call.env, target.node.node, callersOf(target.node.saved.parameters));
-    const sender = await verify(request, incoming, { guard, options: bodyOptions(target.details) });
+    const { guard } = await loadGuard(context.env, target.node.node, callersOf(target.node.saved.parameters));
+    const sender = await verify(request, incomingBody, { guard, options: bodyOptions(target.details) });
     if (sender.outcome === 'accepted')
       return { target, sent: { ...envelopeOf(request, url, guard.secrets), ...sender } };
     declined ??= sender;
@@ -61,7 +61,11 @@ export async function admitCaller<Kind extends keyof Calls>(
 
 type Wanted = { kind: keyof Calls; suffix: string; method: string | undefined };
 
-function targetsOf(workflow: CompiledWorkflow, open: Open, wanted: Wanted): Target<Calls[keyof Calls]>[] | Declined {
+function targetsOf(
+  workflow: CompiledWorkflow,
+  open: UnfinishedExecution,
+  wanted: Wanted,
+): Target<Calls[keyof Calls]>[] | Declined {
   const { node: waitingNode, callback } = open.wait ?? {};
   const node = workflow.nodes.get(waitingNode ?? '');
   if (
@@ -90,7 +94,7 @@ function targetsOf(workflow: CompiledWorkflow, open: Open, wanted: Wanted): Targ
 /** A wait's expressions have no values before it is reached, so an early call meets the defaults in their place. */
 function earlyTarget(
   workflow: CompiledWorkflow,
-  open: Open,
+  open: UnfinishedExecution,
   candidate: CompiledNode,
   { kind, suffix, method }: Wanted,
 ): Target<Calls[keyof Calls]> | undefined {

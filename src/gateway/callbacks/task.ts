@@ -11,21 +11,21 @@ import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { checkJsonSchema } from '../../workflow/json-schema.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import { Spool } from '../spool.ts';
+import type { CallbackContext } from './context.ts';
+import { type CallbackExecution, notWaiting, submitCallback, type UnfinishedExecution } from './execution.ts';
 import { notOpenYet, readPosted, stateOfLink } from './links.ts';
-import { deliver, type Found, notWaiting, type Open } from './standing.ts';
-import type { Callback } from './visit.ts';
 
 const ERROR_CHARACTERS = 2000;
 const PROBLEMS_IN_MESSAGE = 20;
 
 /** A task's URL: GET describes the task, and POST or PUT submits its result. */
-export async function serveTask(callback: Callback): Promise<Response | Declined> {
-  const { call, request, found, place } = callback;
+export async function serveTask(callback: CallbackContext): Promise<Response | Declined> {
+  const { context, request, execution, place } = callback;
   if (request.method === 'POST' || request.method === 'PUT') {
     const content = await readPosted(callback);
-    return 'outcome' in content ? content : submitResult(call.env, found, place, content.body);
+    return 'outcome' in content ? content : submitResult(context.env, execution, place, content.body);
   }
-  const task = stateOfLink(found, 'task', place);
+  const task = stateOfLink(execution, 'task', place);
   if (task === 'closed') return notWaiting();
   return task === 'coming' ? notOpenYet('task') : Response.json(task);
 }
@@ -33,29 +33,33 @@ export async function serveTask(callback: Callback): Promise<Response | Declined
 /** `sent` is `{ result }` or `{ error }`. */
 export async function submitResult(
   env: Env,
-  found: Found,
+  execution: CallbackExecution,
   place: string,
   sent: Json | undefined,
 ): Promise<Response | Declined> {
-  const task = stateOfLink(found, 'task', place);
-  if (task === 'closed' || found.status !== null) return notWaiting();
+  const task = stateOfLink(execution, 'task', place);
+  if (task === 'closed' || execution.status !== null) return notWaiting();
   const { result, error: reported } = isObject(sent) ? sent : ({} as JsonObject);
   const error = reported === undefined || reported === null || reported === false ? undefined : errorOf(reported);
   if (!error) {
     if (result === undefined)
       return refusal(400, 'invalid_input', 'Send JSON such as { "result": … } or { "error": "what went wrong" }.');
-    const known = task === 'coming' ? await taskAsSaved(env, found, place) : task;
-    const fault = known ? await faultOf(result, known.resultSchema) : notOpenYet('task');
+    const known = task === 'coming' ? await taskAsSaved(env, execution, place) : task;
+    const fault = known ? await checkResult(result, known.resultSchema) : notOpenYet('task');
     if (fault) return fault;
   }
   const slot = linkSlotOf('task', place);
   const ending = { items: error ? [] : [{ json: { result: result ?? null } }], error, spool: new Spool(env.BUCKET) };
-  if ((await deliver(env, found, { slot, fingerprint: slot }, ending)) === 'conflict') return notWaiting();
-  return Response.json({ message: 'The result is stored.', executionId: found.executionId });
+  if ((await submitCallback(env, execution, { slot, fingerprint: slot }, ending)) === 'conflict') return notWaiting();
+  return Response.json({ message: 'The result is stored.', executionId: execution.executionId });
 }
 
 /** A result that comes early can be checked only against a schema that is written out. */
-async function taskAsSaved(env: Env, { versionId }: Open, place: string): Promise<{ resultSchema?: Json } | undefined> {
+async function taskAsSaved(
+  env: Env,
+  { versionId }: UnfinishedExecution,
+  place: string,
+): Promise<{ resultSchema?: Json } | undefined> {
   const { nodes, nodeNames } = (await loadWorkflow(env, versionId)).compiled;
   const node = nodes.get(nodeAt(place, nodeNames) ?? '');
   const written = node?.saved.parameters.resultSchema ?? '';
@@ -63,7 +67,7 @@ async function taskAsSaved(env: Env, { versionId }: Open, place: string): Promis
   return { resultSchema: resultSchemaField.safeParse(withoutExpressions(written)).data };
 }
 
-async function faultOf(result: Json, schema: Json | undefined): Promise<Declined | undefined> {
+async function checkResult(result: Json, schema: Json | undefined): Promise<Declined | undefined> {
   try {
     const problems = isObject(schema) ? await checkJsonSchema(result, schema) : [];
     if (problems.length === 0) return undefined;

@@ -1,4 +1,4 @@
-import { eventFacts } from '../../execution/host/facts.ts';
+import { loadEventFacts } from '../../execution/host/facts.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { isExpression } from '../../expressions/template.ts';
 import { parseQuery } from '../../formats/query.ts';
@@ -8,21 +8,21 @@ import { headersOf } from '../../nodes/webhook/reply.ts';
 import type { Item } from '../../workflow/items.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { badBody, type Declined } from '../answers/declined.ts';
-import { responseOf } from '../answers/respond.ts';
-import { answerAccepted } from '../answers/verdicts.ts';
+import { createResponse } from '../answers/respond.ts';
+import { answerAccepted } from '../answers/results.ts';
 import { readContent } from '../body/content.ts';
-import { compileFormula } from '../routing/formula.ts';
+import { compileSetting } from '../routing/compiled-setting.ts';
 import { refuseBots } from '../verify.ts';
+import type { CallbackContext } from './context.ts';
+import { awaitAnswer, notWaiting, submitCallback, type UnfinishedExecution } from './execution.ts';
 import { fingerprintOf } from './fingerprint.ts';
-import { awaitAnswer, deliver, notWaiting, type Open } from './standing.ts';
 import { admitCaller, type Target } from './targets.ts';
-import type { Callback } from './visit.ts';
 
 /** Ends a Wait on a webhook, or keeps the call for one that is still to come. */
-export async function serveWebhook(callback: Callback): Promise<Response | Declined> {
-  const { call, request, url, found, spool } = callback;
-  if (found.status !== null) return notWaiting();
-  const admitted = await admitCaller(callback, found, {
+export async function serveWebhook(callback: CallbackContext): Promise<Response | Declined> {
+  const { context, request, url, execution, spool } = callback;
+  if (execution.status !== null) return notWaiting();
+  const admitted = await admitCaller(callback, execution, {
     kind: 'webhook',
     bodyOptions: ({ settings }) => settings.options,
   });
@@ -41,12 +41,13 @@ export async function serveWebhook(callback: Callback): Promise<Response | Decli
     params: {},
     query: parseQuery(sent.query),
     ...(content.body !== undefined && { body: content.body }),
-    webhookUrl: call.origin + url.pathname,
-    executionMode: found.mode === 'manual' ? 'test' : 'production',
+    webhookUrl: context.origin + url.pathname,
+    executionMode: execution.mode === 'manual' ? 'test' : 'production',
     ...sent.fields,
   };
   const item: Item = content.binary ? { json, binary: content.binary } : { json };
-  if (!(await passesFilter(callback, found, target, item))) return responseOf(filteredReply(settings), spool.files);
+  if (!(await passesFilter(callback, execution, target, item)))
+    return createResponse(filteredReply(settings), spool.files);
 
   // An early caller is not made to wait: the node that runs now may well be waiting for it.
   const awaited = !isEarly && settings.responseMode !== 'onReceived';
@@ -55,20 +56,21 @@ export async function serveWebhook(callback: Callback): Promise<Response | Decli
     : { immediate: immediateReply(settings) };
   const fingerprint = fingerprintOf(url, [request.method, content.body], item);
   const named = { slot, keepAfter, fingerprint, awaited, node: isEarly ? undefined : node.node.name };
-  if ((await deliver(call.env, found, named, { items: [item], spool })) === 'conflict') return notWaiting();
-  const { executionId } = found;
-  const reply = awaited ? await awaitAnswer(call, found) : undefined;
+  if ((await submitCallback(context.env, execution, named, { items: [item], spool })) === 'conflict')
+    return notWaiting();
+  const { executionId } = execution;
+  const reply = awaited ? await awaitAnswer(context, execution) : undefined;
   return answerAccepted({ outcome: 'accepted', executionId, reply }, plan, spool.files);
 }
 
 async function passesFilter(
-  { call: { env } }: Callback,
-  open: Open,
+  { context: { env } }: CallbackContext,
+  open: UnfinishedExecution,
   { node }: Target<WebhookCall>,
   item: Item,
 ): Promise<boolean> {
   const filter = getPath(node.saved.parameters, 'options.onlyRunIf');
   if (!isExpression(filter)) return true;
-  const facts = await eventFacts(env, await loadWorkflow(env, open.versionId), open.config, open.mode);
-  return compileFormula(filter, { execution: { ...facts, id: open.executionId }, node: node.node.name }, Boolean)(item);
+  const facts = await loadEventFacts(env, await loadWorkflow(env, open.versionId), open.config, open.mode);
+  return compileSetting(filter, { execution: { ...facts, id: open.executionId }, node: node.node.name }, Boolean)(item);
 }

@@ -1,5 +1,5 @@
 import type { Env } from '../../env.ts';
-import { eventFacts } from '../../execution/host/facts.ts';
+import { loadEventFacts } from '../../execution/host/facts.ts';
 import { memoryOf } from '../../execution/host/memory.ts';
 import { readTrigger } from '../../execution/trigger-parameters.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
@@ -9,14 +9,19 @@ import { serialized, sessionScope } from '../../nodes/ai/memory/serialized.ts';
 import type { ChatMessage } from '../../nodes/ai/supplies.ts';
 import type { Item } from '../../workflow/items.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
-import type { Result } from '../admit.ts';
+import type { AdmitResult } from '../admit.ts';
 import { refusal } from '../answers/declined.ts';
+import { compileSetting } from '../routing/compiled-setting.ts';
 import type { Endpoint } from '../routing/endpoint.ts';
-import { compileFormula } from '../routing/formula.ts';
 import { chatPage } from './page.ts';
 
 /** The item for a chat's message, or the answer to a request that starts nothing: the page, or earlier messages. */
-export async function readChat(env: Env, endpoint: Endpoint, method: string, received: Item): Promise<Item | Result> {
+export async function readChat(
+  env: Env,
+  endpoint: Endpoint,
+  method: string,
+  received: Item,
+): Promise<Item | AdmitResult> {
   const { parameters } = await readTrigger<ChatParameters>(env, endpoint);
   if (!parameters.public && endpoint.mode !== 'manual') {
     return refusal(404, 'not_found', 'This chat is not public. Turn "public" on in its Chat Trigger.');
@@ -52,10 +57,10 @@ async function earlierMessages(
   const { graph, nodes } = workflow.compiled;
   const memory = graph.get(node)?.attached.find(({ kind }) => kind === 'ai_memory');
   const { sessionIdType, sessionKey = '' } = nodes.get(memory?.from ?? '')?.saved.parameters ?? {};
-  const execution = await eventFacts(env, workflow, config, mode);
+  const execution = await loadEventFacts(env, workflow, config, mode);
   const key =
     sessionIdType === 'customKey'
-      ? await compileFormula(sessionKey, { execution, node }, String)(item)
+      ? await compileSetting(sessionKey, { execution, node }, String)(item)
       : item.json.sessionId;
   if (!memory || !key) return [];
   const messages = (await memoryOf(env, config.workflowId).list(sessionScope(String(key)))) as ChatMessage[];

@@ -3,7 +3,7 @@ import type { Completion } from '../../nodes/forms/completion.ts';
 import type { Form } from '../../nodes/forms/fields.ts';
 import { replyWith } from '../../nodes/webhook/reply.ts';
 import type { FileStore } from '../../workflow/items.ts';
-import { responseOf } from '../answers/respond.ts';
+import { createResponse } from '../answers/respond.ts';
 import { controlsOf, type Filling, valuesIn } from '../pages/controls.ts';
 import { cleaned, notice, pageResponse } from '../pages/page.ts';
 import type { Entered } from './answers.ts';
@@ -48,7 +48,7 @@ export function failedPage(): Response {
 export async function completionPage(completion: Completion, path: string, files: FileStore): Promise<Response> {
   if ('redirectUrl' in completion) return submittedPage(completion);
   if ('document' in completion)
-    return responseOf(replyWith(completion.document, { status: 200, headers: { entries: [] } }), files, [
+    return createResponse(replyWith(completion.document, { status: 200, headers: { entries: [] } }), files, [
       ['referrer-policy', 'no-referrer'],
     ]);
   const { title, message, file, ...look } = completion;

@@ -6,8 +6,8 @@ import { awaitReply } from '../../execution/starting/await-reply.ts';
 import { type Completion, completionOf } from '../../nodes/forms/completion.ts';
 import { resumePathOf } from '../../workflow/call-urls.ts';
 import type { FileStore } from '../../workflow/items.ts';
-import type { Call } from '../call.ts';
 import { wantsPage } from '../pages/page.ts';
+import type { RequestContext } from '../request-context.ts';
 import { completionPage } from './pages.ts';
 
 /** After this a page says that the workflow is still at work, and loads itself again. */
@@ -25,7 +25,7 @@ export async function readCompletion(env: Env, executionId: string): Promise<Com
 
 /** The answer to a page that others may follow. It is stored already, so this never throws. */
 export async function leadOn(
-  { env, origin }: Call,
+  { env, origin }: RequestContext,
   { executionId, secret, accept }: { executionId: string; secret: string; accept: string | undefined },
   files: FileStore,
 ): Promise<Response> {

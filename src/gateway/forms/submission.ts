@@ -8,15 +8,15 @@ import { descendantsOf } from '../../workflow/graph.ts';
 import type { FileStore, Item, Reply } from '../../workflow/items.ts';
 import { isObject } from '../../workflow/json.ts';
 import { badBody, type Declined, refusal } from '../answers/declined.ts';
-import { responseOf } from '../answers/respond.ts';
-import { answerAccepted } from '../answers/verdicts.ts';
-import type { Arrival } from '../arrival.ts';
+import { createResponse } from '../answers/respond.ts';
+import { answerAccepted } from '../answers/results.ts';
 import { readContent } from '../body/content.ts';
 import { wantsPage } from '../pages/page.ts';
+import type { VerifiedRequest } from '../verified-request.ts';
 import { type FieldProblem, FORM_BODY, readAnswers } from './answers.ts';
 import { failedPage, formPage, PAGE_INPUT, submittedPage } from './pages.ts';
 
-type Sent = Pick<Arrival, 'headers' | 'body'>;
+type Sent = Pick<VerifiedRequest, 'headers' | 'body'>;
 
 /** The item of a submitted page, or what is wrong with it: for a browser, as the page with its values and faults. */
 export async function readSubmission(
@@ -74,7 +74,7 @@ export async function answerOnlyPage(
   const header = (wanted: string): string | undefined => reply.headers.find(([name]) => name === wanted)?.[1];
   if (header('location')) return submittedPage({ redirectUrl: header('location') });
   if (typeof reply.body === 'object' || (reply.body && !header('content-type')?.includes('json')))
-    return responseOf(reply, files);
+    return createResponse(reply, files);
   return reply.status >= 400 ? failedPage() : submittedPage({ ...form, ...wordsIn(reply.body) });
 }
 

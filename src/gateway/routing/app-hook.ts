@@ -12,7 +12,7 @@ import type { Endpoint, EndpointSource } from './endpoint.ts';
 type Reception = Pick<Endpoint, 'guard' | 'isAuthenticated' | 'lacksCredential' | 'select'>;
 
 /** What sets an app's trigger apart from a Webhook node with default settings. */
-export async function appHookOf(env: Env, source: EndpointSource): Promise<Reception> {
+export async function loadAppHook(env: Env, source: EndpointSource): Promise<Reception> {
   try {
     const { compiled, parameters } = await readTrigger<unknown>(env, source);
     const { definition, node, saved } = compiled;

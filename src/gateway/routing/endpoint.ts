@@ -1,7 +1,7 @@
 import { guardedFetch } from '../../egress/fetch.ts';
 import { policyOf } from '../../egress/guard.ts';
 import type { Env } from '../../env.ts';
-import { eventFacts } from '../../execution/host/facts.ts';
+import { loadEventFacts } from '../../execution/host/facts.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { logProblem } from '../../lib/log.ts';
 import { chatAsWebhook } from '../../nodes/ai/chat/address.ts';
@@ -28,8 +28,8 @@ import type { JsonObject } from '../../workflow/json.ts';
 import type { Guard } from '../auth/decision.ts';
 import { createGuard } from '../auth/guard.ts';
 import type { BodyOptions } from '../body/kind.ts';
-import { type Entrance, entranceOf } from './entrances.ts';
-import { compileFormula, type Formula } from './formula.ts';
+import { type CompiledSetting, compileSetting } from './compiled-setting.ts';
+import { type TriggerAddress, triggerAddressOf } from './trigger-address.ts';
 
 export interface EndpointSource {
   config: WorkflowConfig;
@@ -40,7 +40,7 @@ export interface EndpointSource {
 }
 
 /** One trigger at one revision, with all that a request needs of it. It holds no I/O, so requests share it. */
-export interface Endpoint extends EndpointSource, Entrance {
+export interface Endpoint extends EndpointSource, TriggerAddress {
   guard: Guard;
   /** Whether a request that passes the guard is from a known sender. */
   isAuthenticated: boolean;
@@ -50,9 +50,9 @@ export interface Endpoint extends EndpointSource, Entrance {
   responseMode: IntakeParameters['responseMode'];
   /** Why the workflow cannot answer in the way that the node says. */
   fault: string | undefined;
-  filter: Formula | undefined;
-  deduplicationKey: Formula | undefined;
-  answer: Formula<AnswerParameters>;
+  filter: CompiledSetting | undefined;
+  deduplicationKey: CompiledSetting | undefined;
+  answer: CompiledSetting<AnswerParameters>;
   /** In an app's trigger: its items, from the item that a Webhook node would give. */
   select?(received: JsonObject): JsonObject[];
 }
@@ -60,46 +60,48 @@ export interface Endpoint extends EndpointSource, Entrance {
 export async function createEndpoint(env: Env, source: EndpointSource): Promise<Endpoint> {
   const workflow = await loadWorkflow(env, source.versionId);
   const node = workflow.definition.nodes.find(({ name }) => name === source.node);
-  const entrance = node && entranceOf(node);
+  const entrance = node && triggerAddressOf(node);
   if (!entrance) throw new Error(`The workflow has no node "${source.node}" that can be called.`);
   const version = node.typeVersion ?? 1;
   const isApp = entrance.kind === 'app';
   const written = (!isApp && node.parameters) || {};
   const parameters =
     entrance.kind === 'chat' ? chatAsWebhook(written) : upgradeWebhook({ parameters: written, version });
-  const context = { execution: await eventFacts(env, workflow, source.config, source.mode), node: node.name };
+  const context = { execution: await loadEventFacts(env, workflow, source.config, source.mode), node: node.name };
 
-  const intake = compileFormula(
+  const intake = compileSetting(
     pick(parameters, intakeParameters),
     context,
     (value) => intakeParameters.parse(value),
     DEFERRED,
   );
   const { responseMode, options } = await intake({ json: {} });
-  const expression = (text: unknown): Formula | undefined =>
-    typeof text === 'string' && text.startsWith('=') ? compileFormula(text, context, (value) => value) : undefined;
+  const expression = (text: unknown): CompiledSetting | undefined =>
+    typeof text === 'string' && text.startsWith('=') ? compileSetting(text, context, (value) => value) : undefined;
 
   return {
     ...source,
     ...entrance,
-    ...(isApp ? await (await import('./app-hook.ts')).appHookOf(env, source) : await guardOf(env, node, parameters)),
+    ...(isApp
+      ? await (await import('./app-hook.ts')).loadAppHook(env, source)
+      : await loadGuard(env, node, parameters)),
     options: { ...options, dropsUnparsed: version === 1 && entrance.kind !== 'chat' },
     responseMode,
     fault: isApp ? undefined : responseFault(workflow.definition, node, responseMode),
     filter: expression(options.onlyRunIf),
     deduplicationKey: options.deduplicate ? expression(options.deduplicate.key) : undefined,
-    answer: compileFormula(pick(parameters, answerParameters), context, parseAnswer),
+    answer: compileSetting(pick(parameters, answerParameters), context, parseAnswer),
   };
 }
 
 /** Who may call a node. `parameters` are in the Webhook node's terms. */
-export async function guardOf(
+export async function loadGuard(
   env: Env,
   node: WorkflowNode,
   parameters: JsonObject,
 ): Promise<Pick<Endpoint, 'guard' | 'isAuthenticated' | 'lacksCredential'>> {
   const [credentialType] = credentialsOf(parameters);
-  const credential = credentialType ? await credentialOf(env, node, credentialType) : undefined;
+  const credential = credentialType ? await loadCredential(env, node, credentialType) : undefined;
   const policy = policyOf(env);
   const fetch = (url: string, { headers, signal }: RequestInit): Promise<Response> =>
     guardedFetch({ url, method: 'GET', headers: new Headers(headers), signal: signal ?? undefined }, policy);
@@ -111,7 +113,7 @@ export async function guardOf(
   };
 }
 
-async function credentialOf(env: Env, node: WorkflowNode, type: string): Promise<Credential | undefined> {
+async function loadCredential(env: Env, node: WorkflowNode, type: string): Promise<Credential | undefined> {
   return readCredential(env, type, credentialReferenceOf(node, type) ?? {}).catch((error) => {
     if (error instanceof CannotDecrypt) logProblem('credential.unreadable', error);
     else if (!(error instanceof NodeError)) throw error;

@@ -1,9 +1,9 @@
-import type { Event } from '../../execution/starting/start.ts';
-import { submit, type Verdict } from '../../execution/starting/submit.ts';
+import type { StartEvent } from '../../execution/starting/start.ts';
+import { type SubmitResult, submit } from '../../execution/starting/submit.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { claimListener, readListening, settleListener } from '../../store/test-listeners.ts';
 import { loadVersion } from '../../store/versions.ts';
-import type { Call } from '../call.ts';
+import type { RequestContext } from '../request-context.ts';
 import { createEndpoint, type Endpoint } from './endpoint.ts';
 import { parametersOf, RouteTable, type Target } from './route-table.ts';
 import type { Match, Routes } from './routes.ts';
@@ -18,12 +18,12 @@ export class ListeningRoutes implements Routes {
   readonly #check = new SharedCheck();
   #table = new RouteTable<DraftRoute>([]);
 
-  ticket(): number {
-    return this.#check.ticket();
+  nextGeneration(): number {
+    return this.#check.nextGeneration();
   }
 
-  confirm({ env }: Call, ticket: number): Promise<void> {
-    return this.#check.after(ticket, async () => {
+  confirm({ env }: RequestContext, generation: number): Promise<void> {
+    return this.#check.after(generation, async () => {
       const drafts = (await readListening(env)).map(async (draft) =>
         routesOf(await loadVersion(env, draft.versionId)).map((route) => ({
           ...route,
@@ -35,17 +35,17 @@ export class ListeningRoutes implements Routes {
     });
   }
 
-  async find(call: Call, target: Target): Promise<Match | undefined> {
-    await this.confirm(call, this.ticket());
+  async find(context: RequestContext, target: Target): Promise<Match | undefined> {
+    await this.confirm(context, this.nextGeneration());
     const route = this.#table.find(target);
-    const publication = route && (await loadPublication(call.env, route.workflowId));
+    const publication = route && (await loadPublication(context.env, route.workflowId));
     if (!route || !publication) return undefined;
     const { versionId, node } = route;
-    const endpoint = await createEndpoint(call.env, { config: publication.config, versionId, node, mode: 'manual' });
+    const endpoint = await createEndpoint(context.env, { config: publication.config, versionId, node, mode: 'manual' });
     return {
       endpoint,
       params: parametersOf(route.path, target.segments),
-      submit: (event) => submitOnce(call, endpoint, event),
+      submit: (event) => submitOnce(context, endpoint, event),
     };
   }
 
@@ -54,14 +54,14 @@ export class ListeningRoutes implements Routes {
   }
 }
 
-async function submitOnce(call: Call, { config }: Endpoint, event: Event): Promise<Verdict> {
-  if (!(await claimListener(call.env, config.workflowId))) return { outcome: 'stale' };
+async function submitOnce(context: RequestContext, { config }: Endpoint, event: StartEvent): Promise<SubmitResult> {
+  if (!(await claimListener(context.env, config.workflowId))) return { outcome: 'stale' };
   let executionId: string | undefined;
   try {
-    const verdict = await submit(call, config, event);
-    if (verdict.outcome === 'accepted') executionId = verdict.executionId;
-    return verdict;
+    const result = await submit(context, config, event);
+    if (result.outcome === 'accepted') executionId = result.executionId;
+    return result;
   } finally {
-    await settleListener(call.env, config.workflowId, executionId);
+    await settleListener(context.env, config.workflowId, executionId);
   }
 }

@@ -1,7 +1,7 @@
 import { submit } from '../../execution/starting/submit.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { type PublishedRoute, readRouteStamp, readRoutes } from '../../store/published-routes.ts';
-import type { Call } from '../call.ts';
+import type { RequestContext } from '../request-context.ts';
 import { createEndpoint, type Endpoint } from './endpoint.ts';
 import { parametersOf, RouteTable, type Target } from './route-table.ts';
 import type { Match, Routes } from './routes.ts';
@@ -29,42 +29,43 @@ export class PublishedRoutes implements Routes {
 
   /** Says that this isolate has changed a workflow, which may have put a fixed path in front of a parameter. */
   noteChange(): void {
-    this.#changed = this.ticket();
+    this.#changed = this.nextGeneration();
   }
 
-  ticket(): number {
-    return this.#check.ticket();
+  nextGeneration(): number {
+    return this.#check.nextGeneration();
   }
 
-  confirm({ env }: Call, ticket: number): Promise<void> {
-    return this.#check.after(ticket, async () => {
-      const next = this.#check.ticket();
+  confirm({ env }: RequestContext, generation: number): Promise<void> {
+    return this.#check.after(generation, async () => {
+      const next = this.#check.nextGeneration();
       if (this.#stamp !== undefined && this.#stamp === (await readRouteStamp(env))) return;
       const { stamp, routes } = await readRoutes(env);
       // A read that stalled must not replace a later one.
-      if (next !== this.#check.ticket()) throw new Error('A later read of the routes has begun.');
+      if (next !== this.#check.nextGeneration()) throw new Error('A later read of the routes has begun.');
       const slots = routes.map(keyOf).map((key) => [key, this.#slots.get(key) ?? newSlot()] as const);
       [this.#stamp, this.#table, this.#slots] = [stamp, new RouteTable(routes), new Map(slots)];
     });
   }
 
-  async find(call: Call, target: Target): Promise<Match | undefined> {
-    if (this.#table.find(target)?.path.includes(':')) await this.confirm(call, this.#changed).catch(() => {});
+  async find(context: RequestContext, target: Target): Promise<Match | undefined> {
+    if (this.#table.find(target)?.path.includes(':')) await this.confirm(context, this.#changed).catch(() => {});
     const route = this.#table.find(target);
     const slot = route && this.#slots.get(keyOf(route));
     if (!route || !slot) return undefined;
-    if (this.#check.msSinceBegun() > REFRESH_MS) call.ctx.waitUntil(this.confirm(call, this.ticket()).catch(() => {}));
+    if (this.#check.msSinceBegun() > REFRESH_MS)
+      context.ctx.waitUntil(this.confirm(context, this.nextGeneration()).catch(() => {}));
     if (slot.revision < route.revision || slot.endpoint?.lacksCredential) {
-      await slot.check.after(slot.check.ticket(), () => load(call, route, slot));
+      await slot.check.after(slot.check.nextGeneration(), () => load(context, route, slot));
     }
     const { endpoint } = slot;
     if (!endpoint?.address.paths.includes(route.path) || !endpoint.address.methods.includes(route.method)) {
       // The workflow changed after the routes were read, and another of its nodes may have the path now.
-      await this.confirm(call, this.ticket());
-      return this.#table.find(target) === route ? undefined : this.find(call, target);
+      await this.confirm(context, this.nextGeneration());
+      return this.#table.find(target) === route ? undefined : this.find(context, target);
     }
     const params = parametersOf(route.path, target.segments);
-    return { endpoint, params, submit: (event) => submit(call, endpoint.config, event) };
+    return { endpoint, params, submit: (event) => submit(context, endpoint.config, event) };
   }
 
   methodsAt(target: Target): string[] {
@@ -74,15 +75,15 @@ export class PublishedRoutes implements Routes {
 
 export const publishedRoutes: PublishedRoutes = new PublishedRoutes();
 
-async function load(call: Call, route: PublishedRoute, slot: Slot): Promise<void> {
+async function load(context: RequestContext, route: PublishedRoute, slot: Slot): Promise<void> {
   if (slot.revision >= route.revision && !slot.endpoint?.lacksCredential) return;
-  const publication = await loadPublication(call.env, route.workflowId);
+  const publication = await loadPublication(context.env, route.workflowId);
   if (!publication) return;
   const { config, definition } = publication;
   const versionId = config.deleted ? null : config.versionId;
   const isServed = versionId !== null && routesOf(definition).some(({ node }) => node === route.node);
   const endpoint = isServed
-    ? await createEndpoint(call.env, { config, versionId, node: route.node, mode: 'webhook' })
+    ? await createEndpoint(context.env, { config, versionId, node: route.node, mode: 'webhook' })
     : undefined;
   if (config.revision >= slot.revision) Object.assign(slot, { revision: config.revision, endpoint });
 }

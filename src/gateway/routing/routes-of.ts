@@ -1,5 +1,5 @@
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
-import { entranceOf } from './entrances.ts';
+import { triggerAddressOf } from './trigger-address.ts';
 
 export interface RouteEntry {
   surface: string;
@@ -12,7 +12,7 @@ export interface RouteEntry {
 /** The URLs that a workflow answers once it is published. Two nodes on one URL give two entries of one shape. */
 export function routesOf(definition: WorkflowDefinition): RouteEntry[] {
   return definition.nodes.flatMap((node) => {
-    const entrance = !node.disabled && entranceOf(node);
+    const entrance = !node.disabled && triggerAddressOf(node);
     if (!entrance) return [];
     const { surface, address } = entrance;
     return address.paths.flatMap((path) =>

@@ -1,22 +1,22 @@
-import type { Event } from '../../execution/starting/start.ts';
-import type { Verdict } from '../../execution/starting/submit.ts';
-import type { Call } from '../call.ts';
+import type { StartEvent } from '../../execution/starting/start.ts';
+import type { SubmitResult } from '../../execution/starting/submit.ts';
+import type { RequestContext } from '../request-context.ts';
 import type { Endpoint } from './endpoint.ts';
 import type { Target } from './route-table.ts';
 
 export interface Match {
   endpoint: Endpoint;
   params: Record<string, string>;
-  submit(event: Event): Promise<Verdict>;
+  submit(event: StartEvent): Promise<SubmitResult>;
 }
 
 /** The webhooks below one surface, as far as this isolate knows them. */
 export interface Routes {
   /** Take it when the request arrives. */
-  ticket(): number;
+  nextGeneration(): number;
   /** Resolves once the copy is at least as new as the ticket. Throws StoreUnavailable if that cannot be said. */
-  confirm(call: Call, ticket: number): Promise<void>;
-  find(call: Call, target: Target): Promise<Match | undefined>;
+  confirm(context: RequestContext, generation: number): Promise<void>;
+  find(context: RequestContext, target: Target): Promise<Match | undefined>;
   methodsAt(target: Target): string[];
   /** What to tell a sender whose URL leads nowhere. */
   hint: string;

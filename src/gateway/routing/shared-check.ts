@@ -18,7 +18,7 @@ export class SharedCheck {
   #failure = '';
 
   /** Names the next run. Only a run that begins after now can tell what is true now. */
-  ticket(): number {
+  nextGeneration(): number {
     return this.#begun + 1;
   }
 
@@ -27,9 +27,9 @@ export class SharedCheck {
   }
 
   /** Resolves once the ticket's run or a later one has succeeded, whoever made it. */
-  async after(ticket: number, work: () => Promise<void>): Promise<void> {
-    while (this.#succeeded < ticket) {
-      if (this.#failed >= ticket) throw new StoreUnavailable(this.#failure);
+  async after(generation: number, work: () => Promise<void>): Promise<void> {
+    while (this.#succeeded < generation) {
+      if (this.#failed >= generation) throw new StoreUnavailable(this.#failure);
       const isRunning = this.#begun > Math.max(this.#succeeded, this.#failed);
       if (this.msSinceBegun() < (isRunning ? TIMEOUT_MS : SPACING_MS)) await sleep(POLL_MS);
       else await this.#run(work);

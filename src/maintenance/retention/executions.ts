@@ -2,32 +2,32 @@ import { and, eq, gt, inArray, isNotNull, isNull, lt, or, type SQL, sql } from '
 import type { Env } from '../../env.ts';
 import type { Cutoff } from '../../queue-messages.ts';
 import { d1, database, listOf } from '../../store/database.ts';
-import { removeObjects } from '../../store/files.ts';
+import { removeFiles } from '../../store/files.ts';
 import { hasStatusIn } from '../../store/history.ts';
 import { unavailable } from '../../store/packed.ts';
 import { executions } from '../../store/schema/history.ts';
-import { arrivalOf, idFloor } from '../../workflow/ids.ts';
+import { createdAtOf, idFloor } from '../../workflow/ids.ts';
 import type { Retention } from './settings.ts';
 
 const ROWS_AT_ONCE = 1000;
 /** Each takes two calls to R2. */
 const PREFIXES_AT_ONCE = 200;
 /** Bounds the scan that finds the cutoff. Every five minutes, that is 1,600 executions a second. */
-const MOST_EXCESS = 500_000;
+const MAX_EXCESS = 500_000;
 /** For as long as this after an ending or a retry, a sender, an errand or a lagging coordinator may need the objects. */
-export const OBJECTS_KEPT_MS = 3_600_000;
+export const FILES_KEPT_MS = 3_600_000;
 
 const { id, stoppedAt } = executions;
 
 /** The count and the size become an id, so that two runs which overlap remove no more than one would. */
-export async function cutoffOf(env: Env, retention: Retention, now: number): Promise<Cutoff & { isFull: boolean }> {
+export async function findCutoff(env: Env, retention: Retention, now: number): Promise<Cutoff & { isFull: boolean }> {
   const db = await database(env);
   const { meta } = await d1(db.run(sql`select 1`));
   const share = Math.min(1, retention.maxBytes / meta.size_after);
   const unfinished = sql`select count(*) from ${executions} where ${hasStatusIn(['new', 'running', 'waiting'])}`;
   const ended = sql`select (select count(*) from ${executions}) - (${unfinished}) as ended`;
   const kept = sql`max(1, min(${Math.min(retention.maxCount, Number.MAX_SAFE_INTEGER)}, ended * ${share}))`;
-  const excess = sql`select cast(min(${MOST_EXCESS}, max(0, ended - ${kept})) as integer) from (${ended})`;
+  const excess = sql`select cast(min(${MAX_EXCESS}, max(0, ended - ${kept})) as integer) from (${ended})`;
   const [oldestKept] = await d1(
     db.all<{ id: string }>(
       sql`select id from ${executions} where stopped_at is not null order by id limit 1 offset (${excess})`,
@@ -54,7 +54,7 @@ export function pruneUnsaved(env: Env, { endedBefore }: Cutoff, after: string): 
 export async function deleteExecution(env: Env, executionId: string): Promise<void> {
   const rows = await candidates(env, eq(id, executionId));
   const needed = await neededFamilies(env, rows);
-  await removeObjectsOf(
+  await removeExecutionFiles(
     env,
     rows.filter(({ family }) => !needed.has(family)),
   );
@@ -82,10 +82,10 @@ async function pruneBatch(env: Env, condition: SQL | undefined, after: string): 
     return fits;
   });
   const needed = await neededFamilies(env, rows);
-  const isResting = (row: Candidate): boolean => (row.stoppedAt ?? 0) < Date.now() - OBJECTS_KEPT_MS;
+  const isResting = (row: Candidate): boolean => (row.stoppedAt ?? 0) < Date.now() - FILES_KEPT_MS;
   const removed = rows.filter((row) => row.prefixes.length === 0 || (isResting(row) && !needed.has(row.family)));
   // The objects go first: if that fails, the rows still lead to them.
-  await removeObjectsOf(env, removed);
+  await removeExecutionFiles(env, removed);
   const ids = removed.map((row) => row.id);
   if (ids.length > 0) await d1((await database(env)).delete(executions).where(inArray(id, listOf(ids))));
   return rows.length < found.length || found.length === ROWS_AT_ONCE ? rows.at(-1)?.id : undefined;
@@ -128,13 +128,13 @@ async function neededFamilies(env: Env, rows: Candidate[]): Promise<Set<string>>
     ]),
   );
   // A retry that has just begun is not in the history yet.
-  const recent = Date.now() - OBJECTS_KEPT_MS;
-  const justRetried = rows.filter(({ retriedAs }) => arrivalOf(retriedAs ?? '') > recent);
+  const recent = Date.now() - FILES_KEPT_MS;
+  const justRetried = rows.filter(({ retriedAs }) => createdAtOf(retriedAs ?? '') > recent);
   return new Set([...unfinished.flat(), ...justRetried].map((member) => member.family));
 }
 
-async function removeObjectsOf(env: Env, rows: Candidate[]): Promise<void> {
-  await removeObjects(
+async function removeExecutionFiles(env: Env, rows: Candidate[]): Promise<void> {
+  await removeFiles(
     env.BUCKET,
     rows.flatMap(({ prefixes }) => prefixes),
   ).catch(unavailable);

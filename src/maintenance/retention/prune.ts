@@ -3,8 +3,8 @@ import type { Env } from '../../env.ts';
 import type { Cutoff, Pruning } from '../../queue-messages.ts';
 import { isPausedByRestore } from '../../store/backup/restore-state.ts';
 import { pruneRequests } from '../../store/requests.ts';
-import { arrivalOf } from '../../workflow/ids.ts';
-import { cutoffOf, OBJECTS_KEPT_MS, pruneOld, pruneUnsaved } from './executions.ts';
+import { createdAtOf } from '../../workflow/ids.ts';
+import { FILES_KEPT_MS, findCutoff, pruneOld, pruneUnsaved } from './executions.ts';
 import { retentionOf } from './settings.ts';
 import { pruneDeletedWorkflows, pruneVersions } from './workflows.ts';
 
@@ -25,12 +25,12 @@ export async function applyRetention(env: Env, now: number): Promise<void> {
   // What is only partly restored would look unused.
   if (await isPausedByRestore(env)) return;
   const retention = retentionOf(env);
-  const { isFull, ...cutoff } = await cutoffOf(env, retention, now);
-  const oldestKeptAt = isFull ? arrivalOf(cutoff.below) : 0;
+  const { isFull, ...cutoff } = await findCutoff(env, retention, now);
+  const oldestKeptAt = isFull ? createdAtOf(cutoff.below) : 0;
   const begin = (part: Pruning['part'], endedBefore: number): Promise<void> =>
     prune(env, { v: 1, type: 'prune', part, cutoff: { ...cutoff, endedBefore }, after: '' });
   await begin('old', cutoff.endedBefore);
-  await begin('unsaved', now - OBJECTS_KEPT_MS);
+  await begin('unsaved', now - FILES_KEPT_MS);
   await begin('requests', Math.max(cutoff.endedBefore, oldestKeptAt));
   if (new Date(now).getUTCMinutes() >= SWEEP_EVERY_MINUTES) return;
   await pruneVersions(env, now, retention.maxAgeMs);

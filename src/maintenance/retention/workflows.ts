@@ -6,7 +6,7 @@ import { callCourier } from '../../delivery/client.ts';
 import type { Env } from '../../env.ts';
 import { DAY_MS } from '../../lib/time.ts';
 import { d1, database } from '../../store/database.ts';
-import { removeObjects } from '../../store/files.ts';
+import { removeFiles } from '../../store/files.ts';
 import { isInR2 } from '../../store/packed.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { executions } from '../../store/schema/history.ts';
@@ -16,13 +16,13 @@ import { versions, workflows } from '../../store/schema/workflows.ts';
 
 const VERSIONS_KEPT = 100;
 /** However short the retention: by then no gateway or errand can still know of them. */
-const SHORTEST_AGE_MS = 7 * DAY_MS;
+const MIN_AGE_MS = 7 * DAY_MS;
 const WORKFLOWS_AT_ONCE = 20;
 const VERSIONS_AT_ONCE = 500;
 
 export async function pruneVersions(env: Env, now: number, maxAgeMs: number): Promise<void> {
   const db = await database(env);
-  const isOld = lt(versions.createdAt, Math.max(0, now - Math.max(maxAgeMs, SHORTEST_AGE_MS)));
+  const isOld = lt(versions.createdAt, Math.max(0, now - Math.max(maxAgeMs, MIN_AGE_MS)));
   const newest = sql`(select max(number) from versions as own where own.workflow_id = ${versions}.workflow_id)`;
   const isInUse = sql`exists (select 1 from ${workflows} where ${workflows}.id = ${versions}.workflow_id
     and ${versions}.id in (draft_version_id, coalesce(published_version_id, '')))`;
@@ -40,7 +40,7 @@ export async function pruneVersions(env: Env, now: number, maxAgeMs: number): Pr
 export async function pruneDeletedWorkflows(env: Env, now: number): Promise<void> {
   const db = await database(env);
   const history = db.select({ id: executions.id }).from(executions).where(eq(executions.workflowId, workflows.id));
-  const isOver = and(lt(workflows.deletedAt, now - SHORTEST_AGE_MS), notExists(history));
+  const isOver = and(lt(workflows.deletedAt, now - MIN_AGE_MS), notExists(history));
   const over = (condition?: SQL) => db.select({ id: workflows.id }).from(workflows).where(and(isOver, condition));
   for (const { id } of await d1(over().orderBy(sql`random()`).limit(WORKFLOWS_AT_ONCE))) {
     const publication = await loadPublication(env, id);
@@ -55,7 +55,7 @@ export async function pruneDeletedWorkflows(env: Env, now: number): Promise<void
         db.delete(workflows).where(eq(workflows.id, id)),
       ]),
     );
-    await removeObjects(env.BUCKET, [`versions/${id}/`]);
+    await removeFiles(env.BUCKET, [`versions/${id}/`]);
   }
 }
 

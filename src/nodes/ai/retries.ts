@@ -2,7 +2,7 @@ import { NodeError } from '../../workflow/errors.ts';
 import type { BaseContext } from '../definition.ts';
 
 const FIRST_PAUSE_MS = 1000;
-const LONGEST_PAUSE_MS = 30_000;
+const MAX_PAUSE_MS = 30_000;
 
 /** Repeats a checkpointed call while its fault may pass. The execution holds no runner between two tries. */
 export async function withRetries<T>(
@@ -14,14 +14,14 @@ export async function withRetries<T>(
     try {
       return await call();
     } catch (error) {
-      if (retries >= maxRetries || !mayPass(error)) throw error;
-      const until = scope.now() + Math.min(FIRST_PAUSE_MS * 2 ** retries, LONGEST_PAUSE_MS);
+      if (retries >= maxRetries || !isRetryable(error)) throw error;
+      const until = scope.now() + Math.min(FIRST_PAUSE_MS * 2 ** retries, MAX_PAUSE_MS);
       await wait('retry', { reason: 'the next try of a model', until });
     }
   }
 }
 
-function mayPass(error: unknown): boolean {
+function isRetryable(error: unknown): boolean {
   if (!(error instanceof NodeError)) return false;
   const { httpCode, context } = error.details;
   // OpenAI answers 429 also when the account has no credit left.

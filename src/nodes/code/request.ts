@@ -7,7 +7,7 @@ import { request } from '../http/client.ts';
 import { headersAsJson, mediaTypeOf, setHeaders } from '../http/headers.ts';
 import { encodeFields } from '../http/query.ts';
 import type { Services } from '../services.ts';
-import type { ErrandResult } from './errands.ts';
+import type { ErrandResult } from './host-calls.ts';
 
 /** Built anew from its parts, so that code cannot name a stored file as a body. */
 function bodyOf({ body }: CodeRequest, bytes: Uint8Array | undefined, type: string): Body | undefined {

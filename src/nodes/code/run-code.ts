@@ -11,8 +11,8 @@ import type { Item } from '../../workflow/items.ts';
 import { isObject, type JsonObject, setOwn } from '../../workflow/json.ts';
 import { fileOf } from '../files.ts';
 import type { Services } from '../services.ts';
-import { Errands } from './errands.ts';
 import type { CodeFiles } from './files.ts';
+import { Errands } from './host-calls.ts';
 import { mayCallOutside, mayWait } from './reach.ts';
 
 export interface Surroundings {

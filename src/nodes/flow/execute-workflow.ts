@@ -11,7 +11,7 @@ import { flag, jsonObject, locator, options, text } from '../fields.ts';
 import { childInputs, withInputs } from './child-inputs.ts';
 
 /** Pairing every item that comes back with every item that went in grows with the square. */
-const MOST_PAIRS = 100_000;
+const MAX_PAIRS = 100_000;
 
 export const childParameters = z.object({
   source: z.enum(['database', 'parameter', 'url']).default('database'),
@@ -111,7 +111,7 @@ async function download({ services, signal }: Context, url: string): Promise<Jso
 
 /** An item that the child could not trace is paired by its place if as many came back as went in, or else with all. */
 function pairWithSent(returned: Item[], sent: number): Item[] {
-  const all = sent * returned.length <= MOST_PAIRS ? pairedWithAll({ length: sent }) : undefined;
+  const all = sent * returned.length <= MAX_PAIRS ? pairedWithAll({ length: sent }) : undefined;
   return returned.map((item, index) =>
     item.pairedItem ? item : { ...item, pairedItem: returned.length === sent ? { item: index } : all },
   );

@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer';
 import { createHash, createHmac, getHashes, randomBytes, randomInt } from 'node:crypto';
 import type { HostFunctions } from '../session.ts';
 
-const MOST_RANDOM_BYTES = 2 ** 20;
+const MAX_RANDOM_BYTES = 2 ** 20;
 
 type Data = string | Uint8Array;
 
@@ -19,7 +19,7 @@ export const byteFunctions: HostFunctions = {
     (key === undefined ? createHash(algorithm) : createHmac(algorithm, key)).update(data).digest(),
   hashNames: () => getHashes(),
   randomBytes(count: number) {
-    if (count > MOST_RANDOM_BYTES) throw new RangeError(`At most ${MOST_RANDOM_BYTES} random bytes come at once.`);
+    if (count > MAX_RANDOM_BYTES) throw new RangeError(`At most ${MAX_RANDOM_BYTES} random bytes come at once.`);
     return randomBytes(count);
   },
   randomInt: (lowest: number, above: number) => randomInt(lowest, above),

@@ -1,7 +1,7 @@
-import { ERRAND_LANE, EXECUTIONS_PER_LANE, type Lease, type Report } from '../../../src/coordinator/protocol.ts';
+import { EXECUTIONS_PER_LANE, type Lease, OUTBOX_LANE, type Report } from '../../../src/coordinator/protocol.ts';
 import { clock, now, sleep } from './clock.ts';
-import { doErrands } from './errands.ts';
 import { ignoreFault, insist } from './faults.ts';
+import { doErrands } from './outbox.ts';
 import { type Step, stepsOf } from './workload.ts';
 import { type World, workflowOf } from './world.ts';
 
@@ -28,7 +28,7 @@ export class Runners {
   constructor(world: World) {
     this.#world = world;
     world.onWake = ({ workflowId, lane: number }) => {
-      if (number === ERRAND_LANE) return void doErrands(world, workflowId).catch(ignoreFault);
+      if (number === OUTBOX_LANE) return void doErrands(world, workflowId).catch(ignoreFault);
       const name = `${workflowId}/${number}`;
       if (this.lanes.get(name)?.isDead !== false) this.lanes.set(name, newLane(workflowId, number));
       void this.#exchange(this.lanes.get(name) as Lane, []).catch(ignoreFault);

@@ -14,7 +14,7 @@ export { admissionOf, configWith } from './workload.ts';
 export { World };
 
 /** Ten times what any seed needs. A coordinator that spins, or wakes for ever, passes it. */
-const MOST_STEPS = 8000;
+const MAX_STEPS = 8000;
 const WORKING_TABLES = ['executions', 'outbox', 'outdated', 'callbacks'];
 
 /** Runs one seed on up to as many workflows as there are storages, and gives the names of what occurred. */
@@ -42,7 +42,7 @@ async function run(world: World) {
     if (findings.length > 0) throw findings[0];
     const problem = clock.logged.splice(0).find((line) => !line.includes(FAULT) && !line.includes('in time'));
     check(!problem, 'nothing fails but by a simulated fault', `${problem}`);
-    check(++steps < MOST_STEPS, 'everything drains', `${clock.timers.length} timers are left`);
+    check(++steps < MAX_STEPS, 'everything drains', `${clock.timers.length} timers are left`);
   };
 
   for (const id of hosts.keys()) world.configs.set(id, firstConfig(chance, id));

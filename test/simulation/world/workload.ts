@@ -1,5 +1,5 @@
 // The workflows and events that a seed gives.
-import type { Admission, Ahead, Report } from '../../../src/coordinator/protocol.ts';
+import type { Admission, AheadResult, Report } from '../../../src/coordinator/protocol.ts';
 import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 import type { Flow } from '../../../src/workflow/flow.ts';
 import type { Chance } from './chance.ts';
@@ -75,7 +75,7 @@ export function admissionOf(name: string, changes: Partial<Admission> = {}): Adm
 }
 
 /** The first step, which the gateway has taken before the event is stored. */
-export function aheadOf(chance: Chance, name: string): Ahead {
+export function aheadOf(chance: Chance, name: string): AheadResult {
   const next = chance.oneOf<Report['next']>([{ type: 'yield' }, { type: 'end', ending: { status: 'success' } }]);
   return { startedAt: now(), report: { state: { journal: name, cursor: '1' }, checkpoint: 1, advanced: true, next } };
 }

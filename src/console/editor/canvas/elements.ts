@@ -9,7 +9,7 @@ import { pinsOf } from '../edits/nodes.ts';
 import type { Editing } from '../state/use-editor.ts';
 import { briefly, DIRTY_REASONS } from '../state/use-review.ts';
 
-const MOST_SOCKETS = 100;
+const MAX_SOCKETS = 100;
 
 export type Mark = { kind: 'error' | 'warning' | 'dirty' | 'pinned'; text: string };
 
@@ -75,7 +75,7 @@ export function socketsOf(
   const guess = description === null ? 1 : 0;
   const { inputs = guess, outputs = guess, outputNames = [], accepts = [], supplies } = description ?? {};
   const main = (count: number): string[] =>
-    Array.from({ length: Math.min(count, MOST_SOCKETS) }, (_, index) => handleId('main', index));
+    Array.from({ length: Math.min(count, MAX_SOCKETS) }, (_, index) => handleId('main', index));
   const names = main(outputs).map((_, index) => outputNames[index] ?? (outputs > 1 ? String(index) : ''));
   if (onError === 'continueErrorOutput' && outputs > 0) names.push('error');
   return {

@@ -8,7 +8,7 @@ import { sessionScope } from './serialized.ts';
 
 type Stored = ChatMessage & { v: 1 };
 
-const LONGEST_KEY = 1000;
+const MAX_KEY = 1000;
 
 export const windowMemory = defineSubNode('ai_memory', {
   type: aiType('memoryBufferWindow'),
@@ -34,8 +34,8 @@ export const windowMemory = defineSubNode('ai_memory', {
     const { sessionIdType, sessionKey, contextWindowLength } = context.parametersWith();
     const given = context.item.json.sessionId ?? context.scope.triggerItems()[0]?.json.sessionId;
     const session = sessionIdType === 'customKey' ? sessionKey : (text().safeParse(given).data ?? '');
-    if (session === '' || session.length > LONGEST_KEY) {
-      throw new NodeError(`the session's key is ${session ? `longer than ${LONGEST_KEY} characters` : 'empty'}.`, {
+    if (session === '' || session.length > MAX_KEY) {
+      throw new NodeError(`the session's key is ${session ? `longer than ${MAX_KEY} characters` : 'empty'}.`, {
         field: 'sessionKey',
         description: 'Give the item a field sessionId, or set sessionIdType to "customKey" and write the key.',
       });

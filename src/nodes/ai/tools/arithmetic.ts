@@ -15,12 +15,12 @@ const OPERATORS: Record<string, Operator> = {
   '**': POWER,
 };
 const TOKEN = /\*\*|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z]\w*|\S/gi;
-const LONGEST_EXPRESSION = 2000;
+const MAX_EXPRESSION = 2000;
 
 /** Numbers, the operators above, parentheses, and the functions and constants of `Math`. */
 export function calculate(expression: string): number {
-  if (expression.length > LONGEST_EXPRESSION)
-    throw new NodeError(`The expression is longer than ${LONGEST_EXPRESSION} characters.`);
+  if (expression.length > MAX_EXPRESSION)
+    throw new NodeError(`The expression is longer than ${MAX_EXPRESSION} characters.`);
   const tokens =
     expression
       .replace(/\bMath\./g, '')

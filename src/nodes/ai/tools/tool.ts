@@ -4,7 +4,7 @@ import type { SupplyContext } from '../../definition.ts';
 import { conform, objectSchema } from '../schemas.ts';
 import type { Tool } from '../supplies.ts';
 
-const LONGEST_NAME = 64;
+const MAX_NAME = 64;
 
 /** For a tool that takes one text. */
 export const ONE_INPUT: JsonObject = objectSchema({ input: { type: 'string' } }, []);
@@ -20,7 +20,7 @@ export interface ToolPlan<P> {
 /** Each use is checked against the schema, checkpointed, and shown as a run of the node. */
 export function toolOf<P>(context: SupplyContext<P>, { name, description, schema, run }: ToolPlan<P>): Tool {
   return {
-    name: (name || context.node.name).replace(/[^\w-]+/g, '_').slice(0, LONGEST_NAME),
+    name: (name || context.node.name).replace(/[^\w-]+/g, '_').slice(0, MAX_NAME),
     description,
     schema,
     async use(given) {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
-import { type Call, type Caller, limited, limitOf, operation, path } from '../executor/index.ts';
+import { type Caller, limited, limitOf, type OperationContext, operation, path } from '../executor/index.ts';
 import { named } from '../named-file.ts';
 import { entries, idOrLink, listAt, names, objectAt, optionalText } from '../values.ts';
 import { baseField, tableField } from './api.ts';
@@ -54,7 +54,7 @@ export const search = operation({
 
 async function itemOf(
   record: JsonObject,
-  { version, parameters, download }: Call<{ options: { downloadFields: string[] } }>,
+  { version, parameters, download }: OperationContext<{ options: { downloadFields: string[] } }>,
 ): Promise<Item> {
   const { fields, ...facts } = record;
   const json = version === 2 || version === 2.1 ? { ...facts, ...objectAt(fields) } : record;

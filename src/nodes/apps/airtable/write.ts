@@ -2,7 +2,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { flag, ignored, options, text } from '../../fields.ts';
 import { type Columns, columnsField, rowOf } from '../columns.ts';
-import { type Call, operation, type ParametersOf, path, toItems, VendorError } from '../executor/index.ts';
+import { type OperationContext, operation, type ParametersOf, path, toItems, VendorError } from '../executor/index.ts';
 import { listAt, names, only, without } from '../values.ts';
 import { inTable } from './read.ts';
 
@@ -22,7 +22,7 @@ const parameters = {
   }),
 };
 
-type Writing = Call<ParametersOf<typeof parameters>>;
+type Writing = OperationContext<ParametersOf<typeof parameters>>;
 
 export const create = operation({
   summary: 'Adds a record.',

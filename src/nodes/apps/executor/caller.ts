@@ -50,7 +50,7 @@ export async function callerFor(api: Api, host: Host): Promise<Caller> {
   const credential = stored && { ...stored, data: { ...stored.data, ...api.credentialData } };
   const connection: Connection = { api, credential, services: host.services, signal: host.signal };
   const call: Caller['call'] = <T>(request: ApiRequest, keep?: Keep<T>) =>
-    patiently(api, host, async () => {
+    withRetry(api, host, async () => {
       const { body, answer } = await send(connection, request);
       return keep ? keep(body, answer) : ((body ?? {}) as T);
     });
@@ -58,11 +58,11 @@ export async function callerFor(api: Api, host: Host): Promise<Caller> {
     call,
     list: (request, options) => listPages(api, call, request, options),
     download: (request) =>
-      patiently(api, host, async () => (await send(connection, request, true)).answer.file as FileRef),
+      withRetry(api, host, async () => (await send(connection, request, true)).answer.file as FileRef),
   };
 }
 
-async function patiently<T>({ name }: Api, { step, wait, scope }: Host, work: () => Promise<T>): Promise<T> {
+async function withRetry<T>({ name }: Api, { step, wait, scope }: Host, work: () => Promise<T>): Promise<T> {
   if (!step || !wait || !scope) return work();
   for (let refusals = 0; ; refusals++) {
     const attempt = await step(`call ${name}`, async (): Promise<Attempt> => {

@@ -3,10 +3,10 @@ export { authenticationOf, credentialsOf, defineApp } from './app.ts';
 export { type Caller, callerFor } from './caller.ts';
 export {
   type BatchCall,
-  type Call,
   limited,
   limitOf,
   type Operation,
+  type OperationContext,
   operation,
   type ParametersOf,
   toItems,

@@ -6,7 +6,7 @@ import { flag, number } from '../../fields.ts';
 import type { ApiRequest, Paging } from './api.ts';
 import type { Caller } from './caller.ts';
 
-export type Call<P> = ItemContext<P> & Caller;
+export type OperationContext<P> = ItemContext<P> & Caller;
 export type BatchCall<P> = RunContext<P> & Caller;
 export type ParametersOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
@@ -22,7 +22,7 @@ interface OneRequest<P> {
 type Behaviour<P> =
   | OneRequest<P>
   /** For an item that needs several calls, or gives a file. */
-  | { call(context: Call<P>): Promise<ItemResult> }
+  | { call(context: OperationContext<P>): Promise<ItemResult> }
   /** For all items together. It pairs its items itself. */
   | { batch(context: BatchCall<P>): Promise<Item[]> };
 
@@ -61,7 +61,7 @@ export function toItems(results: JsonObject | JsonObject[]): Item[] {
 
 export async function runRequest<P>(
   { request, list, paging, result = (body) => body }: OneRequest<P>,
-  context: Call<P>,
+  context: OperationContext<P>,
 ): Promise<Item[]> {
   const { parameters } = context;
   const first = request(parameters, context);

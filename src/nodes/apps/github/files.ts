@@ -7,8 +7,8 @@ import { flag, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import {
   type ApiRequest,
-  type Call,
   type Operation,
+  type OperationContext,
   operation,
   type ParametersOf,
   path,
@@ -42,7 +42,7 @@ function contentsPath(given: ParametersOf<typeof atPath>): string {
 
 /** GitHub changes a file only for a caller that names the blob which it replaces. */
 async function commit(
-  { parameters, call }: Call<ParametersOf<typeof commitFields>>,
+  { parameters, call }: OperationContext<ParametersOf<typeof commitFields>>,
   method: string,
   { replaces, content }: { replaces: boolean; content?: string },
 ): Promise<JsonObject> {

@@ -4,10 +4,10 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import {
   type ApiRequest,
-  type Call,
   type Caller,
   limited,
   limitOf,
+  type OperationContext,
   operation,
   type ParametersOf,
   path,
@@ -31,16 +31,16 @@ function iconOf({ iconType, icon }: z.infer<typeof iconOptions>): object | undef
 }
 
 /** The item for a page or a database that Notion gave. */
-export async function itemOf(context: Call<{ simple: boolean }>, found: JsonObject): Promise<Item> {
+export async function itemOf(context: OperationContext<{ simple: boolean }>, found: JsonObject): Promise<Item> {
   return { json: simplify(await wholePage(context, found), context.parameters, context) };
 }
 
-async function callForPage(context: Call<{ simple: boolean }>, request: ApiRequest): Promise<Item> {
+async function callForPage(context: OperationContext<{ simple: boolean }>, request: ApiRequest): Promise<Item> {
   return itemOf(context, await context.call(request));
 }
 
 async function createPage(
-  context: Call<ParametersOf<typeof newPage>>,
+  context: OperationContext<ParametersOf<typeof newPage>>,
   parent: object,
   properties: Record<string, object>,
 ): Promise<Item> {

@@ -10,7 +10,7 @@ import { conditionsSchema, editorSwitches } from './schema.ts';
 import { untypedConditions } from './untyped.ts';
 
 const DEFAULT_OUTPUTS = 4;
-const MOST_OUTPUTS = 1000;
+const MAX_OUTPUTS = 1000;
 
 const rule = z.object({
   conditions: conditionsSchema,
@@ -79,7 +79,7 @@ export const switchNode = defineNode({
 
 function outputCount({ parameters: { mode, numberOutputs, rules, options }, version }: SavedNode): number {
   if (version === 1) return DEFAULT_OUTPUTS;
-  if (mode === 'expression') return Math.min(countIn(numberOutputs, DEFAULT_OUTPUTS), MOST_OUTPUTS);
+  if (mode === 'expression') return Math.min(countIn(numberOutputs, DEFAULT_OUTPUTS), MAX_OUTPUTS);
   return (rules ? rowsIn(rules, 'values').length : 1) + (objectIn(options).fallbackOutput === 'extra' ? 1 : 0);
 }
 

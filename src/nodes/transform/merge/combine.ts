@@ -5,9 +5,9 @@ import { flag } from '../../fields.ts';
 import { pairedWith } from '../pairing.ts';
 import { checkPairCount } from './matching.ts';
 
-export const MOST_INPUTS = 10;
+export const MAX_INPUTS = 10;
 
-const preferences = Array.from({ length: MOST_INPUTS }, (_, index) => `preferInput${index + 1}`);
+const preferences = Array.from({ length: MAX_INPUTS }, (_, index) => `preferInput${index + 1}`);
 
 export const clashSchema = z.object({
   resolveClash: z

@@ -5,7 +5,7 @@ import { pairedWith } from '../pairing.ts';
 import { countIn } from '../saved.ts';
 import { mergeByFields } from './by-fields.ts';
 import { mergeBySql } from './by-sql.ts';
-import { combine, combineAllPairs, MOST_INPUTS, withSuffix } from './combine.ts';
+import { combine, combineAllPairs, MAX_INPUTS, withSuffix } from './combine.ts';
 import { type MergeParameters, mergeParameters, upgradeMerge } from './parameters.ts';
 
 export const merge = defineNode({
@@ -30,7 +30,7 @@ export const merge = defineNode({
 });
 
 function inputCount({ parameters: { mode, combineBy, numberInputs } }: SavedNode): number {
-  return mode === 'combine' && combineBy !== 'combineByPosition' ? 2 : Math.min(countIn(numberInputs, 2), MOST_INPUTS);
+  return mode === 'combine' && combineBy !== 'combineByPosition' ? 2 : Math.min(countIn(numberInputs, 2), MAX_INPUTS);
 }
 
 function chooseBranch(inputs: Item[][], { output, useDataOfInput }: MergeParameters): Item[] {

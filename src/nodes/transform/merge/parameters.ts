@@ -3,14 +3,14 @@ import { getOwn, type JsonObject } from '../../../workflow/json.ts';
 import type { SavedNode } from '../../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../../fields.ts';
 import { disableDotNotation, fieldNames } from '../field-names.ts';
-import { clashSchema, MOST_INPUTS } from './combine.ts';
+import { clashSchema, MAX_INPUTS } from './combine.ts';
 import { fieldPairs } from './matching.ts';
 
 const byFields = { mode: ['combine'], combineBy: ['combineByFields'] };
 
 export const mergeParameters = z.object({
   mode: z.enum(['append', 'combine', 'chooseBranch', 'combineBySql']).default('append'),
-  numberInputs: number(z.int().min(2).max(MOST_INPUTS))
+  numberInputs: number(z.int().min(2).max(MAX_INPUTS))
     .default(2)
     .describe('Combining by fields or in all pairs always takes two.'),
   combineBy: z

@@ -8,7 +8,7 @@ interface Timer {
 }
 
 /** A Worker has this many outside calls open at once. */
-const MOST_ERRANDS = 6;
+const MAX_ERRANDS = 6;
 
 const timers = new Map<number, Timer>();
 const errands = new Map<number, () => void>();
@@ -57,7 +57,7 @@ export function fireTimer(): void {
 
 /** Has the host do something that takes time. It gives a value, and perhaps bytes. */
 export async function errand<Value>(name: string, ...values: unknown[]): Promise<[Value, Uint8Array | undefined]> {
-  while (errands.size >= MOST_ERRANDS) await new Promise<void>((resolve) => queued.push(resolve));
+  while (errands.size >= MAX_ERRANDS) await new Promise<void>((resolve) => queued.push(resolve));
   let id: number;
   try {
     id = callHost<number>('beginErrand', name, ...values);

@@ -3,7 +3,7 @@ import { NodeError } from '../../../../workflow/errors.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import { flag, locator, options, text } from '../../../fields.ts';
 import type { Fields } from '../../../http/query.ts';
-import { type Call, limited, limitOf, operation, toItems } from '../../executor/index.ts';
+import { limited, limitOf, type OperationContext, operation, toItems } from '../../executor/index.ts';
 import { calendar, eventsPath, inShownOrder } from './api.ts';
 import { instantOf, maxAttendees } from './event.ts';
 
@@ -115,7 +115,7 @@ export const availability = operation({
   },
 });
 
-type Viewing = Call<{ calendar: string; options: { timeZone: string; maxAttendees?: number } }>;
+type Viewing = OperationContext<{ calendar: string; options: { timeZone: string; maxAttendees?: number } }>;
 
 /** Without a time zone, Google gives times in the calendar's own. */
 function viewOf({ parameters: { options } }: Viewing): Fields {

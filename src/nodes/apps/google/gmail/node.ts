@@ -3,7 +3,15 @@ import type { Item } from '../../../../workflow/items.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import { flag, options, text } from '../../../fields.ts';
 import type { Fields } from '../../../http/query.ts';
-import { type Call, defineApp, limited, limitOf, type Operation, operation, toItems } from '../../executor/index.ts';
+import {
+  defineApp,
+  limited,
+  limitOf,
+  type Operation,
+  type OperationContext,
+  operation,
+  toItems,
+} from '../../executor/index.ts';
 import { names, succeeded } from '../../values.ts';
 
 import { type Collection, gmailApi, MAILBOX, type Message, pathOf } from './api.ts';
@@ -156,7 +164,7 @@ function remove(summary: string, collection: Collection): Operation {
 type Reading = Parameters<MessageReader['read']>[1];
 
 async function readOne(
-  context: Call<Reading & { messageId: string }>,
+  context: OperationContext<Reading & { messageId: string }>,
   collection: 'messages' | 'drafts',
 ): Promise<Item[]> {
   const { parameters, services } = context;
@@ -168,7 +176,7 @@ async function readOne(
 }
 
 async function readMany(
-  context: Call<Reading & { returnAll: boolean; limit: number }>,
+  context: OperationContext<Reading & { returnAll: boolean; limit: number }>,
   collection: 'messages' | 'drafts',
   query: Fields,
 ): Promise<Item[]> {

@@ -8,7 +8,7 @@ import { MessageReader, readingFields } from './reader.ts';
 import { searchFields, searchQuery } from './search.ts';
 
 /** Each message is a call of its own, and they must all fit one poll. */
-const MOST_MESSAGES = 100;
+const MAX_MESSAGES = 100;
 
 export const gmailTrigger = definePoller({
   type: 'n8n-nodes-base.gmailTrigger',
@@ -20,11 +20,11 @@ export const gmailTrigger = definePoller({
     simple: flag().default(true),
     maxResults: number(z.int().min(1))
       .default(10)
-      .describe(`How many one poll gives, up to ${MOST_MESSAGES}. The rest follow.`),
+      .describe(`How many one poll gives, up to ${MAX_MESSAGES}. The rest follow.`),
     filters: options({ ...searchFields, includeDrafts: flag().default(false) }),
     options: options(readingFields),
   },
-  upgrade: ({ parameters, version }) => (version < 1.4 ? { ...parameters, maxResults: MOST_MESSAGES } : parameters),
+  upgrade: ({ parameters, version }) => (version < 1.4 ? { ...parameters, maxResults: MAX_MESSAGES } : parameters),
   credentials: ({ parameters }) => credentialsOf(gmailApi, parameters),
   // A changed search goes on from the same time, and gives nothing twice.
   watched: () => 'the mailbox',
@@ -48,7 +48,7 @@ export const gmailTrigger = definePoller({
       },
       identify: ({ id }) => id,
       read: ({ id }) => reader.read({ id, listed: true }, parameters),
-      limit: Math.min(parameters.maxResults, MOST_MESSAGES),
+      limit: Math.min(parameters.maxResults, MAX_MESSAGES),
     });
   },
 });

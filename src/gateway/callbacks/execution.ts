@@ -1,0 +1,73 @@
+import { callCoordinator } from '../../coordinator/client.ts';
+import type { CallbackRequest, CallbackResult, WaitStatus } from '../../coordinator/protocol.ts';
+import type { Env } from '../../env.ts';
+import { workflowIdOf } from '../../execution/host/facts.ts';
+import { awaitReply, loadResponseTimeoutMs } from '../../execution/starting/await-reply.ts';
+import { readHistory } from '../../store/history.ts';
+import { loadPublication } from '../../store/publications.ts';
+import { StoreUnavailable } from '../../workflow/errors.ts';
+import type { FinalStatus, Resumption } from '../../workflow/execution.ts';
+import type { Reply } from '../../workflow/items.ts';
+import { type Declined, refusal } from '../answers/declined.ts';
+import type { RequestContext } from '../request-context.ts';
+import type { Spool } from '../spool.ts';
+
+export type UnfinishedExecution = WaitStatus & { executionId: string; status: null };
+export type CallbackExecution = UnfinishedExecution | { executionId: string; secret: string; status: FinalStatus };
+
+const knownWorkflows = new Set<string>();
+
+/** Where an execution stands. One that has left its coordinator is found only if it has given out a URL. */
+export async function loadWaitStatus(env: Env, executionId: string): Promise<CallbackExecution | undefined> {
+  const workflowId = workflowIdOf(executionId);
+  if (!workflowId || !(await mayExist(env, workflowId))) return undefined;
+  const standing = await callCoordinator(env, workflowId, (coordinator) => coordinator.standingOf(executionId));
+  if (standing) return { ...standing, executionId } as CallbackExecution;
+  const record = await readHistory(env, executionId);
+  const secret = record?.links?.secret;
+  return secret ? { executionId, secret, status: record.status as FinalStatus } : undefined;
+}
+
+/** The call's R2 objects go to the execution, or are removed if it does not take the call. */
+export async function submitCallback(
+  env: Env,
+  { executionId }: UnfinishedExecution,
+  request: Omit<CallbackRequest, 'executionId' | 'resumption' | 'objectPrefixes'>,
+  { spool, ...ending }: Omit<Extract<Resumption, { by: 'callback' }>, 'by' | 'at'> & { spool: Spool },
+): Promise<CallbackResult> {
+  const answeredBy = request.awaited ? request.node : undefined;
+  const resumption = await spool.pack({ by: 'callback', at: Date.now(), answeredBy, ...ending } satisfies Resumption);
+  const whole = { ...request, executionId, resumption, objectPrefixes: spool.prefix ? [spool.prefix] : undefined };
+  spool.handOver();
+  // Repeated here, a call that was taken would be told that it came too late, and lose its files.
+  const result = await callCoordinator(env, workflowIdOf(executionId), (to) => to.callback(whole), {
+    repeatable: false,
+  });
+  if (result === 'conflict') await spool.discard().catch(() => undefined);
+  return result;
+}
+
+/** What the workflow answers to a call that it has taken, or nothing when the time is up. */
+export async function awaitAnswer(
+  { env, reservation }: RequestContext,
+  { executionId, versionId }: UnfinishedExecution,
+): Promise<Reply | undefined> {
+  // The lane that makes the answer needs the room.
+  reservation.release();
+  return awaitReply(env, executionId, await loadResponseTimeoutMs(env, versionId));
+}
+
+export function notWaiting(): Declined {
+  return refusal(409, 'not_waiting', 'The execution does not wait for this call: it has had one, or the time is up.');
+}
+
+/** Asking for a coordinator creates it, so a made-up id must not get that far. Without D1, callbacks still go through. */
+async function mayExist(env: Env, workflowId: string): Promise<boolean> {
+  try {
+    if (!knownWorkflows.has(workflowId) && (await loadPublication(env, workflowId))) knownWorkflows.add(workflowId);
+    return knownWorkflows.has(workflowId);
+  } catch (error) {
+    if (error instanceof StoreUnavailable) return true;
+    throw error;
+  }
+}

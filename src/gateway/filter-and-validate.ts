@@ -1,0 +1,101 @@
+import { parseJson } from '../formats/json.ts';
+import { parseQuery } from '../formats/query.ts';
+import { messageOf } from '../lib/errors.ts';
+import { filteredReply } from '../nodes/webhook/answers.ts';
+import { NodeError } from '../workflow/errors.ts';
+import type { Start } from '../workflow/execution.ts';
+import { describeProblems, type InputProblem, mapInputs } from '../workflow/inputs.ts';
+import type { FileStore, Item } from '../workflow/items.ts';
+import type { Json, JsonObject } from '../workflow/json.ts';
+import { checkJsonSchema } from '../workflow/json-schema.ts';
+import { badBody, type Declined, refusal } from './answers/declined.ts';
+import { createResponse } from './answers/respond.ts';
+import { type Content, readContent } from './body/content.ts';
+import type { Endpoint } from './routing/endpoint.ts';
+import type { VerifiedRequest } from './verified-request.ts';
+
+const PROBLEMS_IN_MESSAGE = 20;
+
+/** The trigger's item for a request, or why its body cannot become one. */
+export async function readItem(
+  verified: VerifiedRequest,
+  { options, address, mode, isAuthenticated }: Endpoint,
+  { files, origin }: { files: FileStore; origin: string },
+): Promise<Item | Declined> {
+  const { headers, params = {}, query, fields } = verified;
+  let content: Content;
+  try {
+    content = await readContent(verified, options, files);
+  } catch (error) {
+    // These are n8n's statuses.
+    const status = /^multipart\//i.test(headers['content-type'] ?? '') ? 400 : 422;
+    return { ...badBody(error, status), mustKeep: isAuthenticated };
+  }
+  const isTest = mode === 'manual';
+  const json = {
+    headers,
+    params,
+    query: parseQuery(query),
+    ...(content.body !== undefined && { body: content.body }),
+    webhookUrl: `${origin}/${isTest ? 'webhook-test' : 'webhook'}/${address.shown}`,
+    executionMode: isTest ? 'test' : 'production',
+    ...fields,
+  };
+  return content.binary ? { json, binary: content.binary } : { json };
+}
+
+/** Applies the filter, the input mapping and the JSON Schema, and gives where the execution begins. */
+export async function filterAndValidate(
+  received: Item,
+  method: string,
+  endpoint: Endpoint,
+  files: FileStore,
+): Promise<Start | Declined> {
+  const { inputs: fields, rejectUnmapped, jsonSchema } = endpoint.options;
+  if (endpoint.fault) return misconfigured(endpoint.fault);
+  const source = sourceOf(received.json, method, endpoint);
+  const mapped =
+    fields || rejectUnmapped ? mapInputs(source, { inputs: fields ?? [], rejectUnmapped }, parseJson) : undefined;
+  const item = mapped ? { ...received, json: { ...received.json, inputs: mapped.inputs } } : received;
+
+  // The filter comes first, since the events that it leaves out need not have the mapped fields.
+  const items = endpoint.select?.(item.json).map((json) => ({ json })) ?? [item];
+  if (items.length === 0 || (endpoint.filter && !(await endpoint.filter(item)))) {
+    const response = await createResponse(filteredReply(await endpoint.answer(item)), files);
+    return {
+      outcome: 'filtered',
+      response,
+      code: 'filtered',
+      reason: endpoint.select ? 'The trigger does not listen for it.' : 'It does not match "onlyRunIf".',
+      mustKeep: true,
+    };
+  }
+  const problems = [...(mapped?.problems ?? []), ...(jsonSchema ? await schemaProblems(source, jsonSchema) : [])];
+  if (problems.length > 0) {
+    const message = `The request does not have what this webhook needs. ${describeProblems(problems.slice(0, PROBLEMS_IN_MESSAGE))}`;
+    return { ...refusal(400, 'invalid_input', message, { details: problems }), mustKeep: endpoint.isAuthenticated };
+  }
+  return { node: endpoint.node, items, output: Math.max(0, endpoint.address.methods.indexOf(method)) };
+}
+
+/** The fault is the workflow's, so the sender learns nothing of it, and the request is kept for a replay. */
+export function misconfigured(reason: string): Declined {
+  const message = "The webhook's settings are at fault. Its request log has the cause.";
+  return { ...refusal(500, 'misconfigured', message), reason, mustKeep: true };
+}
+
+export function asMisconfigured(error: unknown): Declined {
+  if (error instanceof NodeError) return misconfigured(error.message);
+  throw error;
+}
+
+function sourceOf({ body, query }: JsonObject, method: string, { guard }: Endpoint): Json {
+  if (method !== 'GET' && method !== 'HEAD') return body ?? {};
+  return Object.fromEntries(Object.entries(query ?? {}).filter(([name]) => !guard.secrets.query.includes(name)));
+}
+
+function schemaProblems(value: Json, schema: JsonObject): Promise<InputProblem[]> {
+  return checkJsonSchema(value, schema).catch((error) => {
+    throw new NodeError(`The JSON Schema cannot be applied: ${messageOf(error)}`);
+  });
+}

@@ -1,0 +1,26 @@
+import { type Env, publicUrlOf } from '../env.ts';
+import { MemoryReservation } from '../lib/memory-budget.ts';
+
+/** How long a large body waits for room in memory before it gets 503. */
+const DEFAULT_WAIT_SECONDS = 15;
+
+/** What belongs to one request. None of it may be kept for another. */
+export interface RequestContext {
+  env: Env;
+  ctx: Pick<ExecutionContext, 'waitUntil'>;
+  /** Of the URLs that Weir gives out. */
+  origin: string;
+  /** For its body. Whoever reads one releases this when the request is answered. */
+  reservation: MemoryReservation;
+}
+
+export function createRequestContext(env: Env, ctx: RequestContext['ctx'], url: URL): RequestContext {
+  const origin = publicUrlOf(env, url.origin);
+  const seconds = Number(env.WEIR_MEMORY_WAIT_SECONDS);
+  return {
+    env,
+    ctx,
+    origin,
+    reservation: new MemoryReservation((seconds > 0 ? seconds : DEFAULT_WAIT_SECONDS) * 1000),
+  };
+}

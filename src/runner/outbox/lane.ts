@@ -1,0 +1,85 @@
+import { callCoordinator } from '../../coordinator/client.ts';
+import type { Acknowledgement, DueMessage, OutboxMessage, OutboxResult } from '../../coordinator/protocol.ts';
+import type { Env } from '../../env.ts';
+import { logProblem } from '../../lib/log.ts';
+import { singleFlight } from '../../lib/single-flight.ts';
+import { cancelChild, startChild, tellParent } from './children.ts';
+import { startErrorWorkflow } from './error-workflow.ts';
+import { alertByEmail, alertByWorkflow } from './events/alert.ts';
+import { publishEvents } from './events/publish.ts';
+import { tick } from './tick.ts';
+
+const MESSAGES_PER_WAKE = 1000;
+
+/** Works through one workflow's outbox. An errand that fails is left there, and comes due again. */
+export class OutboxLane {
+  readonly #env: Env;
+  readonly #workflowId: string;
+  readonly #keepAlive: (work: Promise<unknown>) => void;
+  readonly #underWay = new Set<number>();
+  readonly #done: Acknowledgement[] = [];
+  #budget = 0;
+  #wasWoken = false;
+  readonly #exchangeAll = singleFlight(
+    () => this.#done.length > 0 || this.#wasWoken,
+    () => this.#exchange(),
+  );
+
+  constructor(env: Env, { workflowId }: { workflowId: string }, keepAlive: (work: Promise<unknown>) => void) {
+    this.#env = env;
+    this.#workflowId = workflowId;
+    this.#keepAlive = keepAlive;
+  }
+
+  wake(): void {
+    this.#budget = MESSAGES_PER_WAKE;
+    this.#wasWoken = true;
+    this.#keepAlive(this.#exchangeAll());
+  }
+
+  async #exchange(): Promise<void> {
+    const done = this.#done.splice(0);
+    this.#wasWoken = false;
+    const take = this.#budget > 0;
+    try {
+      const due = await callCoordinator(this.#env, this.#workflowId, (to) => to.errands(done, { take }));
+      for (const message of due) if (!this.#underWay.has(message.id)) this.#keepAlive(this.#run(message));
+    } catch (error) {
+      logProblem('errands.unheard', error, { workflowId: this.#workflowId });
+    }
+  }
+
+  async #run({ id, errand: message }: DueMessage): Promise<void> {
+    this.#budget--;
+    this.#underWay.add(id);
+    try {
+      const result = await handle(this.#env, message);
+      this.#done.push({ id, ...result });
+    } catch (error) {
+      logProblem('errand.delayed', error, { workflowId: this.#workflowId, kind: message.kind });
+    }
+    this.#underWay.delete(id);
+    await this.#exchangeAll();
+  }
+}
+
+function handle(env: Env, message: OutboxMessage): Promise<OutboxResult> {
+  switch (message.kind) {
+    case 'startChild':
+      return startChild(env, message);
+    case 'tellParent':
+      return tellParent(env, message);
+    case 'cancelChild':
+      return cancelChild(env, message);
+    case 'tick':
+      return tick(env, message);
+    case 'publishEvents':
+      return publishEvents(env, message);
+    case 'alertByWorkflow':
+      return alertByWorkflow(env, message);
+    case 'alertByEmail':
+      return alertByEmail(env, message);
+    case 'startErrorWorkflow':
+      return startErrorWorkflow(env, message);
+  }
+}

@@ -1,0 +1,40 @@
+import { sleep } from '../lib/time.ts';
+import { StoreUnavailable } from '../workflow/errors.ts';
+
+const RETRY_DELAYS_MS = [20, 200, 1000];
+
+/**
+ * Calls a Durable Object, and reports its failure as StoreUnavailable. A call that fails may have taken effect, so it
+ * is tried again only if a repeat is harmless.
+ */
+export async function callDurableObject<Target, T>(
+  newStub: () => unknown,
+  call: (target: Target) => T,
+  { name, repeatable = true }: { name: string; repeatable?: boolean },
+): Promise<Awaited<T>> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      // A stub that has failed stays broken, so each attempt takes a new one. It has the class's methods, awaited.
+      return await call(newStub() as Target);
+    } catch (cause) {
+      const { retryable, overloaded } = cause as { retryable?: boolean; overloaded?: boolean };
+      const delay = repeatable && retryable && !overloaded ? RETRY_DELAYS_MS[attempt] : undefined;
+      if (delay === undefined) throw new StoreUnavailable(`${name} did not answer.`, { cause });
+      await sleep(delay);
+    }
+  }
+}
+
+/** Brings one object's SQLite storage up to date, when the object starts. A released migration never changes. */
+export function migrateDurableObject(
+  storage: DurableObjectStorage,
+  migrations: readonly { statements: string[] }[],
+): void {
+  const applied = storage.kv.get<number>('format') ?? 0;
+  if (applied >= migrations.length) return;
+  storage.transactionSync(() => {
+    for (const { statements } of migrations.slice(applied))
+      for (const statement of statements) storage.sql.exec(statement);
+    storage.kv.put('format', migrations.length);
+  });
+}
