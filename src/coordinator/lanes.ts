@@ -1,9 +1,9 @@
+import { backoffMs, maxBackoffMs } from '../lib/backoff.ts';
 import { EXECUTIONS_PER_LANE, OUTBOX_LANE } from './protocol.ts';
 import { claimable, runsAlone } from './rules/leases.ts';
 import type { Ledger } from './storage/ledger.ts';
 
-const FIRST_RESEND_MS = 2000;
-const MAX_RESEND_MS = 30_000;
+const RESEND = { firstMs: 2000, maxMs: 30_000 };
 /** Enough to get round a broken lane, and few enough that a slow queue is not flooded. */
 const SPARE_LANES = 2;
 
@@ -65,12 +65,12 @@ export class Lanes {
   /** True when a wake-up must go out now. */
   #expect(ledger: Ledger, lane: number): boolean {
     const sent = this.#unanswered.get(lane);
-    if (sent && sent.resendAt > ledger.now && sent.resendAt <= ledger.now + MAX_RESEND_MS) {
+    if (sent && sent.resendAt > ledger.now && sent.resendAt <= ledger.now + maxBackoffMs(RESEND)) {
       ledger.wakeBy(sent.resendAt);
       return false;
     }
     const times = sent?.times ?? 0;
-    const resendAt = ledger.now + Math.min(MAX_RESEND_MS, FIRST_RESEND_MS * 2 ** times);
+    const resendAt = ledger.now + backoffMs(RESEND, times);
     this.#unanswered.set(lane, { resendAt, times: times + 1 });
     ledger.wakeBy(resendAt);
     return true;

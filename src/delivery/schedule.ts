@@ -1,9 +1,8 @@
-import type { Retry } from '../workflow/events.ts';
-import { delaysOf } from '../workflow/retry-delays.ts';
+import { withJitter } from '../lib/backoff.ts';
+import type { Retry } from '../workflow/retry.ts';
+import { deliveryRetryMs } from '../workflow/retry.ts';
 import type { Delivery, DeliveryAttempt } from './schema.ts';
 
-/** Added to each delay at random, so that what failed together does not come back together. */
-const JITTER = 0.1;
 const MAX_RETRY_AFTER_MS = 6 * 3_600_000;
 const ATTEMPTS_KEPT = 60;
 
@@ -24,8 +23,8 @@ export function afterAttempt(
 ): Partial<Delivery> {
   const logged = { tries: delivery.tries + 1, attempts: [...delivery.attempts, attempt].slice(-ATTEMPTS_KEPT) };
   if (succeeded(attempt)) return { ...logged, status: 'delivered', dueAt: null, endedAt: now };
-  const delaySeconds = attempt.status === 410 ? undefined : delaysOf(retry)[delivery.tries];
-  if (delaySeconds === undefined) return { ...logged, status: 'failed', dueAt: now, endedAt: now };
-  const delayMs = Math.max(delaySeconds * 1000 * (1 + JITTER * random), Math.min(retryAfterMs, MAX_RETRY_AFTER_MS));
+  const scheduledMs = attempt.status === 410 ? undefined : deliveryRetryMs(retry, delivery.tries);
+  if (scheduledMs === undefined) return { ...logged, status: 'failed', dueAt: now, endedAt: now };
+  const delayMs = Math.max(withJitter(scheduledMs, random), Math.min(retryAfterMs, MAX_RETRY_AFTER_MS));
   return { ...logged, dueAt: Math.ceil(now + delayMs) };
 }

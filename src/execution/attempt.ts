@@ -13,7 +13,7 @@ import { filePrefixOf, loadStateWithin, StateWriter } from '../store/saved-state
 import { Interruption, NodeError, StoreUnavailable } from '../workflow/errors.ts';
 import type { StaticData } from '../workflow/execution.ts';
 import type { Reply } from '../workflow/items.ts';
-import { retryDelayMs } from '../workflow/settings.ts';
+import { executionRetryMs } from '../workflow/retry.ts';
 import { loadExecutionFacts, workflowIdOf } from './host/facts.ts';
 import { servicesFor } from './host/services.ts';
 import { changesBetween } from './host/static-data.ts';
@@ -161,7 +161,7 @@ export class Attempt {
       return { type: 'wait', wait: { ...wait, node: outcome.node, child: stored } };
     }
     const { mode, retries } = this.#lease;
-    const delayMs = mode === 'manual' ? undefined : retryDelayMs(settings, retries);
+    const delayMs = mode === 'manual' ? undefined : executionRetryMs(settings.retry, retries);
     if (delayMs === undefined || !this.#progress)
       return { type: 'end', ending: { status: 'error', error: outcome.error } };
     this.#progress = {

@@ -1,3 +1,4 @@
+import { countOpeningBrackets } from '../lib/brackets.ts';
 import { messageOf } from '../lib/errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { Json } from '../workflow/json.ts';
@@ -70,13 +71,7 @@ function invalid(cause: unknown): FormatError {
 }
 
 function mayBeTooDeep(text: string): boolean {
-  let openings = 0;
-  for (const bracket of '[{') {
-    for (let at = text.indexOf(bracket); at !== -1; at = text.indexOf(bracket, at + 1)) {
-      if (++openings > LIMITS.parsedBodyDepth) return true;
-    }
-  }
-  return false;
+  return countOpeningBrackets(text, LIMITS.parsedBodyDepth + 1) > LIMITS.parsedBodyDepth;
 }
 
 /** Also checks the limits, which must happen before parsing: megabytes of `[` or `{},` would fill the isolate. */

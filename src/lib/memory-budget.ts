@@ -1,4 +1,5 @@
 import { LIMITS } from '../limits.ts';
+import { countOpeningBrackets } from './brackets.ts';
 import { sleep } from './time.ts';
 
 const POLL_MS = 25;
@@ -16,10 +17,7 @@ const BYTES_PER_CONTAINER = 32;
 export function weightOf(text: string): number {
   if (text.length < WEIGHED_FROM) return text.length;
   const asText = /[^\0-\xff]/.test(text) ? 2 * text.length : text.length;
-  let containers = 0;
-  for (const bracket of '[{') {
-    for (let at = text.indexOf(bracket); at !== -1; at = text.indexOf(bracket, at + 1)) containers++;
-  }
+  const containers = countOpeningBrackets(text);
   return Math.ceil((2 * asText + Math.max(asText, containers * BYTES_PER_CONTAINER)) / 3);
 }
 

@@ -6,14 +6,15 @@ import { callCoordinator } from '../coordinator/client.ts';
 import { callCourier } from '../delivery/client.ts';
 import type { Env } from '../env.ts';
 import { logProblem } from '../lib/log.ts';
+import { mapConcurrently } from '../lib/pool.ts';
 import { DAY_MS } from '../lib/time.ts';
 import { d1, database } from '../store/database.ts';
 import { subscriptions } from '../store/schema/subscriptions.ts';
 import { workflows } from '../store/schema/workflows.ts';
+import { SWEEP_EVERY_MS } from './schedule.ts';
 
 /** Of each kind, so that a sweep's cost does not grow with their number. */
 const OBJECTS_IN_A_SWEEP = 200;
-const SWEEP_EVERY_MS = 5 * 60_000;
 const WATCH_DELETED_MS = 7 * DAY_MS;
 const AT_ONCE = 3;
 
@@ -32,9 +33,8 @@ export async function reviveCouriers(env: Env, now: number): Promise<void> {
 
 async function visitInTurn(all: { id: string }[], now: number, visit: (id: string) => Promise<unknown>): Promise<void> {
   const turn = Math.floor(now / SWEEP_EVERY_MS) % Math.max(1, Math.ceil(all.length / OBJECTS_IN_A_SWEEP));
-  const due = all.slice(turn * OBJECTS_IN_A_SWEEP, (turn + 1) * OBJECTS_IN_A_SWEEP).values();
-  const visitRest = async (): Promise<void> => {
-    for (const { id } of due) await visit(id).catch((error) => logProblem('sweep.unheard', error, { id }));
-  };
-  await Promise.all(Array.from({ length: AT_ONCE }, visitRest));
+  const due = all.slice(turn * OBJECTS_IN_A_SWEEP, (turn + 1) * OBJECTS_IN_A_SWEEP);
+  await mapConcurrently(due, ({ id }) => visit(id).catch((error) => logProblem('sweep.unheard', error, { id })), {
+    concurrency: AT_ONCE,
+  });
 }

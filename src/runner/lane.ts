@@ -4,6 +4,7 @@ import type { Env } from '../env.ts';
 import { Attempt, type Driver, RENEWALS_PER_LEASE } from '../execution/attempt.ts';
 import { evaluator } from '../execution/evaluator.ts';
 import { type Allowance, WorkBudget } from '../execution/work-budget.ts';
+import { backoffMs } from '../lib/backoff.ts';
 import { logProblem } from '../lib/log.ts';
 import { singleFlight } from '../lib/single-flight.ts';
 import { sleep } from '../lib/time.ts';
@@ -14,8 +15,7 @@ import { sleep } from '../lib/time.ts';
  */
 const PER_WAKE: Allowance = { steps: 1500, seconds: 10 };
 const RENEW_EVERY_MS = LEASE_MS / RENEWALS_PER_LEASE;
-const FIRST_PAUSE_MS = 250;
-const MAX_PAUSE_MS = 15_000;
+const STORE_RETRY = { firstMs: 250, maxMs: 15_000 };
 /** About five minutes of pauses. Then the execution goes back to the coordinator, and starts from its checkpoint. */
 const MAX_FAILURES = 25;
 
@@ -74,7 +74,7 @@ export class Lane implements Driver {
   }
 
   retryDelayMs(failures: number): number | undefined {
-    return failures < MAX_FAILURES ? Math.min(MAX_PAUSE_MS, FIRST_PAUSE_MS * 2 ** failures) : undefined;
+    return failures < MAX_FAILURES ? backoffMs(STORE_RETRY, failures) : undefined;
   }
 
   async #exchange(): Promise<void> {

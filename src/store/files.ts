@@ -1,3 +1,4 @@
+import { mapConcurrently } from '../lib/pool.ts';
 import { NodeError } from '../workflow/errors.ts';
 import type { FileRef, FileStore } from '../workflow/items.ts';
 import { unavailable } from './packed.ts';
@@ -30,17 +31,14 @@ export function fileStore(bucket: R2Bucket, prefix: string, onWrite?: () => void
 }
 
 export async function removeFiles(bucket: R2Bucket, prefixes: readonly string[]): Promise<void> {
-  const left = prefixes.values();
-  const removeRest = async (): Promise<void> => {
-    for (const prefix of left) {
-      for (let more = true; more; ) {
-        const { objects, truncated } = await bucket.list({ prefix });
-        if (objects.length > 0) await bucket.delete(objects.map(({ key }) => key));
-        more = truncated;
-      }
+  const removeBelow = async (prefix: string): Promise<void> => {
+    for (let more = true; more; ) {
+      const { objects, truncated } = await bucket.list({ prefix });
+      if (objects.length > 0) await bucket.delete(objects.map(({ key }) => key));
+      more = truncated;
     }
   };
-  await Promise.all(Array.from({ length: REMOVED_AT_ONCE }, removeRest));
+  await mapConcurrently(prefixes, removeBelow, { concurrency: REMOVED_AT_ONCE });
 }
 
 interface Stored {

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { DAY_SECONDS } from '../lib/time.ts';
-import { EVENT_TYPES, retrySchema } from './events.ts';
+import { EVENT_TYPES } from './events.ts';
 import type { Json } from './json.ts';
+import { deliveryRetrySchema } from './retry.ts';
 
 const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'in', 'contains', 'exists'] as const;
 
@@ -24,7 +25,7 @@ export const settingsSchema = z.strictObject({
     .optional(),
   ordered: z.boolean().optional(),
   timeoutSeconds: z.number().positive().max(60).optional(),
-  retry: retrySchema.optional(),
+  retry: deliveryRetrySchema.optional(),
   alert: z
     .strictObject({
       workflowId: z.string().optional(),

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
+import { mapConcurrently } from '../../lib/pool.ts';
 import { listTables, readRows } from '../../store/backup/d1.ts';
 import { keyIdsIn, type Page } from '../../store/backup/page.ts';
 import { snapshotPosition } from '../../store/backup/schemas.ts';
@@ -10,7 +11,6 @@ import { unavailable } from '../../store/packed.ts';
 import { ApiError, notFound } from '../errors.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
-import { visitEach } from '../visit.ts';
 import { callBackedUp, FORMATS, OBJECT_STORES, source } from './objects.ts';
 
 const SCOPE = 'backup:create';
@@ -42,7 +42,9 @@ export const backupRoutes = [
     audited: false,
     body: z.strictObject({ workflowIds: z.array(z.string()).max(100), seconds: z.number().min(0).max(3600) }),
     async handle({ env, body: { workflowIds, seconds } }) {
-      const held = await visitEach(workflowIds, (id) => callCoordinator(env, id, (to) => to.holdErrands(seconds)));
+      const held = await mapConcurrently(workflowIds, (id) =>
+        callCoordinator(env, id, (to) => to.holdErrands(seconds)),
+      );
       return { wereHeld: held.every(Boolean) };
     },
   }),

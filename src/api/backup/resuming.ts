@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { callCoordinator } from '../../coordinator/client.ts';
 import { callCourier } from '../../delivery/client.ts';
 import type { Env } from '../../env.ts';
+import { mapConcurrently } from '../../lib/pool.ts';
 import { moveRestore, readRestore } from '../../store/backup/restore-state.ts';
 import { d1, database } from '../../store/database.ts';
 import { subscriptions } from '../../store/schema/subscriptions.ts';
@@ -11,7 +12,6 @@ import { announce } from '../announce.ts';
 import { ApiError } from '../errors.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
-import { visitEach } from '../visit.ts';
 
 const AT_ONCE = 50;
 
@@ -53,7 +53,7 @@ async function resumeWorkflows(env: Env, after: string): Promise<string[]> {
   );
   // D1 was read after the coordinators, and may hold a later revision.
   await announce(env, rows);
-  await visitEach(rows, ({ id }) => callCoordinator(env, id, (coordinator) => coordinator.setPaused(false)));
+  await mapConcurrently(rows, ({ id }) => callCoordinator(env, id, (coordinator) => coordinator.setPaused(false)));
   return rows.map(({ id }) => id);
 }
 
@@ -61,6 +61,6 @@ async function resumeSubscriptions(env: Env, after: string): Promise<string[]> {
   const { id } = subscriptions;
   const db = await database(env);
   const rows = await d1(db.select({ id }).from(subscriptions).where(gt(id, after)).orderBy(id).limit(AT_ONCE));
-  await visitEach(rows, (row) => callCourier(env, row.id, (courier) => courier.setPaused(false)));
+  await mapConcurrently(rows, (row) => callCourier(env, row.id, (courier) => courier.setPaused(false)));
   return rows.map((row) => row.id);
 }

@@ -1,6 +1,7 @@
 // The steps of `weir restore`. Each is safe to repeat, so a restore that broke off is simply run again.
 import { z } from 'zod';
 import type { Env } from '../../env.ts';
+import { mapConcurrently } from '../../lib/pool.ts';
 import { hasRows, listTables, writeRows } from '../../store/backup/d1.ts';
 import type { Page } from '../../store/backup/page.ts';
 import { moveRestore, openRestore, readRestore } from '../../store/backup/restore-state.ts';
@@ -9,7 +10,6 @@ import { loadKeyIds } from '../../store/encryption.ts';
 import { unavailable } from '../../store/packed.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
-import { visitEach } from '../visit.ts';
 import { callBackedUp, FORMATS, OBJECT_STORES, source } from './objects.ts';
 
 const SCOPE = 'backup:restore';
@@ -88,7 +88,7 @@ async function restoreRows(env: Env, { tables }: Page): Promise<void> {
     // An object that held nothing is in no page, and must be paused before its row makes it known.
     const names = rows.rows.map((row) => String(row[rows.columns.indexOf('id')]));
     for (const { store } of OBJECT_STORES.filter(({ namedBy, acts }) => acts && namedBy === rows.table)) {
-      await visitEach(names, (name) => callBackedUp(env, store, name, (object) => object.setPaused(true)));
+      await mapConcurrently(names, (name) => callBackedUp(env, store, name, (object) => object.setPaused(true)));
     }
     await writeRows(env, rows);
   }

@@ -2,6 +2,7 @@ import { and, eq, gt, type SQL, sql } from 'drizzle-orm';
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core';
 import { z } from 'zod';
 import type { Env } from '../../env.ts';
+import { mapConcurrently } from '../../lib/pool.ts';
 import { callKeeper } from '../../oauth/client.ts';
 import { d1, database } from '../../store/database.ts';
 import { CannotDecrypt, loadKeyIds, reseal, type SealedKind } from '../../store/encryption.ts';
@@ -10,7 +11,6 @@ import { hooks } from '../../store/schema/hooks.ts';
 import { subscriptions } from '../../store/schema/subscriptions.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
-import { visitEach } from '../visit.ts';
 
 const ROWS_AT_ONCE = 50;
 
@@ -77,7 +77,7 @@ function resealColumn(kind: SealedKind, id: RowId, column: SQLiteColumn): Step {
 /** Asks the keeper of every credential, since a credential's type can change and its tokens stay. */
 async function resealTokens(env: Env, after: string): ReturnType<Step> {
   const rows = await rowsAfter(env, after, credentials.id, credentials.data);
-  const counts = await visitEach(rows, async ({ id }) => {
+  const counts = await mapConcurrently(rows, async ({ id }) => {
     const result = await callKeeper(env, id, (keeper) => keeper.reseal());
     if ('fault' in result) throw new CannotDecrypt(`Credential ${id}: ${result.fault.message}`);
     return result.value;

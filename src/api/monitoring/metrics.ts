@@ -1,12 +1,12 @@
 import { callCourier } from '../../delivery/client.ts';
 import type { DeliveryStats } from '../../delivery/log.ts';
 import type { Env } from '../../env.ts';
+import { mapConcurrently } from '../../lib/pool.ts';
 import { isPausedByRestore } from '../../store/backup/restore-state.ts';
 import { d1, database } from '../../store/database.ts';
 import { requestCounts } from '../../store/schema/requests.ts';
 import { subscriptions } from '../../store/schema/subscriptions.ts';
 import { route } from '../route.ts';
-import { visitEach } from '../visit.ts';
 import { CONTENT_TYPE, expose, type Family, type Labels } from './exposition.ts';
 import { ifAnswered, surveyWorkflows } from './survey.ts';
 import { flag, secondsSince, workflowMetrics } from './workflow-metrics.ts';
@@ -56,7 +56,7 @@ async function requestMetrics(env: Env): Promise<Family[]> {
 async function deliveryMetrics(env: Env): Promise<Family[]> {
   const db = await database(env);
   const rows = await d1(db.select({ id: subscriptions.id, active: subscriptions.active }).from(subscriptions));
-  const found = await visitEach(rows, async (row) => ({
+  const found = await mapConcurrently(rows, async (row) => ({
     ...row,
     stats: await ifAnswered(
       row.id,

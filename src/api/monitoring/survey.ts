@@ -3,11 +3,11 @@ import { callCoordinator } from '../../coordinator/client.ts';
 import type { Workload } from '../../coordinator/rules/workload.ts';
 import type { Env } from '../../env.ts';
 import { logProblem } from '../../lib/log.ts';
+import { mapConcurrently } from '../../lib/pool.ts';
 import { within } from '../../lib/time.ts';
 import { d1, database } from '../../store/database.ts';
 import type { WorkflowRow } from '../../store/publications.ts';
 import { workflows } from '../../store/schema/workflows.ts';
-import { visitEach } from '../visit.ts';
 
 const ANSWER_MS = 5000;
 
@@ -24,7 +24,7 @@ export async function surveyWorkflows(
   const db = await database(env);
   const matches = and(isNull(workflows.deletedAt), gt(workflows.id, after), id ? eq(workflows.id, id) : undefined);
   const rows = await d1(db.select().from(workflows).where(matches).orderBy(workflows.id).limit(limit));
-  return visitEach(rows, async (row) => ({
+  return mapConcurrently(rows, async (row) => ({
     row,
     workload: await ifAnswered(
       row.id,

@@ -1,13 +1,12 @@
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
 import { messageOf } from '../../lib/errors.ts';
+import { LOCAL_SWEEP_EVERY_MS } from '../../maintenance/schedule.ts';
 import { PACKAGE_ROOT } from '../package-root.ts';
 import { currentProject } from '../project/project.ts';
 import { readWranglerConfig } from '../wrangler-config.ts';
 import { endChildrenWithThisProcess } from './orphans.ts';
 import { HOST, portInUse } from './port.ts';
 import { workerOptions } from './worker-options.ts';
-
-const SCHEDULED_EVERY_MS = 60_000;
 
 interface Settings {
   port: number;
@@ -71,7 +70,7 @@ export async function serve({ port, storage, keys, showsLog }: Settings): Promis
         if (!isStopped) console.error(`The scheduled run "${cron}" failed: ${messageOf(error)}`);
       }
     }
-    setTimeout(fireCrons, SCHEDULED_EVERY_MS).unref();
+    setTimeout(fireCrons, LOCAL_SWEEP_EVERY_MS).unref();
   };
   void fireCrons();
   return () => {

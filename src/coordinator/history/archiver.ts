@@ -1,11 +1,11 @@
+import { backoffMs, maxBackoffMs } from '../../lib/backoff.ts';
 import { logProblem } from '../../lib/log.ts';
 import { within } from '../../lib/time.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
 import type { Apply, Ledger } from '../storage/ledger.ts';
 import { confirmHistoryBatch, type FlushScope, nextHistoryBatch, nextHistoryBatchAt } from './archive.ts';
 
-const FIRST_RETRY_MS = 500;
-const MAX_RETRY_MS = 15_000;
+const RETRY = { firstMs: 500, maxMs: 15_000 };
 const STALLED_AFTER_MS = 30_000;
 const CATCH_UP_ROUNDS = 10;
 
@@ -24,13 +24,13 @@ export class Archiver {
 
   nextAt(ledger: Ledger): number {
     const dueAt = nextHistoryBatchAt(ledger);
-    const retryAt = Math.min(this.#notBefore, ledger.now + MAX_RETRY_MS);
-    return Math.max(dueAt, this.#underWay ? ledger.now + FIRST_RETRY_MS : retryAt);
+    const retryAt = Math.min(this.#notBefore, ledger.now + maxBackoffMs(RETRY));
+    return Math.max(dueAt, this.#underWay ? ledger.now + RETRY.firstMs : retryAt);
   }
 
   /** Ships one batch of what is due. It never throws. */
   async writeDue(now: number): Promise<void> {
-    const isResting = now < this.#notBefore && this.#notBefore <= now + MAX_RETRY_MS;
+    const isResting = now < this.#notBefore && this.#notBefore <= now + maxBackoffMs(RETRY);
     if (!this.#underWay && !isResting) await this.#start('due');
   }
 
@@ -64,7 +64,7 @@ export class Archiver {
       return batch.isFull;
     } catch (error) {
       logProblem('history.delayed', error);
-      this.#notBefore = Date.now() + Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** this.#failures++);
+      this.#notBefore = Date.now() + backoffMs(RETRY, this.#failures++);
       return false;
     }
   }

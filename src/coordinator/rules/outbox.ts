@@ -1,10 +1,10 @@
 import { eq, lte, min } from 'drizzle-orm';
+import { backoffMs } from '../../lib/backoff.ts';
 import type { DueMessage, OutboxMessage } from '../protocol.ts';
 import { outbox } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 
-const FIRST_RETRY_MS = 5000;
-const MAX_RETRY_MS = 60_000;
+const RETRY = { firstMs: 5000, maxMs: 60_000 };
 const MESSAGES_AT_ONCE = 50;
 
 /** Writes an errand in the transaction of the change that causes it. */
@@ -22,7 +22,7 @@ export function takeDueMessages(ledger: Ledger): DueMessage[] {
     .limit(MESSAGES_AT_ONCE)
     .all()
     .map(({ id, message, attempts }) => {
-      const dueAt = ledger.now + Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** attempts);
+      const dueAt = ledger.now + backoffMs(RETRY, attempts);
       ledger.db
         .update(outbox)
         .set({ dueAt, attempts: attempts + 1 })

@@ -4,6 +4,7 @@ import type { Cutoff, Pruning } from '../../queue-messages.ts';
 import { isPausedByRestore } from '../../store/backup/restore-state.ts';
 import { pruneRequests } from '../../store/requests.ts';
 import { createdAtOf } from '../../workflow/ids.ts';
+import { isFirstSweepOfHour } from '../schedule.ts';
 import { FILES_KEPT_MS, findCutoff, pruneOld, pruneUnsaved } from './executions.ts';
 import { retentionOf } from './settings.ts';
 import { pruneDeletedWorkflows, pruneVersions } from './workflows.ts';
@@ -12,7 +13,6 @@ import { pruneDeletedWorkflows, pruneVersions } from './workflows.ts';
 const BATCHES_IN_A_ROW = 3;
 /** A queue's consumer may work for 30 s after it has returned. */
 const WORK_FOR_MS = 10_000;
-const SWEEP_EVERY_MINUTES = 5;
 
 const PARTS = {
   old: pruneOld,
@@ -32,7 +32,7 @@ export async function applyRetention(env: Env, now: number): Promise<void> {
   await begin('old', cutoff.endedBefore);
   await begin('unsaved', now - FILES_KEPT_MS);
   await begin('requests', Math.max(cutoff.endedBefore, oldestKeptAt));
-  if (new Date(now).getUTCMinutes() >= SWEEP_EVERY_MINUTES) return;
+  if (!isFirstSweepOfHour(now)) return;
   await pruneVersions(env, now, retention.maxAgeMs);
   await pruneDeletedWorkflows(env, now);
 }

@@ -1,8 +1,8 @@
+import { backoffMs } from '../../lib/backoff.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { BaseContext } from '../definition.ts';
 
-const FIRST_PAUSE_MS = 1000;
-const MAX_PAUSE_MS = 30_000;
+const RETRY = { firstMs: 1000, maxMs: 30_000 };
 
 /** Repeats a checkpointed call while its fault may pass. The execution holds no runner between two tries. */
 export async function withRetries<T>(
@@ -15,7 +15,7 @@ export async function withRetries<T>(
       return await call();
     } catch (error) {
       if (retries >= maxRetries || !isRetryable(error)) throw error;
-      const until = scope.now() + Math.min(FIRST_PAUSE_MS * 2 ** retries, MAX_PAUSE_MS);
+      const until = scope.now() + backoffMs(RETRY, retries);
       await wait('retry', { reason: 'the next try of a model', until });
     }
   }

@@ -41,11 +41,7 @@ export const optionalText = (): z.ZodType<string | undefined> =>
 /** The entries of one of n8n's repeated groups, which it keeps under a name of their own. */
 export const entries = <T>(schema: z.ZodType<T>): z.ZodType<T[]> => z.array(schema).default([]);
 
-export function objectAt(value: Json | undefined): JsonObject {
-  return isObject(value) ? value : {};
-}
-
-export function listAt(value: Json | undefined): JsonObject[] {
+export function asObjects(value: Json | undefined): JsonObject[] {
   return Array.isArray(value) ? value.filter((entry): entry is JsonObject => isObject(entry)) : [];
 }
 

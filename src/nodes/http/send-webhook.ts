@@ -4,10 +4,10 @@ import { parseHttpUrl } from '../../egress/guard.ts';
 import { parseJson } from '../../formats/json.ts';
 import { LIMITS } from '../../limits.ts';
 import { NodeError } from '../../workflow/errors.ts';
-import { retrySchema } from '../../workflow/events.ts';
 import { INPUT_TYPES, mapInputs } from '../../workflow/inputs.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';
 import { setPath } from '../../workflow/paths.ts';
+import { deliveryRetrySchema } from '../../workflow/retry.ts';
 import { defineNode } from '../definition.ts';
 import { anything, flag, number, options, text } from '../fields.ts';
 import { headerName } from '../webhook/credentials.ts';
@@ -44,7 +44,7 @@ export const sendWebhook = defineNode({
     sign: flag().default(false).describe('Sign with a webhookSignature credential.'),
     options: options({
       timeoutSeconds: number(z.number().positive().max(60)).default(10),
-      retry: retrySchema.prefault({}),
+      retry: deliveryRetrySchema.prefault({}),
     }),
   }),
   credentials: ({ parameters: { authentication, sign } }) => [

@@ -1,15 +1,11 @@
-import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { asObject, type Json, type JsonObject } from '../../workflow/json.ts';
 
 // A draft may hold anything, so an upgrade reads saved parameters through these and leaves faults to the schema.
 
-export function objectIn(value: Json | undefined): JsonObject {
-  return isObject(value) ? value : {};
-}
-
 /** The rows of one of n8n's collections, which are saved as `{ [name]: [row, …] }`. */
 export function rowsIn(collection: Json | undefined, name: string): JsonObject[] {
-  const rows = objectIn(collection)[name];
-  return Array.isArray(rows) ? rows.map(objectIn) : [];
+  const rows = asObject(collection)[name];
+  return Array.isArray(rows) ? rows.map(asObject) : [];
 }
 
 /** A count that shapes the node, and so cannot wait for an expression. */

@@ -67,7 +67,10 @@ test('a rate limit is waited out, and the pages before it are not fetched again'
     { ...second, reply: { orders: [{ n: 2 }] } },
   ]);
   expect(output).toEqual([{ n: 1 }, { n: 2 }]);
-  expect(waits.map(({ until }) => until - START_TIME)).toEqual([30_000, 34_000]);
+  expect(waits.map(({ until }) => until - START_TIME)).toEqual([
+    30_000,
+    expect.toSatisfy((ms) => ms >= 34_000 && ms <= 34_401),
+  ]);
 });
 
 test('a rate limit that does not end fails the node', async () => {

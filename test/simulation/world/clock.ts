@@ -1,4 +1,6 @@
-// Simulated time. The bundle puts these in place of the globals, for the real code and the simulation alike.
+// Simulated time and jitter. The bundle puts these in place of the globals, for the real code and the simulation alike.
+import { Chance } from './chance.ts';
+
 const START = Date.UTC(2030, 0, 1);
 
 interface Timer {
@@ -7,10 +9,10 @@ interface Timer {
 }
 
 /** `elapsed` never jumps, and orders all that happens. Only what `Date.now` tells does. */
-export const clock = { elapsed: 0, skew: 0, timers: [] as Timer[], logged: [] as string[] };
+export const clock = { elapsed: 0, skew: 0, timers: [] as Timer[], logged: [] as string[], jitter: new Chance(1) };
 
 export function resetClock() {
-  Object.assign(clock, { elapsed: 0, skew: 0, timers: [], logged: [] });
+  Object.assign(clock, { elapsed: 0, skew: 0, timers: [], logged: [], jitter: new Chance(1) });
 }
 
 export const now = () => START + clock.elapsed + clock.skew;
@@ -42,4 +44,6 @@ export async function runUntil(elapsed: number, afterEach = () => {}) {
 
 export const console = { error: (line: string) => clock.logged.push(line), warn() {}, info() {} };
 
-export { now as 'Date.now' };
+const random = () => clock.jitter.fraction();
+
+export { now as 'Date.now', random as 'Math.random' };

@@ -1,5 +1,6 @@
+import { asObject } from '../../../workflow/json.ts';
 import { type Api, byCursor } from '../executor/index.ts';
-import { idOrLink, objectAt } from '../values.ts';
+import { idOrLink } from '../values.ts';
 
 /** After a 429, Airtable refuses every call for this long. */
 const PENALTY_MS = 30_000;
@@ -16,7 +17,7 @@ export const airtableApi: Api = {
   fault({ error, errors }, { status }) {
     const first = error ?? (Array.isArray(errors) ? errors[0] : undefined);
     if (!first) return undefined;
-    const { type, error: code, message } = objectAt(first);
+    const { type, error: code, message } = asObject(first);
     // The month's allowance is a 429 too, and no wait restores it.
     const isSpent = /BILLING/.test(String(type ?? code));
     return {

@@ -1,9 +1,10 @@
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import type { SavedNode } from '../../definition.ts';
 import { options } from '../../fields.ts';
 import { byCursor, defineApp, operation, path } from '../executor/index.ts';
 import { describedFailure } from '../failure.ts';
-import { names, objectAt } from '../values.ts';
+import { names } from '../values.ts';
 import { airtableApi, baseField } from './api.ts';
 import { allByDefault, get, search } from './read.ts';
 import { create, deleteRecord, update, upsert } from './write.ts';
@@ -58,7 +59,7 @@ function fromVersion1({ parameters }: SavedNode): JsonObject {
     const sendsAll = (name === 'append' ? rest.addAllFields : rest.updateAllFields) !== false;
     return { ...common, columns: { mappingMode: 'autoMapInputData' }, ...(!sendsAll && { fields: fields ?? [] }) };
   }
-  const { filterByFormula = '', sort = {}, ...listOptions } = objectAt(additionalOptions);
+  const { filterByFormula = '', sort = {}, ...listOptions } = asObject(additionalOptions);
   const downloadFields = rest.downloadAttachments ? (rest.downloadFieldNames ?? '') : '';
   return { ...common, filterByFormula, sort, options: { ...(name === 'list' && listOptions), downloadFields } };
 }

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
-import { getOwn, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import { type Caller, limited, limitOf, type OperationContext, operation, path } from '../executor/index.ts';
 import { named } from '../named-file.ts';
-import { entries, idOrLink, listAt, names, objectAt, optionalText } from '../values.ts';
+import { asObjects, entries, idOrLink, names, optionalText } from '../values.ts';
 import { baseField, tableField } from './api.ts';
 
 const SEARCHES_FOR_EACH_ITEM_SINCE = 2.1;
@@ -57,7 +57,7 @@ async function itemOf(
   { version, parameters, download }: OperationContext<{ options: { downloadFields: string[] } }>,
 ): Promise<Item> {
   const { fields, ...facts } = record;
-  const json = version === 2 || version === 2.1 ? { ...facts, ...objectAt(fields) } : record;
+  const json = version === 2 || version === 2.1 ? { ...facts, ...asObject(fields) } : record;
   const binary = await attachmentsOf(download, record, parameters.options.downloadFields);
   return binary ? { json, binary } : { json };
 }
@@ -69,7 +69,7 @@ export async function attachmentsOf(
 ): Promise<Item['binary']> {
   const binary: Item['binary'] = {};
   for (const field of fieldNames) {
-    for (const [index, { url, filename, type }] of listAt(getOwn(objectAt(fields), field)).entries()) {
+    for (const [index, { url, filename, type }] of asObjects(getOwn(asObject(fields), field)).entries()) {
       const file = await download({ path: String(url) });
       binary[`${field}_${index}`] = named(file, { fileName: String(filename), mimeType: String(type ?? '') });
     }

@@ -1,10 +1,10 @@
 import { NodeError } from '../../../workflow/errors.ts';
-import { getOwn, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import { definePoller } from '../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../polling/window.ts';
 import { authenticationOf, callerFor, credentialsOf, path } from '../executor/index.ts';
-import { names, objectAt } from '../values.ts';
+import { names } from '../values.ts';
 import { airtableApi, baseField, tableField } from './api.ts';
 import { attachmentsOf } from './read.ts';
 
@@ -34,7 +34,7 @@ export const airtableTrigger = definePoller({
     if (/[{}]/.test(triggerField))
       throw new NodeError('A formula cannot name a field that has braces. Rename it.', { field: 'triggerField' });
     const caller = await callerFor(airtableApi, context);
-    const stampOf = (record: JsonObject): string => String(getOwn(objectAt(record.fields), triggerField));
+    const stampOf = (record: JsonObject): string => String(getOwn(asObject(record.fields), triggerField));
     return pollWindow(context, state, {
       list(from) {
         // Airtable's times are whole seconds.

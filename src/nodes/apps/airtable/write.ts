@@ -3,7 +3,7 @@ import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { flag, ignored, options, text } from '../../fields.ts';
 import { type Columns, columnsField, rowOf } from '../columns.ts';
 import { type OperationContext, operation, type ParametersOf, path, toItems, VendorError } from '../executor/index.ts';
-import { listAt, names, only, without } from '../values.ts';
+import { asObjects, names, only, without } from '../values.ts';
 import { inTable } from './read.ts';
 
 const RECORDS_PER_CALL = 10;
@@ -110,7 +110,7 @@ async function write(context: Writing, method: string, records: JsonObject[], fu
   const written: JsonObject[] = [];
   for (let start = 0; start < records.length; start += RECORDS_PER_CALL) {
     const json = { records: records.slice(start, start + RECORDS_PER_CALL), typecast: given.typecast, ...further };
-    written.push(...listAt((await context.call({ method, path: path`/${base}/${table}`, json })).records));
+    written.push(...asObjects((await context.call({ method, path: path`/${base}/${table}`, json })).records));
   }
   return written;
 }

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../../workflow/json.ts';
 import type { Api, Paging } from '../executor/index.ts';
-import { idOrLink, listAt } from '../values.ts';
+import { asObjects, idOrLink } from '../values.ts';
 
 export const discordApi: Api = {
   name: 'Discord',
@@ -25,7 +25,7 @@ export function byLastId(cursorName: string, max: number, idOf: (entry: JsonObje
       query: { ...first.query, limit: Math.min(wanted, max), ...(cursor && { [cursorName]: cursor }) },
     }),
     next(body) {
-      const last = listAt(body)[max - 1];
+      const last = asObjects(body)[max - 1];
       return last && idOf(last);
     },
   };

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
-import { isObject, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, isObject, type JsonObject } from '../../../workflow/json.ts';
 import { options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import type { ApiRequest, ParametersOf } from '../executor/index.ts';
-import { entries, jsonValue, objectAt, optionalText } from '../values.ts';
+import { entries, jsonValue, optionalText } from '../values.ts';
 
 const FLAGS = { SUPPRESS_EMBEDS: 1 << 2, SUPPRESS_NOTIFICATIONS: 1 << 12 };
 const EMBED_TEXTS = ['author', 'color', 'description', 'image', 'thumbnail', 'timestamp', 'title', 'url', 'video'];
@@ -50,7 +50,7 @@ export function bodyOf(
 
 function embedOf({ inputMethod, json, ...fields }: z.infer<typeof embed>): object {
   const { author, color, image, thumbnail, video, ...rest } =
-    inputMethod === 'json' ? objectAt(json) : (fields as JsonObject);
+    inputMethod === 'json' ? asObject(json) : (fields as JsonObject);
   const wrap = (key: string, value: unknown): unknown =>
     value && !isObject(value) ? { [key]: value } : value || undefined;
   return {

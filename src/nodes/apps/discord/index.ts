@@ -1,7 +1,8 @@
 import { parseHttpUrl } from '../../../egress/guard.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, number, options, text } from '../../fields.ts';
 import { defineApp, operation } from '../executor/index.ts';
-import { jsonValue, objectAt, optionalText, succeeded } from '../values.ts';
+import { jsonValue, optionalText, succeeded } from '../values.ts';
 import { CONFIRMED, discordApi } from './api.ts';
 import { messageOperations } from './messages.ts';
 import { channelOperations, memberOperations } from './servers.ts';
@@ -47,7 +48,7 @@ const send = operation({
       ...rest,
       allowed_mentions: allowedMentions,
       avatar_url: avatarUrl,
-      ...objectAt(payloadJson),
+      ...asObject(payloadJson),
     };
     // Discord drops the components of an ordinary webhook unless it is asked for them.
     const query = { ...CONFIRMED, with_components: json.components ? true : undefined };

@@ -1,7 +1,8 @@
 import type { z } from 'zod';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, locator, number, options, text } from '../../fields.ts';
 import { limited, limitOf, type Operation, operation, path } from '../executor/index.ts';
-import { listAt, names, objectAt, only, optionalText, succeeded } from '../values.ts';
+import { asObjects, names, only, optionalText, succeeded } from '../values.ts';
 import { byLastId, channelId, guildId } from './api.ts';
 
 const channelOptions = options({
@@ -43,7 +44,7 @@ export const channelOperations = {
     parameters: { guildId, ...limited(100), options: options({ filter: names().default([]) }) },
     request: (given) => ({ path: path`/guilds/${given.guildId}/channels` }),
     result: (channels, { options: { filter }, ...given }) =>
-      listAt(channels)
+      asObjects(channels)
         .filter(({ type }) => filter.length === 0 || filter.includes(String(type)))
         .slice(0, limitOf(given)),
   }),
@@ -86,7 +87,7 @@ export const memberOperations = {
     },
     request: (given) => ({ path: path`/guilds/${given.guildId}/members`, query: { after: given.after } }),
     list: '',
-    paging: byLastId('after', 1000, ({ user }) => objectAt(user).id),
+    paging: byLastId('after', 1000, ({ user }) => asObject(user).id),
     result: (member, given) => (given.options.simplify ? only(member, ['user', 'roles', 'permissions']) : member),
   }),
   roleAdd: changeRoles('PUT', 'Gives a member roles.'),

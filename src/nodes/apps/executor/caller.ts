@@ -1,3 +1,4 @@
+import { backoffMs } from '../../../lib/backoff.ts';
 import { LIMITS } from '../../../limits.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef } from '../../../workflow/items.ts';
@@ -35,7 +36,7 @@ type Host = Pick<BaseContext<unknown>, 'services' | 'signal' | 'credential'> &
 
 type Attempt = { value: Json } | { pauseMs: number };
 
-const FIRST_PAUSE_MS = 2000;
+const RATE_LIMIT_RETRY = { firstMs: 2000, maxMs: 64_000 };
 
 /** The credential type that a node's `authentication` chooses. */
 export function credentialTypeOf({ credentials }: Api, parameters: unknown): string | undefined {
@@ -70,7 +71,7 @@ async function withRetry<T>({ name }: Api, { step, wait, scope }: Host, work: ()
         return { value: ((await work()) ?? null) as Json };
       } catch (error) {
         if (!(error instanceof VendorError && error.throttled) || refusals >= LIMITS.appRateLimitWaits) throw error;
-        const pauseMs = error.throttled.ms ?? FIRST_PAUSE_MS * 2 ** refusals;
+        const pauseMs = error.throttled.ms ?? backoffMs(RATE_LIMIT_RETRY, refusals);
         if (pauseMs > LIMITS.retryAfterSeconds * 1000) throw error;
         return { pauseMs };
       }

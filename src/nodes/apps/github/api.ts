@@ -1,5 +1,5 @@
 import { type Api, byLink, path } from '../executor/index.ts';
-import { idOrLink, listAt } from '../values.ts';
+import { asObjects, idOrLink } from '../values.ts';
 
 /** What GitHub asks for after a secondary limit that names no time. */
 const PAUSE_MS = 60_000;
@@ -12,7 +12,7 @@ export const githubApi: Api = {
   paging: byLink({ size: 'per_page', max: 100 }),
   fault({ message, errors }, { status, headers }) {
     if (status < 400 || typeof message !== 'string') return undefined;
-    const causes = listAt(errors).map((cause) => cause.message ?? `${cause.field} is ${cause.code}`);
+    const causes = asObjects(errors).map((cause) => cause.message ?? `${cause.field} is ${cause.code}`);
     const fault = { message: [message, ...causes].join(': ') };
     if (status === 404) return { ...fault, description: 'GitHub also says so of what the token may not see.' };
     // A rate limit is often a 403.

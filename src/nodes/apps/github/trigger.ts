@@ -1,7 +1,8 @@
+import { asObject } from '../../../workflow/json.ts';
 import { flag, options } from '../../fields.ts';
 import { callerFor } from '../executor/index.ts';
 import { defineHookTrigger, deleteAt } from '../hooks/trigger.ts';
-import { names, objectAt } from '../values.ts';
+import { names } from '../values.ts';
 import { githubApi, inRepository, repositoryPath } from './api.ts';
 
 export const githubTrigger = defineHookTrigger({
@@ -22,7 +23,7 @@ export const githubTrigger = defineHookTrigger({
       // GitHub reads names in any case, and the id must be one for one hook.
       const path = `${repositoryPath(parameters)}/hooks`.toLowerCase();
       // GitHub refuses a second hook with the same URL.
-      const held = (await list({ path }, { at: '' })).find(({ config }) => objectAt(config).url === url);
+      const held = (await list({ path }, { at: '' })).find(({ config }) => asObject(config).url === url);
       const config = { url, secret, content_type: 'json', insecure_ssl: parameters.options.insecureSSL ? '1' : '0' };
       const json = { config, events: parameters.events, active: true };
       const { id } = await call(

@@ -1,7 +1,8 @@
 import { NodeError } from '../../../workflow/errors.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { text } from '../../fields.ts';
 import { type Api, callerFor, path } from '../executor/index.ts';
-import { listAt, objectAt } from '../values.ts';
+import { asObjects } from '../values.ts';
 import { defineHookTrigger, deleteAt } from './trigger.ts';
 
 /** Shopify answers a retired version as its oldest current one. */
@@ -33,10 +34,10 @@ export const shopifyTrigger = defineHookTrigger({
       const { call } = await callerFor(api, context);
       const hook = { topic: context.parameters.topic, address: context.url };
       // Shopify refuses a second subscription of one address to one topic.
-      const [held] = listAt((await call({ path: '/webhooks.json', query: hook })).webhooks);
+      const [held] = asObjects((await call({ path: '/webhooks.json', query: hook })).webhooks);
       const json = { webhook: { ...hook, format: 'json' } };
       return {
-        id: String((held ?? objectAt((await call({ method: 'POST', path: '/webhooks.json', json })).webhook)).id),
+        id: String((held ?? asObject((await call({ method: 'POST', path: '/webhooks.json', json })).webhook)).id),
       };
     },
     remove: deleteAt(api, (id) => path`/webhooks/${id}.json`),

@@ -1,12 +1,13 @@
+import { asObject } from '../../../workflow/json.ts';
 import { type Api, callerFor, path } from '../executor/index.ts';
-import { names, objectAt, optionalText } from '../values.ts';
+import { names, optionalText } from '../values.ts';
 import { defineHookTrigger, deleteAt } from './trigger.ts';
 
 const api: Api = {
   name: 'Stripe',
   credentials: { apiKey: 'stripeApi' },
   baseUrl: 'https://api.stripe.com/v1',
-  fault: ({ error }) => (error ? { message: String(objectAt(error).message) } : undefined),
+  fault: ({ error }) => (error ? { message: String(asObject(error).message) } : undefined),
 };
 
 const endpointPath = (id: string): string => path`/webhook_endpoints/${id}`;

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, text } from '../../fields.ts';
 import { type Api, callerFor, path } from '../executor/index.ts';
-import { listAt, objectAt } from '../values.ts';
+import { asObjects } from '../values.ts';
 import { defineHookTrigger, deleteAt } from './trigger.ts';
 
 const api: Api = {
@@ -36,13 +37,13 @@ export const typeformTrigger = defineHookTrigger({
     remove: deleteAt(api, (id) => id),
     select({ body }, { simplifyAnswers, onlyAnswers }, version) {
       if (!body.form_response) return [];
-      const response = objectAt(body.form_response);
+      const response = asObject(body.form_response);
       if (!simplifyAnswers && !onlyAnswers) return [body];
       const answers = simplifyAnswers
         ? byQuestion(response)
         : Object.fromEntries(
-            listAt(response.answers).map((answer, index) => [
-              version < 1.1 ? index : objectAt(answer.field).id,
+            asObjects(response.answers).map((answer, index) => [
+              version < 1.1 ? index : asObject(answer.field).id,
               answer,
             ]),
           );
@@ -54,19 +55,19 @@ export const typeformTrigger = defineHookTrigger({
 function byQuestion({ definition, answers }: JsonObject): JsonObject {
   // A title recalls earlier answers in double braces, which would end an expression that names it.
   const titles = new Map(
-    listAt(objectAt(definition).fields).map(({ id, title }) => [
+    asObjects(asObject(definition).fields).map(({ id, title }) => [
       id,
       String(title).replaceAll('{{', '[').replaceAll('}}', ']'),
     ]),
   );
   const plainValue = (answer: JsonObject): Json => {
     const value = answer[String(answer.type)] ?? null;
-    const { label, labels, other } = objectAt(value);
+    const { label, labels, other } = asObject(value);
     return Array.isArray(labels) ? [...labels, ...(other ? [other] : [])] : (label ?? other ?? value);
   };
   return Object.fromEntries(
-    listAt(answers).map((answer) => [
-      titles.get(objectAt(answer.field).id) ?? objectAt(answer.field).id,
+    asObjects(answers).map((answer) => [
+      titles.get(asObject(answer.field).id) ?? asObject(answer.field).id,
       plainValue(answer),
     ]),
   );

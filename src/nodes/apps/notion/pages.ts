@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import {
   type ApiRequest,
@@ -12,7 +13,7 @@ import {
   type ParametersOf,
   path,
 } from '../executor/index.ts';
-import { listAt, objectAt, optionalText } from '../values.ts';
+import { asObjects, optionalText } from '../values.ts';
 import { databaseId, pageId } from './api.ts';
 import { appendBlocks, BLOCKS_PER_CALL, blocksOf, blockUi } from './blocks.ts';
 import { filterFields, filterOf, nestedFilter, sortField, sortsOf } from './filters.ts';
@@ -61,8 +62,8 @@ async function createPage(
 
 async function filesOf({ properties }: JsonObject, download: Caller['download']): Promise<Pick<Item, 'binary'>> {
   const binary: Item['binary'] = {};
-  for (const [name, property] of Object.entries(objectAt(properties))) {
-    for (const [index, file] of listAt(objectAt(property).files).entries()) {
+  for (const [name, property] of Object.entries(asObject(properties))) {
+    for (const [index, file] of asObjects(asObject(property).files).entries()) {
       binary[`${name}_${index}`] = await download({ path: fileUrlOf(file) });
     }
   }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, number, options, text } from '../../fields.ts';
-import { entries, listAt, names, objectAt, optionalText } from '../values.ts';
+import { asObjects, entries, names, optionalText } from '../values.ts';
 import { pageId } from './api.ts';
 import { dateFields, datesOf, plainText, richTextOf, textFields } from './rich-text.ts';
 
@@ -62,9 +63,9 @@ const WRITERS = new Map<string, (given: Property, zone: string) => unknown>([
 ]);
 
 export function withNumberDefaults(parameters: JsonObject): JsonObject {
-  const { propertyValues } = objectAt(parameters.propertiesUi);
+  const { propertyValues } = asObject(parameters.propertiesUi);
   if (!Array.isArray(propertyValues)) return parameters;
-  const filled = listAt(propertyValues).map((given) =>
+  const filled = asObjects(propertyValues).map((given) =>
     splitKey(String(given.key)).type === 'number' ? { numberValue: 0, ...given } : given,
   );
   return { ...parameters, propertiesUi: { propertyValues: filled } };

@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../../workflow/json.ts';
-import { listAt, objectAt, without } from '../values.ts';
+import { asObject } from '../../../workflow/json.ts';
+import { asObjects, without } from '../values.ts';
 
 /** A page or a database with plain values. From version 2 on, each property is `property_` and its name in snake case. */
 export function simplify(
@@ -9,16 +10,16 @@ export function simplify(
 ): JsonObject {
   if (!simple) return found;
   const { id = null, url = null, object, parent } = found;
-  const properties = Object.entries(objectAt(found.properties));
+  const properties = Object.entries(asObject(found.properties));
   const title =
     object === 'database'
       ? found.title
-      : objectAt(properties.find(([, value]) => objectAt(value).type === 'title')?.[1]).title;
-  const isRow = object === 'page' && /^data(?:base|_source)_id$/.test(String(objectAt(parent).type));
+      : asObject(properties.find(([, value]) => asObject(value).type === 'title')?.[1]).title;
+  const isRow = object === 'page' && /^data(?:base|_source)_id$/.test(String(asObject(parent).type));
   const values = isRow
     ? properties.map(([name, value]) => [
         version < 2 ? name : `property_${snakeCase(name)}`,
-        plainValue(objectAt(value)),
+        plainValue(asObject(value)),
       ])
     : [];
   const heading =
@@ -32,7 +33,7 @@ export function simplify(
 
 export function simplifyBlock(block: JsonObject, rootId: string): JsonObject {
   const type = String(block.type);
-  const text = objectAt(block[type]).rich_text;
+  const text = asObject(block[type]).rich_text;
   const kept = without(block, ['created_time', 'last_edited_time', 'created_by', ...(text ? [type] : [])]);
   return { ...kept, root_id: rootId, ...(text ? { content: textOf(text) } : {}) };
 }
@@ -40,12 +41,12 @@ export function simplifyBlock(block: JsonObject, rootId: string): JsonObject {
 /** n8n calls a version of the API in which a block's `rich_text` is named `text`, so a block has both. */
 export function withOldTextName(block: JsonObject): JsonObject {
   const type = String(block.type);
-  const content = objectAt(block[type]);
+  const content = asObject(block[type]);
   return content.rich_text ? { ...block, [type]: { ...content, text: content.rich_text } } : block;
 }
 
 export function fileUrlOf(file: JsonObject): string {
-  return String(objectAt(file[String(file.type)]).url);
+  return String(asObject(file[String(file.type)]).url);
 }
 
 function plainValue(property: JsonObject): Json {
@@ -58,20 +59,20 @@ function plainValue(property: JsonObject): Json {
     case 'status':
     case 'created_by':
     case 'last_edited_by':
-      return objectAt(value).name ?? null;
+      return asObject(value).name ?? null;
     case 'multi_select':
-      return listAt(value).map(({ name = null }) => name);
+      return asObjects(value).map(({ name = null }) => name);
     case 'people':
-      return listAt(value).map(({ person }) => objectAt(person).email ?? {});
+      return asObjects(value).map(({ person }) => asObject(person).email ?? {});
     case 'relation':
-      return listAt(value).map(({ id = null }) => id);
+      return asObjects(value).map(({ id = null }) => id);
     case 'files':
-      return listAt(value).map(fileUrlOf);
+      return asObjects(value).map(fileUrlOf);
     case 'formula':
     case 'rollup':
-      return plainValue(objectAt(value));
+      return plainValue(asObject(value));
     case 'array': {
-      const values = listAt(value).flatMap(plainValue);
+      const values = asObjects(value).flatMap(plainValue);
       return property.function === 'show_unique' ? [...new Set(values)] : values;
     }
     default:
@@ -80,7 +81,7 @@ function plainValue(property: JsonObject): Json {
 }
 
 function textOf(pieces: Json | undefined): string {
-  return listAt(pieces)
+  return asObjects(pieces)
     .map(({ plain_text: text }) => text)
     .join('');
 }

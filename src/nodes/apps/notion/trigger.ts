@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { definePoller } from '../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../polling/window.ts';
 import { authenticationOf, callerFor, credentialsOf, path } from '../executor/index.ts';
-import { objectAt } from '../values.ts';
 import { databaseId, notionApi } from './api.ts';
 import { simple } from './pages.ts';
 import { simplify } from './simplify.ts';
@@ -54,6 +54,6 @@ export const notionTrigger = definePoller({
 
 /** Two edits within a minute have one time, so the properties tell them apart. */
 function versionOf({ id, last_edited_time, properties }: JsonObject): unknown {
-  const steady = Object.values(objectAt(properties)).filter((value) => !UNSTEADY.has(String(objectAt(value).type)));
+  const steady = Object.values(asObject(properties)).filter((value) => !UNSTEADY.has(String(asObject(value).type)));
   return [id, last_edited_time, steady];
 }

@@ -1,6 +1,7 @@
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { type ApiRequest, type Caller, path } from '../executor/index.ts';
-import { listAt, objectAt } from '../values.ts';
+import { asObjects } from '../values.ts';
 
 /** A page holds no more references than these in one property. */
 const REFERENCES = 25;
@@ -13,8 +14,8 @@ export async function wholePage(
 ): Promise<JsonObject> {
   if (page.object !== 'page') return page;
   const properties: [string, JsonObject][] = [];
-  for (const [name, value] of Object.entries(objectAt(page.properties))) {
-    const property = { ...objectAt(value) };
+  for (const [name, value] of Object.entries(asObject(page.properties))) {
+    const property = { ...asObject(value) };
     if (isCutShort(property)) {
       const type = String(property.type);
       // A property's id comes percent-encoded.
@@ -29,6 +30,6 @@ export async function wholePage(
 
 /** Only a relation says so itself. */
 function isCutShort({ has_more, people, title, rich_text }: JsonObject): boolean {
-  const mentions = listAt(title ?? rich_text).filter(({ type }) => type === 'mention');
-  return has_more === true || listAt(people).length >= REFERENCES || mentions.length >= REFERENCES;
+  const mentions = asObjects(title ?? rich_text).filter(({ type }) => type === 'mention');
+  return has_more === true || asObjects(people).length >= REFERENCES || mentions.length >= REFERENCES;
 }

@@ -2,9 +2,9 @@ import type { SqlResult, SqlSession } from '../../../egress/sql-session.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { type BaseContext, defineNode } from '../../definition.ts';
 import { describedFailure } from '../failure.ts';
-import { objectAt } from '../values.ts';
 import { type Parameters, parameters, upgrade } from './parameters.ts';
 import { highestPlaceholder, statementsOf } from './query-text.ts';
 import { valuesOf } from './query-values.ts';
@@ -33,7 +33,7 @@ export const postgres = defineNode({
   deferred: ['options.queryReplacement'],
   credentials: () => ['postgres'],
   actsOutside: true,
-  runsEach: ({ parameters: saved }) => objectAt(saved.options).queryBatching === 'independently',
+  runsEach: ({ parameters: saved }) => asObject(saved.options).queryBatching === 'independently',
   each: (context) =>
     perform(context, [{ given: context.parameters, input: context.item.json, itemIndex: context.itemIndex }]),
   async run(context) {

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import type { SavedNode } from '../../definition.ts';
 import { anything, flag, ignored, locator, number, options, text } from '../../fields.ts';
 import { columnsField } from '../columns.ts';
 import { limited } from '../executor/index.ts';
-import { entries, listAt, names, objectAt } from '../values.ts';
+import { asObjects, entries, names } from '../values.ts';
 
 const given = options({
   queryBatching: z
@@ -97,7 +98,7 @@ function fromVersion1({
   additionalFields,
   ...rest
 }: JsonObject): JsonObject {
-  const { mode, queryParams, ...further } = objectAt(additionalFields);
+  const { mode, queryParams, ...further } = asObject(additionalFields);
   const fields = names().safeParse(queryParams).data ?? [];
   return {
     ...rest,
@@ -124,6 +125,6 @@ function fromVersion2({
   return {
     ...rest,
     columns: { mappingMode: dataMode, matchingColumns: column ? [column] : [] },
-    valuesToSend: { values: [...key, ...listAt(objectAt(rest.valuesToSend).values)] },
+    valuesToSend: { values: [...key, ...asObjects(asObject(rest.valuesToSend).values)] },
   };
 }

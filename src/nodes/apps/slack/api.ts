@@ -1,11 +1,11 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
-import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { text } from '../../fields.ts';
 import type { Fields } from '../../http/query.ts';
 import { type Api, type ApiRequest, byCursor, type Paging } from '../executor/index.ts';
-import { idOrLink, objectAt } from '../values.ts';
+import { idOrLink } from '../values.ts';
 
 const WAYS_OUT = new Map<Json | undefined, string>([
   ['not_in_channel', 'Invite the app to the channel.'],
@@ -21,7 +21,7 @@ export const slackApi: Api = {
   paging: byCursor({ next: 'response_metadata.next_cursor', cursor: 'cursor', size: 'limit', max: 200 }),
   fault({ ok, error = 'no reason given', needed, response_metadata: about }) {
     if (ok !== false) return undefined;
-    const { messages } = objectAt(about);
+    const { messages } = asObject(about);
     return {
       message: [error, ...(Array.isArray(messages) ? messages : [])].join(' '),
       description: needed ? `Give the app the scope ${needed}.` : WAYS_OUT.get(error),
@@ -35,7 +35,7 @@ export function byPageNumber(at: (body: JsonObject) => Json | undefined): Paging
   return {
     request: (first, { cursor = '1' }) => ({ ...first, query: { ...first.query, count: 100, page: cursor } }),
     next(body) {
-      const { page, pages } = objectAt(at(objectAt(body)));
+      const { page, pages } = asObject(at(asObject(body)));
       return Number(page) < Number(pages) ? Number(page) + 1 : undefined;
     },
   };

@@ -1,14 +1,15 @@
 import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import type { Fields } from '../../http/query.ts';
 import { limited, limitOf, type Operation, operation } from '../executor/index.ts';
-import { names, objectAt, optionalText } from '../values.ts';
+import { names, optionalText } from '../values.ts';
 import { channelField, read, secondsOf, timestampField, write } from './api.ts';
 
 const channelId = channelField;
-const channelIn = (answer: JsonObject): JsonObject => objectAt(answer.channel ?? answer);
+const channelIn = (answer: JsonObject): JsonObject => asObject(answer.channel ?? answer);
 const period = options({ inclusive: flag().optional(), latest: optionalText(), oldest: optionalText() });
 
 function periodOf({ inclusive, latest, oldest }: z.infer<typeof period>, zone: string): Fields {
@@ -80,7 +81,7 @@ export const channelOperations = {
       const items: Item[] = [];
       for (const member of await list<string>(request, { at: 'members', limit: limitOf(parameters) })) {
         const user = parameters.resolveData && (await call(read('users.info', { user: member }))).user;
-        items.push({ json: user ? objectAt(user) : { member } });
+        items.push({ json: user ? asObject(user) : { member } });
       }
       return items;
     },

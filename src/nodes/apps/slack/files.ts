@@ -1,9 +1,10 @@
 import { Buffer } from 'node:buffer';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import { limited, operation, toItems } from '../executor/index.ts';
 import { fileSource } from '../file-source.ts';
-import { listAt, names, objectAt, optionalText } from '../values.ts';
+import { asObjects, names, optionalText } from '../values.ts';
 import { byPageNumber, read, secondsOf, timestampField, write } from './api.ts';
 
 const upload = operation({
@@ -46,7 +47,7 @@ const upload = operation({
         thread_ts: given.threadTs || undefined,
       }),
     );
-    return toItems(listAt(files));
+    return toItems(asObjects(files));
   },
 });
 
@@ -56,7 +57,7 @@ export const fileOperations = {
     summary: 'Reads what Slack knows of a file.',
     parameters: { fileId: text() },
     request: ({ fileId }) => read('files.info', { file: fileId }),
-    result: ({ file }) => objectAt(file),
+    result: ({ file }) => asObject(file),
   }),
   getAll: operation({
     summary: 'Lists files.',

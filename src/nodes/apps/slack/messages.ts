@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, ignored, options, text } from '../../fields.ts';
 import { limited, operation, type ParametersOf } from '../executor/index.ts';
 import { sendAndWait } from '../send-and-wait.ts';
-import { names, objectAt, optionalText } from '../values.ts';
+import { names, optionalText } from '../values.ts';
 import { byPageNumber, channelField, read, secondsOf, timestampField, userField, write } from './api.ts';
 import { contentFields, contentOf } from './content.ts';
 
@@ -144,7 +145,7 @@ export const messageOperations = {
         sort_dir: sort === 'asc' ? 'asc' : 'desc',
       }),
     list: 'messages.matches',
-    paging: byPageNumber(({ messages }) => objectAt(messages).paging),
+    paging: byPageNumber(({ messages }) => asObject(messages).paging),
   }),
 };
 

@@ -1,10 +1,11 @@
 import type { Item } from '../../../workflow/items.ts';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, options } from '../../fields.ts';
 import { type Caller, callerFor } from '../executor/index.ts';
 import { defineHookTrigger } from '../hooks/trigger.ts';
 import { named } from '../named-file.ts';
-import { listAt, names, objectAt } from '../values.ts';
+import { asObjects, names } from '../values.ts';
 import { channelField, read, slackApi } from './api.ts';
 
 /** Events of the workspace as a whole, which no channel narrows. */
@@ -13,11 +14,11 @@ const FILE_HOST = 'https://files.slack.com';
 
 const api = { ...slackApi, credentials: { accessToken: 'slackApi' } };
 // Each kind of event names these in its own way: by an id, or by an object that has one.
-const idOf = (named: Json | undefined): Json | undefined => objectAt(named).id ?? named;
+const idOf = (named: Json | undefined): Json | undefined => asObject(named).id ?? named;
 const channelOf = (event: JsonObject): Json | undefined =>
-  idOf(event.channel ?? objectAt(event.item).channel ?? event.channel_id);
+  idOf(event.channel ?? asObject(event.item).channel ?? event.channel_id);
 const userOf = ({ user, user_id, message, channel }: JsonObject): Json | undefined =>
-  idOf(user ?? user_id ?? objectAt(message).user ?? objectAt(channel).creator);
+  idOf(user ?? user_id ?? asObject(message).user ?? asObject(channel).creator);
 
 export const slackTrigger = defineHookTrigger({
   type: 'n8n-nodes-base.slackTrigger',
@@ -39,7 +40,7 @@ export const slackTrigger = defineHookTrigger({
     scheme: 'slack',
     secretField: () => 'signatureSecret',
     select({ body }, { trigger, watchWorkspace, channelId, options: { userIds, reactionEmojis } }) {
-      const event = objectAt(body.event);
+      const event = asObject(body.event);
       const emojis = reactionEmojis.map((name) => name.replace(/^:|:$/g, ''));
       const isWanted =
         event.type !== undefined &&
@@ -51,14 +52,14 @@ export const slackTrigger = defineHookTrigger({
     },
   },
   // Slack waits three seconds for an answer, so these calls come after it.
-  actsOutside: ({ parameters }) => Boolean(parameters.downloadFiles || objectAt(parameters.options).resolveIds),
+  actsOutside: ({ parameters }) => Boolean(parameters.downloadFiles || asObject(parameters.options).resolveIds),
   async each(context) {
     const { item, parameters } = context;
     if (!parameters.options.resolveIds && !parameters.downloadFiles) return item;
     const caller = await callerFor(api, context);
     const json = parameters.options.resolveIds ? { ...item.json, ...(await namesIn(item.json, caller)) } : item.json;
     const binary: Item['binary'] = {};
-    for (const [index, { url_private_download: url, name, mimetype }] of listAt(
+    for (const [index, { url_private_download: url, name, mimetype }] of asObjects(
       parameters.downloadFiles ? json.files : [],
     ).entries()) {
       // A file that lives in another service has no download.
@@ -73,12 +74,12 @@ export const slackTrigger = defineHookTrigger({
 async function namesIn(event: JsonObject, { call }: Caller): Promise<JsonObject> {
   const resolved: JsonObject = {};
   for (const [field, user] of Object.entries({ user: userOf(event), item_user: event.item_user })) {
-    if (user) resolved[`${field}_resolved`] = objectAt((await call(read('users.info', { user }))).user).name ?? null;
+    if (user) resolved[`${field}_resolved`] = asObject((await call(read('users.info', { user }))).user).name ?? null;
   }
   const channel = channelOf(event);
   if (typeof channel !== 'string') return resolved;
   return {
     ...resolved,
-    channel_resolved: objectAt((await call(read('conversations.info', { channel }))).channel).name ?? null,
+    channel_resolved: asObject((await call(read('conversations.info', { channel }))).channel).name ?? null,
   };
 }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import { limited, operation } from '../executor/index.ts';
-import { entries, objectAt, optionalText } from '../values.ts';
+import { entries, optionalText } from '../values.ts';
 import { read, secondsOf, userField, write } from './api.ts';
 
 const status = z.object({
@@ -37,7 +38,7 @@ const updateProfile = operation({
     };
     return write('users.profile.set', { user, profile });
   },
-  result: ({ profile }) => objectAt(profile),
+  result: ({ profile }) => asObject(profile),
 });
 
 export const userOperations = {
@@ -45,13 +46,13 @@ export const userOperations = {
     summary: 'Reads a user.',
     parameters: { user: userField },
     request: ({ user }) => read('users.info', { user }),
-    result: ({ user }) => objectAt(user),
+    result: ({ user }) => asObject(user),
   }),
   lookupByEmail: operation({
     summary: 'Finds a user by email address.',
     parameters: { email: text() },
     request: ({ email }) => read('users.lookupByEmail', { email }),
-    result: ({ user }) => objectAt(user),
+    result: ({ user }) => asObject(user),
   }),
   getAll: operation({
     summary: 'Lists the users of the workspace.',
@@ -68,7 +69,7 @@ export const userOperations = {
     summary: "Reads a user's profile.",
     parameters: { user: userField.default(''), include_labels: flag().optional() },
     request: ({ user, include_labels }) => read('users.profile.get', { user: user || undefined, include_labels }),
-    result: ({ profile }) => objectAt(profile),
+    result: ({ profile }) => asObject(profile),
   }),
   updateProfile,
 };

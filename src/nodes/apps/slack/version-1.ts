@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../../workflow/json.ts';
-import { listAt, objectAt, only, without } from '../values.ts';
+import { asObject } from '../../../workflow/json.ts';
+import { asObjects, only, without } from '../values.ts';
 
 const STATUS = ['status_emoji', 'status_expiration', 'status_text'];
 const ICON = ['icon_emoji', 'icon_url'];
@@ -7,7 +8,7 @@ const THREAD = ['thread_ts', 'reply_broadcast'];
 
 export function fromVersion1(parameters: JsonObject): JsonObject {
   const { resource = 'message', operation } = parameters;
-  const further = objectAt(parameters.additionalFields);
+  const further = asObject(parameters.additionalFields);
   if (resource === 'message') return messageOf(parameters);
   if (resource === 'channel') {
     const channelVisibility = further.isPrivate ? 'private' : 'public';
@@ -30,9 +31,9 @@ function messageOf({
   attachmentsJson = '',
   ...parameters
 }: JsonObject): JsonObject {
-  const given = objectAt(parameters.otherOptions);
+  const given = asObject(parameters.otherOptions);
   const isEphemeral = parameters.operation === 'postEphemeral';
-  const blocks = listAt(objectAt(blocksUi).blocksValues).map(blockOf);
+  const blocks = asObjects(asObject(blocksUi).blocksValues).map(blockOf);
   return {
     ...parameters,
     ...(channel !== undefined && { channelId: channel }),
@@ -51,15 +52,15 @@ function messageOf({
 
 function blockOf({ type = 'actions', blockId, elementsUi, textUi, fieldsUi, accessoryUi }: JsonObject): JsonObject {
   const block = { type, ...(blockId ? { block_id: blockId } : {}) };
-  if (type === 'actions') return { ...block, elements: listAt(objectAt(elementsUi).elementsValues).map(buttonOf) };
-  const { textValue } = objectAt(textUi);
-  const { accessoriesValues } = objectAt(accessoryUi);
-  const fields = listAt(objectAt(fieldsUi).fieldsValues).map(textOf);
+  if (type === 'actions') return { ...block, elements: asObjects(asObject(elementsUi).elementsValues).map(buttonOf) };
+  const { textValue } = asObject(textUi);
+  const { accessoriesValues } = asObject(accessoryUi);
+  const fields = asObjects(asObject(fieldsUi).fieldsValues).map(textOf);
   return {
     ...block,
-    ...(textValue ? { text: textOf(objectAt(textValue)) } : {}),
+    ...(textValue ? { text: textOf(asObject(textValue)) } : {}),
     ...(fields.length > 0 && { fields }),
-    ...(accessoriesValues ? { accessory: buttonOf(objectAt(accessoriesValues)) } : {}),
+    ...(accessoriesValues ? { accessory: buttonOf(asObject(accessoriesValues)) } : {}),
   };
 }
 
@@ -68,18 +69,18 @@ function textOf({ type, text = '', emoji, verbatim = false }: JsonObject): JsonO
 }
 
 function plain(value: Json | undefined): JsonObject {
-  const { text = '', emoji = false } = objectAt(value);
+  const { text = '', emoji = false } = asObject(value);
   return { type: 'plain_text', text, emoji };
 }
 
 function buttonOf(button: JsonObject): JsonObject {
-  const { confirmValue } = objectAt(button.confirmUi);
-  const { titleUi, textUi, confirmTextUi, denyUi, style } = objectAt(confirmValue);
+  const { confirmValue } = asObject(button.confirmUi);
+  const { titleUi, textUi, confirmTextUi, denyUi, style } = asObject(confirmValue);
   const confirm = {
-    title: plain(objectAt(titleUi).titleValue),
-    text: plain(objectAt(textUi).textValue),
-    confirm: plain(objectAt(confirmTextUi).confirmValue),
-    deny: plain(objectAt(denyUi).denyValue),
+    title: plain(asObject(titleUi).titleValue),
+    text: plain(asObject(textUi).textValue),
+    confirm: plain(asObject(confirmTextUi).confirmValue),
+    deny: plain(asObject(denyUi).denyValue),
     ...styleOf(style),
   };
   return {

@@ -1,10 +1,10 @@
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import type { BaseContext } from '../../definition.ts';
 import type { Api, ApiRequest, Caller } from '../executor/index.ts';
 import { named } from '../named-file.ts';
-import { objectAt } from '../values.ts';
 
 export const telegramApi: Api = {
   name: 'Telegram',
@@ -12,7 +12,7 @@ export const telegramApi: Api = {
   baseUrl: (credential) => urlOf(credential, 'bot'),
   fault({ ok, description = 'no reason given', parameters }) {
     if (ok !== false) return undefined;
-    const seconds = objectAt(parameters).retry_after;
+    const seconds = asObject(parameters).retry_after;
     return { message: String(description), ...(typeof seconds === 'number' && { throttled: { ms: seconds * 1000 } }) };
   },
 };
@@ -27,7 +27,7 @@ export async function downloadFile(
   { result }: JsonObject,
   mimeType?: string,
 ): Promise<FileRef> {
-  const path = objectAt(result).file_path;
+  const path = asObject(result).file_path;
   if (typeof path !== 'string') throw new NodeError('Telegram gave no path for the file. A bot can fetch up to 20 MB.');
   const baseUrl = urlOf((await credential('telegramApi')).data, 'file/bot');
   return named(await download({ baseUrl, path: `/${path}` }), { mimeType });

@@ -1,6 +1,6 @@
 import { flag, number, options, text } from '../../fields.ts';
 import { defineApp, type Operation, operation } from '../executor/index.ts';
-import { jsonValue, listAt, optionalText } from '../values.ts';
+import { asObjects, jsonValue, optionalText } from '../values.ts';
 import { botCall, downloadFile, telegramApi } from './api.ts';
 import { chatId, messageOperations } from './messages.ts';
 
@@ -21,7 +21,7 @@ const chat = {
     summary: "Lists a chat's administrators.",
     parameters: { chatId },
     request: (given) => botCall('getChatAdministrators', { chat_id: given.chatId }),
-    result: ({ result }) => listAt(result),
+    result: ({ result }) => asObjects(result),
   }),
   member: operation({
     summary: 'Reads one member of a chat.',

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { flag, options } from '../../fields.ts';
 import { callerFor } from '../executor/index.ts';
 import { defineHookTrigger } from '../hooks/trigger.ts';
-import { listAt, names, objectAt } from '../values.ts';
+import { asObjects, names } from '../values.ts';
 import { botCall, downloadFile, telegramApi } from './api.ts';
 
 const SIZES = ['small', 'medium', 'large', 'extraLarge'] as const;
@@ -41,22 +42,22 @@ export const telegramTrigger = defineHookTrigger({
       // The credential may hold another bot by now, and the bot may deliver elsewhere.
       if (id !== `${botOf((await credential('telegramApi')).data)} ${url}`) return;
       const { call } = await callerFor(telegramApi, context);
-      if (objectAt((await call(botCall('getWebhookInfo'))).result).url === url) await call(botCall('deleteWebhook'));
+      if (asObject((await call(botCall('getWebhookInfo'))).result).url === url) await call(botCall('deleteWebhook'));
     },
     select({ body }, { additionalFields: { chatIds, userIds } }) {
-      const event = objectAt(Object.values(body).find((value) => typeof value === 'object'));
+      const event = asObject(Object.values(body).find((value) => typeof value === 'object'));
       const allows = (ids: string[], about: JsonObject): boolean => ids.length === 0 || ids.includes(String(about.id));
-      const chat = objectAt(event.chat ?? objectAt(event.message).chat);
-      return allows(chatIds, chat) && allows(userIds, objectAt(event.from)) ? [body] : [];
+      const chat = asObject(event.chat ?? asObject(event.message).chat);
+      return allows(chatIds, chat) && allows(userIds, asObject(event.from)) ? [body] : [];
     },
   },
-  actsOutside: ({ parameters }) => Boolean(objectAt(parameters.additionalFields).download),
+  actsOutside: ({ parameters }) => Boolean(asObject(parameters.additionalFields).download),
   async each(context) {
     const { item, parameters } = context;
-    const { photo, video, document } = objectAt(item.json.message ?? item.json.channel_post);
-    const sizes = listAt(photo);
+    const { photo, video, document } = asObject(item.json.message ?? item.json.channel_post);
+    const sizes = asObjects(photo);
     const wanted =
-      sizes[SIZES.indexOf(parameters.additionalFields.imageSize)] ?? sizes.at(-1) ?? objectAt(video ?? document);
+      sizes[SIZES.indexOf(parameters.additionalFields.imageSize)] ?? sizes.at(-1) ?? asObject(video ?? document);
     if (!parameters.additionalFields.download || !wanted.file_id) return item;
     const caller = await callerFor(telegramApi, context);
     const found = await caller.call(botCall('getFile', { file_id: wanted.file_id }));

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { defineNode, type SavedNode } from '../../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../../fields.ts';
 import { CONVERTERS, mismatch, plain } from '../conversion.ts';
-import { countIn, objectIn, rowsIn } from '../saved.ts';
+import { countIn, rowsIn } from '../saved.ts';
 import { routeItems } from './route.ts';
 import { conditionsSchema, editorSwitches } from './schema.ts';
 import { untypedConditions } from './untyped.ts';
@@ -80,7 +81,7 @@ export const switchNode = defineNode({
 function outputCount({ parameters: { mode, numberOutputs, rules, options }, version }: SavedNode): number {
   if (version === 1) return DEFAULT_OUTPUTS;
   if (mode === 'expression') return Math.min(countIn(numberOutputs, DEFAULT_OUTPUTS), MAX_OUTPUTS);
-  return (rules ? rowsIn(rules, 'values').length : 1) + (objectIn(options).fallbackOutput === 'extra' ? 1 : 0);
+  return (rules ? rowsIn(rules, 'values').length : 1) + (asObject(options).fallbackOutput === 'extra' ? 1 : 0);
 }
 
 function checkedOutput(chosen: Json | undefined, node: { field: string; outputs: number; version: number }): number {

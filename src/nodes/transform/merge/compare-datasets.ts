@@ -1,14 +1,13 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
-import { getOwn, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { asObject, getOwn, type JsonObject, setOwn } from '../../../workflow/json.ts';
 import { getPath, unsetPath } from '../../../workflow/paths.ts';
 import { defineNode, type SavedNode } from '../../definition.ts';
 import { flag, options } from '../../fields.ts';
 import { isEqual } from '../equality.ts';
 import { disableDotNotation, fieldAccess, fieldNames, namesIn } from '../field-names.ts';
 import { pairedWith } from '../pairing.ts';
-import { objectIn } from '../saved.ts';
 import { describeDifference } from './difference.ts';
 import { likeness } from './fuzzy.ts';
 import { fieldPairs, matchItems } from './matching.ts';
@@ -100,7 +99,7 @@ function mix(preferred: Item, other: Item, except: string[]): Item {
 }
 
 function upgrade({ parameters, version }: SavedNode): JsonObject {
-  const { fuzzyCompare = false, ...options } = objectIn(parameters.options);
+  const { fuzzyCompare = false, ...options } = asObject(parameters.options);
   return {
     ...(version <= 2 && { resolve: 'preferInput2' }),
     ...parameters,

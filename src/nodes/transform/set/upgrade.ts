@@ -1,6 +1,6 @@
-import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import type { SavedNode } from '../../definition.ts';
-import { objectIn, rowsIn } from '../saved.ts';
+import { rowsIn } from '../saved.ts';
 import { cutTemplate } from './json-template.ts';
 
 const VALUE_DEFAULTS = { boolean: false, number: 0, string: '' };
@@ -16,7 +16,7 @@ function fromValues({ values, keepOnlySet = false, options = {} }: JsonObject): 
   const assignments = Object.entries(VALUE_DEFAULTS).flatMap(([type, value]) =>
     rowsIn(values, type).map((row) => ({ name: 'propertyName', value, ...row, type })),
   );
-  return { assignments: { assignments }, includeOtherFields: negated(keepOnlySet), options: objectIn(options) };
+  return { assignments: { assignments }, includeOtherFields: negated(keepOnlySet), options: asObject(options) };
 }
 
 function fromFields({ fields, ...parameters }: JsonObject): JsonObject {

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import type { JsonObject } from '../../../../workflow/json.ts';
+import { asObject } from '../../../../workflow/json.ts';
 import type { SavedNode } from '../../../definition.ts';
 import { options, text } from '../../../fields.ts';
 import type { Fields } from '../../../http/query.ts';
 import { defineApp, operation } from '../../executor/index.ts';
-import { objectAt, succeeded } from '../../values.ts';
+import { succeeded } from '../../values.ts';
 import { calendar, calendarApi, eventsPath, inShownOrder } from './api.ts';
 import { attendees, eventFields, eventOf, reminderFields, sendUpdates } from './event.ts';
 import { availability, getEvent, getEvents } from './reading.ts';
@@ -114,7 +115,7 @@ function upgrade({ parameters, version }: SavedNode): JsonObject {
     return operation === 'create' ? { start: NOW, end: IN_AN_HOUR, ...parameters } : parameters;
   }
   if (operation !== 'getAll') return parameters;
-  const { timeMin = '', timeMax = '', singleEvents, ...options } = objectAt(parameters.options);
+  const { timeMin = '', timeMax = '', singleEvents, ...options } = asObject(parameters.options);
   return {
     ...parameters,
     timeMin,

@@ -1,12 +1,13 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import type { JsonObject } from '../../../../workflow/json.ts';
+import { asObject } from '../../../../workflow/json.ts';
 import type { PollContext } from '../../../definition.ts';
 import { options } from '../../../fields.ts';
 import { definePoller } from '../../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../../polling/window.ts';
 import { type Caller, callerFor, credentialsOf, type ParametersOf, VendorError } from '../../executor/index.ts';
-import { objectAt, optionalText } from '../../values.ts';
+import { optionalText } from '../../values.ts';
 import { calendar, calendarApi, eventsPath } from './api.ts';
 
 const parameters = {
@@ -45,7 +46,7 @@ export const googleCalendarTrigger = definePoller({
     const caller = await callerFor(calendarApi, context);
     const field = FIELDS[context.parameters.triggerOn];
     const timeOf = (event: JsonObject): number => {
-      const { dateTime, date } = objectAt(event[field]);
+      const { dateTime, date } = asObject(event[field]);
       return DateTime.fromISO(String(dateTime ?? date ?? event[field]), { zone: context.timezone }).toMillis();
     };
     return pollWindow(context, state, {

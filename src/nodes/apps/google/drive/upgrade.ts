@@ -1,6 +1,5 @@
-import { isObject, type JsonObject } from '../../../../workflow/json.ts';
+import { asObject, isObject, type JsonObject } from '../../../../workflow/json.ts';
 import type { SavedNode } from '../../../definition.ts';
-import { objectAt } from '../../values.ts';
 import { withFirstAuthentication } from '../api.ts';
 
 const ID_AND_NAME = ['id', 'name'];
@@ -9,7 +8,7 @@ export function upgradeDrive(saved: SavedNode): JsonObject {
   if (saved.version >= 3) return withBinSearched(saved.parameters);
   const given = withFirstAuthentication(saved);
   const { resource = 'file', binaryPropertyName = 'data', fileId = '' } = given;
-  const options = objectAt(given.options);
+  const options = asObject(given.options);
   switch (`${resource}.${given.operation ?? (resource === 'file' ? 'upload' : 'create')}`) {
     case 'file.upload': {
       const content: JsonObject = given.binaryData
@@ -20,7 +19,7 @@ export function upgradeDrive(saved: SavedNode): JsonObject {
     case 'file.download':
       return { ...given, options: { ...withOldFormats(options), binaryPropertyName } };
     case 'file.update': {
-      const { fileName = '', ...fields } = objectAt(given.updateFields);
+      const { fileName = '', ...fields } = asObject(given.updateFields);
       return { ...given, newUpdatedFileName: fileName, options: { fields: ID_AND_NAME, ...options, ...fields } };
     }
     case 'file.copy':
@@ -40,7 +39,7 @@ export function upgradeDrive(saved: SavedNode): JsonObject {
 }
 
 function withBinSearched(parameters: JsonObject): JsonObject {
-  const isUnfiltered = parameters.resource === 'fileFolder' && Object.keys(objectAt(parameters.filter)).length === 0;
+  const isUnfiltered = parameters.resource === 'fileFolder' && Object.keys(asObject(parameters.filter)).length === 0;
   return isUnfiltered ? { ...parameters, filter: { includeTrashed: true } } : parameters;
 }
 

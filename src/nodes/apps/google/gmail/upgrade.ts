@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../../../workflow/json.ts';
+import { asObject } from '../../../../workflow/json.ts';
 import type { SavedNode } from '../../../definition.ts';
-import { objectAt } from '../../values.ts';
 
 export function upgradeGmail({ parameters, version }: SavedNode): JsonObject {
   if (version >= 2) return parameters;
@@ -14,7 +14,7 @@ export function upgradeGmail({ parameters, version }: SavedNode): JsonObject {
     const { labelListVisibility = 'labelShow', messageListVisibility = 'show' } = kept;
     return { ...base, options: { labelListVisibility, messageListVisibility } };
   }
-  const further = objectAt(additionalFields);
+  const further = asObject(additionalFields);
   if (operation === 'get' || operation === 'getAll') {
     const { q = '', labelIds = [], includeSpamTrash = false, ...reading } = further;
     const options = {

@@ -1,8 +1,9 @@
 import type { Json, JsonObject } from '../../../../workflow/json.ts';
+import { asObject } from '../../../../workflow/json.ts';
 import { getPath } from '../../../../workflow/paths.ts';
 import type { Refusal, SavedNode } from '../../../definition.ts';
 import { defineApp } from '../../executor/index.ts';
-import { listAt, objectAt } from '../../values.ts';
+import { asObjects } from '../../values.ts';
 import { read } from './read.ts';
 import { append, appendOrUpdate, update } from './rows.ts';
 import { sheetsApi } from './sheet.ts';
@@ -32,14 +33,14 @@ export const googleSheets = defineApp({
 
 function upgrade({ parameters, version }: SavedNode): JsonObject {
   const { resource = 'sheet', operation = 'read' } = parameters;
-  const { returnAllMatches, returnFirstMatch, ...options } = objectAt(parameters.options);
+  const { returnAllMatches, returnFirstMatch, ...options } = asObject(parameters.options);
   if (resource === 'sheet' && operation === 'read') {
     const first = version < 4.5 ? returnAllMatches !== 'returnAllMatches' : (returnFirstMatch ?? false);
     return {
       ...(version < 4.3 && { combineFilters: 'OR' }),
       ...parameters,
       filtersUI: {
-        values: listAt(objectAt(parameters.filtersUI).values).map((filter) => ({ lookupValue: '', ...filter })),
+        values: asObjects(asObject(parameters.filtersUI).values).map((filter) => ({ lookupValue: '', ...filter })),
       },
       options: { ...options, returnFirstMatch: first },
     };
@@ -58,7 +59,7 @@ function withColumns(parameters: JsonObject): JsonObject {
   const listed = getPath(fieldsUi, 'fieldValues') ?? getPath(fieldsUi, 'values');
   const nameOf = (name: Json | undefined): string => String(name ?? '').replace(/^=(?!.*\{\{)/s, '');
   const values = (Array.isArray(listed) ? listed : []).map((field) => {
-    const { fieldId, column = fieldId, columnName, fieldValue = '' } = objectAt(field);
+    const { fieldId, column = fieldId, columnName, fieldValue = '' } = asObject(field);
     return [nameOf(column === 'newColumn' ? columnName : column), fieldValue];
   });
   const keys = columnToMatchOn ? [nameOf(columnToMatchOn)] : [];
