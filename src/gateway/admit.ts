@@ -1,31 +1,18 @@
 import { boundedKey } from '../execution/starting/flow-keys.ts';
 import type { Start } from '../workflow/execution.ts';
+import type { AdmitInput, AdmitResult } from './admission.ts';
 import type { Declined } from './answers/declined.ts';
 import { type AnswerPlan, answerAccepted, answerDuplicate, answerRefusal, planAnswer } from './answers/results.ts';
-import type { Accepted } from './auth/decision.ts';
 import { type Identity, identify } from './deduplicate.ts';
 import { asMisconfigured, filterAndValidate, readItem } from './filter-and-validate.ts';
 import type { RequestContext } from './request-context.ts';
 import type { Endpoint } from './routing/endpoint.ts';
 import type { Match } from './routing/routes.ts';
-import type { Spool } from './spool.ts';
-import { packRequest, type VerifiedRequest } from './verified-request.ts';
-
-export type AdmitResult =
-  | { outcome: 'accepted'; executionId: string; response: Response }
-  | { outcome: 'shown'; response: Response }
-  | { outcome: 'stale' }
-  | Declined;
-
-export interface AdmitInput {
-  verified: VerifiedRequest;
-  sender: Pick<Accepted, 'deliveryId' | 'singleUse'>;
-  spool: Spool;
-}
+import { packRequest } from './verified-request.ts';
 
 type Prepared = Identity & { start: Start; plan: AnswerPlan };
 
-/** Takes a verified request to its coordinator: parses, filters, maps, commits, and words the answer. */
+/** Takes a verified request to its coordinator: parses, filters, maps, commits, and builds the answer. */
 export async function admit(context: RequestContext, match: Match, input: AdmitInput): Promise<AdmitResult> {
   const { endpoint, submit } = match;
   if (endpoint.kind === 'form') return (await import('./forms/trigger.ts')).admitForm(context, match, input);

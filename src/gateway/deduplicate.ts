@@ -22,7 +22,7 @@ export async function identify(
   const own = deduplicationKey && !sender.singleUse ? toText((await deduplicationKey(item)) ?? '') : '';
   const id = own || sender.deliveryId || sender.idempotencyKey;
   const deliveryId = sender.deliveryId || id || undefined;
-  // One sends the same event to a test URL again and again.
+  // Test URLs are not de-duplicated, since people send the same event repeatedly while they build.
   if (!id || mode === 'manual' || !(deduplicate || sender.singleUse)) return { deliveryId };
 
   const windowSeconds = Math.max(
@@ -30,11 +30,11 @@ export async function identify(
     sender.singleUse ? SINGLE_USE_SECONDS : 0,
   );
   const fingerprint = own || sender.deliveryId ? undefined : await hashContent(item, files);
-  // A sender may deliver one event, under one id, to several webhooks of a workflow.
+  // A sender may send one event, under one id, to several webhooks of a workflow.
   return { deliveryId, deduplicate: { key: `${address.paths[0]}\n${id}`, windowSeconds, fingerprint } };
 }
 
-/** Of the content and not the bytes, since a retry has a new multipart boundary and may be compressed anew. */
+/** Hashes the parsed content and not the bytes, since a retry has a new multipart boundary and may be compressed anew. */
 async function hashContent({ json, binary = {} }: Item, files: FileStore): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify([json.params, json.body]));
   for (const [name, file] of Object.entries(binary)) {

@@ -78,7 +78,7 @@ export async function filterAndValidate(
   return { node: endpoint.node, items, output: Math.max(0, endpoint.address.methods.indexOf(method)) };
 }
 
-/** The fault is the workflow's, so the sender learns nothing of it, and the request is kept for a replay. */
+/** The workflow is at fault, so the cause is hidden from the sender, and the request is kept for a replay. */
 export function misconfigured(reason: string): Declined {
   const message = "The webhook's settings are at fault. Its request log has the cause.";
   return { ...refusal(500, 'misconfigured', message), reason, mustKeep: true };

@@ -6,7 +6,8 @@ import { NodeError } from '../workflow/errors.ts';
 import { admit } from './admit.ts';
 import type { RawBody } from './body/chunks.ts';
 import type { RequestContext } from './request-context.ts';
-import { createEndpoint, type Endpoint } from './routing/endpoint.ts';
+import type { Endpoint } from './routing/endpoint.ts';
+import { createEndpoint } from './routing/load-endpoint.ts';
 import { parametersOf, RouteTable, targetOf } from './routing/route-table.ts';
 import { routesOf } from './routing/routes-of.ts';
 import { Spool } from './spool.ts';
@@ -89,7 +90,7 @@ export class Replayer {
   }
 }
 
-/** The original's objects go when it does, so the new execution needs its own. */
+/** The original's files are pruned with it, so the new execution needs its own copy. */
 async function copyBody(body: RawBody, { files }: Spool): Promise<RawBody | undefined> {
   if (body.bytes) return body;
   try {

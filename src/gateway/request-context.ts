@@ -1,16 +1,16 @@
 import { type Env, publicUrlOf } from '../env.ts';
 import { MemoryReservation } from '../lib/memory-budget.ts';
 
-/** How long a large body waits for room in memory before it gets 503. */
+/** How long a large body waits for memory before it gets 503. */
 const DEFAULT_WAIT_SECONDS = 15;
 
-/** What belongs to one request. None of it may be kept for another. */
+/** The state of one request. It must not be shared with another request. */
 export interface RequestContext {
   env: Env;
   ctx: Pick<ExecutionContext, 'waitUntil'>;
-  /** Of the URLs that Weir gives out. */
+  /** The base of the URLs that Weir gives out. */
   origin: string;
-  /** For its body. Whoever reads one releases this when the request is answered. */
+  /** Memory for the body. The code that creates the context releases it when the request is answered. */
   reservation: MemoryReservation;
 }
 

@@ -10,7 +10,7 @@ import { type Envelope, packRequest } from './verified-request.ts';
 
 const WINDOW_MS = 60_000;
 const SAMPLES_IN_WINDOW = 10;
-const TALLY_DELAY_MS = 2000;
+const COUNT_DELAY_MS = 2000;
 const REASON_CHARACTERS = 2000;
 
 export interface Entry {
@@ -20,26 +20,26 @@ export interface Entry {
   spool: Spool;
 }
 
-interface Tally {
+interface Counter {
   seen: number;
   unwritten: number;
-  /** When the request that is to write the count began to wait. */
+  /** When the delayed write of the count was scheduled. */
   waitingSince?: number;
-  /** The row that stands for all but the samples. */
+  /** The one row that counts the requests beyond the samples. */
   row?: RequestRow;
 }
 
-/** Writes what started nothing. Of each kind of refusal it writes a few a minute, and one row that counts the rest. */
+/** Logs requests that started no execution. Each kind of refusal gets a few samples a minute and one row for the rest. */
 export class RequestLog {
   #windowStart = 0;
-  #tallies = new Map<string, Tally>();
+  #counters = new Map<string, Counter>();
 
-  /** Takes over the spool: its objects stay with the row or are removed. */
+  /** Takes over the spool: its files stay with the row or are removed. */
   async write(context: RequestContext, entry: Entry): Promise<void> {
     const { declined, spool } = entry;
-    const tally = declined.mustKeep || declined.outcome === 'duplicate' ? undefined : this.#tallyOf(entry);
-    const isSample = !tally || ++tally.seen <= SAMPLES_IN_WINDOW;
-    if (!isSample) count(context, entry, tally);
+    const counter = declined.mustKeep || declined.outcome === 'duplicate' ? undefined : this.#counterOf(entry);
+    const isSample = !counter || ++counter.seen <= SAMPLES_IN_WINDOW;
+    if (!isSample) count(context, entry, counter);
     else
       await saveRequest(
         context.env,
@@ -48,13 +48,13 @@ export class RequestLog {
     if (!isSample || !entry.request.body) await spool.discard();
   }
 
-  #tallyOf({ workflowId, declined: { code, reason } }: Entry): Tally {
-    if (Date.now() - this.#windowStart >= WINDOW_MS) [this.#windowStart, this.#tallies] = [Date.now(), new Map()];
-    // Only a guard's reasons are free of what the sender wrote, and so few in number.
+  #counterOf({ workflowId, declined: { code, reason } }: Entry): Counter {
+    if (Date.now() - this.#windowStart >= WINDOW_MS) [this.#windowStart, this.#counters] = [Date.now(), new Map()];
+    // Only a guard's reasons are part of the kind: others quote the sender, who could create kinds without limit.
     const kind = `${workflowId} ${code} ${code === 'unauthorized' ? reason.replace(/\d+/g, '') : ''}`;
-    const tally = this.#tallies.get(kind) ?? { seen: 0, unwritten: 0 };
-    this.#tallies.set(kind, tally);
-    return tally;
+    const counter = this.#counters.get(kind) ?? { seen: 0, unwritten: 0 };
+    this.#counters.set(kind, counter);
+    return counter;
   }
 }
 
@@ -62,16 +62,16 @@ export function reportFailure(error: unknown): void {
   logProblem('requestLog.failed', error);
 }
 
-function count({ env, ctx }: RequestContext, entry: Entry, tally: Tally): void {
+function count({ env, ctx }: RequestContext, entry: Entry, counter: Counter): void {
   const { method, path } = entry.request;
-  tally.row ??= { ...rowOf(entry, JSON.stringify({ v: 1, method, path, query: '', headers: {} })), deliveryId: null };
-  tally.unwritten++;
-  if (Date.now() - (tally.waitingSince ?? 0) < 5 * TALLY_DELAY_MS) return;
-  tally.waitingSince = Date.now();
-  const { row } = tally;
-  const written = sleep(TALLY_DELAY_MS).then(() => {
-    const count = tally.unwritten;
-    Object.assign(tally, { unwritten: 0, waitingSince: undefined });
+  counter.row ??= { ...rowOf(entry, JSON.stringify({ v: 1, method, path, query: '', headers: {} })), deliveryId: null };
+  counter.unwritten++;
+  if (Date.now() - (counter.waitingSince ?? 0) < 5 * COUNT_DELAY_MS) return;
+  counter.waitingSince = Date.now();
+  const { row } = counter;
+  const written = sleep(COUNT_DELAY_MS).then(() => {
+    const count = counter.unwritten;
+    Object.assign(counter, { unwritten: 0, waitingSince: undefined });
     return saveRequest(env, { ...row, count });
   });
   ctx.waitUntil(written.catch(reportFailure));

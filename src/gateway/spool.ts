@@ -2,7 +2,7 @@ import { fileStore, removeFiles } from '../store/files.ts';
 import { isInR2, type Packed, pack } from '../store/packed.ts';
 import type { FileStore } from '../workflow/items.ts';
 
-/** The R2 objects of one request. They share a prefix, so that they can be handed on or removed together. */
+/** The R2 files of one request. They share a prefix, so that they can be handed on or removed together. */
 export class Spool {
   readonly files: FileStore;
   readonly #bucket: R2Bucket;
@@ -17,7 +17,7 @@ export class Spool {
     });
   }
 
-  /** Nothing while nothing was written, so that no one has to ask R2. */
+  /** Undefined until something is written, which saves listing R2 at clean-up. */
   get prefix(): string | undefined {
     return this.#isUsed ? this.#prefix : undefined;
   }
@@ -28,7 +28,7 @@ export class Spool {
     return packed;
   }
 
-  /** From here on an execution may own the objects. */
+  /** From here on an execution may own the files. */
   handOver(): void {
     this.#isHandedOver = true;
   }

@@ -12,13 +12,13 @@ const INLINE_BODY_BYTES = 40 * 1024;
 const UNVERIFIED_CHARACTERS = 200;
 const UNVERIFIED_HEADERS = 50;
 
-// What was refused may hold a secret in a place where the webhook does not look for one.
+// A refused request may carry a secret in an unexpected header, so only these headers are logged with their values.
 const HARMLESS_HEADER =
   /^(accept.*|content-.*|host|origin|user-agent|cf-(connecting-ip|ipcountry|ray)|idempotency-key|.*-(id|delivery|event|topic|timestamp|type))$/;
 
 export type Envelope = Omit<StoredRequest, 'v' | 'body'>;
 
-/** A request from a sender who may call, without its secrets. */
+/** A request that has passed its guard, without its secrets. */
 export type VerifiedRequest = Envelope & { body: RawBody };
 
 export function envelopeOf(request: Request, url: URL, secrets: Secrets): Envelope {
@@ -44,7 +44,7 @@ export function unverifiedEnvelopeOf(request: Request, url: URL, secrets?: Secre
 }
 
 export async function packRequest({ body, ...envelope }: Envelope & { body?: RawBody }, spool: Spool): Promise<Packed> {
-  return spool.pack({ v: 1, ...envelope, body: body && (await storedBody(body, spool)) } satisfies StoredRequest);
+  return spool.pack({ v: 1, ...envelope, body: body && (await storeBody(body, spool)) } satisfies StoredRequest);
 }
 
 export function rawBodyOf(body: NonNullable<StoredRequest['body']>): RawBody {
@@ -52,10 +52,10 @@ export function rawBodyOf(body: NonNullable<StoredRequest['body']>): RawBody {
   return { bytes: 'text' in body ? Buffer.from(body.text) : Buffer.from(body.base64, 'base64') };
 }
 
-async function storedBody(body: RawBody, spool: Spool): Promise<StoredRequest['body']> {
+async function storeBody(body: RawBody, spool: Spool): Promise<StoredRequest['body']> {
   if (body.bytes && body.bytes.length > INLINE_BODY_BYTES) body.file ??= await spool.files.write(body.bytes);
   if (!body.bytes || body.file) {
-    // They would otherwise lie beside the parsed body and its text until the request is answered.
+    // Frees the bytes, which would otherwise stay in memory beside the parsed body until the request is answered.
     Object.assign(body, { bytes: undefined });
     return body.file && { file: body.file };
   }

@@ -1,3 +1,6 @@
+import type { IncomingRequest } from '../incoming-request.ts';
+import type { Match } from '../routing/routes.ts';
+
 const EXPOSED =
   'Weir-Execution-Id, Weir-Duplicate, Retry-After, RateLimit, RateLimit-Policy, RateLimit-Limit, RateLimit-Remaining, RateLimit-Reset';
 
@@ -28,4 +31,14 @@ export function allowOrigin(
     if (value && !response.headers.has(name)) response.headers.set(name, value);
   response.headers.append('vary', 'Origin');
   return response;
+}
+
+/** The same, by the origins that the matched trigger allows. */
+export function allowRouteOrigin(
+  response: Response,
+  { request, routes, target }: IncomingRequest,
+  { endpoint }: Match,
+): Response {
+  const { allowedOrigins } = endpoint.options;
+  return allowOrigin(response, request, { allowedOrigins, methods: () => routes.methodsAt(target) });
 }

@@ -11,11 +11,11 @@ export interface Declined {
   code: string;
   /** For the operator, so it may say more than the answer. */
   reason: string;
-  /** The event would be lost without its entry, so that is never sampled, and is stored before the answer leaves. */
+  /** The log entry is the only copy of the event, so it is never sampled and is stored before the answer is sent. */
   mustKeep?: boolean;
-  /** The coordinator said so, and it knows the route's revision. */
+  /** The coordinator declined it, which proves that the route was current. */
   isCertain?: boolean;
-  /** Where no route matched, and the request still concerns a workflow. */
+  /** Set when no route matched but the request concerns a known workflow. */
   workflowId?: string;
   deliveryId?: string;
   executionId?: string;
@@ -32,7 +32,7 @@ export function refusal(
   return { outcome: 'refused', response, code, reason: message };
 }
 
-/** Gives the refusal for a body that cannot be taken, and throws any other error on. */
+/** Gives the refusal for a body that cannot be read, and rethrows any other error. */
 export function badBody(error: unknown, status: 400 | 422): Declined {
   if (error instanceof MemoryUnavailable) return refusal(503, 'overloaded', error.message);
   if (error instanceof TooLarge) return refusal(413, 'body_too_large', error.message);

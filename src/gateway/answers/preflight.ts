@@ -1,5 +1,6 @@
-import { findConfirmed, type IncomingRequest } from '../receive.ts';
-import { allowOrigin } from './cors.ts';
+import type { IncomingRequest } from '../incoming-request.ts';
+import { findConfirmed } from '../routing/current-route.ts';
+import { allowRouteOrigin } from './cors.ts';
 import { refusal } from './declined.ts';
 
 /** Answers a browser's OPTIONS for the method that it asks about, since each may lead to another workflow. */
@@ -13,9 +14,5 @@ export async function preflight(incoming: IncomingRequest): Promise<Response> {
     return (await routes.find(context, target)) ?? Promise.reject(error);
   });
   if (!match) return refusal(404, 'not_found', `The webhook "${method} ${url.pathname}" is not registered.`).response;
-  const { allowedOrigins } = match.endpoint.options;
-  return allowOrigin(new Response(null, { status: 204 }), request, {
-    allowedOrigins,
-    methods: () => routes.methodsAt(target),
-  });
+  return allowRouteOrigin(new Response(null, { status: 204 }), { ...incoming, target }, match);
 }

@@ -9,7 +9,7 @@ const SANDBOX =
 const RESERVED = /^(connection|content-length|keep-alive|transfer-encoding|upgrade|service-worker-allowed|weir-.*)$/i;
 const WITHOUT_BODY = [204, 205, 304];
 
-/** `defaults` count where the reply has no header of that name. */
+/** `defaults` apply where the reply has no header of that name. */
 export async function createResponse(
   reply: Omit<Reply, 'body'> & { body?: Reply['body'] | ReadableStream },
   files: FileStore,

@@ -8,14 +8,14 @@ import type { Endpoint } from '../routing/endpoint.ts';
 import { type Declined, refusal } from './declined.ts';
 import { createResponse, rateHeaders, withHeaders } from './respond.ts';
 
-// Compression would hold the parts back until it has enough of them.
+// Compression would buffer the streamed parts.
 const STREAM_HEADERS: Reply['headers'] = [
   ['content-type', 'application/json; charset=utf-8'],
   ['cache-control', 'no-cache, no-transform'],
   ['content-encoding', 'identity'],
 ];
 
-/** What the Webhook node itself says of the answer. It is worked out before the event is stored, since it can fail. */
+/** The Webhook node's own part of the answer. It is evaluated before the event is stored, since its expressions can fail. */
 export interface AnswerPlan {
   immediate?: Reply;
   headers?: Reply['headers'];

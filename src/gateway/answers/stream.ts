@@ -7,7 +7,7 @@ import { isStreamed } from '../../nodes/webhook/streaming.ts';
 import type { Reply } from '../../workflow/items.ts';
 
 /**
- * The answer of a workflow that may stream. If it sends nothing ahead, its reply is all there is, with the reply's own
+ * The answer of a workflow that may stream. If it streams nothing, its reply is sent whole, with the reply's own
  * status. The response timeout counts from the last part.
  */
 export async function awaitStream(
@@ -30,7 +30,7 @@ export async function awaitStream(
 
 async function nextPart(env: Env, executionId: string, timeoutMs: number): Promise<string | Reply | undefined> {
   const seen = await longPoll(timeoutMs, (waitMs) =>
-    callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitStreamed(executionId, waitMs)),
+    callCoordinator(env, workflowIdOf(executionId), (coordinator) => coordinator.awaitStreamed(executionId, waitMs)),
   );
   return seen === 'answered' ? awaitReply(env, executionId, timeoutMs) : seen?.text;
 }

@@ -2,9 +2,9 @@ import type { Json, JsonObject } from '../../workflow/json.ts';
 
 export interface Accepted {
   outcome: 'accepted';
-  /** The sender's own id of this delivery. Some keep it in the body, so this takes the parsed body. */
+  /** The sender's own id of this event. Some keep it in the body, so this takes the parsed body. */
   deliveryId?(body: Json | undefined): string | undefined;
-  /** The signature does not cover the body, so the id must count once even where de-duplication is off. */
+  /** The signature does not cover the body, so the id is accepted only once even where de-duplication is off. */
   singleUse?: boolean;
   /** Further fields of the trigger's item, such as `jwtPayload`. */
   fields?: JsonObject;

@@ -40,7 +40,7 @@ export function createGuard(options: GuardOptions): Guard {
   }
 }
 
-/** The fault is the operator's, and a 503 makes the sender keep the event until it is mended. */
+/** Refuses everything with 503, so that the sender retries until the operator has fixed the configuration. */
 export function closedGuard(fault: unknown): Guard {
   const closed = refused(503, 'This webhook is not set up correctly. Try again later.', messageOf(fault));
   return { secrets: NO_SECRETS, inspect: async () => closed };

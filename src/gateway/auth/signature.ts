@@ -48,7 +48,7 @@ export function signatureGuard(data: JsonObject): Guard {
   };
 }
 
-/** A signature gives nothing away, but a sender that signs nothing sends the secret itself. */
+/** A signature is no secret, but a sender that does not sign sends the secret itself in its place. */
 function secretsOf({ signed, signature: { header, path } }: Scheme): Secrets {
   return signed ? NO_SECRETS : { headers: header ? [header] : [], query: [], bodyFields: path ? [path] : [] };
 }

@@ -6,7 +6,7 @@ import type { FileRef, FileStore } from '../../workflow/items.ts';
 
 export type Chunks = AsyncGenerator<Uint8Array>;
 
-/** A body's bytes as they arrived: in memory, in R2, or both. What is made of them counts against `room`. */
+/** A body's bytes as they arrived: in memory, in R2, or both. What is decoded from them counts against `reservation`. */
 export type RawBody = ({ bytes: Uint8Array; file?: FileRef } | { bytes?: undefined; file: FileRef }) & {
   reservation?: MemoryReservation;
 };
@@ -55,7 +55,7 @@ export async function* limited(chunks: AsyncIterable<Uint8Array>, limit: SizeLim
 }
 
 /** `used` counts what other parts of the same body have taken. */
-export async function joined(
+export async function readAll(
   chunks: Chunks,
   reservation: MemoryReservation | undefined,
   used = 0,

@@ -7,7 +7,7 @@ import { decodeUnambiguous } from '../../formats/text.ts';
 import { type MemoryReservation, weightOf } from '../../lib/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
-import { type Chunks, chunksOf, joined, limited, PARSED, type RawBody, STREAMED, sizeOf } from './chunks.ts';
+import { type Chunks, chunksOf, limited, PARSED, type RawBody, readAll, STREAMED, sizeOf } from './chunks.ts';
 import { readFormData } from './form-data.ts';
 import { type BodyOptions, isParsed, kindOf, type ParsedKind } from './kind.ts';
 
@@ -52,7 +52,7 @@ export async function readContent(
 
   let body: Json | undefined;
   if (isParsed(kind) && !isEmpty) {
-    const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await joined(plain(), raw.reservation);
+    const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await readAll(plain(), raw.reservation);
     const charset = parameters.get('charset') ?? (kind === 'xml' ? declaredEncoding(bytes) : undefined);
     const text = await decodeWithin(raw.reservation, () => decodeUnambiguous(bytes, charset));
     if (text !== '') body = await PARSERS[kind](text, charset);
@@ -69,7 +69,7 @@ export async function readContent(
   };
 }
 
-/** Gives the text once there is room for all that it parses to. It is not held while that takes. */
+/** Gives the text once memory is reserved for its parsed form. While waiting, the text is dropped and later decoded again. */
 async function decodeWithin(reservation: MemoryReservation | undefined, decode: () => string): Promise<string> {
   let text = decode();
   const weight = weightOf(text);
@@ -84,7 +84,7 @@ function forgetLastMatch(): void {
   /^/.exec('');
 }
 
-/** A declaration that can be read this way is not in UTF-16, whatever it says. .NET writes such ones. */
+/** A declaration that is readable as ASCII is not UTF-16, even if it says so, as .NET's do. */
 function declaredEncoding(xml: Uint8Array): string | undefined {
   return /^<\?xml[^>]*?encoding=["'](?!utf-?16)([\w-]+)/i.exec(String.fromCharCode(...xml.subarray(0, 100)))?.[1];
 }

@@ -7,7 +7,7 @@ import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { LIMITS } from '../../limits.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { type JsonObject, setOwn } from '../../workflow/json.ts';
-import { type Chunks, joined, limited, PARSED } from './chunks.ts';
+import { type Chunks, limited, PARSED, readAll } from './chunks.ts';
 import type { BodyOptions } from './kind.ts';
 
 /** A multipart body: its fields, and its files as they flow to the store. */
@@ -27,7 +27,7 @@ export async function readFormData(
     }
     // As in n8n, a part with a Content-Type is a file even without a file name.
     if (fileName === undefined && !contentType) {
-      const bytes = await joined(limited(content, PARSED, fieldBytes), reservation, fieldBytes);
+      const bytes = await readAll(limited(content, PARSED, fieldBytes), reservation, fieldBytes);
       fieldBytes += bytes.length;
       addField(body, name, decodeUnambiguous(bytes));
     } else {

@@ -6,10 +6,10 @@ import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { type Chunks, chunksOf, limited, type RawBody, STREAMED, TooLarge } from './chunks.ts';
 
 const NO_BYTES = new Uint8Array();
-/** An upload holds a part of 5 MiB twice, which is what a parsed body of this size takes. */
+/** An upload holds a 5 MiB part twice, which takes as much memory as a parsed body of this size. */
 const UPLOAD_RESERVATION_BYTES = 3 * 1024 * 1024;
 
-/** A request's body, read no further than needed. It can be asked again when the route turns out to have changed. */
+/** A request's body, read no further than needed. It can be read again when the route turns out to have changed. */
 export class IncomingBody {
   readonly reservation: MemoryReservation;
   readonly #request: Request;
@@ -30,7 +30,7 @@ export class IncomingBody {
     this.#declared = declared ? Number(declared) : undefined;
   }
 
-  /** The whole body, unless it is longer than `limit`. It stays unread until the isolate has room for it. */
+  /** The whole body, unless it is longer than `limit`. It stays unread until its memory is reserved. */
   async hold(limit: number): Promise<(RawBody & { bytes: Uint8Array }) | undefined> {
     if (this.#isSpent || (this.#declared ?? 0) > limit) return undefined;
     await this.reservation.growTo(this.#declared ?? 0);
@@ -40,7 +40,7 @@ export class IncomingBody {
       if (!bytes) return undefined;
       this.#whole = { bytes, reservation: this.reservation };
     }
-    // The bytes are let go once R2 has them.
+    // The bytes are freed once R2 has them.
     const bytes = this.#whole.bytes ?? (await this.#files.read(this.#whole.file));
     return bytes.length <= limit ? Object.assign(this.#whole, { bytes }) : undefined;
   }
@@ -65,7 +65,7 @@ export class IncomingBody {
   /** For a request that is refused before its body has been read. */
   async drain(): Promise<void> {
     const { body, headers } = this.#request;
-    // A client that asks before it sends has sent nothing yet.
+    // A client that sent `Expect: 100-continue` has sent no body yet.
     if (this.#whole || !body || (!this.#reader && headers.has('expect'))) return;
     this.#reader ??= readerOf(body);
     await drain(this.#reader);

@@ -2,11 +2,11 @@ import { html } from 'hono/html';
 import type { Env } from '../../env.ts';
 import type { ApprovalRequest, Decision } from '../../nodes/waiting/approval.ts';
 import { linkSlotOf } from '../../workflow/call-urls.ts';
-import { getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { asObject, getOwn, isObject, type Json } from '../../workflow/json.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import { inputNameOf, readAnswers } from '../forms/answers.ts';
 import { refuseAnswers } from '../forms/submission.ts';
-import { controlsOf, type Filling } from '../pages/controls.ts';
+import { controlsOf, type FormState } from '../pages/controls.ts';
 import { notice, pageResponse, wantsPage, workingPage } from '../pages/page.ts';
 import { Spool } from '../spool.ts';
 import type { CallbackContext } from './context.ts';
@@ -41,7 +41,7 @@ export async function decide(
   if (state === 'closed' || execution.status !== null) return closed();
   if (state === 'coming') return notOpenYet('approval');
   const approval = state as unknown as ApprovalRequest;
-  const { decision, answers: named, ...inputs } = isObject(sent) ? sent : ({} as JsonObject);
+  const { decision, answers: named, ...inputs } = asObject(sent);
   if (decision !== 'approved' && decision !== 'rejected')
     return refusal(400, 'invalid_input', 'Send "decision" as "approved" or "rejected".');
   if (decision === 'rejected' && approval.rejectLabel === '')
@@ -70,18 +70,18 @@ export async function decide(
 
 function approvalPage(
   { title, message, questions, approveLabel, rejectLabel }: ApprovalRequest,
-  filling: Filling = {},
+  formState: FormState = {},
 ): Response {
   // Enter in a field presses the first button. That one is disabled, so a decision takes a click.
   const content = html`${message && html`<p class="message">${message}</p>`}
 <form method="post"><button disabled hidden></button>
-${controlsOf(questions, filling)}
+${controlsOf(questions, formState)}
 <div class="actions">
 <button name="decision" value="approved">${approveLabel}</button>
 ${rejectLabel && html`<button name="decision" value="rejected" class="secondary" formnovalidate>${rejectLabel}</button>`}
 </div>
 </form>`;
-  return pageResponse({ title, content, mayBeFramed: false, status: filling.problems ? 400 : 200 });
+  return pageResponse({ title, content, mayBeFramed: false, status: formState.problems ? 400 : 200 });
 }
 
 function closed(): Declined {

@@ -17,18 +17,18 @@ export type CallbackExecution = UnfinishedExecution | { executionId: string; sec
 
 const knownWorkflows = new Set<string>();
 
-/** Where an execution stands. One that has left its coordinator is found only if it has given out a URL. */
+/** An execution's wait status. An archived execution is found only if it has given out a URL. */
 export async function loadWaitStatus(env: Env, executionId: string): Promise<CallbackExecution | undefined> {
   const workflowId = workflowIdOf(executionId);
   if (!workflowId || !(await mayExist(env, workflowId))) return undefined;
-  const standing = await callCoordinator(env, workflowId, (coordinator) => coordinator.standingOf(executionId));
-  if (standing) return { ...standing, executionId } as CallbackExecution;
+  const status = await callCoordinator(env, workflowId, (coordinator) => coordinator.standingOf(executionId));
+  if (status) return { ...status, executionId } as CallbackExecution;
   const record = await readHistory(env, executionId);
   const secret = record?.links?.secret;
   return secret ? { executionId, secret, status: record.status as FinalStatus } : undefined;
 }
 
-/** The call's R2 objects go to the execution, or are removed if it does not take the call. */
+/** The callback's files pass to the execution, or are removed if it refuses the callback. */
 export async function submitCallback(
   env: Env,
   { executionId }: UnfinishedExecution,
@@ -39,20 +39,20 @@ export async function submitCallback(
   const resumption = await spool.pack({ by: 'callback', at: Date.now(), answeredBy, ...ending } satisfies Resumption);
   const whole = { ...request, executionId, resumption, objectPrefixes: spool.prefix ? [spool.prefix] : undefined };
   spool.handOver();
-  // Repeated here, a call that was taken would be told that it came too late, and lose its files.
-  const result = await callCoordinator(env, workflowIdOf(executionId), (to) => to.callback(whole), {
+  // No retry: if the first try was committed, a second would get a conflict and the callback's files would be removed.
+  const result = await callCoordinator(env, workflowIdOf(executionId), (coordinator) => coordinator.callback(whole), {
     repeatable: false,
   });
   if (result === 'conflict') await spool.discard().catch(() => undefined);
   return result;
 }
 
-/** What the workflow answers to a call that it has taken, or nothing when the time is up. */
+/** The workflow's answer to a callback that it has accepted, or nothing when the time is up. */
 export async function awaitAnswer(
   { env, reservation }: RequestContext,
   { executionId, versionId }: UnfinishedExecution,
 ): Promise<Reply | undefined> {
-  // The lane that makes the answer needs the room.
+  // The lane that produces the answer may need this memory.
   reservation.release();
   return awaitReply(env, executionId, await loadResponseTimeoutMs(env, versionId));
 }
@@ -61,7 +61,7 @@ export function notWaiting(): Declined {
   return refusal(409, 'not_waiting', 'The execution does not wait for this call: it has had one, or the time is up.');
 }
 
-/** Asking for a coordinator creates it, so a made-up id must not get that far. Without D1, callbacks still go through. */
+/** Calling a coordinator creates it, so a made-up id is refused first. While D1 is down, every id is let through. */
 async function mayExist(env: Env, workflowId: string): Promise<boolean> {
   try {
     if (!knownWorkflows.has(workflowId) && (await loadPublication(env, workflowId))) knownWorkflows.add(workflowId);

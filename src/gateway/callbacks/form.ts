@@ -5,13 +5,13 @@ import { createResponse } from '../answers/respond.ts';
 import { attachmentHeaders } from '../files.ts';
 import { FORM_BODY } from '../forms/answers.ts';
 import { completionPage, failedPage, formPage, prefilled } from '../forms/pages.ts';
-import { awaitNextPage, leadOn, readCompletion } from '../forms/progress.ts';
+import { answerWithNextPage, awaitNextPage, readCompletion } from '../forms/progress.ts';
 import { answerOnlyPage, hasMorePages, readSubmission } from '../forms/submission.ts';
 import { notice, wantsPage, workingPage } from '../pages/page.ts';
 import type { CallbackContext } from './context.ts';
 import { awaitAnswer, loadWaitStatus, notWaiting, submitCallback } from './execution.ts';
 import { fingerprintOf } from './fingerprint.ts';
-import { admitCaller } from './targets.ts';
+import { verifyCallback } from './targets.ts';
 
 const AS_FORM = { kind: 'form', bodyOptions: () => FORM_BODY } as const;
 
@@ -19,8 +19,8 @@ const AS_FORM = { kind: 'form', bodyOptions: () => FORM_BODY } as const;
 export async function serveForm(callback: CallbackContext): Promise<Response | Declined> {
   const { request, url } = callback;
   if (request.method !== 'POST') return show(callback);
-  const result = await take(callback);
-  // Someone who sends a page twice is shown where the form stands.
+  const result = await submitPage(callback);
+  // Someone who submits a page twice is shown the form's current page.
   const isRepeat = 'outcome' in result && result.code === 'not_waiting' && wantsPage(request.headers.get('accept'));
   return isRepeat ? new Response(null, { status: 303, headers: { location: url.pathname } }) : result;
 }
@@ -31,7 +31,7 @@ async function show(callback: CallbackContext): Promise<Response | Declined> {
   await awaitNextPage(context.env, executionId);
   const execution = (await loadWaitStatus(context.env, executionId)) ?? callback.execution;
   if (execution.status === null && execution.wait?.callback?.kind === 'form') {
-    const admitted = await admitCaller(callback, execution, AS_FORM);
+    const admitted = await verifyCallback(callback, execution, AS_FORM);
     if ('outcome' in admitted) return admitted;
     const { form, page } = admitted.target.details;
     return admitted.target.isEarly
@@ -50,10 +50,10 @@ async function show(callback: CallbackContext): Promise<Response | Declined> {
     : failedPage();
 }
 
-async function take(callback: CallbackContext): Promise<Response | Declined> {
+async function submitPage(callback: CallbackContext): Promise<Response | Declined> {
   const { context, url, execution, spool } = callback;
   if (execution.status !== null) return notWaiting();
-  const admitted = await admitCaller(callback, execution, AS_FORM);
+  const admitted = await verifyCallback(callback, execution, AS_FORM);
   if ('outcome' in admitted) return admitted;
   const { target, sent } = admitted;
   const { slot, keepAfter, isEarly, details } = target;
@@ -68,7 +68,7 @@ async function take(callback: CallbackContext): Promise<Response | Declined> {
   const named = { slot, keepAfter, fingerprint, awaited, node: isEarly ? undefined : name };
   if ((await submitCallback(context.env, execution, named, { items: [item], spool })) === 'conflict')
     return notWaiting();
-  if (goesOn) return leadOn(context, { executionId, secret, accept: sent.headers.accept }, spool.files);
+  if (goesOn) return answerWithNextPage(context, { executionId, secret, accept: sent.headers.accept }, spool.files);
   const reply = awaited ? await awaitAnswer(context, execution) : undefined;
   return answerOnlyPage(sent, { ...details.form, isAwaited: awaited }, { executionId, reply }, spool.files);
 }

@@ -22,7 +22,7 @@ const SERVERS: Record<string, (callback: CallbackContext) => Promise<Response | 
   approval: serveApproval,
 };
 
-/** The token in the URL is what lets a caller in, so a page of any origin that has it may call. */
+/** The token in the URL authenticates the request, so any origin is allowed. */
 const ANY_ORIGIN = { allowedOrigins: '*', methods: () => ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] };
 
 /** Serves the URLs by which an execution is called back. */
@@ -36,11 +36,11 @@ export async function serveCallback(
   const spool = new Spool(context.env.BUCKET);
   const incomingBody = new IncomingBody(request, spool.files, context.reservation);
   try {
-    const entry = await enter(context, target);
+    const entry = await authenticate(context, target);
     const result =
       (entry && (await SERVERS[target.surface]?.({ context, request, url, ...entry, incomingBody, spool }))) ??
       unknown();
-    const response = result instanceof Response ? result : await worded(result, request);
+    const response = result instanceof Response ? result : await asPageIfWanted(result, request);
     if (entry) withHeaders(response, { 'weir-execution-id': entry.execution.executionId, 'cache-control': 'no-store' });
     return allowOrigin(response, request, ANY_ORIGIN);
   } finally {
@@ -49,7 +49,7 @@ export async function serveCallback(
   }
 }
 
-async function enter(
+async function authenticate(
   { env }: RequestContext,
   { surface, segments: [key = '', ...suffix] }: Target,
 ): Promise<Pick<CallbackContext, 'execution' | 'place'> | undefined> {
@@ -63,12 +63,12 @@ async function enter(
   return sameSecret(given, expected) ? { execution, place: isLink ? place : suffix.join('/') } : undefined;
 }
 
-/** The same for a wrong token and for an execution that never was. */
+/** A wrong token and an unknown execution get the same answer, so that ids cannot be probed. */
 function unknown(): Declined {
   return refusal(404, 'not_found', 'Nothing waits at this URL. Check that it is complete.');
 }
 
-async function worded({ response }: Declined, request: Request): Promise<Response> {
+async function asPageIfWanted({ response }: Declined, request: Request): Promise<Response> {
   const { status, headers } = response;
   if (!wantsPage(request.headers.get('accept')) || status === 401 || !headers.get('content-type')?.includes('json'))
     return response;

@@ -1,4 +1,4 @@
-// Finds the wait that a call to a resume URL is meant for: the one that is open, or one that is still to come.
+// Finds the wait that a request to a resume URL is meant for: the one that is open, or one that is still to come.
 import type { CallbackRequest } from '../../coordinator/protocol.ts';
 import type { CompiledNode, CompiledWorkflow } from '../../engine/compile.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
@@ -18,29 +18,29 @@ import type { Json } from '../../workflow/json.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import type { BodyOptions } from '../body/kind.ts';
-import { loadGuard } from '../routing/endpoint.ts';
+import { loadGuard } from '../routing/load-endpoint.ts';
 import { type Envelope, envelopeOf } from '../verified-request.ts';
 import { type Verified, verify } from '../verify.ts';
 import type { CallbackContext } from './context.ts';
 import { notWaiting, type UnfinishedExecution } from './execution.ts';
 
-interface Calls {
+interface DetailsByKind {
   webhook: WebhookCall;
   form: FormCall;
 }
 
-export interface Target<Details> extends Pick<CallbackRequest, 'slot' | 'keepAfter'> {
+export interface WaitTarget<Details> extends Pick<CallbackRequest, 'slot' | 'keepAfter'> {
   node: CompiledNode;
   details: Details;
   isEarly: boolean;
 }
 
-/** The nearest wait that takes the call and lets its sender in, with the request's body and without its secrets. */
-export async function admitCaller<Kind extends keyof Calls>(
+/** The nearest wait that matches the request and authenticates its sender, with the request's body and without its secrets. */
+export async function verifyCallback<Kind extends keyof DetailsByKind>(
   { context, request, url, place, incomingBody }: CallbackContext,
   open: UnfinishedExecution,
-  { kind, bodyOptions }: { kind: Kind; bodyOptions: (details: Calls[Kind]) => BodyOptions },
-): Promise<{ target: Target<Calls[Kind]>; sent: Envelope & Verified } | Declined> {
+  { kind, bodyOptions }: { kind: Kind; bodyOptions: (details: DetailsByKind[Kind]) => BodyOptions },
+): Promise<{ target: WaitTarget<DetailsByKind[Kind]>; sent: Envelope & Verified } | Declined> {
   const { compiled } = await loadWorkflow(context.env, open.versionId);
   const targets = targetsOf(compiled, open, {
     kind,
@@ -49,7 +49,7 @@ export async function admitCaller<Kind extends keyof Calls>(
   });
   if ('outcome' in targets) return targets;
   let declined: Declined | undefined;
-  for (const target of targets as Target<Calls[Kind]>[]) {
+  for (const target of targets as WaitTarget<DetailsByKind[Kind]>[]) {
     const { guard } = await loadGuard(context.env, target.node.node, callersOf(target.node.saved.parameters));
     const sender = await verify(request, incomingBody, { guard, options: bodyOptions(target.details) });
     if (sender.outcome === 'accepted')
@@ -59,13 +59,13 @@ export async function admitCaller<Kind extends keyof Calls>(
   return declined ?? notWaiting();
 }
 
-type Wanted = { kind: keyof Calls; suffix: string; method: string | undefined };
+type Wanted = { kind: keyof DetailsByKind; suffix: string; method: string | undefined };
 
 function targetsOf(
   workflow: CompiledWorkflow,
   open: UnfinishedExecution,
   wanted: Wanted,
-): Target<Calls[keyof Calls]>[] | Declined {
+): WaitTarget<DetailsByKind[keyof DetailsByKind]>[] | Declined {
   const { node: waitingNode, callback } = open.wait ?? {};
   const node = workflow.nodes.get(waitingNode ?? '');
   if (
@@ -74,7 +74,7 @@ function targetsOf(
     callback.details.suffix === wanted.suffix &&
     callback.details.method === wanted.method
   ) {
-    // Of the calls that find a wait open one ends it, and the others are not kept for a later one.
+    // When callbacks race for an open wait, one ends it and the others are not kept for a later wait.
     return [
       { node, details: callback.details as unknown as WebhookCall, slot: callback.slot, keepAfter: [], isEarly: false },
     ];
@@ -84,20 +84,20 @@ function targetsOf(
   );
   const position = callback ? (waitingNode ?? null) : (open.closed.at(-1)?.node ?? null);
   const coming = fitting.filter(({ keepAfter }) => keepAfter?.includes(position));
-  const distance = (target: Target<unknown>): number => ancestorsOf(workflow.graph, target.node.node.name).size;
+  const distance = (target: WaitTarget<unknown>): number => ancestorsOf(workflow.graph, target.node.node.name).size;
   if (coming.length > 0) return coming.sort((a, b) => distance(a) - distance(b));
   const wasOpen = fitting.some(({ slot }) => open.closed.some((closed) => closed.slot === slot));
   if (wasOpen || (wanted.kind === 'form' && !callback)) return notWaiting();
   return refusal(404, 'not_found', 'No wait of this execution takes this method and path.');
 }
 
-/** A wait's expressions have no values before it is reached, so an early call meets the defaults in their place. */
+/** A wait's expressions have no values before it is reached, so an early callback is checked against the defaults. */
 function earlyTarget(
   workflow: CompiledWorkflow,
   open: UnfinishedExecution,
   candidate: CompiledNode,
   { kind, suffix, method }: Wanted,
-): Target<Calls[keyof Calls]> | undefined {
+): WaitTarget<DetailsByKind[keyof DetailsByKind]> | undefined {
   const { node, saved } = candidate;
   if (node.type !== wait.type || node.disabled || saved.parameters.resume !== kind) return undefined;
   const varies = (path: string): boolean => hasExpression(getPath(saved.parameters, path));
@@ -110,7 +110,7 @@ function earlyTarget(
   const slot = slotOf(node, { method, suffix });
   const before = ancestorsOf(workflow.graph, node.name);
   const after = descendantsOf(workflow.graph, [node.name]).add(node.name);
-  // A wait on another branch may still come, unless a call like this one has ended a wait already.
+  // A wait on another branch may still come, unless a callback like this one has ended a wait already.
   const isUnused = open.closed.every((closed) => closed.slot !== slot);
   const isBeside = (name: string): boolean => {
     const other = workflow.nodes.get(name)?.node;

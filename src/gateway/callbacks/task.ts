@@ -7,7 +7,7 @@ import { externalTask, resultSchemaField } from '../../nodes/waiting/external-ta
 import { linkSlotOf } from '../../workflow/call-urls.ts';
 import type { ExecutionError } from '../../workflow/execution.ts';
 import { describeProblems } from '../../workflow/inputs.ts';
-import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { asObject, isObject, type Json } from '../../workflow/json.ts';
 import { checkJsonSchema } from '../../workflow/json-schema.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import { Spool } from '../spool.ts';
@@ -39,12 +39,12 @@ export async function submitResult(
 ): Promise<Response | Declined> {
   const task = stateOfLink(execution, 'task', place);
   if (task === 'closed' || execution.status !== null) return notWaiting();
-  const { result, error: reported } = isObject(sent) ? sent : ({} as JsonObject);
+  const { result, error: reported } = asObject(sent);
   const error = reported === undefined || reported === null || reported === false ? undefined : errorOf(reported);
   if (!error) {
     if (result === undefined)
       return refusal(400, 'invalid_input', 'Send JSON such as { "result": … } or { "error": "what went wrong" }.');
-    const known = task === 'coming' ? await taskAsSaved(env, execution, place) : task;
+    const known = task === 'coming' ? await loadSavedTask(env, execution, place) : task;
     const fault = known ? await checkResult(result, known.resultSchema) : notOpenYet('task');
     if (fault) return fault;
   }
@@ -54,8 +54,8 @@ export async function submitResult(
   return Response.json({ message: 'The result is stored.', executionId: execution.executionId });
 }
 
-/** A result that comes early can be checked only against a schema that is written out. */
-async function taskAsSaved(
+/** A result that comes early can be checked only against a schema without expressions. */
+async function loadSavedTask(
   env: Env,
   { versionId }: UnfinishedExecution,
   place: string,

@@ -16,13 +16,13 @@ import { refuseBots } from '../verify.ts';
 import type { CallbackContext } from './context.ts';
 import { awaitAnswer, notWaiting, submitCallback, type UnfinishedExecution } from './execution.ts';
 import { fingerprintOf } from './fingerprint.ts';
-import { admitCaller, type Target } from './targets.ts';
+import { verifyCallback, type WaitTarget } from './targets.ts';
 
-/** Ends a Wait on a webhook, or keeps the call for one that is still to come. */
+/** Ends a Wait on a webhook, or keeps the callback for one that is still to come. */
 export async function serveWebhook(callback: CallbackContext): Promise<Response | Declined> {
   const { context, request, url, execution, spool } = callback;
   if (execution.status !== null) return notWaiting();
-  const admitted = await admitCaller(callback, execution, {
+  const admitted = await verifyCallback(callback, execution, {
     kind: 'webhook',
     bodyOptions: ({ settings }) => settings.options,
   });
@@ -49,7 +49,7 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
   if (!(await passesFilter(callback, execution, target, item)))
     return createResponse(filteredReply(settings), spool.files);
 
-  // An early caller is not made to wait: the node that runs now may well be waiting for it.
+  // Avoids a deadlock: the running node may be waiting for this sender, so an early callback is answered at once.
   const awaited = !isEarly && settings.responseMode !== 'onReceived';
   const plan = awaited
     ? { headers: settings.responseMode === 'responseNode' ? headersOf(settings.options.responseHeaders) : [] }
@@ -66,7 +66,7 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
 async function passesFilter(
   { context: { env } }: CallbackContext,
   open: UnfinishedExecution,
-  { node }: Target<WebhookCall>,
+  { node }: WaitTarget<WebhookCall>,
   item: Item,
 ): Promise<boolean> {
   const filter = getPath(node.saved.parameters, 'options.onlyRunIf');

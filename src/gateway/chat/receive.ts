@@ -9,7 +9,7 @@ import { serialized, sessionScope } from '../../nodes/ai/memory/serialized.ts';
 import type { ChatMessage } from '../../nodes/ai/supplies.ts';
 import type { Item } from '../../workflow/items.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
-import type { AdmitResult } from '../admit.ts';
+import type { AdmitResult } from '../admission.ts';
 import { refusal } from '../answers/declined.ts';
 import { compileSetting } from '../routing/compiled-setting.ts';
 import type { Endpoint } from '../routing/endpoint.ts';
@@ -36,7 +36,7 @@ export async function readChat(
   const item = messageOf(body, received);
   const { loadPreviousSession } = parameters.options;
   if (body.action !== 'loadPreviousSession' || loadPreviousSession === 'manually') return item;
-  const messages = loadPreviousSession === 'memory' ? await earlierMessages(env, endpoint, item) : [];
+  const messages = loadPreviousSession === 'memory' ? await loadEarlierMessages(env, endpoint, item) : [];
   return { outcome: 'shown', response: Response.json({ data: messages.map(serialized) }) };
 }
 
@@ -48,7 +48,7 @@ function messageOf(body: JsonObject, { binary }: Item): Item {
   return { json: { ...json, files }, binary };
 }
 
-async function earlierMessages(
+async function loadEarlierMessages(
   env: Env,
   { config, versionId, node, mode }: Endpoint,
   item: Item,

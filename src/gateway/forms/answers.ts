@@ -7,7 +7,7 @@ import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../work
 import type { Content } from '../body/content.ts';
 import type { BodyOptions } from '../body/kind.ts';
 
-/** By a field's place in the form. */
+/** The values that were entered, by the field's index. */
 export type Entered = (string[] | undefined)[];
 
 export type FieldProblem = { input: string; label: string; message: string };

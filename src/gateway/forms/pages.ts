@@ -4,7 +4,7 @@ import type { Form } from '../../nodes/forms/fields.ts';
 import { replyWith } from '../../nodes/webhook/reply.ts';
 import type { FileStore } from '../../workflow/items.ts';
 import { createResponse } from '../answers/respond.ts';
-import { controlsOf, type Filling, valuesIn } from '../pages/controls.ts';
+import { controlsOf, type FormState, valuesIn } from '../pages/controls.ts';
 import { cleaned, notice, pageResponse } from '../pages/page.ts';
 import type { Entered } from './answers.ts';
 
@@ -13,7 +13,7 @@ export const PAGE_INPUT = 'weir-page';
 
 export function formPage(
   { title, description, fields, buttonLabel, css }: Form,
-  filling: Filling,
+  filling: FormState,
   page?: string,
 ): Response {
   const content = html`${description && html`<div class="message">${cleaned(description)}</div>`}

@@ -11,20 +11,22 @@ import type { RequestContext } from '../request-context.ts';
 import { completionPage } from './pages.ts';
 
 /** After this a page says that the workflow is still at work, and loads itself again. */
-const PATIENCE_MS = 5000;
-const GLANCE_MS = 50;
+const PAGE_TIMEOUT_MS = 5000;
+const COMPLETION_TIMEOUT_MS = 50;
 
 /** Returns when the execution has a page to show or has answered, or after a while. */
 export async function awaitNextPage(env: Env, executionId: string): Promise<void> {
-  await callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitPage(executionId, PATIENCE_MS));
+  await callCoordinator(env, workflowIdOf(executionId), (coordinator) =>
+    coordinator.awaitPage(executionId, PAGE_TIMEOUT_MS),
+  );
 }
 
 export async function readCompletion(env: Env, executionId: string): Promise<Completion | undefined> {
-  return completionOf(await awaitReply(env, executionId, GLANCE_MS));
+  return completionOf(await awaitReply(env, executionId, COMPLETION_TIMEOUT_MS));
 }
 
-/** The answer to a page that others may follow. It is stored already, so this never throws. */
-export async function leadOn(
+/** The answer to a page that further pages may follow. The submission is stored already, so this never throws. */
+export async function answerWithNextPage(
   { env, origin }: RequestContext,
   { executionId, secret, accept }: { executionId: string; secret: string; accept: string | undefined },
   files: FileStore,

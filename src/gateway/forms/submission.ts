@@ -75,11 +75,11 @@ export async function answerOnlyPage(
   if (header('location')) return submittedPage({ redirectUrl: header('location') });
   if (typeof reply.body === 'object' || (reply.body && !header('content-type')?.includes('json')))
     return createResponse(reply, files);
-  return reply.status >= 400 ? failedPage() : submittedPage({ ...form, ...wordsIn(reply.body) });
+  return reply.status >= 400 ? failedPage() : submittedPage({ ...form, ...completionIn(reply.body) });
 }
 
-/** The keys by which a Respond to Webhook node words the last page in n8n. */
-function wordsIn(body = ''): Partial<Form> {
+/** The keys with which a Respond to Webhook node sets the last page's text or redirect in n8n. */
+function completionIn(body = ''): Partial<Form> {
   try {
     const { formSubmittedText, redirectURL } = JSON.parse(body) as Record<string, unknown>;
     if (typeof redirectURL === 'string') return { redirectUrl: redirectURL };

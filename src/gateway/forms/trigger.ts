@@ -4,7 +4,7 @@ import { parseQuery } from '../../formats/query.ts';
 import { formOf } from '../../nodes/forms/fields.ts';
 import type { FormTriggerParameters } from '../../nodes/forms/form-trigger.ts';
 import { newSecret } from '../../workflow/call-urls.ts';
-import type { AdmitInput, AdmitResult } from '../admit.ts';
+import type { AdmitInput, AdmitResult } from '../admission.ts';
 import { withHeaders } from '../answers/respond.ts';
 import { answerRefusal } from '../answers/results.ts';
 import { asMisconfigured } from '../filter-and-validate.ts';
@@ -12,7 +12,7 @@ import type { RequestContext } from '../request-context.ts';
 import type { Match } from '../routing/routes.ts';
 import { packRequest } from '../verified-request.ts';
 import { formPage, prefilled } from './pages.ts';
-import { leadOn } from './progress.ts';
+import { answerWithNextPage } from './progress.ts';
 import { answerOnlyPage, hasMorePages, readSubmission } from './submission.ts';
 
 /** Shows a Form Trigger's page to a verified request, or commits its submission. */
@@ -58,7 +58,7 @@ export async function admitForm(
   if (!('executionId' in result)) return answerRefusal(result);
   const { executionId } = result;
   const response = secret
-    ? await leadOn(context, { executionId, secret, accept: verified.headers.accept }, spool.files)
+    ? await answerWithNextPage(context, { executionId, secret, accept: verified.headers.accept }, spool.files)
     : await answerOnlyPage(verified, form, result, spool.files);
   return { outcome: 'accepted', executionId, response: withHeaders(response, { 'weir-execution-id': executionId }) };
 }

@@ -4,13 +4,13 @@ import type { Field } from '../../nodes/forms/fields.ts';
 import { type Entered, type FieldProblem, inputNameOf } from '../forms/answers.ts';
 import { cleaned, type Markup } from './page.ts';
 
-/** What a page shows in its fields: by a field's place, the values that take the place of its default. */
-export interface Filling {
+/** What a page shows in its fields: by a field's index, the values that replace its default. */
+export interface FormState {
   entered?: Entered;
   problems?: FieldProblem[];
 }
 
-export function controlsOf(fields: Field[], { entered = [], problems = [] }: Filling): Markup {
+export function controlsOf(fields: Field[], { entered = [], problems = [] }: FormState): Markup {
   const summary = problems.map(
     ({ input, label, message }) => html`<div><a href="#${input}">${label}</a>: ${message}</div>`,
   );

@@ -21,7 +21,7 @@ export interface Page {
 
 const REFRESH_SECONDS = 2;
 
-/** A page runs no script but the one that is named here, so nothing that gets into it can. */
+/** The Content-Security-Policy allows only the page's own script, so injected markup cannot run. */
 export function pageResponse({
   title,
   tabTitle,
@@ -58,7 +58,7 @@ export function pageResponse({
     'content-type': 'text/html; charset=utf-8',
     'content-security-policy': policy.join('; '),
     'cache-control': 'no-store',
-    // The URL is the key to the page.
+    // The URL holds a secret token, so it must not leak as a referrer.
     'referrer-policy': 'no-referrer',
     'x-content-type-options': 'nosniff',
     'x-robots-tag': 'noindex',

@@ -4,15 +4,15 @@ import { readCredential } from '../../store/credentials.ts';
 import { readHookRows, unsealHook } from '../../store/hooks.ts';
 import { credentialReferenceOf } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
-import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { asObject } from '../../workflow/json.ts';
 import { closedGuard } from '../auth/guard.ts';
 import { signatureGuard } from '../auth/signature.ts';
 import type { Endpoint, EndpointSource } from './endpoint.ts';
 
-type Reception = Pick<Endpoint, 'guard' | 'isAuthenticated' | 'lacksCredential' | 'select'>;
+type AppHook = Pick<Endpoint, 'guard' | 'isAuthenticated' | 'lacksCredential' | 'select'>;
 
-/** What sets an app's trigger apart from a Webhook node with default settings. */
-export async function loadAppHook(env: Env, source: EndpointSource): Promise<Reception> {
+/** The parts of an endpoint in which an app's trigger differs from a Webhook node with default settings. */
+export async function loadAppHook(env: Env, source: EndpointSource): Promise<AppHook> {
   try {
     const { compiled, parameters } = await readTrigger<unknown>(env, source);
     const { definition, node, saved } = compiled;
@@ -22,18 +22,21 @@ export async function loadAppHook(env: Env, source: EndpointSource): Promise<Rec
     const field = hook.secretField?.(parameters);
     const secret = field
       ? (await readCredential(env, type, credentialReferenceOf(node, type) ?? {})).data[field]
-      : await agreedSecret(env, source);
+      : await readRegisteredSecret(env, source);
     if (!secret)
       throw new NodeError(
         field ? `The credential has no "${field}".` : 'The hook is not registered. Publish the workflow.',
       );
-    const part = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
     return {
       guard: signatureGuard({ scheme: hook.scheme, secret: String(secret).trim() }),
       isAuthenticated: true,
       lacksCredential: false,
       select: ({ body, headers, query }) =>
-        hook.select({ body: part(body), headers: part(headers), query: part(query) }, parameters, saved.version),
+        hook.select(
+          { body: asObject(body), headers: asObject(headers), query: asObject(query) },
+          parameters,
+          saved.version,
+        ),
     };
   } catch (error) {
     if (!(error instanceof NodeError)) throw error;
@@ -41,7 +44,7 @@ export async function loadAppHook(env: Env, source: EndpointSource): Promise<Rec
   }
 }
 
-async function agreedSecret(env: Env, { config, node }: EndpointSource): Promise<string | undefined> {
+async function readRegisteredSecret(env: Env, { config, node }: EndpointSource): Promise<string | undefined> {
   const row = (await readHookRows(env, config.workflowId)).find((hook) => hook.node === node);
   return row && (await unsealHook(env, row)).secret;
 }

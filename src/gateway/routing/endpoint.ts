@@ -1,35 +1,10 @@
-import { guardedFetch } from '../../egress/fetch.ts';
-import { policyOf } from '../../egress/guard.ts';
-import type { Env } from '../../env.ts';
-import { loadEventFacts } from '../../execution/host/facts.ts';
-import { loadWorkflow } from '../../execution/workflows.ts';
-import { logProblem } from '../../lib/log.ts';
-import { chatAsWebhook } from '../../nodes/ai/chat/address.ts';
-import type { Credential } from '../../nodes/services.ts';
-import { RESPOND_TYPE } from '../../nodes/webhook/address.ts';
-import { parseAnswer } from '../../nodes/webhook/answers.ts';
-import { credentialsOf } from '../../nodes/webhook/callers.ts';
-import {
-  type AnswerParameters,
-  answerParameters,
-  DEFERRED,
-  type IntakeParameters,
-  intakeParameters,
-  pick,
-  upgradeWebhook,
-} from '../../nodes/webhook/parameters.ts';
-import { readCredential } from '../../store/credentials.ts';
-import { CannotDecrypt } from '../../store/encryption.ts';
+import type { AnswerParameters, IntakeParameters } from '../../nodes/webhook/parameters.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
-import { credentialReferenceOf, type WorkflowDefinition, type WorkflowNode } from '../../workflow/definition.ts';
-import { NodeError } from '../../workflow/errors.ts';
-import { buildGraph, descendantsOf } from '../../workflow/graph.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import type { Guard } from '../auth/decision.ts';
-import { createGuard } from '../auth/guard.ts';
 import type { BodyOptions } from '../body/kind.ts';
-import { type CompiledSetting, compileSetting } from './compiled-setting.ts';
-import { type TriggerAddress, triggerAddressOf } from './trigger-address.ts';
+import type { CompiledSetting } from './compiled-setting.ts';
+import type { TriggerAddress } from './trigger-address.ts';
 
 export interface EndpointSource {
   config: WorkflowConfig;
@@ -39,7 +14,7 @@ export interface EndpointSource {
   mode: 'webhook' | 'manual';
 }
 
-/** One trigger at one revision, with all that a request needs of it. It holds no I/O, so requests share it. */
+/** One trigger at one revision, with all that a request needs of it. It holds no promise or stream, so requests can share it. */
 export interface Endpoint extends EndpointSource, TriggerAddress {
   guard: Guard;
   /** Whether a request that passes the guard is from a known sender. */
@@ -55,87 +30,4 @@ export interface Endpoint extends EndpointSource, TriggerAddress {
   answer: CompiledSetting<AnswerParameters>;
   /** In an app's trigger: its items, from the item that a Webhook node would give. */
   select?(received: JsonObject): JsonObject[];
-}
-
-export async function createEndpoint(env: Env, source: EndpointSource): Promise<Endpoint> {
-  const workflow = await loadWorkflow(env, source.versionId);
-  const node = workflow.definition.nodes.find(({ name }) => name === source.node);
-  const entrance = node && triggerAddressOf(node);
-  if (!entrance) throw new Error(`The workflow has no node "${source.node}" that can be called.`);
-  const version = node.typeVersion ?? 1;
-  const isApp = entrance.kind === 'app';
-  const written = (!isApp && node.parameters) || {};
-  const parameters =
-    entrance.kind === 'chat' ? chatAsWebhook(written) : upgradeWebhook({ parameters: written, version });
-  const context = { execution: await loadEventFacts(env, workflow, source.config, source.mode), node: node.name };
-
-  const intake = compileSetting(
-    pick(parameters, intakeParameters),
-    context,
-    (value) => intakeParameters.parse(value),
-    DEFERRED,
-  );
-  const { responseMode, options } = await intake({ json: {} });
-  const expression = (text: unknown): CompiledSetting | undefined =>
-    typeof text === 'string' && text.startsWith('=') ? compileSetting(text, context, (value) => value) : undefined;
-
-  return {
-    ...source,
-    ...entrance,
-    ...(isApp
-      ? await (await import('./app-hook.ts')).loadAppHook(env, source)
-      : await loadGuard(env, node, parameters)),
-    options: { ...options, dropsUnparsed: version === 1 && entrance.kind !== 'chat' },
-    responseMode,
-    fault: isApp ? undefined : responseFault(workflow.definition, node, responseMode),
-    filter: expression(options.onlyRunIf),
-    deduplicationKey: options.deduplicate ? expression(options.deduplicate.key) : undefined,
-    answer: compileSetting(pick(parameters, answerParameters), context, parseAnswer),
-  };
-}
-
-/** Who may call a node. `parameters` are in the Webhook node's terms. */
-export async function loadGuard(
-  env: Env,
-  node: WorkflowNode,
-  parameters: JsonObject,
-): Promise<Pick<Endpoint, 'guard' | 'isAuthenticated' | 'lacksCredential'>> {
-  const [credentialType] = credentialsOf(parameters);
-  const credential = credentialType ? await loadCredential(env, node, credentialType) : undefined;
-  const policy = policyOf(env);
-  const fetch = (url: string, { headers, signal }: RequestInit): Promise<Response> =>
-    guardedFetch({ url, method: 'GET', headers: new Headers(headers), signal: signal ?? undefined }, policy);
-
-  return {
-    guard: createGuard({ parameters, credential, fetch }),
-    isAuthenticated: credentialType !== undefined,
-    lacksCredential: credentialType !== undefined && !credential,
-  };
-}
-
-async function loadCredential(env: Env, node: WorkflowNode, type: string): Promise<Credential | undefined> {
-  return readCredential(env, type, credentialReferenceOf(node, type) ?? {}).catch((error) => {
-    if (error instanceof CannotDecrypt) logProblem('credential.unreadable', error);
-    else if (!(error instanceof NodeError)) throw error;
-    return undefined;
-  });
-}
-
-/** n8n publishes such a workflow too, and fails each request. */
-function responseFault(
-  definition: WorkflowDefinition,
-  { name }: WorkflowNode,
-  mode: Endpoint['responseMode'],
-): string | undefined {
-  const later = descendantsOf(buildGraph(definition), [name]);
-  const types = definition.nodes.filter((node) => later.has(node.name) && !node.disabled).map(({ type }) => type);
-  if (mode === 'responseNode') {
-    const hasResponder = definition.nodes.some((node) => later.has(node.name) && node.type === RESPOND_TYPE);
-    return hasResponder
-      ? undefined
-      : 'The webhook waits for a Respond to Webhook node, and none follows it. Add one, or change its response mode.';
-  }
-  // After a Wait, the node may be there for the call that resumes the execution.
-  if (mode === 'streaming' || !types.includes(RESPOND_TYPE) || types.includes('n8n-nodes-base.wait')) return undefined;
-  return 'A Respond to Webhook node follows a webhook that does not wait for it. Set the response mode to "responseNode", or remove the node.';
 }

@@ -4,7 +4,8 @@ import { loadPublication } from '../../store/publications.ts';
 import { claimListener, readListening, settleListener } from '../../store/test-listeners.ts';
 import { loadVersion } from '../../store/versions.ts';
 import type { RequestContext } from '../request-context.ts';
-import { createEndpoint, type Endpoint } from './endpoint.ts';
+import type { Endpoint } from './endpoint.ts';
+import { createEndpoint } from './load-endpoint.ts';
 import { parametersOf, RouteTable, type Target } from './route-table.ts';
 import type { Match, Routes } from './routes.ts';
 import { type RouteEntry, routesOf } from './routes-of.ts';
@@ -12,7 +13,7 @@ import { SharedCheck } from './shared-check.ts';
 
 type DraftRoute = RouteEntry & { workflowId: string; versionId: string };
 
-/** The test URLs: the routes of the drafts that listen for a call. Any isolate may get it, so D1 is asked each time. */
+/** The test URLs: the routes of the drafts that listen for a request. Any isolate may get it, so D1 is read each time. */
 export class ListeningRoutes implements Routes {
   readonly hint = 'A test URL takes one call, after POST /api/v1/workflows/{id}/test-listener.';
   readonly #check = new SharedCheck();

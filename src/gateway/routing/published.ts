@@ -2,23 +2,24 @@ import { submit } from '../../execution/starting/submit.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { type PublishedRoute, readRouteStamp, readRoutes } from '../../store/published-routes.ts';
 import type { RequestContext } from '../request-context.ts';
-import { createEndpoint, type Endpoint } from './endpoint.ts';
+import type { Endpoint } from './endpoint.ts';
+import { createEndpoint } from './load-endpoint.ts';
 import { parametersOf, RouteTable, type Target } from './route-table.ts';
 import type { Match, Routes } from './routes.ts';
 import { routesOf } from './routes-of.ts';
 import { SharedCheck } from './shared-check.ts';
 
-/** A hit needs no check, since its coordinator refuses a stale one. This lets a new, more exact path take over. */
+/** The coordinator refuses a stale cache hit. The refresh is only for a new, more exact path that should take over. */
 const REFRESH_MS = 10_000;
 
 interface Slot {
   check: SharedCheck;
-  /** Of the workflow, when `endpoint` was loaded. */
+  /** The workflow's revision when `endpoint` was loaded. */
   revision: number;
   endpoint?: Endpoint;
 }
 
-/** The isolate's copy of all routes. Holding them all makes one check serve a flood of URLs that lead nowhere. */
+/** The isolate's copy of all routes. With all of them cached, one check serves a whole flood of unknown URLs. */
 export class PublishedRoutes implements Routes {
   readonly hint = 'Check the path, and that its workflow is published.';
   readonly #check = new SharedCheck();

@@ -34,7 +34,7 @@ export class RouteTable<Route extends RouteEntry> {
     }
   }
 
-  /** Of several that match, the first to have a fixed segment where the others have a parameter. */
+  /** When several routes match, a fixed segment wins over a parameter, from left to right. */
   find({ surface, segments, method }: Target): Route | undefined {
     return matching(this.#root, [surface, ...segments], 0)
       .find(({ byMethod }) => byMethod.has(method))

@@ -12,9 +12,9 @@ export interface RouteEntry {
 /** The URLs that a workflow answers once it is published. Two nodes on one URL give two entries of one shape. */
 export function routesOf(definition: WorkflowDefinition): RouteEntry[] {
   return definition.nodes.flatMap((node) => {
-    const entrance = !node.disabled && triggerAddressOf(node);
-    if (!entrance) return [];
-    const { surface, address } = entrance;
+    const triggerAddress = !node.disabled && triggerAddressOf(node);
+    if (!triggerAddress) return [];
+    const { surface, address } = triggerAddress;
     return address.paths.flatMap((path) =>
       [...new Set(address.methods)].map((method) => ({ surface, shape: shapeOf(path), method, path, node: node.name })),
     );

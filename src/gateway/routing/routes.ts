@@ -12,12 +12,12 @@ export interface Match {
 
 /** The webhooks below one surface, as far as this isolate knows them. */
 export interface Routes {
-  /** Take it when the request arrives. */
+  /** The generation of the next read of the routes. Take it when the request arrives. */
   nextGeneration(): number;
-  /** Resolves once the copy is at least as new as the ticket. Throws StoreUnavailable if that cannot be said. */
+  /** Resolves once the copy is at least as new as that generation. Throws StoreUnavailable if D1 cannot be read. */
   confirm(context: RequestContext, generation: number): Promise<void>;
   find(context: RequestContext, target: Target): Promise<Match | undefined>;
   methodsAt(target: Target): string[];
-  /** What to tell a sender whose URL leads nowhere. */
+  /** What to tell a sender whose URL matches no route. */
   hint: string;
 }

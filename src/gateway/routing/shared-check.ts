@@ -17,7 +17,7 @@ export class SharedCheck {
   #failed = 0;
   #failure = '';
 
-  /** Names the next run. Only a run that begins after now can tell what is true now. */
+  /** The number of the next run. A run that is already under way may miss a change that has just been made. */
   nextGeneration(): number {
     return this.#begun + 1;
   }
@@ -26,7 +26,7 @@ export class SharedCheck {
     return Date.now() - this.#begunAt;
   }
 
-  /** Resolves once the ticket's run or a later one has succeeded, whoever made it. */
+  /** Resolves once that generation's run or a later one has succeeded, whichever request made it. */
   async after(generation: number, work: () => Promise<void>): Promise<void> {
     while (this.#succeeded < generation) {
       if (this.#failed >= generation) throw new StoreUnavailable(this.#failure);
