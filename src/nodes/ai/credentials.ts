@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { flag } from '../fields.ts';
 import { restriction } from '../http/credentials.ts';
 
-/** An empty field stands for the usual address, as in n8n. */
-const address = (usual: string): z.ZodType<string> =>
+/** An empty field means the default URL, as in n8n. */
+const address = (defaultUrl: string): z.ZodType<string> =>
   z.preprocess(
     (value) => (typeof value === 'string' ? value.trim().replace(/\/+$/, '') || undefined : value),
-    z.url({ protocol: /^https?$/ }).default(usual),
+    z.url({ protocol: /^https?$/ }).default(defaultUrl),
   );
 
 const common = {
@@ -23,7 +23,8 @@ const common = {
   ...restriction,
 };
 
-const keyFor = (usual: string): z.ZodType<{ url: string }> => z.looseObject({ ...common, url: address(usual) });
+const keyFor = (defaultUrl: string): z.ZodType<{ url: string }> =>
+  z.looseObject({ ...common, url: address(defaultUrl) });
 
 export const AI_CREDENTIAL_TYPES = {
   openAiApi: z.looseObject({

@@ -63,7 +63,7 @@ export function requireText(value: string, field: string): string {
   return requireValue(value.trim() === '' ? undefined : value, field);
 }
 
-/** Empty text is a value: a message that is only an image has it. */
+/** Empty text is allowed, because a message that holds only an image has empty text. */
 export function requireValue(value: string | undefined, field: string): string {
   if (value !== undefined) return value;
   throw new NodeError('the text is empty.', { field, description: 'See that its expression finds a value.' });
@@ -72,8 +72,8 @@ export function requireValue(value: string | undefined, field: string): string {
 export async function pauseBeforeBatch(
   { itemIndex, scope, wait }: ItemContext<unknown>,
   { batchSize, delayBetweenBatches }: z.infer<typeof batching>,
-  usualSize = 5,
+  defaultSize = 5,
 ): Promise<void> {
-  if (delayBetweenBatches <= 0 || itemIndex === 0 || itemIndex % Math.max(batchSize ?? usualSize, 1) !== 0) return;
+  if (delayBetweenBatches <= 0 || itemIndex === 0 || itemIndex % Math.max(batchSize ?? defaultSize, 1) !== 0) return;
   await wait('batch', { reason: 'the delay between two batches', until: scope.now() + delayBetweenBatches });
 }

@@ -11,13 +11,13 @@ export function asMessage({ role, text }: ChatMessage): Message {
   return role === 'system' ? { role, content: text } : { role, content: [{ type: 'text', text }] };
 }
 
-export const systemSays = (text: string): Message => asMessage({ role: 'system', text });
+export const systemMessageOf = (text: string): Message => asMessage({ role: 'system', text });
 
-export function userSays(text: string, files: LanguageModelV4FilePart[] = []): Message {
+export function userMessageOf(text: string, files: LanguageModelV4FilePart[] = []): Message {
   return { role: 'user', content: [{ type: 'text', text }, ...files] };
 }
 
-/** A model takes a file inside the request, so it is held whole. */
+/** Files are sent inline in the model's request, so the whole file is read into memory. */
 export async function readWhole(file: FileRef, files: FileStore): Promise<Uint8Array> {
   if (file.bytes <= LIMITS.parsedBodyBytes) return files.read(file);
   throw new NodeError(`The file has ${file.bytes} bytes, and a model can be given ${LIMITS.parsedBodyBytes}.`, {
@@ -25,7 +25,7 @@ export async function readWhole(file: FileRef, files: FileStore): Promise<Uint8A
   });
 }
 
-export async function filePartOf(file: FileRef, files: FileStore): Promise<LanguageModelV4FilePart> {
+export async function readFilePart(file: FileRef, files: FileStore): Promise<LanguageModelV4FilePart> {
   const data = { type: 'data', data: await readWhole(file, files) } as const;
   return { type: 'file', mediaType: file.mimeType, filename: file.fileName, data };
 }

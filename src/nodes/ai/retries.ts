@@ -4,7 +4,7 @@ import type { BaseContext } from '../definition.ts';
 
 const RETRY = { firstMs: 1000, maxMs: 30_000 };
 
-/** Repeats a checkpointed call while its fault may pass. The execution holds no runner between two tries. */
+/** Retries a checkpointed call while its error is retryable. The execution holds no runner between attempts. */
 export async function withRetries<T>(
   { wait, scope }: Pick<BaseContext<unknown>, 'wait' | 'scope'>,
   maxRetries: number,

@@ -13,15 +13,15 @@ export const schemaFields = {
   inputSchema: anything().meta({ editor: 'json', show: { schemaType: ['manual'] } }),
 };
 
-/** An export leaves out a field that has its default, which is this example or the schema of it. */
-export const USUAL_EXAMPLE = { state: 'text', cities: ['text'] };
+/** A workflow export omits a field that has its default value, which is this example or its schema. */
+export const DEFAULT_EXAMPLE = { state: 'text', cities: ['text'] };
 
 export function schemaOf(
   given: { schemaType: string; jsonSchemaExample?: unknown; inputSchema?: unknown },
-  { usual, requiresAll }: { usual: Json; requiresAll: boolean },
+  { defaultExample, requiresAll }: { defaultExample: Json; requiresAll: boolean },
 ): JsonObject {
   const field = given.schemaType === 'manual' ? 'inputSchema' : 'jsonSchemaExample';
-  if (given[field] === undefined) return schemaOfExample(usual, requiresAll);
+  if (given[field] === undefined) return schemaOfExample(defaultExample, requiresAll);
   const json = readJson(given[field], field);
   if (field === 'jsonSchemaExample') return schemaOfExample(json, requiresAll);
   if (isObject(json)) return json;
@@ -69,7 +69,7 @@ function schemaOfAll(values: Json[], requiresAll: boolean): JsonObject {
   );
 }
 
-/** Checks what a model wrote, once it has its defaults and is rid of fields that the schema does not name. */
+/** Validates a model's output, after applying defaults and removing fields that the schema does not name. */
 export async function conform(given: Json, schema: JsonObject): Promise<{ value: Json; fault?: string }> {
   const value = tidy(given, schema);
   const problems = await checkJsonSchema(value, schema);
@@ -89,7 +89,7 @@ function tidy(value: Json, schema: Json | undefined): Json {
   const kept = Object.entries(value).flatMap(([key, entry]) => {
     const field = getOwn(properties, key);
     if (field === undefined) return isOpen ? [[key, entry]] : [];
-    // Models write null for what they have nothing to say about.
+    // Models write null for optional fields that they have no value for.
     const takesNoNull = isObject(field) && field.type !== undefined && ![field.type].flat().includes('null');
     const isOptional = !(Array.isArray(required) && required.includes(key));
     return entry === null && takesNoNull && isOptional ? [] : [[key, tidy(entry, field)]];

@@ -1,4 +1,4 @@
-// What sub-nodes give to the nodes that they serve.
+// The interfaces that sub-nodes supply to their root nodes.
 import type { LanguageModelV4Message, LanguageModelV4ToolCallPart } from '@ai-sdk/provider';
 import { NodeError } from '../../workflow/errors.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';
@@ -14,25 +14,25 @@ export interface ToolDescription {
   schema: JsonObject;
 }
 
-export interface Question {
+export interface ModelRequest {
   messages: Message[];
   tools?: ToolDescription[];
   mustUseTool?: boolean;
-  /** Gets the text as it arrives. A call that is read from a checkpoint gives none. */
+  /** Receives the text as it streams. It is not called when the result is replayed from a checkpoint. */
   onText?(text: string): void;
 }
 
 export interface ModelAnswer {
   text: string;
   toolCalls: LanguageModelV4ToolCallPart[];
-  /** The answer as the model wants it back in the next call, with its signed reasoning. */
+  /** The answer in the form that the next call must send back, with its signed reasoning. */
   message: AssistantMessage;
 }
 
 export interface Model {
-  /** Its node is set to answer in JSON. */
+  /** Whether the model node is set to answer in JSON. */
   answersJson: boolean;
-  ask(question: Question): Promise<ModelAnswer>;
+  ask(request: ModelRequest): Promise<ModelAnswer>;
 }
 
 export interface Tool extends ToolDescription {
@@ -42,14 +42,14 @@ export interface Tool extends ToolDescription {
 export type ChatMessage = {
   role: 'user' | 'assistant' | 'system';
   text: string;
-  /** The model sees it, and the chat's page does not. */
+  /** The message is sent to the model but hidden on the chat page. */
   isHidden?: true;
 };
 
 export interface ChatMemory {
   /** With `whole`, also the messages before the window. */
   load(options?: { whole: boolean }): Promise<ChatMessage[]>;
-  /** The messages stay together, whatever other executions add meanwhile. */
+  /** Appends atomically, so messages from other executions cannot come between these. */
   add(messages: ChatMessage[]): Promise<void>;
   replace(messages: ChatMessage[]): Promise<void>;
 }
@@ -64,7 +64,7 @@ export interface OutputParser {
 
 export type Splitter = (text: string) => string[];
 
-/** Gives the texts of the item in hand. */
+/** Loads the texts of the current item. */
 export type Loader = () => Promise<string[]>;
 
 interface Supplies {
@@ -93,18 +93,18 @@ export function defineSubNode<Kind extends keyof Supplies, P>(
   return defineNode({ inputs: 0, outputs: 0, ...definition, supply: { kind, make } });
 }
 
-export function allSupplied<Kind extends keyof Supplies>(
+export function loadAllSupplied<Kind extends keyof Supplies>(
   context: SubNodeAccess,
   kind: Kind,
 ): Promise<Supplies[Kind][]> {
   return context.supplied(kind) as Promise<Supplies[Kind][]>;
 }
 
-export async function oneSupplied<Kind extends keyof Supplies>(
+export async function loadOneSupplied<Kind extends keyof Supplies>(
   context: SubNodeAccess,
   kind: Kind,
 ): Promise<Supplies[Kind]> {
-  const [first] = await allSupplied(context, kind);
+  const [first] = await loadAllSupplied(context, kind);
   if (first) return first;
   throw new NodeError(`The node has no sub-node on its connection ${kind}.`, {
     description: 'Connect one, and see that it is not disabled.',

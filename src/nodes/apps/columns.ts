@@ -25,7 +25,7 @@ const CONVERSIONS = new Map<unknown, z.ZodType>([
   ['object', jsonValue()],
 ]);
 
-/** A value takes its column's type where that is unambiguous. Otherwise the service judges it. */
+/** A value is converted to its column's type where that is unambiguous. Otherwise the service validates the value. */
 export function rowOf({ mappingMode, value, schema }: Columns, input: JsonObject): JsonObject {
   if (mappingMode === 'autoMapInputData') return input;
   const types = new Map(schema.map(({ id, type }) => [id, type]));

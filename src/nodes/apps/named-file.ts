@@ -1,7 +1,7 @@
 import { describeFile } from '../../formats/file-type.ts';
 import type { FileRef } from '../../workflow/items.ts';
 
-/** A download under the name and type that the vendor's API gives it, which its file server often does not. */
+/** Gives a download the name and type from the vendor's API, which the vendor's file server often does not send. */
 export function named(
   file: FileRef,
   { fileName = file.fileName, mimeType }: { fileName?: string; mimeType?: string },
@@ -9,6 +9,6 @@ export function named(
   const served = file.mimeType === 'application/octet-stream' ? undefined : file.mimeType;
   const head = new Uint8Array();
   const described = describeFile({ bytes: file.bytes, head, fileName, mimeType: mimeType || served });
-  // Without an extension of its own, the type is a guess at text.
+  // Without a file extension the detected type is only a guess of text, so the download's type is kept.
   return { id: file.id, ...described, ...(!described.fileExtension && !mimeType && { mimeType: file.mimeType }) };
 }

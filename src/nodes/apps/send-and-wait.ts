@@ -7,7 +7,7 @@ import { ignored, options, text } from '../fields.ts';
 import { type Field, fieldsFromJson, fieldsOf, formFields } from '../forms/fields.ts';
 import { awaitApproval } from '../waiting/approval.ts';
 import { timeLimitFields, timeLimitOf } from '../waiting/time-limit.ts';
-import { type BatchCall, type Operation, operation, type ParametersOf } from './executor/index.ts';
+import { type BatchContext, type Operation, operation, type ParametersOf } from './executor/index.ts';
 import { piecesOfText } from './long-text.ts';
 
 const { limitWaitTime: _, ...limit } = timeLimitFields;
@@ -18,7 +18,7 @@ const approval = z.object({
   disapproveLabel: text().default('Decline'),
 });
 
-const asking = {
+const approvalFields = {
   message: text().default('').meta({ editor: 'multiline' }),
   responseType: z.enum(['approval', 'freeText', 'customForm']).default('approval'),
   approvalOptions: z
@@ -45,13 +45,13 @@ const asking = {
   }),
 };
 
-type Asking = ParametersOf<typeof asking>;
+type ApprovalParameters = ParametersOf<typeof approvalFields>;
 
-export interface Invitation {
+export interface ApprovalMessage {
   message: string;
   /** The message is one of several into which a long one was cut. */
   isPiece: boolean;
-  /** Opens the page on which a person answers, and decides nothing. Of several pieces, only the last has it. */
+  /** A link to the response page. Opening the link decides nothing. Of several pieces, only the last has the link. */
   link: { url: string; label: string } | undefined;
 }
 
@@ -64,15 +64,15 @@ export function sendAndWait<Shape extends z.ZodRawShape>(app: {
   parameters: Shape;
   /** The longest message that the service takes. */
   maxLength?: number;
-  send(context: BatchCall<ParametersOf<Shape>>, invitation: Invitation): Promise<unknown>;
+  send(context: BatchContext<ParametersOf<Shape>>, message: ApprovalMessage): Promise<unknown>;
 }): Operation {
   return operation({
     summary: app.summary,
-    parameters: { ...app.parameters, ...asking },
+    parameters: { ...app.parameters, ...approvalFields },
     refuse: refuseFiles,
     async batch(context) {
       const { scope, node, items } = context;
-      const given = context.parameters as Asking;
+      const given = context.parameters as ApprovalParameters;
       const { message, responseType, options } = given;
       const { approvalType, approveLabel, disapproveLabel } = given.approvalOptions.values;
       const approves = responseType === 'approval';
@@ -87,7 +87,11 @@ export function sendAndWait<Shape extends z.ZodRawShape>(app: {
       );
       for (const [index, piece] of pieces.entries()) {
         const link = index === pieces.length - 1 ? { url, label: options.messageButtonLabel } : undefined;
-        await app.send(context as BatchCall<ParametersOf<Shape>>, { message: piece, isPiece: pieces.length > 1, link });
+        await app.send(context as BatchContext<ParametersOf<Shape>>, {
+          message: piece,
+          isPiece: pieces.length > 1,
+          link,
+        });
       }
       const { decision, answers, decidedAt } = await awaitApproval(context, {
         title,
@@ -104,7 +108,7 @@ export function sendAndWait<Shape extends z.ZodRawShape>(app: {
   });
 }
 
-function questionsOf({ responseType, defineForm, formFields: listed, jsonOutput }: Asking): Field[] {
+function questionsOf({ responseType, defineForm, formFields: listed, jsonOutput }: ApprovalParameters): Field[] {
   if (responseType === 'approval') return [];
   if (responseType === 'freeText') return [{ type: 'textarea', name: 'text', label: 'Response', required: true }];
   const questions = fieldsOf(defineForm === 'json' ? fieldsFromJson(jsonOutput) : listed, 1);

@@ -19,7 +19,7 @@ export const names = (): z.ZodType<string[]> =>
 export const idOrLink = (inLink: RegExp): z.ZodType<string> =>
   locator().overwrite((value) => (/^\s*https?:\/\//i.test(value) && inLink.exec(value)?.[1]) || value.trim());
 
-/** Any JSON, or the text of it. Empty text is nothing. */
+/** Any JSON value, or JSON text. Empty text becomes undefined. */
 export const jsonValue = (): z.ZodType<Json | undefined> =>
   z
     .preprocess((value, context) => {
@@ -53,7 +53,7 @@ export function only(object: JsonObject, keys: readonly string[]): JsonObject {
   return Object.fromEntries(Object.entries(object).filter(([key]) => keys.includes(key)));
 }
 
-/** What an expression gave, as it would be stored: a date is text, and a field that is undefined is gone. */
+/** An expression's result as it would be stored: dates become text, and undefined fields are dropped. */
 export function asJson(value: unknown): Json {
   return JSON.parse(JSON.stringify(value ?? null));
 }

@@ -103,7 +103,7 @@ test('the classifier sends each item to its category, or to the last output', as
   expect([0, 1, 2].map((output) => json('Root', output).map(({ n }) => n))).toEqual([[2], [0, 2], [1]]);
 });
 
-test('sentiment analysis adds its verdict, and sends the item to that output', async () => {
+test('sentiment analysis adds its category, and sends the item to that output', async () => {
   const server = await modelServer('{"sentiment":"Negative","strength":0.5,"confidence":0.9}');
   const { json } = await run(
     flow('sentimentAnalysis', 1, { inputText: 't', options: { includeDetailedResults: true } }),

@@ -78,7 +78,7 @@ export function events(chunks: object[]): Answer {
   };
 }
 
-/** A server in OpenAI's shape that says its lines in turn, and the last one from then on. */
+/** A server in OpenAI's shape that sends these replies in order, and then repeats the last. */
 export async function modelServer(...lines: Line[]) {
   const server = await listen((request) =>
     completion(lines[Math.min(server.received.length, lines.length) - 1], request),
@@ -89,7 +89,7 @@ export async function modelServer(...lines: Line[]) {
     ...server,
     sent,
     credentials: { openAiApi: { apiKey: KEY, url: `${server.url}/v1` } },
-    /** What the tools gave, as the model was last told. */
+    /** The tool results in the last request to the model. */
     observations: (): string[] =>
       sent().messages.flatMap(({ role, content }: { role: string; content: string }) =>
         role === 'tool' ? content : [],
@@ -97,7 +97,7 @@ export async function modelServer(...lines: Line[]) {
   };
 }
 
-/** For one process at a time. The coordinator's own is tested on the Worker. */
+/** An in-process memory store. The coordinator's store is tested on the Worker. */
 export function memoryInProcess() {
   const lists = new Map<string, unknown[]>();
   return {

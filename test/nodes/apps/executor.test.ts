@@ -6,7 +6,7 @@ import { byType, createCatalog } from '../../../src/nodes/catalog.ts';
 import { text } from '../../../src/nodes/fields.ts';
 import { node, runNode, START_TIME } from '../../support/engine.ts';
 import { listen } from '../../support/server.ts';
-import { type Exchange, refusalsOf, vendor } from './harness.ts';
+import { type Exchange, findRefusals, vendor } from './harness.ts';
 
 const shop = defineApp({
   type: 'test.shop',
@@ -122,11 +122,11 @@ test('any id stays one segment of the path, or is refused', () => {
 
 test('publishing names the resource, operation or option that an app lacks', async () => {
   const drive = { type: 'googleDrive', version: 3 };
-  expect(await refusalsOf(drive, { resource: 'drive' })).toEqual([
+  expect(await findRefusals(drive, { resource: 'drive' })).toEqual([
     expect.stringContaining('the resource "drive" in Google Drive. It has file, fileFolder, folder.'),
   ]);
-  expect(await refusalsOf(drive, { operation: 'shred' })).toEqual([expect.stringContaining('operation "shred"')]);
-  expect(await refusalsOf(drive, { options: { zip: true } })).toEqual([expect.stringContaining('"options.zip"')]);
+  expect(await findRefusals(drive, { operation: 'shred' })).toEqual([expect.stringContaining('operation "shred"')]);
+  expect(await findRefusals(drive, { options: { zip: true } })).toEqual([expect.stringContaining('"options.zip"')]);
 });
 
 test('finding an app loads nothing else, and finding another node loads no app', async () => {

@@ -78,7 +78,7 @@ export function testEveryOperationHasACase(type: string, version: number) {
 }
 
 /** The errors that publishing finds in a node with these parameters. */
-export async function refusalsOf({ type, version }: Pick<AppUnderTest, 'type' | 'version'>, parameters: object) {
+export async function findRefusals({ type, version }: Pick<AppUnderTest, 'type' | 'version'>, parameters: object) {
   const problems = await checkWorkflow(workflow([manual(), node('App', type, version, parameters)]), catalog);
   return problems.filter(({ severity }) => severity === 'error').map(({ message }) => message);
 }
@@ -110,7 +110,7 @@ export async function vendor(calls: Exchange[], headers: object = {}) {
 async function runCase(app: AppUnderTest, given: Case) {
   const { type, version, credential, headers, calls, input = [{}], settings } = { ...app, ...given };
   const parameters = { ...app.parameters, ...given.parameters };
-  expect(await refusalsOf({ type, version }, parameters)).toEqual([]);
+  expect(await findRefusals({ type, version }, parameters)).toEqual([]);
   const server = await vendor(calls, headers);
   const [credentialType, data] = credential(server.url);
   const files = filesInMemory();

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { approvalLink, hasParts, relayed, unanswered } from './cases.ts';
-import { type AppUnderTest, refusalsOf, testApp, testEveryOperationHasACase } from './harness.ts';
+import { type AppUnderTest, findRefusals, testApp, testEveryOperationHasACase } from './harness.ts';
 
 const TOKEN = '12:secret-token';
 const telegram: AppUnderTest = {
@@ -224,7 +224,7 @@ testApp(telegram, {
 });
 
 test('an operation that Weir lacks is refused by name', async () => {
-  expect(await refusalsOf(telegram, { operation: 'sendRichMessage' })).toEqual([
+  expect(await findRefusals(telegram, { operation: 'sendRichMessage' })).toEqual([
     expect.stringContaining('"sendRichMessage"'),
   ]);
 });

@@ -4,15 +4,15 @@ import type { Item } from '../../../workflow/items.ts';
 import type { ItemContext } from '../../definition.ts';
 import { streamFor } from '../../webhook/streaming.ts';
 import { pauseBeforeBatch, promptOf, warnOfNoPrompt } from '../fields.ts';
-import { asMessage, filePartOf, readWhole, userSays } from '../messages.ts';
-import { chosenModel } from '../models/fallback.ts';
-import { guessTokens } from '../models/model.ts';
-import { aiType, allSupplied, type ChatMessage, defineRootNode, type Message } from '../supplies.ts';
+import { asMessage, readFilePart, readWhole, userMessageOf } from '../messages.ts';
+import { loadModel } from '../models/fallback.ts';
+import { estimateTokens } from '../models/model.ts';
+import { aiType, type ChatMessage, defineRootNode, loadAllSupplied, type Message } from '../supplies.ts';
 import { runAgent } from './loop.ts';
 import { type AgentParameters, agentParameters, refuseAgent, upgradeAgent } from './parameters.ts';
-import { toolsOf } from './tool-box.ts';
+import { loadTools } from './tools.ts';
 
-/** Workflows test for these words. */
+/** Existing workflows compare the output with this exact text. */
 const STOPPED = 'Agent stopped due to max iterations.';
 
 export const agent = defineRootNode({
@@ -34,17 +34,20 @@ async function answer(context: ItemContext<AgentParameters>): Promise<Item> {
   const { options } = parameters;
   await pauseBeforeBatch(context, options.batching, 1);
   const prompt = promptOf(item.json, parameters);
-  const [memory] = await allSupplied(context, 'ai_memory');
-  const [parser] = parameters.hasOutputParser ? await allSupplied(context, 'ai_outputParser') : [];
-  const earlier = newest((await memory?.load()) ?? [], options.maxTokensFromMemory);
+  const [memory] = await loadAllSupplied(context, 'ai_memory');
+  const [parser] = parameters.hasOutputParser ? await loadAllSupplied(context, 'ai_outputParser') : [];
+  const earlier = trimToTokens((await memory?.load()) ?? [], options.maxTokensFromMemory);
   const stream = options.enableStreaming && !parser ? streamFor(context, context.itemIndex) : undefined;
 
   const { output, steps } = await runAgent({
-    model: await chosenModel(context, parameters.needsFallback),
-    tools: await toolsOf(context),
+    model: await loadModel(context, parameters.needsFallback),
+    tools: await loadTools(context),
     parser,
     systemMessage: options.systemMessage ?? '',
-    conversation: [...earlier.filter(({ text }) => text !== '').map(asMessage), await promptWithFiles(context, prompt)],
+    conversation: [
+      ...earlier.filter(({ text }) => text !== '').map(asMessage),
+      await loadPromptWithFiles(context, prompt),
+    ],
     maxIterations: options.maxIterations,
     beginsWithTool: options.forceToolCallOnFirstIteration,
     onText: stream?.write,
@@ -56,15 +59,15 @@ async function answer(context: ItemContext<AgentParameters>): Promise<Item> {
     });
   }
   stream?.end();
-  const said = output === undefined ? STOPPED : output;
+  const reply = output === undefined ? STOPPED : output;
   await memory?.add([
     { role: 'user', text: prompt },
-    { role: 'assistant', text: typeof said === 'string' ? said : JSON.stringify(said) },
+    { role: 'assistant', text: typeof reply === 'string' ? reply : JSON.stringify(reply) },
   ]);
-  return { json: { output: said, ...(options.returnIntermediateSteps && { intermediateSteps: steps }) } };
+  return { json: { output: reply, ...(options.returnIntermediateSteps && { intermediateSteps: steps }) } };
 }
 
-async function promptWithFiles(
+async function loadPromptWithFiles(
   { item, parameters, services }: ItemContext<AgentParameters>,
   prompt: string,
 ): Promise<Message> {
@@ -76,15 +79,15 @@ async function promptWithFiles(
   const texts = files
     .filter(({ mimeType }) => passthroughBinaryImages && mimeType.startsWith('text/'))
     .map(async (file) => `The file ${file.fileName ?? ''} says:\n${decodeText(await readWhole(file, services.files))}`);
-  const parts = await Promise.all(shown.map((file) => filePartOf(file, services.files)));
-  return userSays([prompt, ...(await Promise.all(texts))].join('\n\n'), parts);
+  const parts = await Promise.all(shown.map((file) => readFilePart(file, services.files)));
+  return userMessageOf([prompt, ...(await Promise.all(texts))].join('\n\n'), parts);
 }
 
-function newest(messages: ChatMessage[], maxTokens: number): ChatMessage[] {
+function trimToTokens(messages: ChatMessage[], maxTokens: number): ChatMessage[] {
   if (maxTokens <= 0) return messages;
   let tokens = 0;
   const tooOld = messages.findLastIndex(({ text }) => {
-    tokens += guessTokens(text);
+    tokens += estimateTokens(text);
     return tokens > maxTokens;
   });
   return messages.slice(tooOld + 1);

@@ -1,14 +1,14 @@
 import type { LanguageModelV4ToolResultPart } from '@ai-sdk/provider';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
-import { systemSays } from '../messages.ts';
+import { systemMessageOf } from '../messages.ts';
 import { unwrap } from '../parsers/structured.ts';
 import type { Message, Model, OutputParser, Tool, ToolDescription } from '../supplies.ts';
-import { observe } from './tool-box.ts';
+import { runTool } from './tools.ts';
 
 /** Prompts that were written for n8n mention this name. */
 const FINAL_TOOL = 'format_final_json_response';
 
-export interface Assignment {
+export interface AgentOptions {
   model: Model;
   tools: Tool[];
   parser: OutputParser | undefined;
@@ -20,26 +20,26 @@ export interface Assignment {
   onText?(text: string): void;
 }
 
-export type Step = {
+export type AgentStep = {
   action: { tool: string; toolInput: JsonObject; toolCallId: string; log: string };
   observation: string;
 };
 
 /**
- * Asks the model and runs the tools that it calls until it answers. `output` is absent if it never does.
- * Each call is checkpointed, so running this again after a crash or a wait takes the same way at no cost.
+ * Calls the model and runs its tool calls until the model answers. `output` is absent if the iterations run out.
+ * Each call is checkpointed, so a rerun after a crash or a wait replays the same path without repeating calls.
  */
-export async function runAgent(assignment: Assignment): Promise<{ output?: Json; steps: Step[] }> {
-  const { model, tools, parser, conversation, maxIterations, beginsWithTool, onText } = assignment;
-  const finalTool = finalToolOf(assignment);
+export async function runAgent(options: AgentOptions): Promise<{ output?: Json; steps: AgentStep[] }> {
+  const { model, tools, parser, conversation, maxIterations, beginsWithTool, onText } = options;
+  const finalTool = finalToolOf(options);
   const format = finalTool
     ? `Give your final answer by calling ${FINAL_TOOL}, once, as your last step.`
     : parser?.instructions;
-  const system = [assignment.systemMessage, format].filter(Boolean).join('\n\n');
-  const messages = system ? [systemSays(system), ...conversation] : [...conversation];
+  const system = [options.systemMessage, format].filter(Boolean).join('\n\n');
+  const messages = system ? [systemMessageOf(system), ...conversation] : [...conversation];
   const offered = finalTool ? [...tools, finalTool] : tools;
-  const steps: Step[] = [];
-  const finish = async (text: string): Promise<{ output: Json; steps: Step[] }> => ({
+  const steps: AgentStep[] = [];
+  const finish = async (text: string): Promise<{ output: Json; steps: AgentStep[] }> => ({
     output: parser ? unwrap(await parser.parse(text)) : text,
     steps,
   });
@@ -55,7 +55,7 @@ export async function runAgent(assignment: Assignment): Promise<{ output?: Json;
     const results: LanguageModelV4ToolResultPart[] = [];
     for (const { toolName, toolCallId, input } of answer.toolCalls.filter((call) => call !== final)) {
       const toolInput = input as JsonObject;
-      const observation = await observe(tools, toolName, toolInput);
+      const observation = await runTool(tools, toolName, toolInput);
       steps.push({ action: { tool: toolName, toolInput, toolCallId, log: answer.text }, observation });
       results.push({ type: 'tool-result', toolCallId, toolName, output: { type: 'text', value: observation } });
     }
@@ -66,7 +66,7 @@ export async function runAgent(assignment: Assignment): Promise<{ output?: Json;
   return { steps };
 }
 
-function finalToolOf({ parser }: Assignment): ToolDescription | undefined {
+function finalToolOf({ parser }: AgentOptions): ToolDescription | undefined {
   const description = 'Hands in your final answer, in the format that is needed. Call it when the work is done.';
   return parser?.schema && { name: FINAL_TOOL, description, schema: parser.schema };
 }

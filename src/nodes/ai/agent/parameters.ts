@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isObject, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, type JsonObject } from '../../../workflow/json.ts';
 import type { Refusal, SavedNode } from '../../definition.ts';
 import { flag, ignored, number, options } from '../../fields.ts';
 import { refuseIfSet } from '../../http/refusals.ts';
@@ -38,7 +38,7 @@ export const agentParameters = z.object({
 export type AgentParameters = z.infer<typeof agentParameters>;
 
 export function upgradeAgent({ parameters, version }: SavedNode): JsonObject {
-  const { prefix, ...given } = isObject(parameters.options) ? parameters.options : {};
+  const { prefix, ...given } = asObject(parameters.options);
   const saved = { ...parameters, options: prefix === undefined ? given : { systemMessage: prefix, ...given } };
   const field = FIRST_PROMPT_FIELDS[version];
   return field ? { ...withPromptType(saved, parameters.text, field), hasOutputParser: true } : saved;

@@ -8,7 +8,7 @@ import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
 import { objectSchema } from '../schemas.ts';
 import { aiType, defineRootNode } from '../supplies.ts';
-import { askFor } from './ask-for.ts';
+import { askForJson } from './ask-for-json.ts';
 
 const category = z.object({ category: text().default(''), description: text().default('') });
 
@@ -47,13 +47,13 @@ export const textClassifier = defineRootNode({
     const names = categories.map((one) => one.category);
     const properties = categories.map((one) => [one.category, { type: 'boolean', description: one.description }]);
     const rule = `Mark ${multiClass ? 'each category that fits' : 'only the category that fits best'} as true. If none fits, mark all as false.`;
-    const verdict = (await askFor(context, {
+    const classification = (await askForJson(context, {
       task: `${fillTemplate(systemPromptTemplate, { categories: names.join(', ') })}\n${rule}`,
       text: requireText(parameters.inputText, 'inputText'),
       schema: objectSchema(Object.fromEntries(properties)),
       fixes: enableAutoFixing,
     })) as JsonObject;
-    const fitting = names.flatMap((name, output) => (getOwn(verdict, name) ? [output] : []));
+    const fitting = names.flatMap((name, output) => (getOwn(classification, name) ? [output] : []));
     const chosen = multiClass ? fitting : fitting.slice(0, 1);
     const outputs = names.map((_, output) => (chosen.includes(output) ? [item] : []));
     return { outputs: fallback === 'other' ? [...outputs, chosen.length === 0 ? [item] : []] : outputs };

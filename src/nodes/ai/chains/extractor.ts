@@ -5,9 +5,9 @@ import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
 import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
-import { objectSchema, schemaFields, schemaOf, USUAL_EXAMPLE } from '../schemas.ts';
+import { DEFAULT_EXAMPLE, objectSchema, schemaFields, schemaOf } from '../schemas.ts';
 import { aiType, defineRootNode } from '../supplies.ts';
-import { askFor } from './ask-for.ts';
+import { askForJson } from './ask-for-json.ts';
 
 const TASK =
   "Find the values that the schema asks for in the user's text. Leave out a field that the text says nothing about.";
@@ -44,9 +44,9 @@ export const informationExtractor = defineRootNode({
     const schema =
       parameters.schemaType === 'fromAttributes'
         ? schemaOfAttributes(parameters.attributes.attributes)
-        : schemaOf(parameters, { usual: USUAL_EXAMPLE, requiresAll: version >= 1.2 });
+        : schemaOf(parameters, { defaultExample: DEFAULT_EXAMPLE, requiresAll: version >= 1.2 });
     const task = fillTemplate(parameters.options.systemPromptTemplate, {});
-    const output = await askFor(context, { task, text: requireText(parameters.text, 'text'), schema, fixes: true });
+    const output = await askForJson(context, { task, text: requireText(parameters.text, 'text'), schema, fixes: true });
     return { json: { output } };
   },
 });

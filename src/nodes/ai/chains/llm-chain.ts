@@ -15,10 +15,10 @@ import {
   warnOfNoPrompt,
   withPromptType,
 } from '../fields.ts';
-import { asMessage, filePartOf, userSays } from '../messages.ts';
-import { chosenModel } from '../models/fallback.ts';
+import { asMessage, readFilePart, userMessageOf } from '../messages.ts';
+import { loadModel } from '../models/fallback.ts';
 import { jsonOfAnswer } from '../parsers/structured.ts';
-import { aiType, allSupplied, defineRootNode, type Message } from '../supplies.ts';
+import { aiType, defineRootNode, loadAllSupplied, type Message } from '../supplies.ts';
 
 const ROLES = {
   SystemMessagePromptTemplate: 'system',
@@ -69,23 +69,25 @@ export const llmChain = defineRootNode({
   async each(context) {
     const given = context.parameters;
     await pauseBeforeBatch(context, given.batching);
-    const model = await chosenModel(context, given.needsFallback);
-    const [parser] = given.hasOutputParser ? await allSupplied(context, 'ai_outputParser') : [];
+    const model = await loadModel(context, given.needsFallback);
+    const [parser] = given.hasOutputParser ? await loadAllSupplied(context, 'ai_outputParser') : [];
     const prompt = [promptOf(context.item.json, given), parser?.instructions].filter(Boolean).join('\n\n');
-    const earlier = await Promise.all(given.messages.messageValues.map((written) => messagesOf(context, written)));
-    const answer = await model.ask({ messages: [...earlier.flat(), userSays(prompt)] });
+    const earlier = await Promise.all(given.messages.messageValues.map((written) => loadMessages(context, written)));
+    const answer = await model.ask({ messages: [...earlier.flat(), userMessageOf(prompt)] });
     if (parser) return itemsOf(await parser.parse(answer.text));
     return itemsOf(model.answersJson && context.version >= 1.6 ? jsonOfAnswer(answer.text) : answer.text);
   },
 });
 
-async function messagesOf({ item, services }: Context, written: z.infer<typeof message>): Promise<Message[]> {
+async function loadMessages({ item, services }: Context, written: z.infer<typeof message>): Promise<Message[]> {
   const { messageType, binaryImageDataKey, imageUrl, imageDetail } = written;
   const role = ROLES[written.type];
   if (role !== 'user' || messageType === 'text')
     return written.message ? [asMessage({ role, text: written.message })] : [];
   const image =
-    messageType === 'imageUrl' ? imageAt(imageUrl) : await filePartOf(fileOf(item, binaryImageDataKey), services.files);
+    messageType === 'imageUrl'
+      ? imageAt(imageUrl)
+      : await readFilePart(fileOf(item, binaryImageDataKey), services.files);
   if (imageDetail === 'auto') return [{ role, content: [image] }];
   return [{ role, content: [{ ...image, providerOptions: { openaiCompatible: { detail: imageDetail } } }] }];
 }
@@ -95,8 +97,8 @@ function imageAt(url: string): LanguageModelV4FilePart {
   if (head && mediaType) return { type: 'file', mediaType, data: { type: 'data', data: url.slice(head.length) } };
   if (!URL.canParse(url))
     throw new NodeError(`expected a URL, got ${JSON.stringify(url.slice(0, 80))}.`, { field: 'imageUrl' });
-  const ending = /\.(png|gif|webp)$/i.exec(new URL(url).pathname)?.[1]?.toLowerCase() ?? 'jpeg';
-  return { type: 'file', mediaType: `image/${ending}`, data: { type: 'url', url: new URL(url) } };
+  const extension = /\.(png|gif|webp)$/i.exec(new URL(url).pathname)?.[1]?.toLowerCase() ?? 'jpeg';
+  return { type: 'file', mediaType: `image/${extension}`, data: { type: 'url', url: new URL(url) } };
 }
 
 function itemsOf(result: Json): Item[] {

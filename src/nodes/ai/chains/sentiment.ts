@@ -8,11 +8,11 @@ import { batching, namesIn, pauseBeforeBatch, prose, requireValue } from '../fie
 import { fillTemplate } from '../messages.ts';
 import { objectSchema } from '../schemas.ts';
 import { aiType, defineRootNode } from '../supplies.ts';
-import { askFor } from './ask-for.ts';
+import { askForJson } from './ask-for-json.ts';
 
-const USUAL_CATEGORIES = 'Positive, Neutral, Negative';
+const DEFAULT_CATEGORIES = 'Positive, Neutral, Negative';
 
-const share = (description: string): JsonObject => ({ type: 'number', minimum: 0, maximum: 1, description });
+const score = (description: string): JsonObject => ({ type: 'number', minimum: 0, maximum: 1, description });
 
 export const sentimentAnalysis = defineRootNode({
   type: aiType('sentimentAnalysis'),
@@ -22,7 +22,7 @@ export const sentimentAnalysis = defineRootNode({
   parameters: z.object({
     inputText: prose().optional(),
     options: options({
-      categories: text().default(USUAL_CATEGORIES),
+      categories: text().default(DEFAULT_CATEGORIES),
       systemPromptTemplate: prose().default(
         "Say which of these describes the mood of the user's text best: {categories}.",
       ),
@@ -31,7 +31,7 @@ export const sentimentAnalysis = defineRootNode({
       batching,
     }),
   }),
-  outputs: ({ parameters }) => namesIn(String(getPath(parameters, 'options.categories') ?? USUAL_CATEGORIES)).length,
+  outputs: ({ parameters }) => namesIn(String(getPath(parameters, 'options.categories') ?? DEFAULT_CATEGORIES)).length,
   warn: ({ parameters }) => emptyFields(parameters, 'inputText'),
   needs: () => ['ai_languageModel'],
   async each(context) {
@@ -40,8 +40,8 @@ export const sentimentAnalysis = defineRootNode({
     const names = namesIn(categories);
     if (names.length === 0) throw new NodeError('there is no category. Add one.', { field: 'options.categories' });
     await pauseBeforeBatch(context, parameters.options.batching);
-    const details = { strength: share('How strong the mood is'), confidence: share('How sure you are') };
-    const { sentiment = '', ...scores } = (await askFor(context, {
+    const details = { strength: score('How strong the mood is'), confidence: score('How sure you are') };
+    const { sentiment = '', ...scores } = (await askForJson(context, {
       task: fillTemplate(systemPromptTemplate, { categories: names.join(', ') }),
       text: requireValue(parameters.inputText, 'inputText'),
       schema: objectSchema({ sentiment: { type: 'string', enum: names }, ...(includeDetailedResults && details) }),

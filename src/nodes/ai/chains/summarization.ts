@@ -1,18 +1,18 @@
 import { z } from 'zod';
 import { LIMITS } from '../../../limits.ts';
 import { NodeError } from '../../../workflow/errors.ts';
-import { isObject, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, type JsonObject } from '../../../workflow/json.ts';
 import type { ItemContext } from '../../definition.ts';
 import { number, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
-import { textsIn, textsOfFile } from '../documents/read.ts';
+import { readFileTexts, textsIn } from '../documents/read.ts';
 import { splitterOf } from '../documents/split.ts';
 import { batching, pauseBeforeBatch, prose } from '../fields.ts';
-import { fillTemplate, userSays } from '../messages.ts';
-import { guessTokens } from '../models/model.ts';
-import { aiType, defineRootNode, type Model, oneSupplied } from '../supplies.ts';
+import { fillTemplate, userMessageOf } from '../messages.ts';
+import { estimateTokens } from '../models/model.ts';
+import { aiType, defineRootNode, loadOneSupplied, type Model } from '../supplies.ts';
 
-/** As in n8n, map_reduce sums up a text that is shorter than this in its last step alone. */
+/** As in n8n, map_reduce skips the map step for a text with fewer tokens than this. */
 const TOKENS_IN_ONE_STEP = 3000;
 const SUMMARIZE = 'Sum up the text below in a few sentences.\n\n{text}';
 const REFINE = `This sums up the first part of a text:\n\n{existing_answer}\n\nThe text goes on:\n\n{text}\n\nSum up all of it so far in a few sentences.`;
@@ -45,7 +45,7 @@ export const summarizationChain = defineRootNode({
   parameters,
   upgrade({ parameters: saved, version }): JsonObject {
     if (version >= 2) return saved;
-    const values = { summarizationMethod: saved.type ?? 'map_reduce', ...(isObject(saved.options) && saved.options) };
+    const values = { summarizationMethod: saved.type ?? 'map_reduce', ...asObject(saved.options) };
     return { operationMode: 'documentLoader', options: { summarizationMethodAndPrompts: { values } } };
   },
   needs: ({ parameters: { operationMode, chunkingMode } }) => [
@@ -56,7 +56,7 @@ export const summarizationChain = defineRootNode({
     const given = context.parameters.options;
     const { values } = given.summarizationMethodAndPrompts;
     await pauseBeforeBatch(context, given.batching);
-    const chunks = await chunksOf(context);
+    const chunks = await loadChunks(context);
     if (chunks.length === 0) throw new NodeError('The item holds no text to sum up.');
     if (chunks.length > LIMITS.summarizedChunks) {
       throw new NodeError(`the text makes ${chunks.length} chunks, and the limit is ${LIMITS.summarizedChunks}.`, {
@@ -64,28 +64,28 @@ export const summarizationChain = defineRootNode({
         description: 'Make the chunks larger.',
       });
     }
-    const summary = await summarize(await oneSupplied(context, 'ai_languageModel'), chunks, values);
+    const summary = await summarize(await loadOneSupplied(context, 'ai_languageModel'), chunks, values);
     const field = values.summarizationMethod === 'refine' ? 'output_text' : 'text';
     return { json: { [context.version >= 2.1 ? 'output' : 'response']: { [field]: summary } } };
   },
 });
 
-async function chunksOf(context: ItemContext<z.infer<typeof parameters>>): Promise<string[]> {
+async function loadChunks(context: ItemContext<z.infer<typeof parameters>>): Promise<string[]> {
   const { operationMode, chunkingMode, chunkSize, chunkOverlap, options: given } = context.parameters;
-  if (operationMode === 'documentLoader') return (await oneSupplied(context, 'ai_document'))();
+  if (operationMode === 'documentLoader') return (await loadOneSupplied(context, 'ai_document'))();
   const split =
-    chunkingMode === 'simple' ? splitterOf(chunkSize, chunkOverlap) : await oneSupplied(context, 'ai_textSplitter');
+    chunkingMode === 'simple' ? splitterOf(chunkSize, chunkOverlap) : await loadOneSupplied(context, 'ai_textSplitter');
   const { item, services } = context;
   const texts =
     operationMode === 'nodeInputJson'
       ? textsIn(item.json)
-      : await textsOfFile(fileOf(item, given.binaryDataKey), services.files);
+      : await readFileTexts(fileOf(item, given.binaryDataKey), services.files);
   return split(texts.join('\n\n'));
 }
 
 async function summarize(model: Model, chunks: string[], prompts: z.infer<typeof method>): Promise<string> {
   const ask = async (template: string, values: Record<string, string>): Promise<string> =>
-    (await model.ask({ messages: [userSays(fillTemplate(template, values))] })).text;
+    (await model.ask({ messages: [userMessageOf(fillTemplate(template, values))] })).text;
   if (prompts.summarizationMethod === 'refine') {
     let summary = '';
     for (const [index, text] of chunks.entries()) {
@@ -97,7 +97,7 @@ async function summarize(model: Model, chunks: string[], prompts: z.infer<typeof
     return summary;
   }
   const whole = chunks.join('\n\n');
-  if (prompts.summarizationMethod === 'stuff' || guessTokens(whole) < TOKENS_IN_ONE_STEP) {
+  if (prompts.summarizationMethod === 'stuff' || estimateTokens(whole) < TOKENS_IN_ONE_STEP) {
     return ask(prompts.prompt, { text: whole });
   }
   const parts: string[] = [];

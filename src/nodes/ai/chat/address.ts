@@ -1,4 +1,4 @@
-// What the gateway needs of a Chat Trigger. It loads with the gateway, so it imports no schema.
+// The parts of a Chat Trigger that the gateway uses. This file loads with the gateway, so it imports no schema.
 import type { WorkflowNode } from '../../../workflow/definition.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
@@ -11,7 +11,7 @@ export function chatAddressOf({ webhookId }: WorkflowNode): Address {
   return { paths: webhookId ? [path] : [], shown: path, methods: ['POST', 'GET'] };
 }
 
-/** Who may call the chat and how it answers, in the Webhook node's terms. */
+/** The chat's authentication and response settings, as parameters of the Webhook node. */
 export function chatAsWebhook(parameters: JsonObject): JsonObject {
   return {
     authentication: parameters.public === true ? (parameters.authentication ?? 'none') : 'none',

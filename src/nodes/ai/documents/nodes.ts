@@ -3,8 +3,8 @@ import type { Json } from '../../../workflow/json.ts';
 import { anything, flag, ignored, number, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
 import { CHARACTERS_PER_TOKEN } from '../models/model.ts';
-import { aiType, allSupplied, defineSubNode } from '../supplies.ts';
-import { textsIn, textsOfFile } from './read.ts';
+import { aiType, defineSubNode, loadAllSupplied } from '../supplies.ts';
+import { readFileTexts, textsIn } from './read.ts';
 import { PROSE_BREAKS, splitterOf } from './split.ts';
 
 const sizes = z.object({ chunkSize: number(z.int()).default(1000), chunkOverlap: number(z.int()).default(0) });
@@ -59,14 +59,14 @@ export const dataLoader = defineSubNode('ai_document', {
     const { item, services } = context;
     const given = context.parametersWith();
     const [split = splitterOf(1000, 200)] =
-      given.textSplittingMode === 'custom' ? await allSupplied(context, 'ai_textSplitter') : [];
+      given.textSplittingMode === 'custom' ? await loadAllSupplied(context, 'ai_textSplitter') : [];
     return async () => {
       if (given.dataType === 'json') {
         return split(textsIn(given.jsonMode === 'allInputData' ? item.json : (given.jsonData as Json)).join('\n\n'));
       }
       const files =
         given.binaryMode === 'allInputData' ? Object.values(item.binary ?? {}) : [fileOf(item, given.binaryDataKey)];
-      const texts = await Promise.all(files.map((file) => textsOfFile(file, services.files)));
+      const texts = await Promise.all(files.map((file) => readFileTexts(file, services.files)));
       return texts.flatMap((pages) => (given.options.splitPages ? pages : pages.join('\n\n'))).flatMap(split);
     };
   },

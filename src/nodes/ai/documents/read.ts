@@ -11,7 +11,7 @@ export function textsIn(value: Json | undefined): string[] {
   return Array.isArray(value) || isObject(value) ? Object.values(value).flatMap(textsIn) : [];
 }
 
-export async function textsOfFile(file: FileRef, files: FileStore): Promise<string[]> {
+export async function readFileTexts(file: FileRef, files: FileStore): Promise<string[]> {
   const { mimeType } = file;
   if (mimeType === 'application/pdf') {
     const { readPdf } = await import('../../../formats/pdf.ts');

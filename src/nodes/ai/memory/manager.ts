@@ -3,7 +3,7 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import { defineNode, type ItemResult } from '../../definition.ts';
 import { flag, number, options } from '../../fields.ts';
 import { prose } from '../fields.ts';
-import { aiType, type ChatMessage, oneSupplied } from '../supplies.ts';
+import { aiType, type ChatMessage, loadOneSupplied } from '../supplies.ts';
 import { serialized } from './serialized.ts';
 
 const ROLES = { ai: 'assistant', user: 'user', system: 'system' } as const;
@@ -35,7 +35,7 @@ export const memoryManager = defineNode({
   actsOutside: true,
   async each(context): Promise<ItemResult> {
     const given = context.parameters;
-    const memory = await oneSupplied(context, 'ai_memory');
+    const memory = await loadOneSupplied(context, 'ai_memory');
     if (given.mode === 'load') {
       const all = await memory.load({ whole: true });
       const messages = given.simplifyOutput ? exchangesOf(all) : all.map(serialized);
@@ -59,7 +59,7 @@ export const memoryManager = defineNode({
   },
 });
 
-/** Messages share an object until a speaker comes again. */
+/** Groups consecutive messages into one object, and starts a new object when a role repeats. */
 function exchangesOf(messages: ChatMessage[]): JsonObject[] {
   const exchanges: JsonObject[] = [];
   for (const { role, text } of messages) {

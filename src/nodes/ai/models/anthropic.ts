@@ -5,7 +5,7 @@ import { aiType } from '../supplies.ts';
 import { ifPositive, urlOf } from './compatible.ts';
 import { defineModel } from './model.ts';
 
-const USUAL_MODELS: Record<number, string> = {
+const DEFAULT_MODELS: Record<number, string> = {
   1: 'claude-2',
   1.1: 'claude-3-sonnet-20240229',
   1.2: 'claude-3-5-sonnet-20240620',
@@ -38,7 +38,7 @@ export const anthropicChatModel = defineModel({
     }),
   }),
   upgrade({ parameters, version }) {
-    const model = USUAL_MODELS[version];
+    const model = DEFAULT_MODELS[version];
     return model ? { model, ...parameters } : parameters;
   },
   credentials: () => ['anthropicApi'],

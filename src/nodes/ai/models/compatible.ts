@@ -1,4 +1,4 @@
-// What the models share that speak OpenAI's protocol.
+// Code shared by the models that use OpenAI's protocol.
 import type { LanguageModelV4 } from '@ai-sdk/provider';
 import { z } from 'zod';
 import { isObject } from '../../../workflow/json.ts';

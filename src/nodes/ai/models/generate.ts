@@ -15,7 +15,7 @@ type Block = LanguageModelV4Text | LanguageModelV4Reasoning;
 
 export type Generated = Pick<LanguageModelV4GenerateResult, 'content' | 'finishReason' | 'usage'>;
 
-/** With `onText` the answer is asked for as a stream, and put together as it arrives. */
+/** With `onText` the answer is streamed, and assembled as it arrives. */
 export async function generate(
   model: LanguageModelV4,
   options: LanguageModelV4CallOptions,

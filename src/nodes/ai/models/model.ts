@@ -7,17 +7,17 @@ import type { NodeDefinition, SupplyContext } from '../../definition.ts';
 import type { Credential, Services } from '../../services.ts';
 import { describeMessage } from '../messages.ts';
 import { withRetries } from '../retries.ts';
-import { type AssistantMessage, defineSubNode, type Model, type ModelAnswer, type Question } from '../supplies.ts';
+import { type AssistantMessage, defineSubNode, type Model, type ModelAnswer, type ModelRequest } from '../supplies.ts';
 import { generate, partsOf } from './generate.ts';
 import { Transport } from './transport.ts';
 
 export const CHARACTERS_PER_TOKEN = 4;
 const QUOTED_CHARACTERS = 500;
 
-/** What a model's node makes of its parameters. */
+/** The settings that a model node derives from its parameters. */
 export interface ModelPlan {
   name: string;
-  /** The type of its credential, if it has one. */
+  /** The credential type, if the model needs a credential. */
   credential?: string;
   timeoutMs?: number;
   maxRetries?: number;
@@ -44,7 +44,7 @@ export function defineModel<P>({
   });
 }
 
-export function guessTokens(text: string): number {
+export function estimateTokens(text: string): number {
   return Math.ceil(text.length / CHARACTERS_PER_TOKEN);
 }
 
@@ -52,12 +52,12 @@ function modelOf(context: SupplyContext<unknown>, plan: ModelPlan): Model {
   if (plan.name === '') throw new NodeError('no model is chosen.', { field: 'model' });
   return {
     answersJson: plan.answersJson ?? false,
-    async ask(question) {
-      const lines = question.messages.map(describeMessage);
-      const estimatedTokens = guessTokens(lines.join('') + JSON.stringify(question.tools ?? ''));
+    async ask(request) {
+      const lines = request.messages.map(describeMessage);
+      const estimatedTokens = estimateTokens(lines.join('') + JSON.stringify(request.tools ?? ''));
       const shown = lines.map((line) => line.slice(0, LIMITS.noteCharacters)).join('\n');
       const input = { messages: [shown], estimatedTokens, options: { model: plan.name } };
-      const call = (): Promise<Outcome> => context.record(input, () => ask(context, plan, question, estimatedTokens));
+      const call = (): Promise<Outcome> => context.record(input, () => ask(context, plan, request, estimatedTokens));
       return answerOf(await withRetries(context, plan.maxRetries ?? 2, call));
     },
   };
@@ -66,24 +66,24 @@ function modelOf(context: SupplyContext<unknown>, plan: ModelPlan): Model {
 async function ask(
   context: SupplyContext<unknown>,
   plan: ModelPlan,
-  question: Question,
+  request: ModelRequest,
   tokens: number,
 ): Promise<Outcome> {
   const { services, signal } = context;
   const credential = plan.credential === undefined ? undefined : await context.credential(plan.credential);
   const transport = new Transport(services, { credential, signal, timeoutMs: plan.timeoutMs, tokens });
   const model = await plan.connect({ credential: credential ?? { id: '', type: '', data: {} }, transport, services });
-  const onText = plan.cannotStream ? undefined : question.onText;
-  const { content, finishReason, usage } = await generate(model, optionsOf(plan, question), onText).catch((error) => {
+  const onText = plan.cannotStream ? undefined : request.onText;
+  const { content, finishReason, usage } = await generate(model, optionsOf(plan, request), onText).catch((error) => {
     if (transport.failure || error instanceof NodeError) throw transport.failure ?? error;
     const failed = transport.url ? "The model's answer cannot be read" : 'The model cannot take this request';
     throw new NodeError(`${failed}: ${messageOf(error).slice(0, QUOTED_CHARACTERS)}`);
   });
   const parts = partsOf(content);
   const text = content.map((part) => (part.type === 'text' ? part.text : '')).join('');
-  if (plan.cannotStream && text) question.onText?.(text);
+  if (plan.cannotStream && text) request.onText?.(text);
   const promptTokens = usage.inputTokens.total ?? tokens;
-  const completionTokens = usage.outputTokens.total ?? guessTokens(text);
+  const completionTokens = usage.outputTokens.total ?? estimateTokens(text);
   const totalTokens = promptTokens + completionTokens;
   if (transport.url) await services.settleTokens({ url: transport.url, credential }, totalTokens - tokens);
   const callsTools = parts.some(({ type }) => type === 'tool-call');
@@ -97,7 +97,7 @@ async function ask(
   };
 }
 
-function optionsOf(plan: ModelPlan, { messages, tools = [], mustUseTool }: Question): LanguageModelV4CallOptions {
+function optionsOf(plan: ModelPlan, { messages, tools = [], mustUseTool }: ModelRequest): LanguageModelV4CallOptions {
   const rank = ({ role }: { role: string }): number => (plan.systemFirst && role !== 'system' ? 1 : 0);
   return {
     ...plan.options,

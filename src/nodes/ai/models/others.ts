@@ -120,7 +120,7 @@ export const mistralChatModel = defineModel({
     }),
 });
 
-/** They change how fast the server works, and not what it answers. */
+/** These options affect the server's speed and not its answers. */
 const SERVER_TUNING = ['keepAlive', 'lowVram', 'mainGpu', 'numBatch', 'numGpu', 'numThread', 'useMLock', 'useMMap'];
 const MODELFILE_OPTIONS = ['numCtx', 'topK', 'repeatPenalty', 'penalizeNewline', 'vocabOnly'];
 

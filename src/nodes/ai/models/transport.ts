@@ -8,9 +8,9 @@ import type { OutsideCall, Services } from '../../services.ts';
 
 export type CallSettings = Pick<OutsideCall, 'credential' | 'signal' | 'timeoutMs' | 'tokens'>;
 
-/** Carries a provider library's request through Weir's one way out. */
+/** Sends a provider library's request through Weir's guarded egress. */
 export class Transport {
-  /** The library wraps what `fetch` throws, and the engine must see a `Backoff` as it is. */
+  /** The original error. The library wraps what `fetch` throws, and the engine must receive a `Backoff` unwrapped. */
   failure: unknown;
   url: string | undefined;
   readonly #services: Services;

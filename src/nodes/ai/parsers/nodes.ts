@@ -3,9 +3,9 @@ import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts'
 import type { SupplyContext } from '../../definition.ts';
 import { flag, number, options, text } from '../../fields.ts';
 import { prose } from '../fields.ts';
-import { objectSchema, schemaFields, schemaOf, USUAL_EXAMPLE } from '../schemas.ts';
-import { aiType, defineSubNode, type OutputParser, oneSupplied } from '../supplies.ts';
-import { firstThatFits, instructionsFor, jsonOfAnswer, unwrap, withFixing } from './structured.ts';
+import { DEFAULT_EXAMPLE, objectSchema, schemaFields, schemaOf } from '../schemas.ts';
+import { aiType, defineSubNode, loadOneSupplied, type OutputParser } from '../supplies.ts';
+import { firstValid, instructionsFor, jsonOfAnswer, unwrap, withFixing } from './structured.ts';
 
 const fixingPrompt = prose().optional().describe('With {instructions}, {completion} and {error}.');
 
@@ -28,19 +28,19 @@ export const structuredParser = defineSubNode('ai_outputParser', {
   needs: ({ parameters }) => (parameters.autoFix === true ? ['ai_languageModel'] : []),
   async make(context) {
     const given = context.parametersWith();
-    const wanted = schemaOf(given, { usual: USUAL_EXAMPLE, requiresAll: context.version >= 1.3 });
+    const wanted = schemaOf(given, { defaultExample: DEFAULT_EXAMPLE, requiresAll: context.version >= 1.3 });
     const schema = wrapped(wanted);
     const parser = recorded(context, {
       instructions: instructionsFor(schema),
       schema,
       async parse(answer) {
-        const parsed = await firstThatFits(readingsOf(jsonOfAnswer(answer), wanted), schema);
+        const parsed = await firstValid(candidatesOf(jsonOfAnswer(answer), wanted), schema);
         return context.version === 1 ? unwrap(parsed) : parsed;
       },
     });
     if (!given.autoFix) return parser;
     const prompt = given.customizeRetryPrompt ? given.prompt : undefined;
-    return withFixing(parser, await oneSupplied(context, 'ai_languageModel'), prompt);
+    return withFixing(parser, await loadOneSupplied(context, 'ai_languageModel'), prompt);
   },
 });
 
@@ -52,8 +52,8 @@ export const autoFixingParser = defineSubNode('ai_outputParser', {
   parameters: z.object({ options: options({ prompt: fixingPrompt }) }),
   needs: () => ['ai_languageModel', 'ai_outputParser'],
   async make(context) {
-    const parser = await oneSupplied(context, 'ai_outputParser');
-    const model = await oneSupplied(context, 'ai_languageModel');
+    const parser = await loadOneSupplied(context, 'ai_outputParser');
+    const model = await loadOneSupplied(context, 'ai_languageModel');
     return recorded(context, withFixing(parser, model, context.parametersWith().options.prompt));
   },
 });
@@ -93,14 +93,17 @@ function recorded(context: SupplyContext<unknown>, parser: OutputParser): Output
   return { ...parser, parse };
 }
 
-/** A tool's arguments are an object, so the wanted value is its one field. A `$ref` counts from the root. */
+/**
+ * Tool arguments must be an object, so the schema is wrapped in `output`. Definitions stay at the root, where `$ref`
+ * looks.
+ */
 function wrapped({ $schema, $defs, definitions, ...output }: JsonObject): JsonObject {
   const atRoot = Object.entries({ $schema, $defs, definitions }).filter(([, value]) => value !== undefined);
   return { ...Object.fromEntries(atRoot), ...objectSchema({ output }) } as JsonObject;
 }
 
-/** Models leave the wrapper out, or write it twice. */
-function readingsOf(json: Json, { properties }: JsonObject): Json[] {
+/** Models sometimes omit the `output` wrapper or nest it twice, so each form is a candidate. */
+function candidatesOf(json: Json, { properties }: JsonObject): Json[] {
   if (!isObject(json) || json.output === undefined) return [{ output: json }];
   const wantsOutput = isObject(properties) && properties.output !== undefined;
   if (wantsOutput)

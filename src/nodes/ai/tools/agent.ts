@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { isObject } from '../../../workflow/json.ts';
+import { asObject } from '../../../workflow/json.ts';
 import { agent } from '../agent/agent.ts';
 import { agentParameters } from '../agent/parameters.ts';
 import { asTool } from './node-tool.ts';
 
-/** An agent that works for another. Its answer goes to that agent, so it never streams. */
+/** An agent used as another agent's tool. Its answer goes to the calling agent, so it never streams. */
 export const agentTool = asTool({
   ...agent,
   versions: [2.2, 3],
@@ -13,6 +13,6 @@ export const agentTool = asTool({
   upgrade: ({ parameters }) => ({
     ...parameters,
     promptType: 'define',
-    options: { ...(isObject(parameters.options) && parameters.options), enableStreaming: false },
+    options: { ...asObject(parameters.options), enableStreaming: false },
   }),
 });

@@ -1,7 +1,7 @@
 import { parseJson } from '../../../formats/json.ts';
 import { isObject, type JsonObject } from '../../../workflow/json.ts';
 
-/** What a model wrote for a tool. Anything but a JSON object is taken as the tool's one input. */
+/** Parses the arguments of a tool call. Anything but a JSON object is taken as the tool's single input. */
 export function parseArguments(written: string): JsonObject {
   if (written.trim() === '') return {};
   try {

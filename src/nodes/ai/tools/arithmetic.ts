@@ -1,16 +1,16 @@
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn } from '../../../workflow/json.ts';
 
-type Operator = { rank: number; apply(a: number, b: number): number; bindsRight?: boolean };
+type Operator = { precedence: number; apply(a: number, b: number): number; isRightAssociative?: boolean };
 
-const POWER: Operator = { rank: 4, apply: (a, b) => a ** b, bindsRight: true };
-const SIGN_RANK = 3;
+const POWER: Operator = { precedence: 4, apply: (a, b) => a ** b, isRightAssociative: true };
+const SIGN_PRECEDENCE = 3;
 const OPERATORS: Record<string, Operator> = {
-  '+': { rank: 1, apply: (a, b) => a + b },
-  '-': { rank: 1, apply: (a, b) => a - b },
-  '*': { rank: 2, apply: (a, b) => a * b },
-  '/': { rank: 2, apply: (a, b) => a / b },
-  '%': { rank: 2, apply: (a, b) => a % b },
+  '+': { precedence: 1, apply: (a, b) => a + b },
+  '-': { precedence: 1, apply: (a, b) => a - b },
+  '*': { precedence: 2, apply: (a, b) => a * b },
+  '/': { precedence: 2, apply: (a, b) => a / b },
+  '%': { precedence: 2, apply: (a, b) => a % b },
   '^': POWER,
   '**': POWER,
 };
@@ -32,22 +32,25 @@ export function calculate(expression: string): number {
     throw new NodeError(token ? `The expression cannot be read at "${token}".` : 'The expression ends too early.');
   };
 
-  function readAbove(rank: number): number {
+  function readAbove(precedence: number): number {
     let value = readOperand();
     for (
       let operator = getOwn(OPERATORS, next());
-      operator && operator.rank > rank;
+      operator && operator.precedence > precedence;
       operator = getOwn(OPERATORS, next())
     ) {
       tokens.pop();
-      value = operator.apply(value, readAbove(operator.bindsRight ? operator.rank - 1 : operator.rank));
+      value = operator.apply(
+        value,
+        readAbove(operator.isRightAssociative ? operator.precedence - 1 : operator.precedence),
+      );
     }
     return value;
   }
 
   function readOperand(): number {
     const token = tokens.pop() ?? '';
-    if (token === '-' || token === '+') return (token === '-' ? -1 : 1) * readAbove(SIGN_RANK);
+    if (token === '-' || token === '+') return (token === '-' ? -1 : 1) * readAbove(SIGN_PRECEDENCE);
     if (token === '(') {
       const value = readAbove(0);
       return take(')') ? value : fail();

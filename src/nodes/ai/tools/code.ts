@@ -10,7 +10,7 @@ import { aiType, defineSubNode } from '../supplies.ts';
 import { ONE_INPUT, toolOf } from './tool.ts';
 import { inputSchemaFields, inputSchemaOf } from './workflow.ts';
 
-const USUAL_CODE = 'return query.toUpperCase();';
+const DEFAULT_CODE = 'return query.toUpperCase();';
 
 export const codeTool = defineSubNode('ai_tool', {
   type: aiType('toolCode'),
@@ -21,7 +21,7 @@ export const codeTool = defineSubNode('ai_tool', {
     name: text().default('').describe("By default the node's name."),
     description: text().default(''),
     language: z.literal('javaScript').default('javaScript'),
-    jsCode: z.string().default(USUAL_CODE).meta({ editor: 'javascript' }),
+    jsCode: z.string().default(DEFAULT_CODE).meta({ editor: 'javascript' }),
     ...inputSchemaFields,
   }),
   deferred: ['jsCode', 'pythonCode'],
@@ -37,7 +37,7 @@ export const codeTool = defineSubNode('ai_tool', {
       schema,
       async run(input, { scope, services, signal, itemIndex }) {
         const query = JSON.stringify(JSON.stringify(schema === ONE_INPUT ? input.input : input));
-        // On the code's first line, so that its line numbers stay the user's.
+        // The assignment shares the code's first line, so that line numbers match the user's source.
         const source = `globalThis.query = JSON.parse(${query});${given.jsCode.replace(/^=/, '')}`;
         const files = new CodeFiles(scope, services.files);
         const [outcome] = await runCode(

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
-import { getOwn, isObject, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, getOwn, type JsonObject } from '../../../workflow/json.ts';
 import type { Refusal } from '../../definition.ts';
 import { emptyFields } from '../../empty-fields.ts';
 import { anything, flag, text } from '../../fields.ts';
@@ -137,10 +137,9 @@ function schemaOfRequest(given: Parameters, fromAi: JsonObject | undefined): Jso
     return [name, { ...(plain && { type: plain }), ...(description && { description }) }];
   });
   const asked = (Array.isArray(fromAi?.required) ? fromAi.required : []).map(String);
-  return objectSchema(
-    { ...Object.fromEntries(properties), ...whole, ...(isObject(fromAi?.properties) && fromAi.properties) },
-    [...new Set([...required, ...Object.keys(whole), ...asked])],
-  );
+  return objectSchema({ ...Object.fromEntries(properties), ...whole, ...asObject(fromAi?.properties) }, [
+    ...new Set([...required, ...Object.keys(whole), ...asked]),
+  ]);
 }
 
 function partOf(given: Parameters, part: Part, input: JsonObject): unknown {

@@ -36,10 +36,10 @@ export function asTool(base: NodeDefinition): NodeDefinition {
     async make(context) {
       const written = context.node.parameters ?? {};
       return toolOf(context, {
-        description: await descriptionOf(base, context),
+        description: await resolveDescription(base, context),
         schema: fromAiSchema(written) ?? objectSchema({}),
         async run(input, inner) {
-          const items = await itemsOf(base, inner, inner.parametersWith({ $fromAI: input }), input);
+          const items = await runBaseNode(base, inner, inner.parametersWith({ $fromAI: input }), input);
           const results = items.map(({ json }) => json);
           if (base.type !== HTTP_REQUEST || !written.optimizeResponse) return results;
           const chosen = Object.entries(written).filter(([field]) => Object.hasOwn(trimFields, field));
@@ -50,7 +50,10 @@ export function asTool(base: NodeDefinition): NodeDefinition {
   });
 }
 
-async function descriptionOf(base: NodeDefinition, { node, saved, resolve }: SupplyContext<unknown>): Promise<string> {
+async function resolveDescription(
+  base: NodeDefinition,
+  { node, saved, resolve }: SupplyContext<unknown>,
+): Promise<string> {
   const { descriptionType, toolDescription } = node.parameters ?? {};
   const written = descriptionType !== 'auto' && toolDescription && (await resolve(toolDescription));
   if (written) return String(written);
@@ -58,7 +61,7 @@ async function descriptionOf(base: NodeDefinition, { node, saved, resolve }: Sup
   return `${node.name}. ${action ? `${base.title}, ${action}.` : base.summary}`;
 }
 
-async function itemsOf(
+async function runBaseNode(
   base: NodeDefinition,
   context: SupplyContext<unknown>,
   parameters: unknown,

@@ -1,4 +1,5 @@
-// `{name}` in a part of a request, which a model fills in. What it writes stays a value, wherever it lands.
+// `{name}` placeholders in a request, which a model fills in. Values are escaped for their context to prevent
+// injection.
 import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 
 const PLACEHOLDER = /\{([\w-]+)\}/g;

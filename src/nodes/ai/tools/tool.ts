@@ -34,7 +34,7 @@ export function toolOf<P>(context: SupplyContext<P>, { name, description, schema
   };
 }
 
-/** A model that is told of fields in a tool's description sends those in place of `input`. */
+/** When a tool's description mentions fields, a model may send those fields in place of `input`. */
 function oneInputOf(given: JsonObject): string {
   const input = given.input ?? (Object.keys(given).length > 0 ? given : '');
   return typeof input === 'string' ? input : JSON.stringify(input);

@@ -42,7 +42,7 @@ export async function trimResponse(body: Json, settings: Trimming): Promise<Json
   if (responseType === 'json') return trimJson(body, settings);
   const whole = typeof body === 'string' ? body : JSON.stringify(body);
   const wanted = responseType === 'text' ? { cssSelector: 'body', onlyContent: true, elementsToOmit: [] } : settings;
-  const kept = await partsOfPage(whole, wanted);
+  const kept = await extractFromHtml(whole, wanted);
   return truncateResponse && maxLength > 0 ? kept.slice(0, maxLength) : kept;
 }
 
@@ -64,7 +64,7 @@ function trimJson(body: Json, { dataField, fieldsToInclude, fields }: Trimming):
   });
 }
 
-async function partsOfPage(
+async function extractFromHtml(
   html: string,
   { cssSelector, onlyContent, elementsToOmit }: Pick<Trimming, 'cssSelector' | 'onlyContent' | 'elementsToOmit'>,
 ): Promise<string> {

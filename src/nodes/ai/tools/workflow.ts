@@ -12,7 +12,9 @@ import { ONE_INPUT, toolOf } from './tool.ts';
 export const inputSchemaFields = { specifyInputSchema: flag().default(false), ...schemaFields };
 
 export function inputSchemaOf(given: z.infer<z.ZodObject<typeof inputSchemaFields>>, requiresAll: boolean): JsonObject {
-  return given.specifyInputSchema ? schemaOf(given, { usual: { some_input: 'text' }, requiresAll }) : ONE_INPUT;
+  return given.specifyInputSchema
+    ? schemaOf(given, { defaultExample: { some_input: 'text' }, requiresAll })
+    : ONE_INPUT;
 }
 
 const TYPES_OF_FIELDS = ['string', 'number', 'boolean', 'array', 'object'];
@@ -62,8 +64,13 @@ export const workflowTool = defineSubNode('ai_tool', {
         const sent: JsonObject =
           mapped && version >= 2 ? {} : { query: schema === ONE_INPUT ? (input.input ?? '') : input };
         const item = withInputs({ json: sent, binary: inner.item.binary }, parameters.workflowInputs, inner.itemIndex);
-        const call = { ...parameters, workflowUrl: '', mode: 'once', options: { waitForSubWorkflow: true } } as const;
-        const [items = []] = await runChild({ ...inner, parameters: call }, [item]);
+        const runParameters = {
+          ...parameters,
+          workflowUrl: '',
+          mode: 'once',
+          options: { waitForSubWorkflow: true },
+        } as const;
+        const [items = []] = await runChild({ ...inner, parameters: runParameters }, [item]);
         const results: Json[] = items.map(({ json }) => json);
         if (version >= 2.1) return results;
         const field = version < 1.3 && parameters.responsePropertyName;

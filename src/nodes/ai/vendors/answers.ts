@@ -2,7 +2,7 @@
 import type { Item } from '../../../workflow/items.ts';
 import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
-import type { Caller } from './client.ts';
+import type { VendorContext } from './client.ts';
 
 export function listAt(answer: Json | undefined, path: string): JsonObject[] {
   const list = getPath(answer, path);
@@ -14,8 +14,8 @@ export const asItems = (list: JsonObject[]): Item[] => list.map((json) => ({ jso
 export const joinedText = (parts: JsonObject[]): string => parts.map(({ text = '' }) => text).join('');
 
 /** Stores a file, and gives an item that holds it in `field` and describes it. */
-export async function fileItem(
-  { services }: Caller,
+export async function storeFileItem(
+  { services }: VendorContext,
   field: string,
   bytes: Uint8Array,
   about: { fileName: string; mimeType?: string },

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { decodeText } from '../../../formats/text.ts';
-import { isObject, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, type JsonObject } from '../../../workflow/json.ts';
 import { flag, number, options, text } from '../../fields.ts';
 import { namesIn, prose } from '../fields.ts';
 import { anthropicUrlOf } from '../models/anthropic.ts';
 import { aiType, defineRootNode } from '../supplies.ts';
 import { joinedText, listAt } from './answers.ts';
-import { type Attachment, attachmentAt, filesOf } from './attachments.ts';
+import { type Attachment, downloadAttachment, loadFiles } from './attachments.ts';
 import { VendorClient } from './client.ts';
 import { byOperation, modelField, type Operation, operation } from './operation.ts';
 import { aboutFiles, fileList, inputType, urlList } from './question.ts';
@@ -57,8 +57,8 @@ const message = operation(
     const messages: JsonObject[] = [...given.messages.values];
     if (given.addAttachments) {
       const sources = { ...given, inputType: given.attachmentsInputType, urls: given.attachmentsUrls };
-      const ofUrl = async (url: string): Promise<JsonObject> => blockOf(await attachmentAt(context, url));
-      messages.push({ role: 'user', content: await filesOf(context, sources, { ofFile: blockOf, ofUrl }) });
+      const ofUrl = async (url: string): Promise<JsonObject> => blockOf(await downloadAttachment(context, url));
+      messages.push({ role: 'user', content: await loadFiles(context, sources, { ofFile: blockOf, ofUrl }) });
     }
     const body = { model: given.modelId, messages, system: system || undefined, max_tokens, temperature, top_p, top_k };
     const answer = await answerWithTools(context, given.options.maxToolsIterations, {
@@ -70,9 +70,9 @@ const message = operation(
       callsIn: (asked) =>
         listAt(asked, 'content')
           .filter(({ type }) => type === 'tool_use')
-          .map(({ id, name, input }) => ({ id: String(id), name: String(name), input: isObject(input) ? input : {} })),
+          .map(({ id, name, input }) => ({ id: String(id), name: String(name), input: asObject(input) })),
       isPaused: (asked) => asked.stop_reason === 'pause_turn',
-      tell(asked, results) {
+      addResults(asked, results) {
         const content = results.map(({ id = '', observation }) => ({
           type: 'tool_result',
           tool_use_id: id,
@@ -109,7 +109,7 @@ function analysisOf(kind: 'document' | 'image'): Operation {
     async (context, question, own) => {
       const ofUrl = (url: string): JsonObject => ({ type: kind, source: { type: 'url', url } });
       const content = [
-        ...(await filesOf(context, question, { ofFile: blockOf, ofUrl })),
+        ...(await loadFiles(context, question, { ofFile: blockOf, ofUrl })),
         { type: 'text', text: own.text },
       ];
       const body = {

@@ -1,4 +1,4 @@
-// A vendor's REST API, for the nodes that give its answers as they come.
+// A client for a vendor's REST API, for the nodes that output the vendor's responses unchanged.
 import { NodeError } from '../../../workflow/errors.ts';
 import { isObject, type JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
@@ -6,20 +6,20 @@ import type { ItemContext } from '../../definition.ts';
 import { type Answer, jsonOf } from '../../http/answer.ts';
 import { type RequestOptions, request } from '../../http/client.ts';
 import type { Credential, Services } from '../../services.ts';
-import { guessTokens } from '../models/model.ts';
+import { estimateTokens } from '../models/model.ts';
 
-export type Caller = Pick<ItemContext<unknown>, 'services' | 'signal' | 'credential' | 'record'>;
+export type VendorContext = Pick<ItemContext<unknown>, 'services' | 'signal' | 'credential' | 'record'>;
 type Options = Omit<RequestOptions, 'url' | 'headers'>;
 
 interface Vendor {
   credential: string;
   urlOf(credential: Credential): string;
   headers?: Record<string, string>;
-  /** The paths in an answer of the counts that add up to each use. */
+  /** The paths in a response of the counts that add up to the prompt tokens and the completion tokens. */
   usage: { prompt: string[]; completion: string[] };
 }
 
-/** A file in base64 is no text, and its length says little of its tokens. */
+/** Fields left out of the token estimate, because the length of a base64 file says little about its tokens. */
 const FILE_FIELDS = new Set(['image_url', 'file_data', 'inlineData', 'source']);
 
 export class VendorClient {
@@ -29,15 +29,15 @@ export class VendorClient {
     this.#vendor = vendor;
   }
 
-  async send(caller: Caller, path: string, options: Options): Promise<Answer> {
+  async send(context: VendorContext, path: string, options: Options): Promise<Answer> {
     const { urlOf, headers } = this.#vendor;
-    const credential = await caller.credential(this.#vendor.credential);
+    const credential = await context.credential(this.#vendor.credential);
     const url = urlOf(credential) + path;
-    return request(caller.services, { method: 'POST', ...options, url, headers, credential, signal: caller.signal });
+    return request(context.services, { method: 'POST', ...options, url, headers, credential, signal: context.signal });
   }
 
-  async objectFrom(caller: Caller, path: string, options: Options): Promise<JsonObject> {
-    const answer = await this.send(caller, path, options);
+  async fetchJson(context: VendorContext, path: string, options: Options): Promise<JsonObject> {
+    const answer = await this.send(context, path, options);
     const json = jsonOf(answer);
     const fault = getPath(json, 'error');
     if (isObject(json) && !fault) return json;
@@ -46,18 +46,18 @@ export class VendorClient {
   }
 
   /** A checkpointed call of a text model, whose tokens count against the limits and are recorded with the run. */
-  async complete(caller: Caller, path: string, body: object, timeoutMs?: number): Promise<JsonObject> {
-    const { response } = await caller.record({ path }, async () => {
-      const tokens = guessTokens(JSON.stringify(body, (key, value) => (FILE_FIELDS.has(key) ? undefined : value)));
+  async complete(context: VendorContext, path: string, body: object, timeoutMs?: number): Promise<JsonObject> {
+    const { response } = await context.record({ path }, async () => {
+      const tokens = estimateTokens(JSON.stringify(body, (key, value) => (FILE_FIELDS.has(key) ? undefined : value)));
       let settle: ((used: number) => Promise<void>) | undefined;
       const services: Services = {
-        ...caller.services,
+        ...context.services,
         fetch(call) {
-          settle = (used) => caller.services.settleTokens(call, used - tokens);
-          return caller.services.fetch({ ...call, tokens });
+          settle = (used) => context.services.settleTokens(call, used - tokens);
+          return context.services.fetch({ ...call, tokens });
         },
       };
-      const answer = await this.objectFrom({ ...caller, services }, path, { body: { json: body }, timeoutMs });
+      const answer = await this.fetchJson({ ...context, services }, path, { body: { json: body }, timeoutMs });
       const sumOf = (paths: string[]): number => paths.reduce((sum, at) => sum + Number(getPath(answer, at) ?? 0), 0);
       const promptTokens = sumOf(this.#vendor.usage.prompt) || tokens;
       const completionTokens = sumOf(this.#vendor.usage.completion);

@@ -12,7 +12,7 @@ export interface Operation {
 
 type Choice = { resource: string; operation: string };
 
-/** For an operation without a usual model. */
+/** For an operation without a default model. */
 export const modelField = locator()
   .refine((model) => model !== '', 'no model is chosen.')
   .prefault('');

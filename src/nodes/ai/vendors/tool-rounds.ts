@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../../workflow/json.ts';
 import type { SubNodeAccess } from '../../definition.ts';
 import { number } from '../../fields.ts';
-import { observe, toolsOf } from '../agent/tool-box.ts';
+import { loadTools, runTool } from '../agent/tools.ts';
 import type { ToolDescription } from '../supplies.ts';
 
 export const maxToolsIterations = number().default(15).describe('0 is no limit.');
@@ -12,29 +12,29 @@ interface ToolCall {
   input: JsonObject;
 }
 
-/** A conversation in a vendor's own shapes. */
+/** A conversation in a vendor's own message format. */
 interface Conversation {
   ask(tools: ToolDescription[]): Promise<JsonObject>;
   callsIn(answer: JsonObject): ToolCall[];
-  /** Whether the model is to go on although it calls nothing. */
+  /** Whether the model must be called again although it made no tool call. */
   isPaused?(answer: JsonObject): boolean;
-  /** Adds an answer, and what its calls gave, to what is asked next. */
-  tell(answer: JsonObject, results: (ToolCall & { observation: string })[]): void;
+  /** Appends an answer and the results of its tool calls to the next request. */
+  addResults(answer: JsonObject, results: (ToolCall & { observation: string })[]): void;
 }
 
-/** Asks and runs the node's tools until the model has an answer or the rounds are used up. Gives the last answer. */
+/** Calls the model and runs its tool calls until it answers or `maxRounds` is reached. Returns the last answer. */
 export async function answerWithTools(
   context: SubNodeAccess,
   maxRounds: number,
-  { ask, callsIn, isPaused, tell }: Conversation,
+  { ask, callsIn, isPaused, addResults }: Conversation,
 ): Promise<JsonObject> {
-  const tools = await toolsOf(context);
+  const tools = await loadTools(context);
   for (let rounds = 0; ; rounds++) {
     const answer = await ask(tools);
     const calls = callsIn(answer);
     if ((calls.length === 0 && !isPaused?.(answer)) || (maxRounds > 0 && rounds >= maxRounds)) return answer;
     const results = [];
-    for (const call of calls) results.push({ ...call, observation: await observe(tools, call.name, call.input) });
-    tell(answer, results);
+    for (const call of calls) results.push({ ...call, observation: await runTool(tools, call.name, call.input) });
+    addResults(answer, results);
   }
 }

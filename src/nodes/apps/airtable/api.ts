@@ -18,7 +18,7 @@ export const airtableApi: Api = {
     const first = error ?? (Array.isArray(errors) ? errors[0] : undefined);
     if (!first) return undefined;
     const { type, error: code, message } = asObject(first);
-    // The month's allowance is a 429 too, and no wait restores it.
+    // An exhausted monthly quota is also a 429, and waiting does not help.
     const isSpent = /BILLING/.test(String(type ?? code));
     return {
       message: String(message ?? type ?? first),

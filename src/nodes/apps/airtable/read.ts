@@ -18,7 +18,7 @@ export const get = operation({
   parameters: { ...inTable, id: text(), options: options({ downloadFields }) },
   async call(context) {
     const { base, table, id } = context.parameters;
-    return itemOf(await context.call({ path: path`/${base}/${table}/${id}` }), context);
+    return loadItem(await context.call({ path: path`/${base}/${table}/${id}` }), context);
   },
 });
 
@@ -46,23 +46,23 @@ export const search = operation({
     const request = { method: 'POST', path: path`/${base}/${table}/listRecords`, json };
     const items: Item[] = [];
     for (const record of await context.list(request, { at: 'records', limit: limitOf(context.parameters) })) {
-      items.push(await itemOf(record, context));
+      items.push(await loadItem(record, context));
     }
     return items;
   },
 });
 
-async function itemOf(
+async function loadItem(
   record: JsonObject,
   { version, parameters, download }: OperationContext<{ options: { downloadFields: string[] } }>,
 ): Promise<Item> {
   const { fields, ...facts } = record;
   const json = version === 2 || version === 2.1 ? { ...facts, ...asObject(fields) } : record;
-  const binary = await attachmentsOf(download, record, parameters.options.downloadFields);
+  const binary = await downloadAttachmentFields(download, record, parameters.options.downloadFields);
   return binary ? { json, binary } : { json };
 }
 
-export async function attachmentsOf(
+export async function downloadAttachmentFields(
   download: Caller['download'],
   { fields }: JsonObject,
   fieldNames: string[],

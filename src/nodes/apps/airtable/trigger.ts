@@ -3,10 +3,10 @@ import { asObject, getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import { definePoller } from '../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../polling/window.ts';
-import { authenticationOf, callerFor, credentialsOf, path } from '../executor/index.ts';
+import { authenticationOf, createCaller, credentialsOf, path } from '../executor/index.ts';
 import { names } from '../values.ts';
 import { airtableApi, baseField, tableField } from './api.ts';
-import { attachmentsOf } from './read.ts';
+import { downloadAttachmentFields } from './read.ts';
 
 export const airtableTrigger = definePoller({
   type: 'n8n-nodes-base.airtableTrigger',
@@ -33,7 +33,7 @@ export const airtableTrigger = definePoller({
     const { fields, formula, viewId } = additionalFields;
     if (/[{}]/.test(triggerField))
       throw new NodeError('A formula cannot name a field that has braces. Rename it.', { field: 'triggerField' });
-    const caller = await callerFor(airtableApi, context);
+    const caller = await createCaller(airtableApi, context);
     const stampOf = (record: JsonObject): string => String(getOwn(asObject(record.fields), triggerField));
     return pollWindow(context, state, {
       list(from) {
@@ -49,7 +49,11 @@ export const airtableTrigger = definePoller({
       },
       identify: (record) => [record.id, stampOf(record)],
       async read(json) {
-        const binary = await attachmentsOf(caller.download, json, downloadAttachments ? downloadFieldNames : []);
+        const binary = await downloadAttachmentFields(
+          caller.download,
+          json,
+          downloadAttachments ? downloadFieldNames : [],
+        );
         return {
           item: { json, ...(binary && { binary }) },
           time: Date.parse(stampOf(json)),

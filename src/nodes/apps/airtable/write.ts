@@ -22,7 +22,7 @@ const parameters = {
   }),
 };
 
-type Writing = OperationContext<ParametersOf<typeof parameters>>;
+type WriteContext = OperationContext<ParametersOf<typeof parameters>>;
 
 export const create = operation({
   summary: 'Adds a record.',
@@ -43,7 +43,7 @@ export const update = operation({
         description: 'To add one then, use "upsert".',
       });
     }
-    // What is matched on is the same already, and may be a computed field, which cannot be written.
+    // The matching fields already have these values, and may be computed fields, which cannot be written.
     return toItems(await change(context, ids, without(fields, matching)));
   },
 });
@@ -76,7 +76,7 @@ export const deleteRecord = operation({
 });
 
 function valuesOf(
-  { parameters: given, item, version }: Writing,
+  { parameters: given, item, version }: WriteContext,
   purpose?: 'create',
 ): { id: string; fields: JsonObject; matching: string[] } {
   const row = given.options.typecast
@@ -105,7 +105,12 @@ function withoutBlanks(row: JsonObject, { mappingMode, schema }: Columns): JsonO
   );
 }
 
-async function write(context: Writing, method: string, records: JsonObject[], further = {}): Promise<JsonObject[]> {
+async function write(
+  context: WriteContext,
+  method: string,
+  records: JsonObject[],
+  further = {},
+): Promise<JsonObject[]> {
   const { base, table, options: given } = context.parameters;
   const written: JsonObject[] = [];
   for (let start = 0; start < records.length; start += RECORDS_PER_CALL) {
@@ -115,7 +120,7 @@ async function write(context: Writing, method: string, records: JsonObject[], fu
   return written;
 }
 
-function change(context: Writing, ids: string[], fields: JsonObject): Promise<JsonObject[]> {
+function change(context: WriteContext, ids: string[], fields: JsonObject): Promise<JsonObject[]> {
   const chosen = context.parameters.options.updateAllMatches ? ids : ids.slice(0, 1);
   return write(
     context,
@@ -130,7 +135,7 @@ function unlessMissing(error: unknown): undefined {
 }
 
 async function findMatches(
-  { parameters: { base, table }, list }: Writing,
+  { parameters: { base, table }, list }: WriteContext,
   fields: JsonObject,
   matching: string[],
 ): Promise<string[]> {

@@ -23,7 +23,7 @@ const discordBot = keyCredential(
   (field) => ({ headers: { authorization: `Bot ${field('botToken').trim()}` } }),
 );
 
-/** Notion refuses a request that names no version. A version that the request names stays. */
+/** Notion requires a version header. A version that the request already sets is kept. */
 function withNotionVersion(credential: AppCredential): AppCredential {
   const sign: AppCredential['signer']['sign'] = async (request) => {
     const signature = await credential.signer.sign(request);
@@ -63,7 +63,7 @@ export const SERVICE_CREDENTIALS: Record<string, AppCredential> = {
     scope: 'schema.bases:read data.records:read data.records:write',
   }),
   discordBotApi: discordBot,
-  // OAuth2 only adds the bot to a server. Its calls are made with its own token.
+  // OAuth2 only adds the bot to a server. API calls use the bot's own token.
   discordOAuth2Api: discordBot,
   discordWebhookApi: keyCredential(() => ({ webhookUri: httpUrl() }), inUrl),
   githubApi: tokenCredential('accessToken', githubServer),
@@ -94,7 +94,7 @@ export const SERVICE_CREDENTIALS: Record<string, AppCredential> = {
     (field) => ({ headers: { 'x-shopify-access-token': field('accessToken').trim() } }),
   ),
   slackApi: tokenCredential('accessToken', () => ({ signatureSecret: signingSecret() })),
-  // Slack's usual endpoints give a bot's token. These give the user's.
+  // Slack's default OAuth endpoints issue a bot token. These endpoints issue a user token.
   slackOAuth2Api: oAuth2Credential({
     authUrl: 'https://slack.com/oauth/v2_user/authorize',
     accessTokenUrl: 'https://slack.com/api/oauth.v2.user.access',

@@ -6,7 +6,7 @@ export const discordApi: Api = {
   name: 'Discord',
   credentials: { botToken: 'discordBotApi', oAuth2: 'discordOAuth2Api', webhook: 'discordWebhookApi' },
   baseUrl: ({ webhookUri, baseUrl }) => String(webhookUri || baseUrl || 'https://discord.com/api/v10'),
-  // Discord's edge turns away other agents.
+  // Discord's edge rejects other user agents.
   headers: { 'user-agent': 'DiscordBot (Weir, 1)' },
   fault({ message, errors, retry_after: seconds }, { status }) {
     if (status < 400 || typeof message !== 'string') return undefined;
@@ -17,7 +17,7 @@ export const discordApi: Api = {
   },
 };
 
-/** The id of a page's last entry leads to the next page. A page that is not full is the last. */
+/** The id of a page's last entry is the cursor for the next page. A page that is not full is the last. */
 export function byLastId(cursorName: string, max: number, idOf: (entry: JsonObject) => unknown): Paging {
   return {
     request: (first, { cursor, wanted }) => ({
@@ -34,5 +34,5 @@ export function byLastId(cursorName: string, max: number, idOf: (entry: JsonObje
 export const guildId = idOrLink(/\/channels\/(\d+)/);
 export const channelId = idOrLink(/\/channels\/[^/]+\/(\d+)/);
 
-/** Without it, a webhook answers before it has saved the message, and does not report a failure to. */
-export const CONFIRMED = { wait: true };
+/** Without `wait`, a Discord webhook answers before it has saved the message, and does not report a failed save. */
+export const WAIT_FOR_SAVE = { wait: true };

@@ -3,7 +3,7 @@ import { asObject } from '../../../workflow/json.ts';
 import { flag, number, options, text } from '../../fields.ts';
 import { defineApp, operation } from '../executor/index.ts';
 import { jsonValue, optionalText, succeeded } from '../values.ts';
-import { CONFIRMED, discordApi } from './api.ts';
+import { discordApi, WAIT_FOR_SAVE } from './api.ts';
 import { messageOperations } from './messages.ts';
 import { channelOperations, memberOperations } from './servers.ts';
 
@@ -51,13 +51,13 @@ const send = operation({
       ...asObject(payloadJson),
     };
     // Discord drops the components of an ordinary webhook unless it is asked for them.
-    const query = { ...CONFIRMED, with_components: json.components ? true : undefined };
+    const query = { ...WAIT_FOR_SAVE, with_components: json.components ? true : undefined };
     return { method: 'POST', path: parseHttpUrl(webhookUri.trim()).href, query, json };
   },
   result: succeeded,
 });
 
-/** This version holds its URL in a parameter and has no credential, so it cannot be written in today's terms. */
+/** Version 1 holds its URL in a parameter and has no credential, so it cannot be upgraded to version 2. */
 const first = defineApp({
   type,
   versions: [1],

@@ -4,7 +4,7 @@ import { flag, locator, options, text } from '../../fields.ts';
 import { type Caller, limited, operation, type ParametersOf, path, toItems } from '../executor/index.ts';
 import { sendAndWait } from '../send-and-wait.ts';
 import { only, optionalText, succeeded } from '../values.ts';
-import { byLastId, CONFIRMED, channelId } from './api.ts';
+import { byLastId, channelId, WAIT_FOR_SAVE } from './api.ts';
 import { bodyOf, contentFields, flagsField, flagsOf } from './content.ts';
 
 const MESSAGE_LENGTH = 2000;
@@ -28,8 +28,8 @@ const recipientFields = {
     .meta({ show: { sendTo: ['user'] } }),
 };
 
-/** Where to post a message. A user is reached through a channel of their own. */
-async function messagesPath(given: ParametersOf<typeof recipientFields>, call: Caller['call']): Promise<string> {
+/** Returns the path to post a message to. For a user, it first opens a direct-message channel. */
+async function resolveMessagesPath(given: ParametersOf<typeof recipientFields>, call: Caller['call']): Promise<string> {
   const direct = { method: 'POST', path: '/users/@me/channels', json: { recipient_id: given.userId } };
   return path`/channels/${given.sendTo === 'user' ? String((await call(direct)).id) : given.channelId}/messages`;
 }
@@ -50,7 +50,7 @@ const sendLegacy = operation({
     return {
       method: 'POST',
       path: '',
-      query: CONFIRMED,
+      query: WAIT_FOR_SAVE,
       ...bodyOf(content, { ...further, flags: flagsOf(flags) }, item),
     };
   },
@@ -69,7 +69,7 @@ export const messageOperations = {
       const { flags, message_reference: reference, tts } = parameters.options;
       const further = { tts, flags: flagsOf(flags), message_reference: reference && { message_id: reference } };
       const body = bodyOf(parameters, further, item);
-      return toItems(await call({ method: 'POST', path: await messagesPath(parameters, call), ...body }));
+      return toItems(await call({ method: 'POST', path: await resolveMessagesPath(parameters, call), ...body }));
     },
   }),
   get: operation({
@@ -106,7 +106,7 @@ export const messageOperations = {
       const components = link && [{ type: ACTION_ROW, components: [{ type: BUTTON, style: LINK_STYLE, ...link }] }];
       return call({
         method: 'POST',
-        path: await messagesPath(parameters, call),
+        path: await resolveMessagesPath(parameters, call),
         json: { content: message, components },
       });
     },

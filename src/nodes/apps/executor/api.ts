@@ -5,13 +5,13 @@ import type { RequestOptions } from '../../http/client.ts';
 import { type Fields, type ListStyle, percentEncode } from '../../http/query.ts';
 
 export interface ApiRequest extends Pick<RequestOptions, 'method' | 'query' | 'headers' | 'body' | 'timeoutMs'> {
-  /** Below the base URL; write it with `path`. A whole URL is signed only if it has the base URL's origin. */
+  /** Relative to the base URL; build it with `path`. An absolute URL is signed only if it has the base URL's origin. */
   path: string;
   /** Short for `body: { json }`. */
   json?: unknown;
   /** For a call to another of the vendor's hosts. A base URL in the credential still wins. */
   baseUrl?: string;
-  /** Statuses beside 2xx that are no failure. */
+  /** Statuses other than 2xx that do not count as a failure. */
   tolerate?: readonly number[];
   /** The answer is not JSON, and only its status counts. */
   answersText?: boolean;
@@ -20,14 +20,14 @@ export interface ApiRequest extends Pick<RequestOptions, 'method' | 'query' | 'h
 export interface Paging {
   /** The request for one page. `cursor` is absent for the first, and `wanted` is Infinity without a limit. */
   request(first: ApiRequest, page: { cursor: string | undefined; wanted: number }): ApiRequest;
-  /** What leads to the page after this one. Anything but text that is not empty, or a number, ends the list. */
+  /** The cursor of the next page. Anything but non-empty text or a number ends the list. */
   next(body: Json, answer: Answer): unknown;
 }
 
 export interface Fault {
-  /** The vendor's own words. */
+  /** The vendor's error message. */
   message: string;
-  /** The way out. */
+  /** How the user can fix the error. */
   description?: string;
   /** Marks a rate limit that the status does not show, or says how long it lasts. */
   throttled?: true | { ms: number };
@@ -38,7 +38,7 @@ export interface Api {
   name: string;
   /** Credential types by the value of the node's `authentication`. The first is the default. */
   credentials: Record<string, string>;
-  /** Text is a default that `baseUrl` in the credential replaces. A function decides alone. */
+  /** A string is a default that the credential's `baseUrl` overrides. A function's result is not overridden. */
   baseUrl: string | ((credential: JsonObject) => string);
   /** Fields that the credential has during these calls, such as the scopes of a service account. */
   credentialData?: JsonObject;
@@ -49,11 +49,11 @@ export interface Api {
   fault?(body: JsonObject, answer: Answer): Fault | undefined;
 }
 
-/** A path whose values each stay one segment, whatever they hold. */
+/** A template tag that percent-encodes each value, so that the value stays one path segment. */
 export function path(parts: TemplateStringsArray, ...values: (string | number)[]): string {
   return parts.reduce((whole, part, index) => {
     const value = String(values[index - 1]).trim();
-    // A URL drops these segments, so the call would reach the collection above.
+    // URL parsing drops empty and dot segments, so the call would reach the parent collection.
     if (/^\.{0,2}$/.test(value)) {
       throw new NodeError(`The id or name after "${whole}" is ${value ? `"${value}"` : 'empty'}.`, {
         description: 'Check the field, and the expression in it.',

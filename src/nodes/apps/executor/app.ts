@@ -3,7 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type JsonObject } from '../../../workflow/json.ts';
 import type { NodeDefinition, Refusal, SavedNode } from '../../definition.ts';
 import type { Api } from './api.ts';
-import { callerFor, credentialTypeOf } from './caller.ts';
+import { createCaller, credentialTypeOf } from './caller.ts';
 import { type Operation, runRequest } from './operation.ts';
 
 export interface App
@@ -16,8 +16,8 @@ export interface App
 }
 
 /** Makes a node of an app. Where n8n's default is not the first, or differs by version, `upgrade` names it. */
-export function defineApp({ api, resources, upgrade, refuse, ...facts }: App): NodeDefinition {
-  const title = facts.title ?? api.name;
+export function defineApp({ api, resources, upgrade, refuse, ...definition }: App): NodeDefinition {
+  const title = definition.title ?? api.name;
   const find = ({ resource, operation }: JsonObject): Operation | undefined =>
     getOwn(getOwn(resources, String(resource)) ?? {}, String(operation));
   const chosen = (parameters: JsonObject): Operation => {
@@ -27,7 +27,7 @@ export function defineApp({ api, resources, upgrade, refuse, ...facts }: App): N
     throw new NodeError(message, { field });
   };
   return {
-    ...facts,
+    ...definition,
     title,
     parameters: schemaOf(api, resources),
     actsOutside: true,
@@ -42,15 +42,19 @@ export function defineApp({ api, resources, upgrade, refuse, ...facts }: App): N
     runsEach: ({ parameters }) => !('batch' in (find(parameters) ?? {})),
     async each(context) {
       const found = chosen(context.saved);
-      const call = { ...context, ...(await callerFor(api, context)) };
-      return 'request' in found ? runRequest(found, call) : 'call' in found ? found.call(call) : [];
+      const operationContext = { ...context, ...(await createCaller(api, context)) };
+      return 'request' in found
+        ? runRequest(found, operationContext)
+        : 'call' in found
+          ? found.call(operationContext)
+          : [];
     },
     async run(context) {
       const found = chosen(context.saved);
-      return ['batch' in found ? await found.batch({ ...context, ...(await callerFor(api, context)) }) : []];
+      return ['batch' in found ? await found.batch({ ...context, ...(await createCaller(api, context)) }) : []];
     },
     failed: (failure) =>
-      facts.failed?.(failure) ??
+      definition.failed?.(failure) ??
       failure.items.map(({ pairedItem }) => ({ json: { error: failure.error.message }, pairedItem })),
   };
 }

@@ -15,7 +15,7 @@ export interface ListOptions {
   /** The dotted path of the entries in each answer. Empty when the answer is the list. */
   at: string;
   limit?: number;
-  /** In place of the app's own. */
+  /** Overrides the API's paging. */
   paging?: Paging;
 }
 
@@ -24,14 +24,16 @@ export interface ListOptions {
  * and a rate limit is waited out without a runner. `T` is what the vendor documents; it is not checked.
  */
 export interface Caller {
-  /** Gives the answer's JSON, `{}` for an empty one, or else what `keep` takes from it, which must be JSON too. */
+  /**
+   * Returns the response's JSON, or `{}` if it is empty. With `keep`, returns the result of `keep`, which must be JSON.
+   */
   call<T = JsonObject>(request: ApiRequest, keep?: Keep<T>): Promise<T>;
   list<T = JsonObject>(request: ApiRequest, options: ListOptions): Promise<T[]>;
   /** Streams the answer to the file store. */
   download(request: ApiRequest): Promise<FileRef>;
 }
 
-type Host = Pick<BaseContext<unknown>, 'services' | 'signal' | 'credential'> &
+type CallerContext = Pick<BaseContext<unknown>, 'services' | 'signal' | 'credential'> &
   Partial<Pick<BaseContext<unknown>, 'step' | 'wait' | 'scope'>> & { parameters: unknown };
 
 type Attempt = { value: Json } | { pauseMs: number };
@@ -44,14 +46,14 @@ export function credentialTypeOf({ credentials }: Api, parameters: unknown): str
   return chosen === undefined ? Object.values(credentials)[0] : getOwn(credentials, String(chosen));
 }
 
-/** Without durable steps, as in a trigger, calls are plain and a rate limit is a failure. */
-export async function callerFor(api: Api, host: Host): Promise<Caller> {
-  const type = credentialTypeOf(api, host.parameters);
-  const stored = type === undefined ? undefined : await host.credential(type);
+/** Without durable steps, as in a trigger, calls are not checkpointed and a rate limit is a failure. */
+export async function createCaller(api: Api, context: CallerContext): Promise<Caller> {
+  const type = credentialTypeOf(api, context.parameters);
+  const stored = type === undefined ? undefined : await context.credential(type);
   const credential = stored && { ...stored, data: { ...stored.data, ...api.credentialData } };
-  const connection: Connection = { api, credential, services: host.services, signal: host.signal };
+  const connection: Connection = { api, credential, services: context.services, signal: context.signal };
   const call: Caller['call'] = <T>(request: ApiRequest, keep?: Keep<T>) =>
-    withRetry(api, host, async () => {
+    withRetry(api, context, async () => {
       const { body, answer } = await send(connection, request);
       return keep ? keep(body, answer) : ((body ?? {}) as T);
     });
@@ -59,19 +61,19 @@ export async function callerFor(api: Api, host: Host): Promise<Caller> {
     call,
     list: (request, options) => listPages(api, call, request, options),
     download: (request) =>
-      withRetry(api, host, async () => (await send(connection, request, true)).answer.file as FileRef),
+      withRetry(api, context, async () => (await send(connection, request, true)).answer.file as FileRef),
   };
 }
 
-async function withRetry<T>({ name }: Api, { step, wait, scope }: Host, work: () => Promise<T>): Promise<T> {
+async function withRetry<T>({ name }: Api, { step, wait, scope }: CallerContext, work: () => Promise<T>): Promise<T> {
   if (!step || !wait || !scope) return work();
-  for (let refusals = 0; ; refusals++) {
+  for (let waits = 0; ; waits++) {
     const attempt = await step(`call ${name}`, async (): Promise<Attempt> => {
       try {
         return { value: ((await work()) ?? null) as Json };
       } catch (error) {
-        if (!(error instanceof VendorError && error.throttled) || refusals >= LIMITS.appRateLimitWaits) throw error;
-        const pauseMs = error.throttled.ms ?? backoffMs(RATE_LIMIT_RETRY, refusals);
+        if (!(error instanceof VendorError && error.throttled) || waits >= LIMITS.appRateLimitWaits) throw error;
+        const pauseMs = error.throttled.ms ?? backoffMs(RATE_LIMIT_RETRY, waits);
         if (pauseMs > LIMITS.retryAfterSeconds * 1000) throw error;
         return { pauseMs };
       }

@@ -1,8 +1,8 @@
 export { type Api, type ApiRequest, type Fault, type Paging, path } from './api.ts';
 export { authenticationOf, credentialsOf, defineApp } from './app.ts';
-export { type Caller, callerFor } from './caller.ts';
+export { type Caller, createCaller } from './caller.ts';
 export {
-  type BatchCall,
+  type BatchContext,
   limited,
   limitOf,
   type Operation,

@@ -7,7 +7,7 @@ import type { ApiRequest, Paging } from './api.ts';
 import type { Caller } from './caller.ts';
 
 export type OperationContext<P> = ItemContext<P> & Caller;
-export type BatchCall<P> = RunContext<P> & Caller;
+export type BatchContext<P> = RunContext<P> & Caller;
 export type ParametersOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
 interface OneRequest<P> {
@@ -15,7 +15,7 @@ interface OneRequest<P> {
   /** Pages through the entries at this dotted path, as far as the parameters `returnAll` and `limit` say. */
   list?: string;
   paging?: Paging;
-  /** Makes items of the answer, or with `list` of each entry. By default it is the item, or a list of them. */
+  /** Maps the response, or with `list` each entry, to items. By default an object is one item and a list is several. */
   result?(body: JsonObject, parameters: P, context: ItemContext<P>): JsonObject | JsonObject[];
 }
 
@@ -23,8 +23,8 @@ type Behaviour<P> =
   | OneRequest<P>
   /** For an item that needs several calls, or gives a file. */
   | { call(context: OperationContext<P>): Promise<ItemResult> }
-  /** For all items together. It pairs its items itself. */
-  | { batch(context: BatchCall<P>): Promise<Item[]> };
+  /** Handles all items at once, and must set `pairedItem` itself. */
+  | { batch(context: BatchContext<P>): Promise<Item[]> };
 
 interface Description<Shape extends z.ZodRawShape> {
   /** One sentence, for the node reference and for a model that has the operation as a tool. */

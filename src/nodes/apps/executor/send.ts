@@ -1,6 +1,6 @@
 import { retryAfterMs } from '../../../egress/retry-after.ts';
 import { NodeError } from '../../../workflow/errors.ts';
-import { isObject, type Json } from '../../../workflow/json.ts';
+import { asObject, isObject, type Json } from '../../../workflow/json.ts';
 import type { BaseContext } from '../../definition.ts';
 import { type Answer, HttpError, jsonIfValid, jsonOf } from '../../http/answer.ts';
 import { isSuccess, request } from '../../http/client.ts';
@@ -12,7 +12,7 @@ export interface Connection extends Pick<BaseContext<unknown>, 'services' | 'sig
   credential: Credential | undefined;
 }
 
-/** A vendor's refusal. */
+/** An error that a vendor's API reported. */
 export class VendorError extends NodeError {
   readonly status: number;
   /** Present for a rate limit. `ms` is absent where the vendor names no time. */
@@ -23,8 +23,8 @@ export class VendorError extends NodeError {
     const message = fault
       ? `${name} ${isSuccess(status) ? 'refused the call' : `answered ${status}`}: ${fault.message}`
       : new HttpError(answer).message;
-    const wayOut = status === 401 ? 'Check the credential.' : undefined;
-    super(message, { httpCode: String(status), description: fault?.description ?? wayOut });
+    const hint = status === 401 ? 'Check the credential.' : undefined;
+    super(message, { httpCode: String(status), description: fault?.description ?? hint });
     this.status = status;
     const limited = fault?.throttled ?? status === 429;
     const ms = isObject(limited) ? limited.ms : retryAfterMs(headers.get('retry-after'), Date.now());
@@ -56,7 +56,7 @@ export async function send(
   const succeeded = isSuccess(answer.status);
   const body = (succeeded && !answersText ? jsonOf(answer) : jsonIfValid(answer)) ?? null;
   if (answer.file || tolerate.includes(answer.status)) return { body, answer };
-  const fault = api.fault?.(isObject(body) ? body : {}, answer);
+  const fault = api.fault?.(asObject(body), answer);
   if (fault || !succeeded) throw new VendorError(api, answer, fault);
   return { body, answer };
 }

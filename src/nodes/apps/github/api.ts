@@ -1,7 +1,7 @@
 import { type Api, byLink, path } from '../executor/index.ts';
 import { asObjects, idOrLink } from '../values.ts';
 
-/** What GitHub asks for after a secondary limit that names no time. */
+/** The wait that GitHub asks for after a secondary rate limit without a retry time. */
 const PAUSE_MS = 60_000;
 
 export const githubApi: Api = {

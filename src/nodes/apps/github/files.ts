@@ -40,7 +40,7 @@ function contentsPath(given: ParametersOf<typeof atPath>): string {
   return `${repositoryPath(given)}/contents${segments.map((segment) => path`/${segment}`).join('')}`;
 }
 
-/** GitHub changes a file only for a caller that names the blob which it replaces. */
+/** To change or delete a file, GitHub requires the SHA of the current blob. */
 async function commit(
   { parameters, call }: OperationContext<ParametersOf<typeof commitFields>>,
   method: string,

@@ -1,6 +1,6 @@
 import { asObject } from '../../../workflow/json.ts';
 import { flag, options } from '../../fields.ts';
-import { callerFor } from '../executor/index.ts';
+import { createCaller } from '../executor/index.ts';
 import { defineHookTrigger, deleteAt } from '../hooks/trigger.ts';
 import { names } from '../values.ts';
 import { githubApi, inRepository, repositoryPath } from './api.ts';
@@ -19,16 +19,16 @@ export const githubTrigger = defineHookTrigger({
     scheme: 'github',
     async register(context) {
       const { url, secret, parameters } = context;
-      const { call, list } = await callerFor(githubApi, context);
-      // GitHub reads names in any case, and the id must be one for one hook.
+      const { call, list } = await createCaller(githubApi, context);
+      // GitHub's names are case-insensitive, so the path is lower-cased to give each hook exactly one id.
       const path = `${repositoryPath(parameters)}/hooks`.toLowerCase();
       // GitHub refuses a second hook with the same URL.
-      const held = (await list({ path }, { at: '' })).find(({ config }) => asObject(config).url === url);
+      const existing = (await list({ path }, { at: '' })).find(({ config }) => asObject(config).url === url);
       const config = { url, secret, content_type: 'json', insecure_ssl: parameters.options.insecureSSL ? '1' : '0' };
       const json = { config, events: parameters.events, active: true };
       const { id } = await call(
-        held
-          ? { method: 'PATCH', path: `${path}/${held.id}`, json }
+        existing
+          ? { method: 'PATCH', path: `${path}/${existing.id}`, json }
           : { method: 'POST', path, json: { name: 'web', ...json } },
       );
       return { id: `${path}/${id}` };

@@ -24,7 +24,7 @@ export function fileId(): z.ZodType<string> {
   return idOrLink(/(?:\/d\/|\/folders\/|[?&]id=)([\w-]+)/).default('');
 }
 
-/** The first version of a node signs with a service account unless it says otherwise. */
+/** Version 1 of a node uses a service account by default. */
 export function withFirstAuthentication({ parameters, version }: SavedNode): JsonObject {
   return version === 1 ? { authentication: 'serviceAccount', ...parameters } : parameters;
 }
@@ -33,7 +33,7 @@ function faultOf({ error }: JsonObject, { status }: { status: number }): Fault |
   if (status < 400 || !isObject(error) || typeof error.message !== 'string') return undefined;
   // Drive, Gmail and Calendar report a rate limit as 403.
   const isLimited = /^(?:userR|sharingR|r)ateLimitExceeded$/.test(String(getPath(error, 'errors[0].reason')));
-  // Gmail names the end of a longer limit in its message alone.
+  // Gmail gives the end time of a longer rate limit only in the error message.
   const ms = Date.parse(/Retry after (\S+Z)/.exec(error.message)?.[1] ?? '') - Date.now();
   const throttled = isLimited ? (ms > 0 ? { ms } : true) : undefined;
   const denied = !throttled && (status === 403 || status === 404);

@@ -7,7 +7,7 @@ export type Content = { file: FileRef } | { raw: string };
 
 /**
  * A resumable upload: `request` carries the metadata and opens a session, and the content follows as a stream. A
- * session makes one object however often its content is sent, so a crash does not leave two.
+ * session creates one file or message however often its content is sent, so a crash leaves no duplicate.
  */
 export async function upload({ call }: Caller, request: ApiRequest, content: Content): Promise<JsonObject> {
   const type = 'file' in content ? content.file.mimeType : 'text/plain';

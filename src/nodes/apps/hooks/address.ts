@@ -4,7 +4,7 @@ import type { Address } from '../../webhook/address.ts';
 const SERVICES = ['github', 'shopify', 'slack', 'stripe', 'telegram', 'typeform'];
 const TYPES = new Set(SERVICES.map((service) => `n8n-nodes-base.${service}Trigger`));
 
-/** Known without loading the nodes, as routes are. */
+/** Checks the type name alone, because routes are built without loading the node definitions. */
 export function isAppHook({ type }: WorkflowNode): boolean {
   return TYPES.has(type);
 }

@@ -1,11 +1,11 @@
 import { NodeError } from '../../../workflow/errors.ts';
 import { asObject } from '../../../workflow/json.ts';
 import { text } from '../../fields.ts';
-import { type Api, callerFor, path } from '../executor/index.ts';
+import { type Api, createCaller, path } from '../executor/index.ts';
 import { asObjects } from '../values.ts';
 import { defineHookTrigger, deleteAt } from './trigger.ts';
 
-/** Shopify answers a retired version as its oldest current one. */
+/** Shopify serves a request for a retired version with its oldest supported version. */
 const API_VERSION = '2026-07';
 
 const api: Api = {
@@ -31,13 +31,13 @@ export const shopifyTrigger = defineHookTrigger({
     secretField: (parameters) =>
       'authentication' in parameters && parameters.authentication === 'accessToken' ? 'appSecretKey' : 'sharedSecret',
     async register(context) {
-      const { call } = await callerFor(api, context);
+      const { call } = await createCaller(api, context);
       const hook = { topic: context.parameters.topic, address: context.url };
       // Shopify refuses a second subscription of one address to one topic.
-      const [held] = asObjects((await call({ path: '/webhooks.json', query: hook })).webhooks);
+      const [existing] = asObjects((await call({ path: '/webhooks.json', query: hook })).webhooks);
       const json = { webhook: { ...hook, format: 'json' } };
       return {
-        id: String((held ?? asObject((await call({ method: 'POST', path: '/webhooks.json', json })).webhook)).id),
+        id: String((existing ?? asObject((await call({ method: 'POST', path: '/webhooks.json', json })).webhook)).id),
       };
     },
     remove: deleteAt(api, (id) => path`/webhooks/${id}.json`),

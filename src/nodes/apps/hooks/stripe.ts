@@ -1,5 +1,5 @@
 import { asObject } from '../../../workflow/json.ts';
-import { type Api, callerFor, path } from '../executor/index.ts';
+import { type Api, createCaller, path } from '../executor/index.ts';
 import { names, optionalText } from '../values.ts';
 import { defineHookTrigger, deleteAt } from './trigger.ts';
 
@@ -25,10 +25,10 @@ export const stripeTrigger = defineHookTrigger({
     scheme: 'stripe',
     async register(context) {
       const { url, parameters, previous } = context;
-      const { call } = await callerFor(api, context);
+      const { call } = await createCaller(api, context);
       const form = { url, enabled_events: { ...parameters.events } };
-      // A change in place keeps the retries that Stripe still owes. It cannot change the version.
-      // Stripe disables an endpoint that has failed for days, and leaves it so unless told.
+      // An update in place keeps Stripe's pending retries, but cannot change the API version.
+      // Stripe disables an endpoint that has failed for days, so the update enables the endpoint again.
       if (previous && previous.parameters.apiVersion === parameters.apiVersion) {
         const request = {
           method: 'POST',

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineNode, type NodeDefinition } from '../../definition.ts';
 import type { AppHook, HookContext } from '../../hook.ts';
-import { type Api, authenticationOf, callerFor, credentialsOf, type ParametersOf } from '../executor/index.ts';
+import { type Api, authenticationOf, createCaller, credentialsOf, type ParametersOf } from '../executor/index.ts';
 
 interface HookTrigger<Shape extends z.ZodRawShape>
   extends Pick<NodeDefinition<ParametersOf<Shape>>, 'type' | 'versions' | 'summary' | 'each' | 'actsOutside'> {
@@ -14,10 +14,10 @@ export function defineHookTrigger<Shape extends z.ZodRawShape>({
   api,
   parameters,
   hook,
-  ...facts
+  ...definition
 }: HookTrigger<Shape>): NodeDefinition {
   return defineNode({
-    ...facts,
+    ...definition,
     title: `${api.name} Trigger`,
     parameters: z.object({ ...authenticationOf(api), ...parameters }) as unknown as z.ZodType<ParametersOf<Shape>>,
     credentials: (saved) => credentialsOf(api, saved.parameters),
@@ -25,13 +25,13 @@ export function defineHookTrigger<Shape extends z.ZodRawShape>({
   }) as NodeDefinition;
 }
 
-/** For a service that deletes a hook at a path. One that is gone already is no failure. */
+/** For a service that deletes a hook at a path. A hook that is already gone counts as deleted. */
 export function deleteAt(
   api: Api,
   pathOf: (id: string) => string,
 ): (context: HookContext<unknown> & { id: string }) => Promise<void> {
   return async (context) => {
-    const { call } = await callerFor(api, context);
+    const { call } = await createCaller(api, context);
     await call({ method: 'DELETE', path: pathOf(context.id), tolerate: [404] });
   };
 }

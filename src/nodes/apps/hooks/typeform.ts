@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { asObject } from '../../../workflow/json.ts';
 import { flag, text } from '../../fields.ts';
-import { type Api, callerFor, path } from '../executor/index.ts';
+import { type Api, createCaller, path } from '../executor/index.ts';
 import { asObjects } from '../values.ts';
 import { defineHookTrigger, deleteAt } from './trigger.ts';
 
@@ -28,7 +28,7 @@ export const typeformTrigger = defineHookTrigger({
     scheme: 'typeform',
     async register(context) {
       const { url, secret, parameters } = context;
-      const { call } = await callerFor(api, context);
+      const { call } = await createCaller(api, context);
       const tag = `weir-${createHash('sha256').update(url).digest('hex').slice(0, 16)}`;
       const id = path`/forms/${parameters.formId}/webhooks/${tag}`;
       await call({ method: 'PUT', path: id, json: { url, secret, enabled: true, verify_ssl: true } });
@@ -53,7 +53,7 @@ export const typeformTrigger = defineHookTrigger({
 });
 
 function byQuestion({ definition, answers }: JsonObject): JsonObject {
-  // A title recalls earlier answers in double braces, which would end an expression that names it.
+  // A title refers to earlier answers in double braces, which would end an expression that contains the title.
   const titles = new Map(
     asObjects(asObject(definition).fields).map(({ id, title }) => [
       id,

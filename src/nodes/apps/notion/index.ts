@@ -5,7 +5,7 @@ import { defineApp, limited, limitOf, type Operation, operation, path } from '..
 import { optionalText } from '../values.ts';
 import { databaseId, notionApi } from './api.ts';
 import { blockOperations } from './blocks.ts';
-import { databasePageOperations, itemOf, pageOperations, simple } from './pages.ts';
+import { databasePageOperations, loadItem, pageOperations, simple } from './pages.ts';
 import { withNumberDefaults } from './properties.ts';
 import { simplify } from './simplify.ts';
 
@@ -36,7 +36,7 @@ function search(summary: string, kind?: string): Operation {
       const listing = { at: 'results', limit: limitOf(context.parameters) };
       const items: Item[] = [];
       for (const found of await context.list({ method: 'POST', path: '/search', json }, listing)) {
-        items.push(await itemOf(context, found));
+        items.push(await loadItem(context, found));
       }
       return items;
     },

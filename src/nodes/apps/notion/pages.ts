@@ -20,7 +20,7 @@ import { filterFields, filterOf, nestedFilter, sortField, sortsOf } from './filt
 import { propertiesOf, propertiesUi } from './properties.ts';
 import { plainText } from './rich-text.ts';
 import { fileUrlOf, simplify } from './simplify.ts';
-import { wholePage } from './whole-page.ts';
+import { fetchWholePage } from './whole-page.ts';
 
 export const simple = flag().default(true).describe('Give plain values in place of the whole answer.');
 const iconOptions = options({ iconType: z.enum(['emoji', 'file']).default('emoji'), icon: optionalText() });
@@ -32,12 +32,12 @@ function iconOf({ iconType, icon }: z.infer<typeof iconOptions>): object | undef
 }
 
 /** The item for a page or a database that Notion gave. */
-export async function itemOf(context: OperationContext<{ simple: boolean }>, found: JsonObject): Promise<Item> {
-  return { json: simplify(await wholePage(context, found), context.parameters, context) };
+export async function loadItem(context: OperationContext<{ simple: boolean }>, found: JsonObject): Promise<Item> {
+  return { json: simplify(await fetchWholePage(context, found), context.parameters, context) };
 }
 
-async function callForPage(context: OperationContext<{ simple: boolean }>, request: ApiRequest): Promise<Item> {
-  return itemOf(context, await context.call(request));
+async function fetchPageItem(context: OperationContext<{ simple: boolean }>, request: ApiRequest): Promise<Item> {
+  return loadItem(context, await context.call(request));
 }
 
 async function createPage(
@@ -57,10 +57,13 @@ async function createPage(
   };
   const page = await call({ method: 'POST', path: '/pages', json });
   await appendBlocks(call, String(page.id), blocks.slice(BLOCKS_PER_CALL));
-  return itemOf(context, page);
+  return loadItem(context, page);
 }
 
-async function filesOf({ properties }: JsonObject, download: Caller['download']): Promise<Pick<Item, 'binary'>> {
+async function downloadPageFiles(
+  { properties }: JsonObject,
+  download: Caller['download'],
+): Promise<Pick<Item, 'binary'>> {
   const binary: Item['binary'] = {};
   for (const [name, property] of Object.entries(asObject(properties))) {
     for (const [index, file] of asObjects(asObject(property).files).entries()) {
@@ -73,7 +76,7 @@ async function filesOf({ properties }: JsonObject, download: Caller['download'])
 const get = operation({
   summary: 'Reads a page.',
   parameters: { pageId, simple },
-  call: (context) => callForPage(context, { path: path`/pages/${context.parameters.pageId}` }),
+  call: (context) => fetchPageItem(context, { path: path`/pages/${context.parameters.pageId}` }),
 });
 
 export const pageOperations = {
@@ -87,7 +90,7 @@ export const pageOperations = {
     summary: 'Moves a page to the trash.',
     parameters: { pageId, simple },
     call: (context) =>
-      callForPage(context, {
+      fetchPageItem(context, {
         method: 'PATCH',
         path: path`/pages/${context.parameters.pageId}`,
         json: { archived: true },
@@ -125,7 +128,10 @@ export const databasePageOperations = {
       const request = { method: 'POST', path: path`/databases/${parameters.databaseId}/query`, json };
       const items: Item[] = [];
       for (const page of await list(request, { at: 'results', limit: limitOf(parameters) })) {
-        items.push({ ...(await itemOf(context, page)), ...(downloadFiles && (await filesOf(page, download))) });
+        items.push({
+          ...(await loadItem(context, page)),
+          ...(downloadFiles && (await downloadPageFiles(page, download))),
+        });
       }
       return items;
     },
@@ -139,7 +145,7 @@ export const databasePageOperations = {
         properties: propertiesOf(given.propertiesUi, scope.execution.timezone),
         icon: iconOf(given.options),
       };
-      return callForPage(context, { method: 'PATCH', path: path`/pages/${given.pageId}`, json });
+      return fetchPageItem(context, { method: 'PATCH', path: path`/pages/${given.pageId}`, json });
     },
   }),
 };

@@ -22,7 +22,7 @@ const property = z.object({
   // Each entry may be an expression that gives a list of its own.
   relationValue: z.preprocess((value) => [value].flat(2).join(), names()).default([]),
   checkboxValue: flag().default(false),
-  // Its default of 0 comes from `withNumberDefaults`, so that an expression that gives nothing writes nothing.
+  // `withNumberDefaults` sets the default of 0, so that an expression without a result writes nothing.
   numberValue: z.preprocess((value) => (value === '' ? null : value), number().nullable()).optional(),
   ...dateFields,
   includeTime: flag().default(true),
@@ -71,7 +71,7 @@ export function withNumberDefaults(parameters: JsonObject): JsonObject {
   return { ...parameters, propertiesUi: { propertyValues: filled } };
 }
 
-/** A property's name may hold a bar itself. */
+/** Splits at the last `|`, because a property's name may contain that character. */
 export function splitKey(key: string): { name: string; type: string } {
   const bar = key.lastIndexOf('|');
   return bar < 0 ? { name: key, type: '' } : { name: key.slice(0, bar), type: key.slice(bar + 1) };

@@ -3,16 +3,16 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import { asObject } from '../../../workflow/json.ts';
 import { definePoller } from '../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../polling/window.ts';
-import { authenticationOf, callerFor, credentialsOf, path } from '../executor/index.ts';
+import { authenticationOf, createCaller, credentialsOf, path } from '../executor/index.ts';
 import { databaseId, notionApi } from './api.ts';
 import { simple } from './pages.ts';
 import { simplify } from './simplify.ts';
-import { wholePage } from './whole-page.ts';
+import { fetchWholePage } from './whole-page.ts';
 
 const MINUTE_MS = 60_000;
 const WITH_DATA_SOURCES = { 'notion-version': '2026-03-11' };
-/** Properties that change without an edit. The address of a file is signed anew each time. */
-const UNSTEADY = new Set(['files', 'formula', 'rollup']);
+/** Property types that change without an edit. A file's URL is signed anew on each read. */
+const VOLATILE_TYPES = new Set(['files', 'formula', 'rollup']);
 
 export const notionTrigger = definePoller({
   type: 'n8n-nodes-base.notionTrigger',
@@ -31,7 +31,7 @@ export const notionTrigger = definePoller({
 
   async poll(context, state: Window | undefined) {
     const given = context.parameters;
-    const caller = await callerFor(notionApi, context);
+    const caller = await createCaller(notionApi, context);
     const timestamp = given.event === 'pageAddedToDatabase' ? 'created_time' : 'last_edited_time';
     const source = given.dataSourceId
       ? { path: path`/data_sources/${given.dataSourceId}/query`, headers: WITH_DATA_SOURCES }
@@ -45,15 +45,17 @@ export const notionTrigger = definePoller({
       },
       identify: (page) => (timestamp === 'created_time' ? page.id : versionOf(page)),
       async read(page) {
-        const json = simplify(await wholePage(caller, page, source.headers), given, { version: 1 });
+        const json = simplify(await fetchWholePage(caller, page, source.headers), given, { version: 1 });
         return { item: { json }, time: Date.parse(String(page[timestamp])) };
       },
     });
   },
 });
 
-/** Two edits within a minute have one time, so the properties tell them apart. */
+/** Two edits within a minute have the same timestamp, so the properties tell the edits apart. */
 function versionOf({ id, last_edited_time, properties }: JsonObject): unknown {
-  const steady = Object.values(asObject(properties)).filter((value) => !UNSTEADY.has(String(asObject(value).type)));
-  return [id, last_edited_time, steady];
+  const stable = Object.values(asObject(properties)).filter(
+    (value) => !VOLATILE_TYPES.has(String(asObject(value).type)),
+  );
+  return [id, last_edited_time, stable];
 }

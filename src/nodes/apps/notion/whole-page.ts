@@ -3,11 +3,11 @@ import { asObject } from '../../../workflow/json.ts';
 import { type ApiRequest, type Caller, path } from '../executor/index.ts';
 import { asObjects } from '../values.ts';
 
-/** A page holds no more references than these in one property. */
-const REFERENCES = 25;
+/** Notion returns at most this many references in one property of a page. */
+const MAX_REFERENCES = 25;
 
-/** A page with the rest of each property that Notion has cut short. Anything but a page stays as it is. */
-export async function wholePage(
+/** Fetches the rest of each property that Notion truncated. Anything but a page is returned unchanged. */
+export async function fetchWholePage(
   { list }: Caller,
   page: JsonObject,
   headers?: ApiRequest['headers'],
@@ -16,7 +16,7 @@ export async function wholePage(
   const properties: [string, JsonObject][] = [];
   for (const [name, value] of Object.entries(asObject(page.properties))) {
     const property = { ...asObject(value) };
-    if (isCutShort(property)) {
+    if (isTruncated(property)) {
       const type = String(property.type);
       // A property's id comes percent-encoded.
       const at = path`/pages/${String(page.id)}/properties/${decodeURIComponent(String(property.id))}`;
@@ -28,8 +28,8 @@ export async function wholePage(
   return { ...page, properties: Object.fromEntries(properties) };
 }
 
-/** Only a relation says so itself. */
-function isCutShort({ has_more, people, title, rich_text }: JsonObject): boolean {
+/** Only a relation has `has_more`. Other properties count as truncated when they reach the limit. */
+function isTruncated({ has_more, people, title, rich_text }: JsonObject): boolean {
   const mentions = asObjects(title ?? rich_text).filter(({ type }) => type === 'mention');
-  return has_more === true || asObjects(people).length >= REFERENCES || mentions.length >= REFERENCES;
+  return has_more === true || asObjects(people).length >= MAX_REFERENCES || mentions.length >= MAX_REFERENCES;
 }

@@ -7,7 +7,7 @@ import { type BaseContext, defineNode } from '../../definition.ts';
 import { describedFailure } from '../failure.ts';
 import { type Parameters, parameters, upgrade } from './parameters.ts';
 import { highestPlaceholder, statementsOf } from './query-text.ts';
-import { valuesOf } from './query-values.ts';
+import { resolveValues } from './query-values.ts';
 import type { Statement } from './statement.ts';
 import { type ArrayColumns, readOrDelete, tableOf, write } from './tables.ts';
 import { transact } from './transaction.ts';
@@ -78,7 +78,7 @@ function inPlaceOfRows(results: SqlResult[], version: number): JsonObject[] {
 
 async function plan({ version, resolve }: Context, tasks: Task[], { query }: SqlSession): Promise<Statement[][]> {
   const arraysByTable = new Map<string, ArrayColumns>();
-  const arraysOf = async (table: string): Promise<ArrayColumns> => {
+  const loadArrayColumns = async (table: string): Promise<ArrayColumns> => {
     const arrays =
       arraysByTable.get(table) ??
       new Set((await query(ARRAY_COLUMNS, [table]))[0]?.rows.map(({ attname }) => String(attname)));
@@ -94,7 +94,7 @@ async function plan({ version, resolve }: Context, tasks: Task[], { query }: Sql
         treatQueryParametersInSingleQuotesAsText: quotedIsText,
       } = given.options;
       const needed = saved === undefined ? 0 : highestPlaceholder(given.query);
-      const values = await valuesOf(saved, needed, version, (expression) => resolve(expression, { itemIndex }));
+      const values = await resolveValues(saved, needed, version, (expression) => resolve(expression, { itemIndex }));
       work.push(
         statementsOf(
           given.query,
@@ -103,7 +103,7 @@ async function plan({ version, resolve }: Context, tasks: Task[], { query }: Sql
         ),
       );
     } else {
-      work.push(['where' in given ? readOrDelete(given) : write(given, input, await arraysOf(tableOf(given)))]);
+      work.push(['where' in given ? readOrDelete(given) : write(given, input, await loadArrayColumns(tableOf(given)))]);
     }
   }
   return work;

@@ -84,7 +84,7 @@ export type Parameters = z.infer<typeof parameters>;
 
 export function upgrade({ parameters: saved, version }: SavedNode): JsonObject {
   const { query } = saved;
-  // n8n works out the expressions in a query that is not marked as one.
+  // n8n evaluates `{{ }}` in a query even when the query is not marked as an expression.
   const marked =
     typeof query === 'string' && /^[^=].*\{\{|^\{\{/s.test(query) ? { ...saved, query: `=${query}` } : saved;
   const current = version < 2 ? fromVersion1(marked) : version < 2.2 ? fromVersion2(marked) : marked;

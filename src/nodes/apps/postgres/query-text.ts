@@ -27,8 +27,8 @@ export function highestPlaceholder(query: string): number {
 }
 
 /**
- * Binds `$1`, `$2`… in a query that a user wrote. A statement with parameters must travel alone, so the query is split.
- * n8n writes each value into the text as a literal, and here it gets the type which that literal would have.
+ * Binds `$1`, `$2`… in a user's query. A statement with parameters must be sent alone, so the query is split.
+ * n8n inlines each value as a literal, so each parameter is cast to the type that the literal would have.
  */
 export function statementsOf(query: string, values: unknown[], quotedIsText: boolean): Statement[] {
   if (values.length === 0) return [[query]];

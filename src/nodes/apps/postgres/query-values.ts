@@ -9,7 +9,7 @@ type Resolve = (expression: string) => Promise<unknown>;
  * The values of `$1`, `$2`…, from the option as it was saved. `needed` is the highest that the query names.
  * n8n splits what an expression gives at its commas, which shifts every later value. Weir does so only to fill a gap.
  */
-export async function valuesOf(
+export async function resolveValues(
   saved: Json | undefined,
   needed: number,
   version: number,

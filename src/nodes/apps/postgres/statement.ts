@@ -1,6 +1,6 @@
 import { NodeError } from '../../../workflow/errors.ts';
 
-/** Text and values in turn. A value never becomes text: it travels as a bound parameter. */
+/** SQL text and values. A value is never inlined: it is sent as a bound parameter. */
 export type Statement = (string | { value: unknown })[];
 
 export function identifier(name: string): string {

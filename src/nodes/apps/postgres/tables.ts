@@ -7,8 +7,8 @@ import type { Parameters } from './parameters.ts';
 import { identifier, joined, type Statement } from './statement.ts';
 
 type OnTable = Exclude<Parameters, { operation: 'executeQuery' }>;
-type Writing = Extract<Parameters, { columns: unknown }>;
-type Filtering = Extract<Parameters, { where: unknown }>;
+type WriteParameters = Extract<Parameters, { columns: unknown }>;
+type FilterParameters = Extract<Parameters, { where: unknown }>;
 
 /** The columns of a table that hold arrays. Any other takes a list as JSON. */
 export type ArrayColumns = ReadonlySet<string>;
@@ -17,7 +17,7 @@ export function tableOf({ schema, table }: OnTable): string {
   return `${identifier(schema.trim())}.${identifier(table.trim())}`;
 }
 
-export function readOrDelete(given: Filtering): Statement {
+export function readOrDelete(given: FilterParameters): Statement {
   const table = tableOf(given);
   if (given.operation === 'select') {
     const order = given.sort.values.map(({ column, direction }) => `${identifier(column)} ${direction}`).join();
@@ -35,7 +35,7 @@ export function readOrDelete(given: Filtering): Statement {
   return [`TRUNCATE TABLE ${table}${given.restartSequences ? ' RESTART IDENTITY' : ''}${cascade}`];
 }
 
-export function write(given: Writing, input: JsonObject, arrays: ArrayColumns): Statement {
+export function write(given: WriteParameters, input: JsonObject, arrays: ArrayColumns): Statement {
   const row = valuesOf(given, input);
   const table = tableOf(given);
   const cell = (name: string): Statement => [{ value: cellOf(getOwn(row, name) ?? null, arrays.has(name)) }];
@@ -66,7 +66,7 @@ export function write(given: Writing, input: JsonObject, arrays: ArrayColumns): 
   ];
 }
 
-function valuesOf({ columns, valuesToSend, itemFields, options }: Writing, input: JsonObject): JsonObject {
+function valuesOf({ columns, valuesToSend, itemFields, options }: WriteParameters, input: JsonObject): JsonObject {
   const further = Object.fromEntries(valuesToSend.values.map(({ column, value = '' }) => [column, value]));
   const listed = itemFields && [...columns.matchingColumns, ...itemFields].map(withoutCast);
   const row = listed
@@ -82,7 +82,7 @@ function withoutCast(name: string): string {
   return name.replace(/\s*:.*/, '');
 }
 
-function keysOf({ columns }: Writing, row: JsonObject): string[] {
+function keysOf({ columns }: WriteParameters, row: JsonObject): string[] {
   const keys = columns.matchingColumns.map(withoutCast);
   if (keys.length === 0) throw new NodeError('It names no column to match on.', { field: 'columns' });
   const missing = keys.find((name) => !Object.hasOwn(row, name));
@@ -100,7 +100,7 @@ function outputOf({ options: { outputColumns } }: OnTable): string {
   return outputColumns.length === 0 || outputColumns.includes('*') ? '*' : outputColumns.map(identifier).join();
 }
 
-function whereOf({ where, combineConditions }: Filtering): Statement {
+function whereOf({ where, combineConditions }: FilterParameters): Statement {
   const tests = where.values.map(({ column, condition, value = '' }): Statement => {
     const test = `${identifier(column)} ${condition === 'equal' ? '=' : condition} `;
     return condition.startsWith('IS') ? [test] : [test, { value: asJson(value) }];

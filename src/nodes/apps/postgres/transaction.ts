@@ -32,7 +32,8 @@ export async function transact(
       if (!isAlone) await query('COMMIT');
       return results;
     } catch (error) {
-      // As in concat($1), where a literal would count as text. The server says so before it runs the statement.
+      // The server cannot infer a parameter's type, as in concat($1), where a literal would count as text. It reports
+      // this before it runs the statement, so the work is retried with a cast to text.
       const position =
         error instanceof SqlError && error.code === INDETERMINATE_TYPE && /\$(\d+)/.exec(error.message)?.[1];
       const known = asText.get(shape) ?? new Set();

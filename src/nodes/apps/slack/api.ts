@@ -7,7 +7,7 @@ import type { Fields } from '../../http/query.ts';
 import { type Api, type ApiRequest, byCursor, type Paging } from '../executor/index.ts';
 import { idOrLink } from '../values.ts';
 
-const WAYS_OUT = new Map<Json | undefined, string>([
+const ERROR_HINTS = new Map<Json | undefined, string>([
   ['not_in_channel', 'Invite the app to the channel.'],
   ['channel_not_found', "Check the channel's id, and invite the app if it is private."],
   ['invalid_auth', 'Check the credential.'],
@@ -24,13 +24,13 @@ export const slackApi: Api = {
     const { messages } = asObject(about);
     return {
       message: [error, ...(Array.isArray(messages) ? messages : [])].join(' '),
-      description: needed ? `Give the app the scope ${needed}.` : WAYS_OUT.get(error),
+      description: needed ? `Give the app the scope ${needed}.` : ERROR_HINTS.get(error),
       ...(error === 'ratelimited' && { throttled: true }),
     };
   },
 };
 
-/** The older lists count their pages, so every page must have one size. `at` is the path of the count. */
+/** The older list methods page by number, so every page must have the same size. `at` finds the paging fields. */
 export function byPageNumber(at: (body: JsonObject) => Json | undefined): Paging {
   return {
     request: (first, { cursor = '1' }) => ({ ...first, query: { ...first.query, count: 100, page: cursor } }),
@@ -60,7 +60,7 @@ export const userField = z.preprocess(
 /** A message's id has six decimals, and loses its last zeros where n8n keeps it as a number. */
 export const timestampField = z.preprocess((value) => (typeof value === 'number' ? value.toFixed(6) : value), text());
 
-/** Slack counts seconds. A date without an offset is in the workflow's time zone. */
+/** Slack takes times in Unix seconds. A date without an offset is in the workflow's time zone. */
 export function secondsOf(time: string | undefined, zone: string): number | string | undefined {
   if (time === undefined || /^\d+(?:\.\d+)?$/.test(time)) return time;
   const parsed = DateTime.fromISO(time.trim().replace(' ', 'T'), { zone });

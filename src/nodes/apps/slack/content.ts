@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isObject, type Json } from '../../../workflow/json.ts';
+import { asObject, type Json } from '../../../workflow/json.ts';
 import { flag, options, text } from '../../fields.ts';
 import type { ParametersOf } from '../executor/index.ts';
 import { entries, jsonValue, optionalText } from '../values.ts';
@@ -36,7 +36,7 @@ export function contentOf({
   const blocks: Json | undefined = Array.isArray(blocksUi) ? { blocks: blocksUi } : blocksUi;
   return {
     attachments: attachmentsJson ?? (listed.length > 0 ? listed : undefined),
-    ...(isObject(blocks) && blocks),
+    ...asObject(blocks),
     ...(shown !== '' && { text: shown }),
   };
 }

@@ -59,7 +59,7 @@ function messageOf(given: ParametersOf<typeof postFields>): { user: string | und
   return { ...message, user: viewer?.ephemeral ? viewer.user : undefined };
 }
 
-/** From version 2 on, `ts` has a longer name. */
+/** From version 2 on, `ts` is renamed to `message_timestamp`. */
 function sent(answer: JsonObject, _: unknown, { version }: { version: number }): JsonObject {
   const { ts, ...rest } = answer;
   return ts === undefined || version < 2 ? answer : { ...rest, message_timestamp: ts };

@@ -2,18 +2,18 @@ import type { Item } from '../../../workflow/items.ts';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { asObject } from '../../../workflow/json.ts';
 import { flag, options } from '../../fields.ts';
-import { type Caller, callerFor } from '../executor/index.ts';
+import { type Caller, createCaller } from '../executor/index.ts';
 import { defineHookTrigger } from '../hooks/trigger.ts';
 import { named } from '../named-file.ts';
 import { asObjects, names } from '../values.ts';
 import { channelField, read, slackApi } from './api.ts';
 
-/** Events of the workspace as a whole, which no channel narrows. */
-const EVERYWHERE = new Set<Json | undefined>(['channel_created', 'team_join', 'file_public', 'app_home_opened']);
+/** Workspace-wide events, to which the channel filter does not apply. */
+const WORKSPACE_EVENTS = new Set<Json | undefined>(['channel_created', 'team_join', 'file_public', 'app_home_opened']);
 const FILE_HOST = 'https://files.slack.com';
 
 const api = { ...slackApi, credentials: { accessToken: 'slackApi' } };
-// Each kind of event names these in its own way: by an id, or by an object that has one.
+// Depending on the event type, a channel or user is given as an id or as an object with an id.
 const idOf = (named: Json | undefined): Json | undefined => asObject(named).id ?? named;
 const channelOf = (event: JsonObject): Json | undefined =>
   idOf(event.channel ?? asObject(event.item).channel ?? event.channel_id);
@@ -45,24 +45,24 @@ export const slackTrigger = defineHookTrigger({
       const isWanted =
         event.type !== undefined &&
         trigger.some((kind) => kind === 'any_event' || kind === event.type || kind === event.subtype) &&
-        (watchWorkspace || EVERYWHERE.has(event.type) || channelOf(event) === channelId) &&
+        (watchWorkspace || WORKSPACE_EVENTS.has(event.type) || channelOf(event) === channelId) &&
         !userIds.includes(String(userOf(event))) &&
         (event.type !== 'reaction_added' || emojis.length === 0 || emojis.includes(String(event.reaction)));
       return isWanted ? [event] : [];
     },
   },
-  // Slack waits three seconds for an answer, so these calls come after it.
+  // Slack waits only three seconds for a response, so these calls are made after the response is sent.
   actsOutside: ({ parameters }) => Boolean(parameters.downloadFiles || asObject(parameters.options).resolveIds),
   async each(context) {
     const { item, parameters } = context;
     if (!parameters.options.resolveIds && !parameters.downloadFiles) return item;
-    const caller = await callerFor(api, context);
-    const json = parameters.options.resolveIds ? { ...item.json, ...(await namesIn(item.json, caller)) } : item.json;
+    const caller = await createCaller(api, context);
+    const json = parameters.options.resolveIds ? { ...item.json, ...(await fetchNames(item.json, caller)) } : item.json;
     const binary: Item['binary'] = {};
     for (const [index, { url_private_download: url, name, mimetype }] of asObjects(
       parameters.downloadFiles ? json.files : [],
     ).entries()) {
-      // A file that lives in another service has no download.
+      // A file that is hosted by another service has no download URL.
       if (typeof url !== 'string') continue;
       const file = await caller.download({ baseUrl: FILE_HOST, path: url });
       binary[`file_${index}`] = named(file, { fileName: String(name), mimeType: String(mimetype ?? '') });
@@ -71,7 +71,7 @@ export const slackTrigger = defineHookTrigger({
   },
 });
 
-async function namesIn(event: JsonObject, { call }: Caller): Promise<JsonObject> {
+async function fetchNames(event: JsonObject, { call }: Caller): Promise<JsonObject> {
   const resolved: JsonObject = {};
   for (const [field, user] of Object.entries({ user: userOf(event), item_user: event.item_user })) {
     if (user) resolved[`${field}_resolved`] = asObject((await call(read('users.info', { user }))).user).name ?? null;

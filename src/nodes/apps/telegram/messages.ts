@@ -104,7 +104,7 @@ function sendFile(method: string, field: string): Operation {
     request(given, { item }) {
       if (!given.binaryData) return botCall(method, { ...bodyOf(given), [field]: given.file });
       const file = fileOf(item, given.binaryPropertyName);
-      // Without a name, Telegram takes the part for text.
+      // Without a file name, Telegram treats the part as text.
       const fileName = given.additionalFields.fileName ?? file.fileName ?? `${field}.${file.fileExtension ?? 'bin'}`;
       const fields = Object.entries(bodyOf(given)).map(([name, value]) => [
         name,
@@ -165,7 +165,7 @@ export const messageOperations = {
     maxLength: MESSAGE_LENGTH,
     send({ parameters, call }, { message: shown, isPiece, link }) {
       const reply_markup = link && { inline_keyboard: [[{ text: link.label, url: link.url }]] };
-      // Telegram refuses Markdown that is cut between a mark and its partner.
+      // Telegram rejects Markdown that is split between an opening and a closing mark.
       const format = { ...(!isPiece && MARKDOWN), ...NO_PREVIEW };
       return call(botCall('sendMessage', { chat_id: parameters.chatId, text: shown, ...format, reply_markup }));
     },

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { asObject } from '../../../workflow/json.ts';
 import { flag, options } from '../../fields.ts';
-import { callerFor } from '../executor/index.ts';
+import { createCaller } from '../executor/index.ts';
 import { defineHookTrigger } from '../hooks/trigger.ts';
 import { asObjects, names } from '../values.ts';
 import { botCall, downloadFile, telegramApi } from './api.ts';
@@ -32,16 +32,16 @@ export const telegramTrigger = defineHookTrigger({
     claim: botOf,
     async register(context) {
       const { url, secret, parameters, credential } = context;
-      const { call } = await callerFor(telegramApi, context);
+      const { call } = await createCaller(telegramApi, context);
       const updates = parameters.updates.includes('*') ? [] : parameters.updates;
       await call(botCall('setWebhook', { url, secret_token: secret, allowed_updates: updates }));
       return { id: `${botOf((await credential('telegramApi')).data)} ${url}` };
     },
     async remove(context) {
       const { id, url, credential } = context;
-      // The credential may hold another bot by now, and the bot may deliver elsewhere.
+      // The credential may belong to another bot by now, and the bot's webhook may point to another URL.
       if (id !== `${botOf((await credential('telegramApi')).data)} ${url}`) return;
-      const { call } = await callerFor(telegramApi, context);
+      const { call } = await createCaller(telegramApi, context);
       if (asObject((await call(botCall('getWebhookInfo'))).result).url === url) await call(botCall('deleteWebhook'));
     },
     select({ body }, { additionalFields: { chatIds, userIds } }) {
@@ -59,7 +59,7 @@ export const telegramTrigger = defineHookTrigger({
     const wanted =
       sizes[SIZES.indexOf(parameters.additionalFields.imageSize)] ?? sizes.at(-1) ?? asObject(video ?? document);
     if (!parameters.additionalFields.download || !wanted.file_id) return item;
-    const caller = await callerFor(telegramApi, context);
+    const caller = await createCaller(telegramApi, context);
     const found = await caller.call(botCall('getFile', { file_id: wanted.file_id }));
     return { json: item.json, binary: { data: await downloadFile({ ...context, ...caller }, found) } };
   },

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { refusalsOf, testApp, testEveryOperationHasACase } from '../harness.ts';
+import { findRefusals, testApp, testEveryOperationHasACase } from '../harness.ts';
 import { googleApp } from './support.ts';
 
 const docs = googleApp('googleDocs', 2, 'googleDocsOAuth2Api', {
@@ -64,7 +64,7 @@ testApp(docs, {
 
 test('a change to anything but text is refused at publishing', async () => {
   const actionsUi = { actionFields: [{ object: 'table', action: 'insert' }] };
-  expect(await refusalsOf(docs, { operation: 'update', actionsUi })).toEqual([expect.stringContaining('"table"')]);
+  expect(await findRefusals(docs, { operation: 'update', actionsUi })).toEqual([expect.stringContaining('"table"')]);
 });
 
 testEveryOperationHasACase('googleDocs', 2);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import PostalMime from 'postal-mime';
 import { expect, test } from 'vitest';
 import { decodeData } from '../../../../src/nodes/apps/google/gmail/attachments.ts';
-import { type Exchange, refusalsOf, testApp, testEveryOperationHasACase } from '../harness.ts';
+import { type Exchange, findRefusals, testApp, testEveryOperationHasACase } from '../harness.ts';
 import { base64, failure, googleApp, headersOf, noContent, uploading } from './support.ts';
 
 const gmail = googleApp('gmail', 2.1, 'gmailOAuth2');
@@ -473,7 +473,7 @@ for (const [name, call, json] of SINGLE_CALLS) {
 
 test('a request for a file is refused at publishing', async () => {
   const formFields = { values: [{ fieldLabel: 'CV', fieldType: 'file' }] };
-  expect(await refusalsOf(gmail, { operation: 'sendAndWait', responseType: 'customForm', formFields })).toEqual([
+  expect(await findRefusals(gmail, { operation: 'sendAndWait', responseType: 'customForm', formFields })).toEqual([
     expect.stringContaining('cannot hold a file'),
   ]);
 });

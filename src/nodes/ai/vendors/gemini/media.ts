@@ -6,8 +6,8 @@ import { isObject, type JsonObject } from '../../../../workflow/json.ts';
 import type { ItemContext } from '../../../definition.ts';
 import { number, options, text } from '../../../fields.ts';
 import { prose } from '../../fields.ts';
-import { asItems, fileItem, joinedText, listAt } from '../answers.ts';
-import { type Attachment, attachmentAt, attachmentIn, filesOf } from '../attachments.ts';
+import { asItems, joinedText, listAt, storeFileItem } from '../answers.ts';
+import { type Attachment, downloadAttachment, loadFiles, readAttachment } from '../attachments.ts';
 import { modelField, type Operation, operation } from '../operation.ts';
 import { aboutFiles, type FileKind, type Question } from '../question.ts';
 import { candidatesOf, gemini, pathOf } from './client.ts';
@@ -53,12 +53,12 @@ export const generateImage = operation(
     }),
   }),
   async (context, { modelId, prompt, options: { sampleCount, binaryPropertyOutput } }) => {
-    if (!modelId.includes('imagen')) return drawn(context, modelId, [{ text: prompt }], binaryPropertyOutput);
+    if (!modelId.includes('imagen')) return drawImages(context, modelId, [{ text: prompt }], binaryPropertyOutput);
     const json = { instances: [{ prompt }], parameters: { sampleCount } };
-    const answer = await gemini.objectFrom(context, pathOf(modelId, 'predict'), { body: { json } });
+    const answer = await gemini.fetchJson(context, pathOf(modelId, 'predict'), { body: { json } });
     const predictions = listAt(answer, 'predictions');
     const images = predictions.map(({ bytesBase64Encoded: data = null, mimeType = null }) => ({ data, mimeType }));
-    return imageItems(context, images, binaryPropertyOutput, predictions[0]?.raiFilteredReason);
+    return storeImages(context, images, binaryPropertyOutput, predictions[0]?.raiFilteredReason);
   },
 );
 
@@ -74,9 +74,9 @@ export const editImage = operation(
   }),
   async (context, { modelId, prompt, images, options: { binaryPropertyOutput } }) => {
     const given = await Promise.all(
-      images.values.map(({ binaryPropertyName }) => attachmentIn(context, binaryPropertyName)),
+      images.values.map(({ binaryPropertyName }) => readAttachment(context, binaryPropertyName)),
     );
-    return drawn(context, modelId, [...given.map(inline), { text: prompt }], binaryPropertyOutput);
+    return drawImages(context, modelId, [...given.map(inline), { text: prompt }], binaryPropertyOutput);
   },
 );
 
@@ -86,10 +86,10 @@ async function answerAbout(
   prompt: string,
   generationConfig = {},
 ): Promise<Item[]> {
-  const files = await filesOf(context, question, {
+  const files = await loadFiles(context, question, {
     ofFile: inline,
     ofUrl: async (url) =>
-      KNOWN_TO_GEMINI.test(url) ? { fileData: { fileUri: url } } : inline(await attachmentAt(context, url)),
+      KNOWN_TO_GEMINI.test(url) ? { fileData: { fileUri: url } } : inline(await downloadAttachment(context, url)),
   });
   const contents = [{ role: 'user', parts: [...files, { text: prompt }] }];
   const answer = await gemini.complete(context, pathOf(question.modelId), { contents, generationConfig });
@@ -97,24 +97,24 @@ async function answerAbout(
   return asItems(question.simplify ? candidates : [answer]);
 }
 
-async function drawn(context: Context, model: string, prompt: JsonObject[], field: string): Promise<Item[]> {
+async function drawImages(context: Context, model: string, prompt: JsonObject[], field: string): Promise<Item[]> {
   const json = {
     contents: [{ role: 'user', parts: prompt }],
     generationConfig: { responseModalities: ['IMAGE', 'TEXT'] },
   };
-  const [candidate] = candidatesOf(await gemini.objectFrom(context, pathOf(model), { body: { json } }));
+  const [candidate] = candidatesOf(await gemini.fetchJson(context, pathOf(model), { body: { json } }));
   const parts = listAt(candidate, 'content.parts');
   const images = parts.flatMap(({ inlineData }) => (isObject(inlineData) ? [inlineData] : []));
-  return imageItems(context, images, field, joinedText(parts) || candidate?.finishReason);
+  return storeImages(context, images, field, joinedText(parts) || candidate?.finishReason);
 }
 
-async function imageItems(context: Context, images: JsonObject[], field: string, excuse: unknown): Promise<Item[]> {
+async function storeImages(context: Context, images: JsonObject[], field: string, reason: unknown): Promise<Item[]> {
   const made = images.filter(({ data }) => typeof data === 'string');
-  if (made.length === 0) throw new NodeError(`Gemini made no image (${excuse ?? 'it names no reason'}).`);
+  if (made.length === 0) throw new NodeError(`Gemini made no image (${reason ?? 'it names no reason'}).`);
   return Promise.all(
     made.map(({ data, mimeType }) => {
       const type = String(mimeType ?? 'image/png');
-      return fileItem(context, field, Buffer.from(String(data), 'base64'), {
+      return storeFileItem(context, field, Buffer.from(String(data), 'base64'), {
         fileName: type.replace('/', '.'),
         mimeType: type,
       });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isObject, type JsonObject } from '../../../../workflow/json.ts';
+import { asObject, isObject, type JsonObject } from '../../../../workflow/json.ts';
 import { getPath } from '../../../../workflow/paths.ts';
 import { flag, number, options } from '../../../fields.ts';
 import { prose } from '../../fields.ts';
@@ -74,11 +74,9 @@ export const message = operation(
       },
       callsIn: (asked) =>
         listAt(asked, 'candidates[0].content.parts').flatMap(({ functionCall: call }) =>
-          isObject(call)
-            ? { id: call.id?.toString(), name: String(call.name), input: isObject(call.args) ? call.args : {} }
-            : [],
+          isObject(call) ? { id: call.id?.toString(), name: String(call.name), input: asObject(call.args) } : [],
         ),
-      tell(asked, results) {
+      addResults(asked, results) {
         const parts = results.map(({ id, name, observation }) => ({
           functionResponse: { ...(id && { id }), name, response: { result: observation } },
         }));

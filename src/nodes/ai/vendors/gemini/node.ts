@@ -4,7 +4,7 @@ import { byOperation } from '../operation.ts';
 import { analysisOf, editImage, generateImage, transcribe } from './media.ts';
 import { message } from './message.ts';
 
-const USUAL_MODELS: Record<string, string> = {
+const DEFAULT_MODELS: Record<string, string> = {
   message: 'models/gemini-3-flash-preview',
   generate: 'models/gemini-3.1-flash-image-preview',
 };
@@ -24,10 +24,10 @@ export const geminiNode = defineRootNode({
   summary: 'Messages a model, reads images, sound, video and documents, and makes images.',
   ...operations,
   upgrade(saved) {
-    // In n8n a video is by default made, which must be refused and not taken for a question about one.
+    // n8n's default video operation is "generate", which must be refused and not mistaken for "analyze".
     if (saved.parameters.resource === 'video') return { operation: 'generate', ...saved.parameters };
     const parameters = operations.upgrade(saved);
-    const modelId = saved.version >= 1.2 && getOwn(USUAL_MODELS, String(parameters.operation));
+    const modelId = saved.version >= 1.2 && getOwn(DEFAULT_MODELS, String(parameters.operation));
     return modelId ? { modelId, ...parameters } : parameters;
   },
   credentials: () => ['googlePalmApi'],

@@ -1,8 +1,8 @@
 import type { Item } from '../../../../workflow/items.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import { urlOf } from '../../models/compatible.ts';
-import { fileItem, listAt } from '../answers.ts';
-import { type Caller, VendorClient } from '../client.ts';
+import { listAt, storeFileItem } from '../answers.ts';
+import { VendorClient, type VendorContext } from '../client.ts';
 
 export const openAi = new VendorClient({
   credential: 'openAiApi',
@@ -16,12 +16,12 @@ export const openAi = new VendorClient({
 /** OpenAI refuses to answer in JSON unless a message asks for it. */
 export const ASK_FOR_JSON = { role: 'system', content: 'Answer in JSON.' };
 
-/** The images of an answer: as files in `field`, or else by their URLs. */
-export function imagesOf(caller: Caller, answer: JsonObject, field: string): Promise<Item[]> {
+/** Stores a response's images as files in `field`. An image that comes as a URL is returned as JSON. */
+export function storeImages(context: VendorContext, answer: JsonObject, field: string): Promise<Item[]> {
   return Promise.all(
     listAt(answer, 'data').map((image) =>
       typeof image.b64_json === 'string'
-        ? fileItem(caller, field, Buffer.from(image.b64_json, 'base64'), { fileName: 'data' })
+        ? storeFileItem(context, field, Buffer.from(image.b64_json, 'base64'), { fileName: 'data' })
         : { json: image },
     ),
   );

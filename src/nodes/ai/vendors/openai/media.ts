@@ -8,10 +8,10 @@ import { fileOf } from '../../../files.ts';
 import { type Part, partsOf } from '../../../http/body.ts';
 import { prose } from '../../fields.ts';
 import { tokenLimitOf } from '../../models/compatible.ts';
-import { asItems, fileItem, listAt } from '../answers.ts';
-import { asDataUrl, attachmentIn, forEachIn } from '../attachments.ts';
+import { asItems, listAt, storeFileItem } from '../answers.ts';
+import { asDataUrl, mapList, readAttachment } from '../attachments.ts';
 import { operation } from '../operation.ts';
-import { imagesOf, openAi } from './client.ts';
+import { openAi, storeImages } from './client.ts';
 
 const binaryPropertyName = text().default('data');
 const binaryPropertyOutput = text().default('data');
@@ -33,10 +33,10 @@ export const generateImage = operation(
   }),
   async (context, { model, prompt, options: given }) => {
     const { returnImageUrls, binaryPropertyOutput: field, dalleQuality, ...rest } = given;
-    // The newer models always answer with the image itself, and refuse to be told so.
+    // The newer models always return the image data, and reject `response_format`.
     const format = model.startsWith('dall-e') ? (returnImageUrls ? 'url' : 'b64_json') : undefined;
     const json = { prompt, model, response_format: format, ...rest, quality: dalleQuality ?? rest.quality };
-    return imagesOf(context, await openAi.objectFrom(context, '/images/generations', { body: { json } }), field);
+    return storeImages(context, await openAi.fetchJson(context, '/images/generations', { body: { json } }), field);
   },
 );
 
@@ -50,14 +50,14 @@ export const imageQuestion = z.object({
   options: options({ detail: z.enum(['auto', 'low', 'high']).default('auto'), maxTokens: number().default(300) }),
 });
 
-export function imageUrlsOf(context: ItemContext<unknown>, given: z.infer<typeof imageQuestion>): Promise<string[]> {
-  if (given.inputType === 'url') return forEachIn(given.imageUrls, (url) => url);
-  return forEachIn(given.binaryPropertyName, async (name) => asDataUrl(await attachmentIn(context, name)));
+export function loadImageUrls(context: ItemContext<unknown>, given: z.infer<typeof imageQuestion>): Promise<string[]> {
+  if (given.inputType === 'url') return mapList(given.imageUrls, (url) => url);
+  return mapList(given.binaryPropertyName, async (name) => asDataUrl(await readAttachment(context, name)));
 }
 
 export const analyzeImage = operation('Answers a question about images.', imageQuestion, async (context, given) => {
   const { detail, maxTokens } = given.options;
-  const urls = await imageUrlsOf(context, given);
+  const urls = await loadImageUrls(context, given);
   const content = [
     { type: 'text', text: given.text },
     ...urls.map((url) => ({ type: 'image_url', image_url: { url, detail } })),
@@ -88,25 +88,25 @@ export const generateAudio = operation(
       body: { json: { model, input, voice, ...sound } },
     });
     const format = sound.response_format;
-    return [await fileItem(context, field, bytes, { fileName: `audio.${format}`, mimeType: `audio/${format}` })];
+    return [await storeFileItem(context, field, bytes, { fileName: `audio.${format}`, mimeType: `audio/${format}` })];
   },
 );
 
-const listening = z.object({
+const audioParameters = z.object({
   binaryPropertyName,
   options: options({ language: text().optional(), temperature: number().optional() }),
 });
 
 export const transcribe = operation(
   'Writes down a recording.',
-  listening,
+  audioParameters,
   (context, { binaryPropertyName: name, options: given }) =>
     upload(context, '/audio/transcriptions', name, { model: 'whisper-1', ...given }),
 );
 
 export const translate = operation(
   'Writes down a recording in English.',
-  listening,
+  audioParameters,
   (context, { binaryPropertyName: name, options: { temperature } }) =>
     upload(context, '/audio/translations', name, { model: 'whisper-1', temperature }),
 );
@@ -122,7 +122,7 @@ export const listFiles = operation(
   z.object({ options: options({ purpose: text().default('any') }) }),
   async (context, { options: { purpose } }) => {
     const query = purpose === 'any' ? {} : { purpose };
-    return asItems(listAt(await openAi.objectFrom(context, '/files', { method: 'GET', query }), 'data'));
+    return asItems(listAt(await openAi.fetchJson(context, '/files', { method: 'GET', query }), 'data'));
   },
 );
 
@@ -130,16 +130,16 @@ export const deleteFile = operation(
   'Deletes an uploaded file.',
   z.object({ fileId: locator() }),
   async (context, { fileId }) => [
-    { json: await openAi.objectFrom(context, `/files/${encodeURIComponent(fileId)}`, { method: 'DELETE' }) },
+    { json: await openAi.fetchJson(context, `/files/${encodeURIComponent(fileId)}`, { method: 'DELETE' }) },
   ],
 );
 
 async function upload(context: ItemContext<unknown>, path: string, name: string, fields: object): Promise<Item[]> {
   const given = fileOf(context.item, name);
-  // OpenAI tells a recording's format by the ending of its name.
-  const hasEnding = given.fileName?.includes('.') || !given.fileExtension;
-  const file = hasEnding ? given : { ...given, fileName: `${given.fileName ?? 'file'}.${given.fileExtension}` };
+  // OpenAI detects a recording's format from its file extension.
+  const hasExtension = given.fileName?.includes('.') || !given.fileExtension;
+  const file = hasExtension ? given : { ...given, fileName: `${given.fileName ?? 'file'}.${given.fileExtension}` };
   const filled = Object.entries(fields).filter(([, value]) => value !== undefined && value !== '');
   const parts: Part[] = [...partsOf(Object.fromEntries(filled)), { name: 'file', file }];
-  return [{ json: await openAi.objectFrom(context, path, { body: { parts } }) }];
+  return [{ json: await openAi.fetchJson(context, path, { body: { parts } }) }];
 }

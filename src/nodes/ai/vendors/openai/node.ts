@@ -1,4 +1,4 @@
-import { isObject } from '../../../../workflow/json.ts';
+import { asObject } from '../../../../workflow/json.ts';
 import { aiType, defineRootNode } from '../../supplies.ts';
 import { byOperation } from '../operation.ts';
 import * as media from './media.ts';
@@ -46,6 +46,6 @@ export const openAiResponsesNode = defineRootNode({
     if (resource === 'image' && operation === 'generate' && saved.version >= 2.2)
       return { ...parameters, model: modelId };
     if (operation !== 'upload') return parameters;
-    return { ...parameters, options: { purpose: 'user_data', ...(isObject(options) && options) } };
+    return { ...parameters, options: { purpose: 'user_data', ...asObject(options) } };
   },
 });

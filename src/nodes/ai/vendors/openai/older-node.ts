@@ -8,7 +8,7 @@ import { tokenLimitOf } from '../../models/compatible.ts';
 import { defineRootNode } from '../../supplies.ts';
 import { asItems, listAt } from '../answers.ts';
 import { byOperation, operation } from '../operation.ts';
-import { imagesOf, openAi } from './client.ts';
+import { openAi, storeImages } from './client.ts';
 import { chatMessage, tuningOptions } from './text.ts';
 
 const NO_SUCH_CONNECTION = 'Workers can neither use a proxy nor ignore a certificate. Remove this option.';
@@ -28,7 +28,7 @@ const tuned = common.extend({ options: options({ ...tuningOptions, echo: flag().
 const completeText = operation(
   'Continues a text.',
   tuned.extend({ model: text().default('gpt-3.5-turbo-instruct'), prompt: prose().default('') }),
-  (context, given) => choicesOf(context, '/completions', given, { prompt: given.prompt }),
+  (context, given) => fetchChoices(context, '/completions', given, { prompt: given.prompt }),
 );
 
 const completeChat = operation(
@@ -38,7 +38,7 @@ const completeChat = operation(
     prompt: z.object({ messages: z.array(chatMessage).default([]) }).prefault({}),
   }),
   (context, given) =>
-    choicesOf(context, '/chat/completions', given, { messages: given.prompt.messages, echo: undefined }),
+    fetchChoices(context, '/chat/completions', given, { messages: given.prompt.messages, echo: undefined }),
 );
 
 const moderate = operation(
@@ -46,7 +46,7 @@ const moderate = operation(
   common.extend({ model: text().optional(), input: prose().default('') }),
   async (context, { model, input, simplifyOutput, requestOptions }) => {
     const timeoutMs = await prepare(context, requestOptions);
-    const answer = await openAi.objectFrom(context, '/moderations', { body: { json: { model, input } }, timeoutMs });
+    const answer = await openAi.fetchJson(context, '/moderations', { body: { json: { model, input } }, timeoutMs });
     return asItems(simplifyOutput ? listAt(answer, 'results') : [answer]);
   },
 );
@@ -67,9 +67,9 @@ const createImage = operation(
   async (context, { model, prompt, responseFormat, options: given, requestOptions }) => {
     const timeoutMs = await prepare(context, requestOptions);
     const json = { model, prompt, response_format: responseFormat === 'imageUrl' ? 'url' : 'b64_json', ...given };
-    return imagesOf(
+    return storeImages(
       context,
-      await openAi.objectFrom(context, '/images/generations', { body: { json }, timeoutMs }),
+      await openAi.fetchJson(context, '/images/generations', { body: { json }, timeoutMs }),
       'data',
     );
   },
@@ -100,7 +100,7 @@ export const olderOpenAi = defineRootNode({
   credentials: () => ['openAiApi'],
 });
 
-async function choicesOf(
+async function fetchChoices(
   context: ItemContext<unknown>,
   path: string,
   { model, simplifyOutput, requestOptions, options: given }: z.infer<typeof tuned> & { model: string },

@@ -7,11 +7,11 @@ import { flag, text } from '../../../fields.ts';
 import { prose } from '../../fields.ts';
 import { parseArguments } from '../../tools/arguments.ts';
 import { listAt } from '../answers.ts';
-import { asDataUrl, attachmentIn } from '../attachments.ts';
+import { asDataUrl, readAttachment } from '../attachments.ts';
 import { modelField, operation } from '../operation.ts';
 import { answerWithTools } from '../tool-rounds.ts';
 import { ASK_FOR_JSON, openAi } from './client.ts';
-import { imageQuestion, imageUrlsOf } from './media.ts';
+import { imageQuestion, loadImageUrls } from './media.ts';
 import { builtInTools, builtInToolsOf, responseOptions, settingsOf } from './response-options.ts';
 import { asFunction } from './text.ts';
 
@@ -46,7 +46,7 @@ export const respond = operation(
     for (const written of given.responses.values) {
       input.push({
         role: written.role,
-        content: written.type === 'text' ? written.content : [await partOf(context, written)],
+        content: written.type === 'text' ? written.content : [await loadPart(context, written)],
       });
     }
     const answer = await answerWithTools(context, given.options.maxToolsIterations, {
@@ -64,13 +64,13 @@ export const respond = operation(
             name: String(call.name),
             input: parseArguments(String(call.arguments ?? '')),
           })),
-      tell(asked, results) {
+      addResults(asked, results) {
         const outputs = results.map(({ id = '', observation }) => ({
           type: 'function_call_output',
           call_id: id,
           output: observation,
         }));
-        // OpenAI has added all the rest to a conversation already.
+        // With a conversation id, OpenAI has already stored the earlier input and output.
         input = given.options.conversationId ? outputs : [...input, ...listAt(asked, 'output'), ...outputs];
       },
     });
@@ -83,7 +83,7 @@ export const respond = operation(
 
 export const analyzeImage = operation('Answers a question about images.', imageQuestion, async (context, given) => {
   const { detail, maxTokens } = given.options;
-  const images = (await imageUrlsOf(context, given)).map((url) => ({ type: 'input_image', detail, image_url: url }));
+  const images = (await loadImageUrls(context, given)).map((url) => ({ type: 'input_image', detail, image_url: url }));
   const input = [{ role: 'user', content: [{ type: 'input_text', text: given.text }, ...images] }];
   const answer = await openAi.complete(context, '/responses', {
     model: given.modelId,
@@ -94,14 +94,14 @@ export const analyzeImage = operation('Answers a question about images.', imageQ
   return [{ json: given.simplify ? Object.fromEntries(listAt(answer, 'output').entries()) : answer }];
 });
 
-async function partOf(context: ItemContext<unknown>, written: z.infer<typeof message>): Promise<JsonObject> {
+async function loadPart(context: ItemContext<unknown>, written: z.infer<typeof message>): Promise<JsonObject> {
   const isImage = written.type === 'image';
   const part: JsonObject = isImage ? { type: 'input_image', detail: written.imageDetail } : { type: 'input_file' };
   const from = isImage ? written.imageType : written.fileType;
   if (from === 'fileId') return { ...part, file_id: written.fileId };
   if (from === 'url')
     return isImage ? { ...part, image_url: written.imageUrl } : { ...part, file_url: written.fileUrl };
-  const data = asDataUrl(await attachmentIn(context, written.binaryPropertyName));
+  const data = asDataUrl(await readAttachment(context, written.binaryPropertyName));
   return isImage ? { ...part, image_url: data } : { ...part, filename: written.fileName, file_data: data };
 }
 

@@ -65,7 +65,7 @@ export const message = operation(
           name: String(getPath(call, 'function.name')),
           input: parseArguments(String(getPath(call, 'function.arguments') ?? '')),
         })),
-      tell: (asked, results) =>
+      addResults: (asked, results) =>
         messages.push(
           getPath(asked, 'choices[0].message') as JsonObject,
           ...results.map(({ id = '', observation }) => ({ role: 'tool', tool_call_id: id, content: observation })),
@@ -89,7 +89,7 @@ export const classify = operation(
   }),
   async (context, given) => {
     const json = { input: given.input, model: given.options.useStableModel ? 'text-moderation-stable' : undefined };
-    const results = listAt(await openAi.objectFrom(context, '/moderations', { body: { json } }), 'results');
+    const results = listAt(await openAi.fetchJson(context, '/moderations', { body: { json } }), 'results');
     return asItems(given.simplify ? results.map(({ flagged = false }) => ({ flagged })) : results);
   },
 );

@@ -11,7 +11,7 @@ export const calendarApi = googleApi({
   paging: byPageToken('maxResults', 2500),
 });
 
-// Early exports hold the id as it stands in a URL.
+// Early workflow exports hold the id percent-encoded.
 export const calendar = locator()
   .overwrite((id) => id.replaceAll('%40', '@').replaceAll('%23', '#'))
   .default('');
@@ -22,7 +22,7 @@ export function eventsPath(calendarId: string, eventId?: string): string {
 
 const FIRST_FIELDS = 'id summary start end attendees creator organizer description location created updated'.split(' ');
 
-/** From version 1.3 on an event's fields have this order, which a sheet or a table that is made of it shows. */
+/** From version 1.3 on, an event's fields have this order, which becomes the column order of a sheet or table. */
 export function inShownOrder(event: JsonObject, { version }: { version: number }): JsonObject {
   if (version < 1.3) return event;
   const names = new Set([...FIRST_FIELDS.filter((name) => name in event), ...Object.keys(event).sort()]);

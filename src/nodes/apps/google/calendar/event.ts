@@ -66,7 +66,7 @@ export function instantOf(written: string | undefined, field: string, scope: Sco
   return written ? new Date(timeOf(written, field, scope)).toISOString() : undefined;
 }
 
-/** The fields of an event that are set. Null removes the other form of a time from an event that has it. */
+/** The event fields that are set. A null `date` or `dateTime` clears that field on an existing event. */
 export function eventOf(given: EventFields, reminders: ParametersOf<typeof reminderFields>, scope: Scope): object {
   const timeZone = scope.execution.timezone;
   const dayOf = (written: string, field: string): string | null =>

@@ -66,7 +66,7 @@ const update = operation({
     const path = eventsPath(given.calendar, id);
     const change =
       fields.attendeesUi?.values ?? (fields.attendees.length > 0 ? { mode: 'replace', ...fields } : undefined);
-    // A list in a patch replaces the one that is there.
+    // A PATCH replaces the whole attendee list, so adding must read the existing attendees first.
     const { attendees: kept = [] } =
       change?.mode === 'add' ? await call<{ attendees?: { email?: string }[] }>({ path }) : {};
     const isNew = (email: string): boolean => kept.every((known) => known.email?.toLowerCase() !== email.toLowerCase());

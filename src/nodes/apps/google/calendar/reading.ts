@@ -22,7 +22,7 @@ export const getEvent = operation({
   async call(context) {
     const { calendar, eventId, options } = context.parameters;
     const event = await context.call({ path: eventsPath(calendar, eventId), query: viewOf(context) });
-    const shown = await withOccurrence(context, event, options.returnNextInstance ? 'replaces' : 'joins');
+    const shown = await fetchNextOccurrence(context, event, options.returnNextInstance ? 'replaces' : 'joins');
     return { json: inShownOrder(shown, context) };
   },
 });
@@ -64,7 +64,7 @@ export const getEvents = operation({
       q: given.query || undefined,
       orderBy: given.orderBy || undefined,
       iCalUID: given.iCalUID || undefined,
-      // A selection without the token would end the list after one page.
+      // A field selection without `nextPageToken` would end the list after one page.
       fields: fields === '' || fields === '*' ? undefined : `nextPageToken,${fields}`,
       showDeleted,
       showHiddenInvitations,
@@ -76,7 +76,7 @@ export const getEvents = operation({
     const events: JsonObject[] = [];
     const next = handling === 'next' ? 'replaces' : context.version < CHOOSES_OCCURRENCES_SINCE ? 'joins' : undefined;
     for (const event of listed) {
-      events.push(inShownOrder(next ? await withOccurrence(context, event, next) : event, context));
+      events.push(inShownOrder(next ? await fetchNextOccurrence(context, event, next) : event, context));
     }
     return toItems(events);
   },
@@ -115,15 +115,19 @@ export const availability = operation({
   },
 });
 
-type Viewing = OperationContext<{ calendar: string; options: { timeZone: string; maxAttendees?: number } }>;
+type ReadContext = OperationContext<{ calendar: string; options: { timeZone: string; maxAttendees?: number } }>;
 
 /** Without a time zone, Google gives times in the calendar's own. */
-function viewOf({ parameters: { options } }: Viewing): Fields {
+function viewOf({ parameters: { options } }: ReadContext): Fields {
   return { timeZone: options.timeZone || undefined, maxAttendees: options.maxAttendees || undefined };
 }
 
-/** The next occurrence of a series replaces it, or its times join it. */
-async function withOccurrence(context: Viewing, event: JsonObject, how: 'replaces' | 'joins'): Promise<JsonObject> {
+/** Fetches a recurring event's next occurrence, which either replaces the event or is added as `nextOccurrence`. */
+async function fetchNextOccurrence(
+  context: ReadContext,
+  event: JsonObject,
+  how: 'replaces' | 'joins',
+): Promise<JsonObject> {
   if (!event.recurrence) return event;
   const query = { ...viewOf(context), timeMin: new Date(context.scope.now()).toISOString() };
   const path = `${eventsPath(context.parameters.calendar, String(event.id))}/instances`;

@@ -6,7 +6,7 @@ import type { PollContext } from '../../../definition.ts';
 import { options } from '../../../fields.ts';
 import { definePoller } from '../../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../../polling/window.ts';
-import { type Caller, callerFor, credentialsOf, type ParametersOf, VendorError } from '../../executor/index.ts';
+import { type Caller, createCaller, credentialsOf, type ParametersOf, VendorError } from '../../executor/index.ts';
 import { optionalText } from '../../values.ts';
 import { calendar, calendarApi, eventsPath } from './api.ts';
 
@@ -18,7 +18,7 @@ const parameters = {
 
 type Context = PollContext<ParametersOf<typeof parameters>>;
 
-/** The field that says when it happened. */
+/** The event field that holds the time for each kind of trigger. */
 const FIELDS = {
   eventCreated: 'created',
   eventUpdated: 'updated',
@@ -28,7 +28,7 @@ const FIELDS = {
 } as const;
 
 const GONE = 410;
-/** `created` is in whole seconds, and Google's bounds leave out their own instant. */
+/** `created` is in whole seconds, and Google's time bounds are exclusive. */
 const SECOND_MS = 1000;
 
 const iso = (time: number): string => new Date(time).toISOString();
@@ -43,7 +43,7 @@ export const googleCalendarTrigger = definePoller({
   watched: ({ calendarId, triggerOn }) => [calendarId, triggerOn],
 
   async poll(context, state: Window | undefined) {
-    const caller = await callerFor(calendarApi, context);
+    const caller = await createCaller(calendarApi, context);
     const field = FIELDS[context.parameters.triggerOn];
     const timeOf = (event: JsonObject): number => {
       const { dateTime, date } = asObject(event[field]);
@@ -53,8 +53,8 @@ export const googleCalendarTrigger = definePoller({
       async list(from) {
         const events =
           field === 'start' || field === 'end'
-            ? (await occurrencesSince(caller, context, from)).filter((event) => timeOf(event) <= context.now)
-            : (await changesSince(caller, context, from)).filter((event) => isOfKind(event, context));
+            ? (await listOccurrencesSince(caller, context, from)).filter((event) => timeOf(event) <= context.now)
+            : (await listChangesSince(caller, context, from)).filter((event) => isOfKind(event, context));
         // A cancelled event may have no time at all.
         return events.filter((event) => !(timeOf(event) < from)).sort((a, b) => (timeOf(a) || 0) - (timeOf(b) || 0));
       },
@@ -68,7 +68,7 @@ function listEvents({ list }: Caller, { parameters: given }: Context, query: Jso
   return list({ path: eventsPath(given.calendarId), query: { ...query, q: given.options.matchTerm } }, { at: 'items' });
 }
 
-function occurrencesSince(caller: Caller, context: Context, from: number): Promise<JsonObject[]> {
+function listOccurrencesSince(caller: Caller, context: Context, from: number): Promise<JsonObject[]> {
   return listEvents(caller, context, {
     singleEvents: true,
     timeMin: iso(from - SECOND_MS),
@@ -76,11 +76,11 @@ function occurrencesSince(caller: Caller, context: Context, from: number): Promi
   });
 }
 
-async function changesSince(caller: Caller, context: Context, from: number): Promise<JsonObject[]> {
+async function listChangesSince(caller: Caller, context: Context, from: number): Promise<JsonObject[]> {
   try {
     return await listEvents(caller, context, { showDeleted: true, updatedMin: iso(from) });
   } catch (error) {
-    // After a long pause Google no longer lists changes since then, and the whole calendar must be read.
+    // Google answers 410 when `updatedMin` is too old, and the whole calendar must then be read.
     if (!(error instanceof VendorError && error.status === GONE)) throw error;
     return (await listEvents(caller, context, { showDeleted: true })).filter(({ updated }) => updated);
   }

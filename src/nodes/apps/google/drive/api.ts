@@ -41,7 +41,7 @@ export function fieldsOf(wanted: string[]): string | undefined {
   return wanted.includes('*') ? '*' : wanted.join(',') || undefined;
 }
 
-/** A value in a search. Whatever it holds, it stays one value. */
+/** Quotes and escapes a value for a Drive query, so that the value cannot add terms. */
 export function quoted(value: string): string {
   return `'${value.replace(/['\\]/g, '\\$&')}'`;
 }

@@ -20,7 +20,7 @@ const conversion = z.object({
   drawingsToFormat: text().default('image/jpeg'),
 });
 
-/** What Google's own files become in a node that has no conversion at all. */
+/** The export formats of Google's own files when the node has no conversion option. */
 const WITHOUT_CONVERSION = {
   docsToFormat: `${OFFICE_TYPE}wordprocessingml.document`,
   sheetsToFormat: `${OFFICE_TYPE}spreadsheetml.sheet`,
@@ -65,7 +65,7 @@ export const download = operation({
         : { path, query: { ...ALL_DRIVES, alt: 'media' } },
     );
     const fileName = options.fileName || name;
-    // A slash in Drive is part of the name, and no folder.
+    // In Drive a slash is part of the file name, not a folder separator.
     const file = {
       ...named(stored, { fileName: fileName.replaceAll('/', '_'), mimeType: exported ?? mimeType }),
       fileName,

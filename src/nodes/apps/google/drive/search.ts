@@ -76,7 +76,7 @@ export const list = operation({
     const types = queryFilters.mimeType.map(
       ({ mimeType, customMimeType }) => `mimeType = ${quoted(mimeType === 'custom' ? customMimeType : mimeType)}`,
     );
-    // Google cannot sort a search of the files' text.
+    // Google cannot sort a full-text search.
     const query = {
       ...LIST_ALL_DRIVES,
       q: allOf(useQueryString ? [queryString] : [anyOf(byNames), anyOf(types)]),

@@ -3,7 +3,7 @@ import type { JsonObject } from '../../../../workflow/json.ts';
 import { options, text } from '../../../fields.ts';
 import { definePoller } from '../../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../../polling/window.ts';
-import { authenticationOf, type Caller, callerFor, credentialsOf, type ParametersOf } from '../../executor/index.ts';
+import { authenticationOf, type Caller, createCaller, credentialsOf, type ParametersOf } from '../../executor/index.ts';
 import { fileId } from '../api.ts';
 import { ALL_DRIVES, driveApi, FILES, FOLDER_TYPE, filePath, LIST_ALL_DRIVES, quoted } from './api.ts';
 import { allOf } from './search.ts';
@@ -24,7 +24,7 @@ const parameters = {
 
 type Given = ParametersOf<typeof parameters>;
 
-/** Uploaded media keep their own types, and never have these of Google's. */
+/** Uploaded media keep their own MIME types and never have these Google types, so they are matched by prefix. */
 const MEDIA = new Map([
   ['application/vnd.google-apps.photo', 'image/'],
   ['application/vnd.google-apps.audio', 'audio/'],
@@ -47,7 +47,7 @@ export const googleDriveTrigger = definePoller({
   ],
   async poll(context, state: Window | undefined) {
     const given = context.parameters;
-    const caller = await callerFor(driveApi, context);
+    const caller = await createCaller(driveApi, context);
     const field =
       given.triggerOn !== 'specificFile' && given.event.endsWith('Created') ? 'createdTime' : 'modifiedTime';
     const timeOf = (file: JsonObject): number => Date.parse(String(file[field]));

@@ -4,7 +4,7 @@ import type { FileRef, FileStore } from '../../../../workflow/items.ts';
 import { type Caller, path } from '../../executor/index.ts';
 import { type Part, pathOf } from './api.ts';
 
-/** Gmail sends an attachment as base64 inside JSON. Above this size that passes through the file store. */
+/** Gmail sends an attachment as base64 inside JSON. Above this size, the JSON is streamed through the file store. */
 const IN_MEMORY_BYTES = 4 * 1024 * 1024;
 
 export async function saveAttachment(
@@ -13,7 +13,7 @@ export async function saveAttachment(
   messageId: string,
   { filename, mimeType, body: { attachmentId, data, size = 0 } = {} }: Part,
 ): Promise<FileRef> {
-  // Many senders give every file the one type that says nothing. Its name then tells more.
+  // Many senders label every file application/octet-stream. The file name is then a better guide to the type.
   const about = {
     fileName: filename || undefined,
     mimeType: mimeType === 'application/octet-stream' ? undefined : mimeType,

@@ -33,7 +33,7 @@ export const mailOptions = {
   appendAttribution: ignored(),
 };
 
-export interface Letter {
+export interface Email {
   to: string;
   subject: string;
   from?: string;
@@ -49,13 +49,13 @@ export interface Letter {
   references?: string;
 }
 
-type Sender = Caller & Pick<BaseContext<unknown>, 'services' | 'step'>;
+type SendContext = Caller & Pick<BaseContext<unknown>, 'services' | 'step'>;
 type Written = ParametersOf<ReturnType<typeof bodyFields>> & { options: ParametersOf<typeof mailOptions> };
 
 export function contentOf(
   { emailType, message, htmlMessage, options }: Written,
   item: Item,
-): Omit<Letter, 'to' | 'subject'> {
+): Omit<Email, 'to' | 'subject'> {
   const { ccList: cc, bccList: bcc, replyTo, senderName, attachmentsUi } = options;
   const files = attachmentsUi.attachmentsBinary.flatMap(({ property }) => property.map((name) => fileOf(item, name)));
   return {
@@ -68,19 +68,19 @@ export function contentOf(
   };
 }
 
-export async function ownAddress({ call }: Caller): Promise<string> {
+export async function fetchOwnAddress({ call }: Caller): Promise<string> {
   return (await call<{ emailAddress: string }>({ path: `${MAILBOX}/profile` })).emailAddress;
 }
 
-/** Sends a letter, or keeps it as a draft. One with attachments is streamed, and never held whole. */
-export async function submit(sender: Sender, as: 'message' | 'draft', letter: Letter): Promise<JsonObject> {
-  const { files = [], threadId, senderName, from: alias, text, html, ...headers } = letter;
+/** Sends an email, or saves it as a draft. An email with attachments is streamed, and never held whole in memory. */
+export async function submit(context: SendContext, as: 'message' | 'draft', email: Email): Promise<JsonObject> {
+  const { files = [], threadId, senderName, from: alias, text, html, ...headers } = email;
   checkAttachmentSize(files);
   const safe = withSafeHeaders({ ...headers, from: alias });
-  checkAddresses(letter);
-  const store = sender.services.files;
+  checkAddresses(email);
+  const store = context.services.files;
   const { default: MailComposer } = await import('nodemailer/lib/mail-composer');
-  const from = senderName ? { name: senderName, address: alias || (await ownAddress(sender)) } : alias;
+  const from = senderName ? { name: senderName, address: alias || (await fetchOwnAddress(context)) } : alias;
   const attachments = files.map((file) => ({
     filename: file.fileName ?? 'attachment',
     contentType: file.mimeType,
@@ -100,22 +100,22 @@ export async function submit(sender: Sender, as: 'message' | 'draft', letter: Le
     disableFileAccess: true,
     disableUrlAccess: true,
   }).compile();
-  // Gmail finds the blind recipients in this header, and removes it.
+  // Gmail reads the blind recipients from the Bcc header, and then removes the header.
   mime.keepBcc = true;
   const request = (message: object) => ({
     method: 'POST',
     path: `${MAILBOX}/${as === 'draft' ? 'drafts' : 'messages/send'}`,
     json: as === 'draft' ? { message } : message,
   });
-  if (files.length === 0) return sender.call(request({ threadId, raw: (await mime.build()).toString('base64url') }));
-  const file = await sender.step('compose', () =>
+  if (files.length === 0) return context.call(request({ threadId, raw: (await mime.build()).toString('base64url') }));
+  const file = await context.step('compose', () =>
     store.write(streamOf(mime.createReadStream()), { mimeType: 'message/rfc822' }),
   );
-  return upload(sender, request({ threadId }), { file });
+  return upload(context, request({ threadId }), { file });
 }
 
-/** The composer would leave out a recipient that has no address, without a word. */
-function checkAddresses({ to, cc, bcc, replyTo }: Letter): void {
+/** MailComposer would silently drop a recipient that has no address. */
+function checkAddresses({ to, cc, bcc, replyTo }: Email): void {
   const broken = [to, cc, bcc, replyTo]
     .flatMap((listed) => addressesIn(listed))
     .find(({ address }) => !address.includes('@'));

@@ -75,7 +75,7 @@ export const gmail = defineApp({
           const thread = await context.call({ path: pathOf('threads', threadId), query });
           const reader = new MessageReader(context, context.services.files);
           const messages: JsonObject[] = [];
-          for (const message of (thread.messages ?? []) as Message[]) messages.push(await reader.simplified(message));
+          for (const message of (thread.messages ?? []) as Message[]) messages.push(await reader.simplify(message));
           return toItems(options.returnOnlyMessages ? messages : { ...thread, messages });
         },
       }),
@@ -161,10 +161,10 @@ function remove(summary: string, collection: Collection): Operation {
   });
 }
 
-type Reading = Parameters<MessageReader['read']>[1];
+type ReadOptions = Parameters<MessageReader['read']>[1];
 
 async function readOne(
-  context: OperationContext<Reading & { messageId: string }>,
+  context: OperationContext<ReadOptions & { messageId: string }>,
   collection: 'messages' | 'drafts',
 ): Promise<Item[]> {
   const { parameters, services } = context;
@@ -176,7 +176,7 @@ async function readOne(
 }
 
 async function readMany(
-  context: OperationContext<Reading & { returnAll: boolean; limit: number }>,
+  context: OperationContext<ReadOptions & { returnAll: boolean; limit: number }>,
   collection: 'messages' | 'drafts',
   query: Fields,
 ): Promise<Item[]> {

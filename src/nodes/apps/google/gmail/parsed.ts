@@ -19,11 +19,12 @@ export function attachmentsOf({ payload }: Message): Part[] {
   return leavesOf(payload).filter((part) => !isBody(part));
 }
 
-/** A message of Gmail's format `full`, with its text, its HTML and its addresses taken apart. */
-export async function parsed(caller: Caller, message: Message): Promise<JsonObject> {
+/** Parses a message in Gmail's `full` format into its text, HTML and addresses. */
+export async function parseMessage(caller: Caller, message: Message): Promise<JsonObject> {
   const { id, threadId, labelIds, sizeEstimate, payload } = message;
-  const html = await bodyOf(caller, message, 'text/html');
-  const text = (await bodyOf(caller, message, 'text/plain')) ?? (html && (await import('html-to-text')).convert(html));
+  const html = await readBody(caller, message, 'text/html');
+  const text =
+    (await readBody(caller, message, 'text/plain')) ?? (html && (await import('html-to-text')).convert(html));
   const date = new Date(headerOf(payload, 'date') ?? Number(message.internalDate));
   const references = headerOf(payload, 'references')?.match(/<[^<>]+>/g) ?? undefined;
   const fields = {
@@ -63,11 +64,11 @@ function isBody(part: Part): boolean {
   return !attached && /^text\/(?:plain|html)$/i.test(part.mimeType ?? '');
 }
 
-async function bodyOf({ call }: Caller, { id, payload }: Message, type: string): Promise<string | undefined> {
+async function readBody({ call }: Caller, { id, payload }: Message, type: string): Promise<string | undefined> {
   const texts: string[] = [];
   for (const part of leavesOf(payload).filter((leaf) => isBody(leaf) && leaf.mimeType?.toLowerCase() === type)) {
     const { attachmentId, data: inline } = part.body ?? {};
-    // Gmail keeps a long body apart, as it does an attachment.
+    // Gmail stores a long body separately, like an attachment.
     const { data = '' } = attachmentId
       ? await call<{ data?: string }>({ path: pathOf('messages', id) + path`/attachments/${attachmentId}` })
       : { data: inline };

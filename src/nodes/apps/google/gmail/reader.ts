@@ -5,7 +5,7 @@ import { flag, text } from '../../../fields.ts';
 import type { Caller, ParametersOf } from '../../executor/index.ts';
 import { MAILBOX, type Message, pathOf } from './api.ts';
 import { saveAttachment } from './attachments.ts';
-import { attachmentsOf, parsed } from './parsed.ts';
+import { attachmentsOf, parseMessage } from './parsed.ts';
 
 export const readingFields = {
   downloadAttachments: flag().default(false),
@@ -50,10 +50,10 @@ export class MessageReader {
     if (found.id === undefined) return undefined;
     const message = (collection === 'drafts' ? found.message : found) as Message;
     const time = Number(message.internalDate);
-    if (simple) return { item: { json: await this.simplified(message) }, time };
+    if (simple) return { item: { json: await this.simplify(message) }, time };
     if (format !== 'resolved') return { item: { json: found }, time };
     const json = {
-      ...(await parsed(this.#caller, message)),
+      ...(await parseMessage(this.#caller, message)),
       ...(collection === 'drafts' && { id, messageId: message.id }),
     };
     const binary: Record<string, FileRef> = {};
@@ -69,7 +69,7 @@ export class MessageReader {
   }
 
   /** The headers become fields, and the labels get their names. */
-  async simplified({ labelIds = [], ...own }: Message): Promise<JsonObject> {
+  async simplify({ labelIds = [], ...own }: Message): Promise<JsonObject> {
     this.#labels ??= await this.#caller.call({ path: `${MAILBOX}/labels` }, (body) =>
       ((body as { labels?: Label[] }).labels ?? []).map(({ id, name }) => ({ id, name })),
     );

@@ -5,7 +5,7 @@ import { flag, options, text } from '../../../fields.ts';
 import { type Caller, type Operation, operation } from '../../executor/index.ts';
 import { sendAndWait } from '../../send-and-wait.ts';
 import { headerOf, type Message, pathOf } from './api.ts';
-import { bodyFields, contentOf, type Letter, mailOptions, ownAddress, submit } from './compose.ts';
+import { bodyFields, contentOf, type Email, fetchOwnAddress, mailOptions, submit } from './compose.ts';
 import { addressesIn } from './parsed.ts';
 
 const THREAD_QUERY = {
@@ -47,14 +47,14 @@ export function reply(type: 'html' | 'text'): Operation {
       const original =
         messageId || !threadId
           ? await context.call<Message>({ path: pathOf('messages', messageId), query: THREAD_QUERY })
-          : await lastMessage(context, threadId);
+          : await fetchLastMessage(context, threadId);
       const header = (name: string): string | undefined => headerOf(original.payload, name);
       const replyTo = context.version >= FOLLOWS_REPLY_TO_SINCE ? header('reply-to') : undefined;
       const senders = options.replyToRecipientsOnly ? [] : addressesIn(replyTo ?? header('from'));
       const others = options.replyToSenderOnly ? [] : addressesIn(header('to'));
-      const to = sendTo || (await recipientsAmong(context, [...senders, ...others]));
-      const letter = { ...content, ...inThreadOf(original), to, subject: subject || (header('subject') ?? '') };
-      return { json: await submit(context, 'message', letter) };
+      const to = sendTo || (await resolveRecipients(context, [...senders, ...others]));
+      const email = { ...content, ...inThreadOf(original), to, subject: subject || (header('subject') ?? '') };
+      return { json: await submit(context, 'message', email) };
     },
   });
 }
@@ -73,14 +73,14 @@ export const createDraft = operation({
   },
   async call(context) {
     const { subject, options } = context.parameters;
-    const letter = {
+    const email = {
       to: options.sendTo,
       from: options.fromAlias,
       subject,
       ...contentOf(context.parameters, context.item),
     };
-    const thread = options.threadId ? inThreadOf(await lastMessage(context, options.threadId)) : {};
-    return { json: await submit(context, 'draft', { ...letter, ...thread }) };
+    const thread = options.threadId ? inThreadOf(await fetchLastMessage(context, options.threadId)) : {};
+    return { json: await submit(context, 'draft', { ...email, ...thread }) };
   },
 });
 
@@ -95,14 +95,14 @@ export const ask = sendAndWait({
   },
 });
 
-/** Gmail keeps a message in a thread only if its headers say so too. */
-function inThreadOf({ threadId, payload }: Message): Pick<Letter, 'threadId' | 'inReplyTo' | 'references'> {
+/** Gmail adds a message to a thread only if the In-Reply-To and References headers also match the thread. */
+function inThreadOf({ threadId, payload }: Message): Pick<Email, 'threadId' | 'inReplyTo' | 'references'> {
   const inReplyTo = headerOf(payload, 'message-id');
   const references = `${headerOf(payload, 'references') ?? ''} ${inReplyTo ?? ''}`.replace(/\s+/g, ' ').trim();
   return { threadId, inReplyTo, references };
 }
 
-async function lastMessage({ call }: Caller, threadId: string): Promise<Message> {
+async function fetchLastMessage({ call }: Caller, threadId: string): Promise<Message> {
   const { messages = [] } = await call<{ messages?: Message[] }>({
     path: pathOf('threads', threadId),
     query: THREAD_QUERY,
@@ -110,10 +110,10 @@ async function lastMessage({ call }: Caller, threadId: string): Promise<Message>
   return messages.findLast(({ labelIds }) => !labelIds?.includes('DRAFT')) ?? { id: '', threadId };
 }
 
-async function recipientsAmong(caller: Caller, people: ReturnType<typeof addressesIn>): Promise<string> {
-  const own = (await ownAddress(caller)).toLowerCase();
+async function resolveRecipients(caller: Caller, people: ReturnType<typeof addressesIn>): Promise<string> {
+  const own = (await fetchOwnAddress(caller)).toLowerCase();
   const all = new Map(people.flatMap((person) => (person.address ? [[person.address.toLowerCase(), person]] : [])));
-  // A note to oneself is answered to oneself.
+  // The account's own address is dropped unless it is the only recipient.
   if (all.size > 1) all.delete(own);
   const quoted = (name: string): string => (name ? `"${name.replace(/["\\\r\n]/g, '')}" ` : '');
   return Array.from(all.values(), ({ name, address }) => `${quoted(name)}<${address}>`).join(', ');

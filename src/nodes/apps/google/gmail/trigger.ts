@@ -2,12 +2,12 @@ import { z } from 'zod';
 import { flag, number, options } from '../../../fields.ts';
 import { definePoller } from '../../../polling/trigger.ts';
 import { pollWindow, type Window } from '../../../polling/window.ts';
-import { authenticationOf, callerFor, credentialsOf } from '../../executor/index.ts';
+import { authenticationOf, createCaller, credentialsOf } from '../../executor/index.ts';
 import { gmailApi, MAILBOX } from './api.ts';
 import { MessageReader, readingFields } from './reader.ts';
 import { searchFields, searchQuery } from './search.ts';
 
-/** Each message is a call of its own, and they must all fit one poll. */
+/** Each message costs one call, and all the calls must fit in one poll. */
 const MAX_MESSAGES = 100;
 
 export const gmailTrigger = definePoller({
@@ -26,12 +26,12 @@ export const gmailTrigger = definePoller({
   },
   upgrade: ({ parameters, version }) => (version < 1.4 ? { ...parameters, maxResults: MAX_MESSAGES } : parameters),
   credentials: ({ parameters }) => credentialsOf(gmailApi, parameters),
-  // A changed search goes on from the same time, and gives nothing twice.
+  // A constant, so a changed search keeps the cursor and returns no message twice.
   watched: () => 'the mailbox',
   async poll(context, state: Window | undefined) {
     const { parameters } = context;
     const { filters } = parameters;
-    const caller = await callerFor(gmailApi, context);
+    const caller = await createCaller(gmailApi, context);
     const reader = new MessageReader(caller, context.services.files);
     const wantsSent = filters.labelIds.includes('SENT') || /\b(?:(?:in|is|label):sent|from:me)\b/i.test(filters.q);
     const received = [

@@ -38,7 +38,7 @@ export function splitRange(given: string): { title: string | undefined; cells: s
   };
 }
 
-/** The cells of a range that must have some, as one without them would stand for the whole sheet. */
+/** Returns the cell part of a range, and throws if there is none, as such a range would mean the whole sheet. */
 export function cellsIn(range: string): string {
   const { cells } = splitRange(range);
   if (cells === '') throw new NodeError(`"${range}" is no range.`, { description: 'Write it like A1:F or C:D.' });

@@ -4,7 +4,7 @@ import type { Item } from '../../../../workflow/items.ts';
 import { getOwn, type JsonObject } from '../../../../workflow/json.ts';
 import { getPath } from '../../../../workflow/paths.ts';
 import { flag, number, options, text } from '../../../fields.ts';
-import { type BatchCall, type Operation, operation, type ParametersOf } from '../../executor/index.ts';
+import { type BatchContext, type Operation, operation, type ParametersOf } from '../../executor/index.ts';
 import { fileId } from '../api.ts';
 import { cornerOf, splitRange } from './a1.ts';
 import type { Line } from './plan.ts';
@@ -31,14 +31,14 @@ const tableFields = {
 
 const rawFields = { rawData: flag().default(false), dataProperty: text().default('data') };
 
-type Context = BatchCall<ParametersOf<typeof tableFields>>;
+type Context = BatchContext<ParametersOf<typeof tableFields>>;
 
 export const readRange = operation({
   summary: 'Gives the rows of a range.',
   parameters: { ...tableFields, ...rawFields },
   async batch(context) {
     const { rawData, dataProperty, options } = context.parameters;
-    const cells = await cellsOf(context);
+    const cells = await readRangeCells(context);
     const rows = rawData ? [{ [dataProperty]: cells }] : tableOf(cells, context).rows.map(({ fields }) => fields);
     return (rows.length === 0 && options.continue ? [{}] : rows).map((json) => ({ json, pairedItem: { item: 0 } }));
   },
@@ -48,7 +48,7 @@ export const lookUp = operation({
   summary: 'Gives the row whose column has a value, for each item.',
   parameters: { ...tableFields, lookupColumn: text().default(''), lookupValue: text().default('') },
   async batch(context) {
-    const table = tableOf(await cellsOf(context), context);
+    const table = tableOf(await readRangeCells(context), context);
     return context.items.flatMap(({ pairedItem }, itemIndex): Item[] => {
       const { lookupColumn, lookupValue, options } = context.parametersFor(itemIndex);
       const matches = table.rows.filter(matcher(table, lookupColumn, lookupValue));
@@ -86,7 +86,7 @@ export function updateRange(summary: string, appends: boolean): Operation {
   });
 }
 
-function cellsOf(context: Context): Promise<Cell[][]> {
+function readRangeCells(context: Context): Promise<Cell[][]> {
   const { sheetId: document, range, options } = context.parameters;
   return readCells(context, { document, range, values: options.valueRenderMode }, (cells) => cells);
 }
@@ -104,13 +104,13 @@ async function writeItems(context: Context, key: string | undefined, appends: bo
   const { sheetId: document, range, keyRow, dataStartRow, options } = context.parameters;
   const { title, cells } = splitRange(range);
   const top = cornerOf(cells).row;
-  const paths = options.usePathForKeyRow ? tableOf(await cellsOf(context), context).columns : undefined;
+  const paths = options.usePathForKeyRow ? tableOf(await readRangeCells(context), context).columns : undefined;
   const recordOf = ({ json }: Item): JsonObject =>
     paths ? Object.fromEntries(paths.map((name) => [name, getPath(json, name) ?? null])) : json;
   const { valueInputMode: cellFormat, valueRenderMode: rendering } = options;
   await writeRecords(
     context,
-    { document, title, cells, headerRow: top + keyRow, cellFormat, rendering, trustsGoogle: true },
+    { document, title, cells, headerRow: top + keyRow, cellFormat, rendering, useAppend: true },
     { records: context.items.map(recordOf), key, appends, extra: 'ignoreIt', firstDataRow: top + dataStartRow },
   );
   return context.items;

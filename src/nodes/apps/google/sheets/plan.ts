@@ -4,23 +4,23 @@ import { rowOf } from './a1.ts';
 import type { Cell } from './sheet.ts';
 import { noSuchColumn, ROW_NUMBER } from './table.ts';
 
-/** Google leaves a cell as it is where it gets null. */
+/** Google leaves a cell unchanged when its value is null. */
 export type Line = (Cell | null)[];
 
-export interface Writing {
+export interface WriteOptions {
   records: Fields[];
   /** The column that finds a record's row. Without it, every record is new. */
   key: string | undefined;
-  /** Whether a record without a row gets one. */
+  /** Whether a record that matches no row is appended. */
   appends: boolean;
-  /** What becomes of a field that has no column. */
+  /** How a field that has no column is handled. */
   extra: 'insertInNewColumn' | 'ignoreIt' | 'error';
   /** Columns that must exist. */
   required?: string[];
   firstDataRow: number;
 }
 
-/** What a write must know of a sheet. */
+/** The facts about a sheet that are needed to plan a write. */
 export interface Outline {
   header: string[];
   /** The cells of the key's column as text, from `firstDataRow` on. */
@@ -37,9 +37,9 @@ export interface Plan {
 }
 
 /** Decides which cells a batch of records changes. Records with the same key go to the same row, the later winning. */
-export function planWrite({ header, keys }: Outline, writing: Writing): Plan {
-  const { records, key, appends, firstDataRow } = writing;
-  const newColumns = newColumnsOf(header, writing);
+export function planWrite({ header, keys }: Outline, options: WriteOptions): Plan {
+  const { records, key, appends, firstDataRow } = options;
+  const newColumns = newColumnsOf(header, options);
   const columns = [...header, ...newColumns];
   const byNumber = key === ROW_NUMBER && !header.includes(key);
   if (key !== undefined && !byNumber && !(appends ? columns : header).includes(key)) throw noSuchColumn(key, header);
@@ -63,10 +63,10 @@ export function planWrite({ header, keys }: Outline, writing: Writing): Plan {
   return plan;
 }
 
-function newColumnsOf(header: string[], { records, extra, appends, required = [] }: Writing): string[] {
+function newColumnsOf(header: string[], { records, extra, appends, required = [] }: WriteOptions): string[] {
   const names = new Set(records.flatMap((record) => Object.keys(record)));
   const unknown = [...names].filter((name) => name !== ROW_NUMBER && name !== '' && !header.includes(name));
-  // The first rows of an empty sheet bring their header.
+  // On an empty sheet, the records' field names become the header.
   if (appends && header.length === 0) return unknown;
   const refused = unknown.find((name) => extra === 'error' || required.includes(name));
   if (refused !== undefined) throw noSuchColumn(refused, header);

@@ -2,10 +2,10 @@ import { z } from 'zod';
 import type { Item } from '../../../../workflow/items.ts';
 import { flag, options, text } from '../../../fields.ts';
 import { type Caller, operation, type ParametersOf } from '../../executor/index.ts';
-import { findSheet, type Reading, readCells, sheetFields, valueRendering } from './sheet.ts';
+import { findSheet, type ReadOptions, readCells, sheetFields, valueRendering } from './sheet.ts';
 import { type Location, locationField, matcher, ROW_NUMBER, type Row, rangeAt, type Table, tableAt } from './table.ts';
 
-// An empty value comes from `upgrade`, so that an expression that gives nothing does not find the empty cells.
+// `upgrade` sets the empty default of `lookupValue`, so that an expression without a result does not match empty cells.
 const filter = z.object({ lookupColumn: text().default(''), lookupValue: text().nullish() });
 const formatting = z.object({
   general: valueRendering,
@@ -23,7 +23,7 @@ const parameters = {
   }),
 };
 
-/** Before it, the filters of all items make one search, which gives each row once. */
+/** Before this version, the filters of all items make one search, which returns each row once. */
 const READS_FOR_EACH_ITEM_SINCE = 4.2;
 
 export const read = operation({
@@ -41,8 +41,8 @@ export const read = operation({
       const { dataLocationOnSheet, outputFormatting } = given.options;
       const { general: values, date: dates } = outputFormatting.values;
       const location = dataLocationOnSheet.values;
-      const asItStands = location.rangeDefinition.startsWith('specify');
-      const table = tables.get(source) ?? (await readTable(context, given, location, { values, dates, asItStands }));
+      const keepShape = location.rangeDefinition.startsWith('specify');
+      const table = tables.get(source) ?? (await readTable(context, given, location, { values, dates, keepShape }));
       tables.set(source, table);
       for (const row of select(table, given)) {
         if (isOneSearch && givenRows.has(row)) continue;
@@ -58,11 +58,11 @@ export async function readTable(
   caller: Caller,
   sheet: ParametersOf<typeof sheetFields>,
   location: Location,
-  { asItStands, ...rendering }: Pick<Reading, 'values' | 'dates'> & { asItStands?: boolean },
+  { keepShape, ...rendering }: Pick<ReadOptions, 'values' | 'dates'> & { keepShape?: boolean },
 ): Promise<Table> {
   const { document, title } = await findSheet(caller, sheet);
-  const reading = { document, range: rangeAt(title, location), ...rendering };
-  return tableAt(await readCells(caller, reading, (cells) => cells), location, asItStands);
+  const readOptions = { document, range: rangeAt(title, location), ...rendering };
+  return tableAt(await readCells(caller, readOptions, (cells) => cells), location, keepShape);
 }
 
 function filtersOf({ filtersUI }: ParametersOf<typeof parameters>): z.output<typeof filter>[] {

@@ -4,7 +4,7 @@ import type { Item } from '../../../../workflow/items.ts';
 import { getOwn, type JsonObject } from '../../../../workflow/json.ts';
 import { flag, options } from '../../../fields.ts';
 import type { Fields } from '../../../http/query.ts';
-import { type BatchCall, type Operation, operation, type ParametersOf } from '../../executor/index.ts';
+import { type BatchContext, type Operation, operation, type ParametersOf } from '../../executor/index.ts';
 import { findSheet, sheetFields } from './sheet.ts';
 import { rowNumberField } from './table.ts';
 import { writeRecords } from './write.ts';
@@ -72,7 +72,7 @@ function writer(summary: string, mode: Mode): Operation {
 
 /** Writes items that go to one sheet, and gives the number of rows. */
 async function writeGroup(
-  context: BatchCall<Given>,
+  context: BatchContext<Given>,
   group: { item: Item; given: Given }[],
   { matches, appends }: Mode,
 ): Promise<number> {
@@ -86,7 +86,7 @@ async function writeGroup(
   const sheet = await findSheet(context, given);
   const { updates, appended } = await writeRecords(
     context,
-    { ...sheet, cells: '', headerRow, cellFormat: options.cellFormat, trustsGoogle: options.useAppend },
+    { ...sheet, cells: '', headerRow, cellFormat: options.cellFormat, useAppend: options.useAppend },
     {
       records,
       key,

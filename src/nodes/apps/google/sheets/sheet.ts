@@ -53,16 +53,16 @@ export async function findSheet(
   });
 }
 
-export interface Reading {
+export interface ReadOptions {
   document: string;
   range: string;
   values?: string;
   dates?: string;
 }
 
-/** `keep` takes what is needed of the rows, so that a checkpoint need not hold them all. */
-export function readCells<T>({ call }: Caller, reading: Reading, keep: (rows: Cell[][]) => T): Promise<T> {
-  const { document, range, values = 'UNFORMATTED_VALUE', dates = 'FORMATTED_STRING' } = reading;
+/** `keep` extracts the needed data from the rows, so that the checkpoint need not hold every row. */
+export function readCells<T>({ call }: Caller, readOptions: ReadOptions, keep: (rows: Cell[][]) => T): Promise<T> {
+  const { document, range, values = 'UNFORMATTED_VALUE', dates = 'FORMATTED_STRING' } = readOptions;
   return call(
     { path: valuesPath(document, range), query: { valueRenderOption: values, dateTimeRenderOption: dates } },
     // An empty range has no `values`.

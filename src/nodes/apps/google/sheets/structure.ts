@@ -3,14 +3,14 @@ import type { Item } from '../../../../workflow/items.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import { getPath } from '../../../../workflow/paths.ts';
 import { flag, number, options, text } from '../../../fields.ts';
-import { type ApiRequest, type BatchCall, operation, type ParametersOf, path } from '../../executor/index.ts';
+import { type ApiRequest, type BatchContext, operation, type ParametersOf, path } from '../../executor/index.ts';
 import { succeeded } from '../../values.ts';
 import { fileId, GOOGLE_APIS } from '../api.ts';
 import { cellsIn, columnOf, lettersOf, rangeOf, rowOf } from './a1.ts';
 import { changeRequest, clearRequest, findSheet, type Sheet, sheetFields } from './sheet.ts';
 
 const count = (): z.ZodType<number> => number(z.int().min(1)).default(1);
-// The defaults of what is cleared or deleted come from `upgrade`, so that an expression that gives nothing fails.
+// `upgrade` sets the default range to clear or delete, so that an expression without a result fails.
 const start = text().describe("A row's number, or a column's letters.");
 
 export const sheetOptions = {
@@ -38,8 +38,8 @@ export function addedSheet({ spreadsheetId = null, ...answer }: JsonObject): Jso
 
 export const withoutReplies = ({ replies: _, ...answer }: JsonObject): JsonObject => answer;
 
-/** The parameters of the items, each with the first item that has them. What many items ask for is done once. */
-function distinctRequests<P>({ items, parametersFor }: BatchCall<P>): { given: P; item: number }[] {
+/** Each distinct set of parameters with the first item that has it, so that a duplicate request is made once. */
+function distinctRequests<P>({ items, parametersFor }: BatchContext<P>): { given: P; item: number }[] {
   const all = items.map((_, item) => ({ given: parametersFor(item), item }));
   return Array.from(Map.groupBy(all, ({ given }) => JSON.stringify(given)).values()).flatMap((same) =>
     same.slice(0, 1),

@@ -8,7 +8,7 @@ import type { Cell } from './sheet.ts';
 export const ROW_NUMBER = 'row_number';
 
 export interface Row {
-  /** As the sheet shows it. */
+  /** The row number as the sheet shows it. */
   number: number;
   fields: JsonObject;
 }
@@ -46,9 +46,9 @@ export function rangeAt(title: string, location: Location): string {
 
 /**
  * Names the cells of `rangeAt` by their header. Empty rows are left out. So are empty columns, and short rows
- * are filled up, unless the table is wanted `asItStands`.
+ * are padded, unless `keepShape` is set.
  */
-export function tableAt(cells: Cell[][], location: Location, asItStands = false): Table {
+export function tableAt(cells: Cell[][], location: Location, keepShape = false): Table {
   const isPlaced = location.rangeDefinition === 'specifyRange';
   const firstFilled = cells.findIndex((row) => row.some(isFilled));
   const headerIndex = isPlaced ? location.headerRow - 1 : firstFilled;
@@ -59,7 +59,7 @@ export function tableAt(cells: Cell[][], location: Location, asItStands = false)
   const header = cells[headerIndex] ?? [];
   const width = body.reduce((widest, { length }) => Math.max(widest, length), header.length);
   const used = Array.from({ length: width }, (_, index) => index)
-    .filter((index) => asItStands || isFilled(header[index]) || body.some((row) => isFilled(row[index])))
+    .filter((index) => keepShape || isFilled(header[index]) || body.some((row) => isFilled(row[index])))
     .map((index, position) => ({
       index,
       name: isFilled(header[index]) ? String(header[index]) : `col_${position + 1}`,
@@ -67,7 +67,7 @@ export function tableAt(cells: Cell[][], location: Location, asItStands = false)
   const top = cornerOf(cellsAt(location)).row + start;
   const fieldsOf = (row: Cell[]): JsonObject =>
     Object.fromEntries(
-      used.slice(0, asItStands ? row.length : undefined).map(({ index, name }) => [name, row[index] ?? '']),
+      used.slice(0, keepShape ? row.length : undefined).map(({ index, name }) => [name, row[index] ?? '']),
     );
   const rows = body.flatMap((row, offset) =>
     row.some(isFilled) ? { number: top + offset, fields: fieldsOf(row) } : [],
@@ -75,7 +75,7 @@ export function tableAt(cells: Cell[][], location: Location, asItStands = false)
   return { columns: used.map(({ name }) => name), rows };
 }
 
-/** A test of rows, which compares as text. A value that is missing matches no row, not even one whose cell is empty. */
+/** A row predicate that compares as text. A missing value matches no row, not even a row whose cell is empty. */
 export function matcher({ columns }: Table, column: string, wanted: string | null | undefined): (row: Row) => boolean {
   if (columns.includes(column)) return ({ fields }) => String(getOwn(fields, column) ?? '') === wanted;
   if (column === ROW_NUMBER || columns.length === 0) return ({ number }) => String(number) === wanted;

@@ -5,7 +5,7 @@ import { definePoller, digestOf } from '../../../polling/trigger.ts';
 import {
   type Api,
   authenticationOf,
-  callerFor,
+  createCaller,
   credentialsOf,
   type ParametersOf,
   toItems,
@@ -38,7 +38,10 @@ const parameters = {
 
 type Given = ParametersOf<typeof parameters>;
 
-/** Rows are known by their numbers. `marks` has a digest of each row, and `values` its cells if items show old ones. */
+/**
+ * Rows are identified by number. `marks` has each row's digest, and `values` its cells if the output includes old
+ * values.
+ */
 type Snapshot = { lastRow: number; marks: string[]; values: JsonObject[] };
 
 export const googleSheetsTrigger = definePoller({
@@ -58,7 +61,10 @@ export const googleSheetsTrigger = definePoller({
   async poll(context, before: Snapshot | undefined) {
     const given = context.parameters;
     const { dataLocationOnSheet, valueRender: values, dateTimeRenderOption: dates } = given.options;
-    const table = await readTable(await callerFor(api, context), given, dataLocationOnSheet.values, { values, dates });
+    const table = await readTable(await createCaller(api, context), given, dataLocationOnSheet.values, {
+      values,
+      dates,
+    });
     const state = snapshotOf(table, given);
     if (!before) return { items: [], state };
     const found =

@@ -1,6 +1,6 @@
 import { type Caller, path } from '../../executor/index.ts';
 import { cornerOf, lettersOf, rangeOf } from './a1.ts';
-import { type Line, type Outline, type Plan, planWrite, type Writing } from './plan.ts';
+import { type Line, type Outline, type Plan, planWrite, type WriteOptions } from './plan.ts';
 import { changeRequest, readCells, type Sheet, valuesPath } from './sheet.ts';
 
 export interface Target extends Partial<Sheet> {
@@ -9,29 +9,29 @@ export interface Target extends Partial<Sheet> {
   cells: string;
   headerRow: number;
   cellFormat: 'RAW' | 'USER_ENTERED';
-  /** How keys are read. */
+  /** The `valueRenderOption` with which the key column is read. */
   rendering?: string;
-  /** Google finds the end of the table, which in a table with gaps is the first gap. */
-  trustsGoogle: boolean;
+  /** Lets Google find the end of the table, which in a table with gaps is the first gap. */
+  useAppend: boolean;
 }
 
 /** Google recommends requests of at most 2 MB. */
 const REQUEST_CHARACTERS = 2_000_000;
 
 /** Writes records to the rows that their keys find, or below the table. */
-export async function writeRecords(caller: Caller, target: Target, writing: Writing): Promise<Plan> {
+export async function writeRecords(caller: Caller, target: Target, options: WriteOptions): Promise<Plan> {
   const { title, headerRow, cellFormat } = target;
   const left = cornerOf(target.cells).column;
   const at = (row: number, offset = 0): string => rangeOf(title, `${lettersOf(left + offset)}${row}`);
-  const outline = await outlineOf(caller, target, writing);
-  const plan = planWrite(outline, writing);
+  const outline = await readOutline(caller, target, options);
+  const plan = planWrite(outline, options);
   const { newColumns, updates, appended } = plan;
   if (updates.size + appended.length === 0) return plan;
-  let nextRow = Math.max(outline.lastRow + 1, headerRow + 1, writing.firstDataRow);
+  let nextRow = Math.max(outline.lastRow + 1, headerRow + 1, options.firstDataRow);
   const width = left - 1 + outline.header.length + newColumns.length;
-  await makeRoom(caller, target, { ROWS: appended.length > 0 ? nextRow : 0, COLUMNS: width });
+  await growGrid(caller, target, { ROWS: appended.length > 0 ? nextRow : 0, COLUMNS: width });
   if (newColumns.length > 0) {
-    // A field's name is never a formula.
+    // Header cells are written as RAW, so that a field name never becomes a formula.
     await setCells(caller, target.document, 'RAW', [
       { range: at(headerRow, outline.header.length), values: [newColumns] },
     ]);
@@ -39,7 +39,7 @@ export async function writeRecords(caller: Caller, target: Target, writing: Writ
   const changes = Array.from(updates, ([row, line]) => ({ range: at(row), values: [line] }));
   await setCells(caller, target.document, cellFormat, changes);
   for (const lines of inRequests(appended)) {
-    const range = target.trustsGoogle ? rangeOf(title, target.cells || `A${headerRow}`) : at(nextRow);
+    const range = target.useAppend ? rangeOf(title, target.cells || `A${headerRow}`) : at(nextRow);
     await caller.call({
       method: 'POST',
       path: `${valuesPath(target.document, range)}:append`,
@@ -64,9 +64,9 @@ export async function setCells(
   }
 }
 
-function outlineOf(caller: Caller, target: Target, { key, firstDataRow }: Writing): Promise<Outline> {
-  const { document, title, headerRow, rendering, trustsGoogle } = target;
-  const headerAlone = trustsGoogle && key === undefined && target.cells === '';
+function readOutline(caller: Caller, target: Target, { key, firstDataRow }: WriteOptions): Promise<Outline> {
+  const { document, title, headerRow, rendering, useAppend } = target;
+  const headerAlone = useAppend && key === undefined && target.cells === '';
   const cells = headerAlone ? `${headerRow}:${headerRow}` : target.cells;
   const top = cornerOf(cells).row;
   return readCells(caller, { document, range: rangeOf(title, cells), values: rendering }, (rows) => {
@@ -78,7 +78,7 @@ function outlineOf(caller: Caller, target: Target, { key, firstDataRow }: Writin
 }
 
 /** Google refuses a range that begins outside the grid. */
-async function makeRoom(
+async function growGrid(
   { call }: Caller,
   { document, sheetId, gridProperties }: Target,
   needed: { ROWS: number; COLUMNS: number },
