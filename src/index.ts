@@ -13,7 +13,7 @@ export { Limiter } from './limiter/limiter.ts';
 export { TokenKeeper } from './oauth/token-keeper.ts';
 export { Runner } from './runner/runner.ts';
 
-// Loaded on first use: an isolate that only holds objects or takes queue messages never needs it.
+// Loaded on first use: an isolate that only hosts Durable Objects or takes queue messages never needs it.
 let app: typeof import('./app.ts').app | undefined;
 
 const worker: ExportedHandler<Env, QueueMessage> = {

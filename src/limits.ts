@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** Past one of these comes a quick refusal that names it. docs/limits.md lists them. */
+/** Exceeding a limit gives a prompt error that names it. docs/limits.md lists them. */
 export const LIMITS = {
   parsedBodyBytes: 16 * MIB,
   parsedBodyDepth: 256,

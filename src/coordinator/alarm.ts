@@ -1,7 +1,9 @@
-/** The platform's six retries are over by then, so an alarm that is this late has been given up. */
+/** The platform's six retries are over by then, so it has abandoned an alarm that is this late. */
 const GIVEN_UP_AFTER_MS = 180_000;
 
-/** An object's one alarm. Setting it is a billed write, so it only ever moves later by firing. */
+/**
+ * A Durable Object's single alarm. Setting it is a billed write, so it moves to a later time only after it has fired.
+ */
 export class Alarm {
   readonly #storage: DurableObjectStorage;
   #at = Number.POSITIVE_INFINITY;
@@ -24,14 +26,14 @@ export class Alarm {
     void this.#storage.setAlarm(this.#at);
   }
 
-  /** For a caller that doubts that the alarm is set, and sets it anew. */
-  forget(): void {
+  /** Drops the cached alarm time, so that the next `fireBy` sets the alarm even if it seems to be set. */
+  invalidate(): void {
     this.#at = Number.POSITIVE_INFINITY;
   }
 
   /**
-   * Sets nothing until `work` is done, and then the caller must. The platform repeats an alarm that a crash cuts short
-   * only if no other was set meanwhile, and that other might be months away.
+   * Sets no alarm while `work` runs; the caller must set one afterwards. The platform retries an alarm that a crash
+   * interrupts only if no other alarm was set meanwhile, and that other alarm might be months away.
    */
   async whileFiring(work: () => Promise<void>): Promise<void> {
     this.#isFiring = true;
@@ -39,7 +41,7 @@ export class Alarm {
       await work();
     } finally {
       this.#isFiring = false;
-      this.forget();
+      this.invalidate();
     }
   }
 }

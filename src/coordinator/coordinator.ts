@@ -6,7 +6,7 @@ import type { WorkflowConfig } from '../workflow/config.ts';
 import type { ParentLink, StaticData, StaticDataChange } from '../workflow/execution.ts';
 import type { Alert } from '../workflow/subscription.ts';
 import { Core } from './core.ts';
-import { recordOf } from './history/archive.ts';
+import { readRecord } from './history/archive.ts';
 import {
   type Acknowledgement,
   type Admission,
@@ -29,21 +29,21 @@ import { admit, admitRuns } from './rules/admission.ts';
 import { readWaitStatus, takeCallback } from './rules/callbacks.ts';
 import { configure } from './rules/configuration.ts';
 import { cancel } from './rules/endings.ts';
-import { nextEvents, recordExhausted, republishRest } from './rules/events.ts';
+import { recordExhausted, republishRest, takeNextEvents } from './rules/events.ts';
 import { claim, takeReport } from './rules/leases.ts';
 import { remember } from './rules/memory.ts';
-import { acknowledge, nextMessageAt, takeDueMessages } from './rules/outbox.ts';
+import { acknowledge, readNextMessageAt, takeDueMessages } from './rules/outbox.ts';
 import { resetAfterRestore } from './rules/restored.ts';
 import { findRunBatch } from './rules/run-batches.ts';
 import { applyStaticData, readStaticData } from './rules/static-data.ts';
 import { takeTick } from './rules/ticks.ts';
-import { nextTimerAt } from './rules/timers.ts';
+import { readNextTimerAt } from './rules/timers.ts';
 import { childEnded, childStarted, resumeByTimer } from './rules/waits.ts';
-import { type Workload, workloadOf } from './rules/workload.ts';
+import { readWorkload, type Workload } from './rules/workload.ts';
 import { statusOf } from './storage/ledger.ts';
 
 /**
- * The only truth about one workflow's unfinished executions. Each method is one transaction over the rules in
+ * The source of truth for one workflow's unfinished executions. Each method is one transaction over the rules in
  * `rules/` and `flow/`, and the platform lets no answer or message leave before that transaction is durable.
  */
 export class Coordinator extends BackedUpDurableObject {
@@ -68,7 +68,7 @@ export class Coordinator extends BackedUpDurableObject {
   }
 
   workload(): Workload {
-    return this.#core.read(workloadOf);
+    return this.#core.read(readWorkload);
   }
 
   runBatch(id: string): RunBatch | undefined {
@@ -76,7 +76,7 @@ export class Coordinator extends BackedUpDurableObject {
   }
 
   nextEvents(handedOver: number): LoggedEvent[] {
-    return this.#core.apply((ledger) => nextEvents(ledger, handedOver));
+    return this.#core.apply((ledger) => takeNextEvents(ledger, handedOver));
   }
 
   deliveryExhausted(event: StoredEvent, alert?: Alert): void {
@@ -84,16 +84,16 @@ export class Coordinator extends BackedUpDurableObject {
   }
 
   /** Takes a lane's reports and gives it more work, in one call. */
-  exchange({ reports, claim: wanted }: Exchange): ExchangeResult {
+  exchange({ reports, claim: request }: Exchange): ExchangeResult {
     return this.#core.apply((ledger) => {
       const held = reports.map((report) => takeReport(ledger, report));
-      if (!wanted || wanted.room <= 0) return { held, leases: [] };
-      this.#core.lanes.arrived(wanted.lane);
-      return { held, leases: claim(ledger, wanted.lane, wanted.room) };
+      if (!request || request.room <= 0) return { held, leases: [] };
+      this.#core.lanes.arrived(request.lane);
+      return { held, leases: claim(ledger, request.lane, request.room) };
     });
   }
 
-  /** Settles the errands that are done, and gives those that are due. */
+  /** Acknowledges the outbox messages that are done, and returns those that are due. */
   errands(done: Acknowledgement[], { take }: { take: boolean }): DueMessage[] {
     return this.#core.apply((ledger) => {
       if (ledger.outboxHeldUntil > ledger.now) {
@@ -108,7 +108,7 @@ export class Coordinator extends BackedUpDurableObject {
         if (leftEvents) republishRest(ledger);
       }
       if (!take) {
-        ledger.wakeBy(nextTimerAt(ledger));
+        ledger.wakeBy(readNextTimerAt(ledger));
         return [];
       }
       this.#core.lanes.arrived(OUTBOX_LANE);
@@ -117,7 +117,10 @@ export class Coordinator extends BackedUpDurableObject {
     });
   }
 
-  /** While a backup copies the coordinators, no errand is given out or settled. True if a hold was in force. */
+  /**
+   * While a backup copies the coordinators, no outbox message is handed out or acknowledged. True if a hold was in
+   * force.
+   */
   holdErrands(seconds: number): boolean {
     const wasHeld = this.#core.apply((ledger) => ledger.holdOutbox(seconds));
     if (seconds === 0) this.revive();
@@ -130,14 +133,14 @@ export class Coordinator extends BackedUpDurableObject {
   }
 
   standingOf(executionId: string): WaitStatus | undefined {
-    return this.#core.look(executionId, (execution, ledger) => readWaitStatus(ledger, execution));
+    return this.#core.readExecution(executionId, (execution, ledger) => readWaitStatus(ledger, execution));
   }
 
-  callback(call: CallbackRequest): CallbackResult {
-    return this.#core.apply((ledger) => takeCallback(ledger, call));
+  callback(request: CallbackRequest): CallbackResult {
+    return this.#core.apply((ledger) => takeCallback(ledger, request));
   }
 
-  /** Ends waits for a limiter early. Each is known by its time, so a late call ends no other wait. */
+  /** Ends waits for a limiter early. A wait is identified by its end time, so a late call ends no other wait. */
   wake(waits: [executionId: string, until: number][]): void {
     this.#core.apply((ledger) => {
       for (const [id, until] of waits) {
@@ -147,7 +150,7 @@ export class Coordinator extends BackedUpDurableObject {
     });
   }
 
-  /** Gives the ids of those that it stopped. */
+  /** Returns the ids of the executions that were stopped. */
   stop(executionIds: string[], reason: string): string[] {
     return this.#core.apply((ledger) =>
       executionIds.filter((id) => {
@@ -159,24 +162,24 @@ export class Coordinator extends BackedUpDurableObject {
     );
   }
 
-  /** Nothing, once the execution has moved to the history. */
+  /** Returns undefined once the execution has moved to the history. */
   read(executionId: string): ExecutionRecord | undefined {
-    return this.#core.look(executionId, (execution, ledger) =>
-      recordOf(ledger, execution, ledger.executions.bodyOf(execution)),
+    return this.#core.readExecution(executionId, (execution, ledger) =>
+      readRecord(ledger, execution, ledger.executions.readBody(execution)),
     );
   }
 
-  /** `gone` means that the history has the execution, and so the answer. */
+  /** `gone` means that the execution has moved to the history, so the reply must be read there. */
   async awaitReply(executionId: string, timeoutMs: number): Promise<{ reply: Packed } | 'gone' | undefined> {
     return this.#core.watch(executionId, timeoutMs, (execution, ledger) => {
-      const reply = execution.owesReply ? null : ledger.executions.bodyOf(execution).reply;
+      const reply = execution.owesReply ? null : ledger.executions.readBody(execution).reply;
       return reply ? { reply } : undefined;
     });
   }
 
   relay(executionId: string, text: string): void {
     this.#relay.put(executionId, text, Date.now());
-    this.#core.watchers.notify([this.#core.look(executionId, ({ seq }) => seq) ?? -1]);
+    this.#core.watchers.notify([this.#core.readExecution(executionId, ({ seq }) => seq) ?? -1]);
   }
 
   /** The parts of the answer that have been relayed since the last call. */
@@ -204,20 +207,20 @@ export class Coordinator extends BackedUpDurableObject {
     return Boolean(await this.#core.watch(executionId, timeoutMs, ({ phase }) => phase === 'ended' || undefined));
   }
 
-  /** The execution, once it differs from the one that `mark` stood for. */
+  /** Returns the execution once it has changed from the state that `mark` identifies. */
   async awaitChange(
     executionId: string,
     mark: string,
     timeoutMs: number,
   ): Promise<{ record: ExecutionRecord; mark: string } | 'gone' | undefined> {
     return this.#core.watch(executionId, timeoutMs, (execution, ledger) => {
-      const body = ledger.executions.bodyOf(execution);
+      const body = ledger.executions.readBody(execution);
       const now = `${statusOf(execution)} ${execution.token} ${body.journal.length}`;
-      return now === mark ? undefined : { record: recordOf(ledger, execution, body), mark: now };
+      return now === mark ? undefined : { record: readRecord(ledger, execution, body), mark: now };
     });
   }
 
-  /** Brings the history up to date, as far as D1 allows. True when it then lacks nothing. */
+  /** Brings the history up to date, as far as D1 allows. True when the history is then complete. */
   flush({ endedOnly = false } = {}): Promise<boolean> {
     return this.#core.flush(endedOnly ? 'due' : 'all');
   }
@@ -241,8 +244,8 @@ export class Coordinator extends BackedUpDurableObject {
   async erase(config: WorkflowConfig): Promise<boolean> {
     this.configure(config);
     this.revive();
-    const { counters: marks, config: current } = this.#core.ledger;
-    if (!current.deleted || marks.rows > 0 || nextMessageAt(this.#core.ledger) !== undefined) return false;
+    const { counters, config: current } = this.#core.ledger;
+    if (!current.deleted || counters.rows > 0 || readNextMessageAt(this.#core.ledger) !== undefined) return false;
     await this.ctx.blockConcurrencyWhile(async () => {
       await this.#core.wipe();
       this.configure(current);
@@ -250,7 +253,7 @@ export class Coordinator extends BackedUpDurableObject {
     return true;
   }
 
-  /** Sets the alarm anew, in case the platform has given it up. */
+  /** Sets the alarm again, in case the platform has abandoned it. */
   revive(): void {
     this.#core.revive();
   }

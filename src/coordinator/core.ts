@@ -7,13 +7,13 @@ import { writeHistory } from '../store/history.ts';
 import { Alarm } from './alarm.ts';
 import { instanceLimitOf, requestPermits } from './capacity/capacity.ts';
 import { Permits } from './capacity/permits.ts';
-import { type FlushScope, nextHistoryBatchAt } from './history/archive.ts';
+import { type FlushScope, readNextHistoryBatchAt } from './history/archive.ts';
 import { Archiver } from './history/archiver.ts';
 import { Lanes } from './lanes.ts';
 import { logEnding } from './log-ending.ts';
 import { MIGRATIONS } from './migrations.generated.ts';
 import { sendToQueue } from './queue.ts';
-import { fireTimers, nextTimerAt } from './rules/timers.ts';
+import { fireTimers, readNextTimerAt } from './rules/timers.ts';
 import { type Apply, Ledger } from './storage/ledger.ts';
 import type { Execution } from './storage/table.ts';
 import { Watchers } from './watchers.ts';
@@ -23,7 +23,7 @@ const ALARM_WAITS_FOR_HISTORY_MS = 250;
 const READER_WAITS_FOR_HISTORY_MS = 3000;
 const ALARM_RETRY_MS = 5000;
 
-/** What carries a coordinator's rules: it runs each in a transaction, and then sets the alarm and wakes the lanes. */
+/** Runs each of a coordinator's rules in a transaction, and then sets the alarm and wakes the lanes. */
 export class Core {
   readonly #ctx: DurableObjectState;
   readonly #env: Env;
@@ -53,17 +53,17 @@ export class Core {
     return this.#ledger;
   }
 
-  /** Brings the history up to date, as far as D1 allows. True when it then lacks nothing. */
+  /** Brings the history up to date, as far as D1 allows. True when the history is then complete. */
   async flush(scope: FlushScope): Promise<boolean> {
     if (!this.#ledger.isConfigured) return true;
     await within(READER_WAITS_FOR_HISTORY_MS, this.#archiver.catchUp(scope));
-    return this.apply(nextHistoryBatchAt) === Number.POSITIVE_INFINITY;
+    return this.apply(readNextHistoryBatchAt) === Number.POSITIVE_INFINITY;
   }
 
-  /** Sets the alarm anew, in case the platform has given it up. */
+  /** Sets the alarm again, in case the platform has abandoned it. */
   revive(): void {
     if (!this.#ledger.isConfigured) return;
-    this.#alarm.forget();
+    this.#alarm.invalidate();
     this.#permits?.refresh();
     this.#setNextAlarm();
   }
@@ -84,20 +84,20 @@ export class Core {
     }
   }
 
-  /** Reads the storage anew, after something other than a rule has changed it. */
+  /** Reloads the ledger, after something other than a rule has changed the storage. */
   reopen(): void {
     this.#ledger = this.#openLedger();
   }
 
   async wipe(): Promise<void> {
     await this.#ctx.storage.deleteAll();
-    this.#alarm.forget();
+    this.#alarm.invalidate();
     migrateDurableObject(this.#ctx.storage, MIGRATIONS);
     this.reopen();
   }
 
   #setNextAlarm(): void {
-    this.apply((ledger) => ledger.wakeBy(Math.min(nextTimerAt(ledger), this.#archiver.nextAt(ledger))));
+    this.apply((ledger) => ledger.wakeBy(Math.min(readNextTimerAt(ledger), this.#archiver.readNextAt(ledger))));
   }
 
   readonly apply: Apply = (rule) => {
@@ -132,7 +132,7 @@ export class Core {
     return this.#ledger.transact(Date.now(), rule).result;
   }
 
-  look<T>(executionId: string, read: (execution: Execution, ledger: Ledger) => T): T | undefined {
+  readExecution<T>(executionId: string, read: (execution: Execution, ledger: Ledger) => T): T | undefined {
     return this.read((ledger) => {
       const execution = ledger.find(executionId);
       return execution && read(execution, ledger);
@@ -144,10 +144,10 @@ export class Core {
     timeoutMs: number,
     read: (execution: Execution, ledger: Ledger) => T | undefined,
   ): Promise<T | 'gone' | undefined> {
-    const seq = this.look(executionId, (execution) => execution.seq);
+    const seq = this.readExecution(executionId, (execution) => execution.seq);
     if (seq === undefined) return 'gone';
     return this.watchers.until<T | 'gone'>(seq, timeoutMs, () => {
-      const seen = this.look(executionId, (execution, ledger) => ({ value: read(execution, ledger) }));
+      const seen = this.readExecution(executionId, (execution, ledger) => ({ value: read(execution, ledger) }));
       return seen ? seen.value : 'gone';
     });
   }

@@ -8,14 +8,14 @@ const RESEND = { firstMs: 2000, maxMs: 30_000 };
 const SPARE_LANES = 2;
 
 /**
- * Decides which lanes to wake. A wake-up needs no row of its own: while an execution is ready or an errand is due,
- * that row is its record in the outbox, and the wake-up is sent again until a lane comes.
+ * Decides which lanes to wake. A wake-up needs no outbox row: the ready execution or due outbox message is its durable
+ * record, and the wake-up is resent until a lane claims the work.
  */
 export class Lanes {
   readonly #unanswered = new Map<number, { resendAt: number; times: number }>();
   #isOutboxDue = false;
 
-  /** The lane has come for work, so it is no longer on its way. */
+  /** The lane has asked for work, so its wake-up need not be resent. */
   arrived(lane: number): void {
     this.#unanswered.delete(lane);
     if (lane === OUTBOX_LANE) this.#isOutboxDue = false;
@@ -31,7 +31,7 @@ export class Lanes {
     return needed.filter((lane) => this.#expect(ledger, lane));
   }
 
-  /** As few lanes as can take what is ready, lowest first, so that a trickle keeps one warm. */
+  /** As few lanes as can take what is ready, lowest first, so that light traffic keeps one lane warm. */
   #lanesFor(ledger: Ledger): number[] {
     const ready = claimable(ledger);
     if (ready.length === 0) return [];
@@ -49,7 +49,7 @@ export class Lanes {
       const takesIsolated = isolated > 0 && free === EXECUTIONS_PER_LANE;
       if (!takesIsolated && (others <= 0 || free <= 0)) continue;
       lanes.push(lane);
-      // A lane that does not answer may be caught in its work or broken, so it is woken again but not counted on.
+      // A lane that does not answer may be busy or broken, so it is woken again but its capacity is not counted.
       if (this.#isSilent(ledger, lane) && (taken.has(lane) || spares-- > 0)) continue;
       if (takesIsolated) isolated--;
       else others -= free;

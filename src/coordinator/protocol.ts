@@ -19,14 +19,13 @@ import type {
 import type { FlowKeys } from '../workflow/flow.ts';
 import type { JsonObject } from '../workflow/json.ts';
 import type { Alert } from '../workflow/subscription.ts';
-import type { runBatches } from './schema.ts';
 
 export const LEASE_MS = 30_000;
 
-/** An object may have six calls waiting for headers at once. */
+/** A Durable Object may have six calls waiting for headers at once. */
 export const EXECUTIONS_PER_LANE = 6;
 
-/** The lane that does a workflow's errands, and runs no execution. */
+/** The lane that handles a workflow's outbox messages, and runs no execution. */
 export const OUTBOX_LANE = -1;
 
 /** The request behind an execution, for the request log and for replay. */
@@ -79,11 +78,11 @@ export type AdmissionResult =
   | { outcome: 'duplicate'; executionId: string; reply?: Packed }
   | Refusal;
 
-/** The right to run an execution. Only reports that carry its token count. */
+/** The right to run an execution. Only reports that carry its fencing token are accepted. */
 export interface Lease {
   executionId: string;
   token: number;
-  /** What the tokens of its URLs come from. */
+  /** The secret from which the tokens in its URLs are derived. */
   secret: string;
   versionId: string;
   mode: ExecutionMode;
@@ -94,13 +93,13 @@ export interface Lease {
   revision: number;
   /** Left out for the caller that has just admitted it. */
   state?: SavedState;
-  /** Packed Resumption: what ended the wait that the state stands at. */
+  /** Packed Resumption: what ended the wait at which the state was saved. */
   resumption?: Packed;
   staticData?: StaticData;
   owesReply: boolean;
   /** How many automatic retries it has had. */
   retries: number;
-  /** What its reports must bring, because someone is to be told. */
+  /** What its reports must include, because a parent, a result callback or a subscription needs it. */
   wants: { outputs: boolean; nodeRuns: boolean };
   /** The throttle's time for this start. */
   notBefore?: number;
@@ -127,7 +126,7 @@ export interface StoredWait {
 export interface Ending {
   status: FinalStatus;
   error?: ExecutionError;
-  /** Packed outputs of the last node, when someone is to be told them. */
+  /** Packed outputs of the last node, when a parent, a result callback or a subscription needs them. */
   outputs?: Packed;
 }
 
@@ -136,20 +135,20 @@ export interface Report {
   executionId: string;
   token: number;
   state?: SavedState;
-  /** Counts the lease's reports with a state from 1, so that one which arrives late undoes no newer one. */
+  /** Numbers the lease's reports that have a state, from 1, so that a late report cannot overwrite a newer one. */
   checkpoint?: number;
-  /** The state's journal has grown, so the execution is not stuck at one place. */
+  /** The state's journal has grown, so the execution is making progress. */
   advanced?: boolean;
   reply?: Packed;
   staticData?: StaticDataChange[];
   nodeRuns?: NodeRunSummary[];
-  /** It has written to R2 under its own prefix. */
+  /** The attempt has written files to R2 under the execution's prefix. */
   wroteObjects?: boolean;
   next: { type: 'continue' } | { type: 'yield' } | { type: 'wait'; wait: StoredWait } | { type: 'end'; ending: Ending };
 }
 
 export type NodeRunSummary = {
-  /** Its place in the journal. */
+  /** Its index in the journal. */
   index: number;
   node: string;
   status: 'success' | 'error';
@@ -159,7 +158,7 @@ export type NodeRunSummary = {
 };
 
 export interface StoredEvent {
-  /** What makes it this event. A second with the same id is not delivered. */
+  /** The de-duplication key: a second event with the same id is not delivered. */
   id: string;
   type: EventType;
   at: number;
@@ -167,9 +166,9 @@ export interface StoredEvent {
   /** Packed outputs of the last node. */
   outputs?: Packed;
   origin?: string;
-  /** It also goes here, with or without a subscription. */
+  /** The event is also delivered here, with or without a subscription. */
   callback?: ResultCallback;
-  /** It comes of handling a failure, so its own failure raises no alert. */
+  /** The event results from handling a failure, so a failure to deliver it raises no alert. */
   quiet?: boolean;
 }
 
@@ -178,7 +177,18 @@ export interface LoggedEvent {
   event: StoredEvent;
 }
 
-export type RunBatch = typeof runBatches.$inferSelect;
+export interface RunBatch {
+  id: string;
+  key: string | null;
+  fingerprint: string | null;
+  total: number;
+  createdAt: number;
+  endedAt: number | null;
+  metadata: JsonObject | null;
+  callback: ResultCallback | null;
+  executionIds: string[];
+  endings: Record<string, FinalStatus>;
+}
 
 export type RunBatchRequest = Pick<RunBatch, 'id' | 'key' | 'fingerprint' | 'metadata' | 'callback'>;
 
@@ -190,7 +200,7 @@ export interface Exchange {
 }
 
 export interface ExchangeResult {
-  /** For each report, whether its lease was still good. */
+  /** For each report, whether its lease was still valid. */
   held: boolean[];
   leases: Lease[];
 }
@@ -198,15 +208,15 @@ export interface ExchangeResult {
 export interface CallbackRequest {
   executionId: string;
   slot: string;
-  /** The node whose rules the call was checked by. It ends no other node's wait. */
+  /** The node whose rules the callback was checked against. The callback ends no other node's wait. */
   node?: string;
-  /** The same for a repeat of the call. */
+  /** The same for a repeat of the callback. */
   fingerprint: string;
   /** Packed Resumption. */
   resumption: Packed;
   /** The waiting nodes after which a wait on this slot can still come; `null` stands for the start. By default any. */
   keepAfter?: (string | null)[];
-  /** The caller waits for the workflow's next answer. */
+  /** The sender waits for the workflow's next answer. */
   awaited?: boolean;
   objectPrefixes?: string[];
 }
@@ -221,11 +231,11 @@ export interface WaitStatus {
   mode: ExecutionMode;
   config: WorkflowConfig;
   wait?: StoredWait;
-  /** The waits for a call that have ended, in their order. */
+  /** The callback waits that have ended, in order. */
   closed: { slot: string; node: string }[];
 }
 
-/** An errand that is done, with what its coordinator must learn of it. */
+/** An outbox message that has been handled, with the results that its coordinator must apply. */
 export interface Acknowledgement {
   id: number;
   leftEvents?: boolean;
@@ -233,7 +243,7 @@ export interface Acknowledgement {
   ticked?: TickResult;
 }
 
-/** What a tick has found, and the errand that takes its place. */
+/** What a tick has found, and the outbox message for the next tick. */
 export interface TickResult {
   admissions: Admission[];
   staticData?: StaticDataChange[];
@@ -242,7 +252,7 @@ export interface TickResult {
 
 export type OutboxResult = Omit<Acknowledgement, 'id'> | undefined;
 
-/** Work outside the coordinator. It stays in the outbox until it is settled, so each must be safe to repeat. */
+/** Work outside the coordinator. A message stays in the outbox until it is acknowledged, so it must be idempotent. */
 export type OutboxMessage =
   | { kind: 'startChild'; request: Packed; links: ExecutionLinks & { parent: ParentLink }; origin?: string }
   | { kind: 'tellParent'; parent: ParentLink; executionId: string; ending: Ending }

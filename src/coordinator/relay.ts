@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.ts';
 
-/** A gateway asks again at once, so text that lies this long has no reader. */
+/** A gateway polls again at once, so text that is unread for this long has no reader. */
 const UNREAD_MS = 60_000;
 
 /** Parts of answers on their way from a runner to a gateway. They live in memory only. */

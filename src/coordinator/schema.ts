@@ -24,7 +24,7 @@ export const executions = sqliteTable(
     since: integer().notNull(),
     /** Ready, running or ended: the few rows that must be found without reading the backlog. */
     resident: integer({ mode: 'boolean' }).notNull(),
-    /** The line that it stands in, by `rank` and then by arrival. */
+    /** The queue that it waits in, ordered by `rank` and then by arrival. */
     queue: text('line'),
     rank: real().notNull(),
     dueAt: integer('due_at'),
@@ -76,7 +76,7 @@ export const executions = sqliteTable(
 
 /** Concurrency keys with a backlog that something other than their own limit holds up, in the order of their turn. */
 export const turns = sqliteTable('turns', {
-  place: integer().primaryKey(),
+  position: integer('place').primaryKey(),
   key: text().notNull().unique(),
 });
 
@@ -85,14 +85,14 @@ export const throttles = sqliteTable(
   {
     key: text().primaryKey(),
     /** When the key's whole burst is available again. */
-    restedAt: real('rested_at').notNull(),
-    /** How many executions have been let through and have not started. */
-    passed: integer().notNull(),
+    refilledAt: real('rested_at').notNull(),
+    /** How many executions have been released and have not started. */
+    released: integer('passed').notNull(),
     dueAt: integer('due_at'),
   },
   (table) => [
     index('throttle_timers').on(table.dueAt).where(sql`due_at is not null`),
-    index('throttles_at_rest').on(table.restedAt).where(sql`passed = 0 and due_at is null`),
+    index('throttles_at_rest').on(table.refilledAt).where(sql`passed = 0 and due_at is null`),
   ],
 );
 
@@ -115,7 +115,7 @@ export const dedupeRecords = sqliteTable(
   (table) => [index('deliveries_by_expiry').on(table.expiresAt)],
 );
 
-/** Calls that an unfinished execution has had. One that came early keeps its resumption until it is used. */
+/** Callbacks that an unfinished execution has received. An early one keeps its resumption until it is used. */
 export const callbacks = sqliteTable(
   'callbacks',
   {
@@ -133,7 +133,7 @@ export const callbacks = sqliteTable(
 export const outbox = sqliteTable(
   'outbox',
   {
-    // Never reused, so that settling late cannot remove another errand.
+    // Never reused, so that a late acknowledgement cannot remove another message.
     id: integer().primaryKey({ autoIncrement: true }),
     dueAt: integer('due_at').notNull(),
     attempts: integer().notNull(),

@@ -2,11 +2,11 @@
 export class Watchers {
   readonly #bySeq = new Map<number, Set<() => void>>();
 
-  /** Looks again after each change, until `look` gives something or the time is up. */
-  async until<T>(seq: number, timeoutMs: number, look: () => T | undefined): Promise<T | undefined> {
+  /** Runs `check` after each change, until it returns a value or the timeout passes. */
+  async until<T>(seq: number, timeoutMs: number, check: () => T | undefined): Promise<T | undefined> {
     const deadline = Date.now() + timeoutMs;
     for (;;) {
-      const seen = look();
+      const seen = check();
       if (seen !== undefined || Date.now() >= deadline) return seen;
       await this.#change(seq, deadline - Date.now());
     }

@@ -28,24 +28,24 @@ export class LeaseLost extends Interruption {}
 
 /** Where an attempt runs: in a lane, or in the gateway. */
 export interface Driver {
-  /** False when the lease is no longer good. */
+  /** False when the lease is no longer valid. */
   report(report: Report): Promise<boolean>;
   mayContinue(next: { actsOutside: boolean; items?: number; hasUnsentReply: boolean }): boolean;
   hasTime?(): boolean;
-  /** How long to wait before trying a store again, or nothing to leave that to a lane. */
+  /** The delay before retrying an unavailable store, or undefined to leave the retry to a lane. */
   retryDelayMs(failures: number): number | undefined;
-  /** For a run whose execution is not stored yet: where its objects go, and what it may use of its host. */
+  /** For a run whose execution is not stored yet: where its R2 files go, and what it may use of its host. */
   filePrefix?: string;
   confine?(host: EngineHost): EngineHost;
 }
 
-/** One lease's worth of an execution: it drives the engine, and tells the coordinator how far it came. */
+/** The run of an execution under one lease: it drives the engine, and reports progress to the coordinator. */
 export class Attempt {
   readonly #env: Env;
   readonly #lease: Lease;
   readonly #driver: Driver;
   readonly #aborter = new AbortController();
-  // An execution that was accepted waits for its turn, however long that takes.
+  // An execution that was accepted waits for memory without a timeout.
   readonly #reservation = new MemoryReservation(Number.POSITIVE_INFINITY);
   readonly #prefix: string;
   readonly #staticData: StaticData;
@@ -95,7 +95,7 @@ export class Attempt {
     }
   }
 
-  /** To be called `RENEWALS_PER_LEASE` times a lease. One that has run out may be another runner's, so the run stops. */
+  /** Call `RENEWALS_PER_LEASE` times a lease. An expired lease may have gone to another runner, so the run stops. */
   async keepLease(): Promise<void> {
     if (++this.#unansweredRenewals < RENEWALS_PER_LEASE) await this.renew();
     else this.#aborter.abort(new LeaseLost());
@@ -103,12 +103,12 @@ export class Attempt {
 
   async #advance(admitted: EngineState | undefined): Promise<Report['next']> {
     const [workflow, state] = await this.#withRetry(() => this.#load(admitted));
-    const whole = await this.#withRetry(() => this.#hostFor(workflow));
+    const whole = await this.#withRetry(() => this.#loadHost(workflow));
     const host = this.#driver.confine?.(whole) ?? whole;
     const { notBefore = 0 } = this.#lease;
     if (notBefore > Date.now()) await sleep(notBefore - Date.now(), this.#aborter.signal);
     const outcome = await this.#withRetry(() => advance(workflow.compiled, state, host));
-    return this.#withRetry(() => this.#nextAfter(outcome, workflow));
+    return this.#withRetry(() => this.#prepareNext(outcome, workflow));
   }
 
   async #load(admitted: EngineState | undefined): Promise<[LoadedWorkflow, EngineState]> {
@@ -124,7 +124,7 @@ export class Attempt {
     return [workflow, state];
   }
 
-  async #hostFor(workflow: LoadedWorkflow): Promise<EngineHost> {
+  async #loadHost(workflow: LoadedWorkflow): Promise<EngineHost> {
     const files = fileStore(this.#env.BUCKET, this.#prefix, () => {
       this.#wroteFiles = true;
     });
@@ -149,7 +149,7 @@ export class Attempt {
     };
   }
 
-  async #nextAfter(outcome: Outcome, { settings }: LoadedWorkflow): Promise<Report['next']> {
+  async #prepareNext(outcome: Outcome, { settings }: LoadedWorkflow): Promise<Report['next']> {
     if (outcome.status === 'yielded') return { type: 'yield' };
     if (outcome.status === 'success') {
       const outputs = this.#lease.wants.outputs ? await this.#pack(outcome.outputs) : undefined;
@@ -208,7 +208,7 @@ export class Attempt {
     throw this.#aborter.signal.reason;
   }
 
-  /** Waits out a store that is down, keeping the slot and all that has been done. */
+  /** Retries while a store is unavailable, keeping the slot and the progress so far. */
   async #withRetry<T>(work: () => Promise<T>): Promise<T> {
     for (let failures = 0; ; failures++) {
       this.#aborter.signal.throwIfAborted();
@@ -216,7 +216,7 @@ export class Attempt {
         return await work();
       } catch (error) {
         const pauseMs = error instanceof StoreUnavailable ? this.#driver.retryDelayMs(failures) : undefined;
-        // Once patience has run out, no caller may go on: the engine would take a failed checkpoint for done.
+        // After the last retry the whole attempt aborts, or the engine would treat a failed checkpoint as saved.
         if (pauseMs === undefined && error instanceof StoreUnavailable) this.#aborter.abort(error);
         if (pauseMs === undefined) throw error;
         logProblem('execution.delayed', error, { executionId: this.#lease.executionId });

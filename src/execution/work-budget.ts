@@ -1,6 +1,6 @@
 import type { Evaluator } from '../expressions/evaluator.ts';
 
-/** What a node outside the sandbox gets through, on a slow machine. */
+/** The throughput of a node outside the sandbox, on a slow machine. */
 const ITEMS_PER_SECOND = 50_000;
 
 export interface Allowance {
@@ -10,8 +10,8 @@ export interface Allowance {
 
 /**
  * How much one invocation may do before it saves its work and leaves the rest to another. Deployed, the clock stands
- * still during computation, so the time is reckoned from items and from the sandbox's steps. Those of others in the
- * isolate count too, which only makes it stop sooner.
+ * still during computation, so the time is estimated from items and from the sandbox's steps. Steps of other executions
+ * in the isolate count too, which only ends the budget sooner.
  */
 export class WorkBudget {
   readonly #evaluator: Evaluator;
@@ -26,14 +26,14 @@ export class WorkBudget {
     this.#upAt = this.#reading + seconds;
   }
 
-  /** Takes one step over that many items. False when nothing was left for it. */
+  /** Charges one step over that many items. False when the budget was already used up. */
   spend(items = 0): boolean {
     const isLeft = this.#steps-- > 0 && this.#reading + this.#items / ITEMS_PER_SECOND < this.#upAt;
     this.#items += items;
     return isLeft;
   }
 
-  /** Whether the sandbox has left any. A step that was granted asks again, since others may have computed meanwhile. */
+  /** Whether compute time remains. A granted step checks again, since other executions may have computed meanwhile. */
   get hasTime(): boolean {
     return this.#reading < this.#upAt;
   }

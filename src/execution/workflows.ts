@@ -13,7 +13,7 @@ export interface LoadedWorkflow {
   readsVariables: boolean;
 }
 
-// Keyed by the definition, so an entry goes when the store's cache lets go of its version.
+// Keyed by the definition, so an entry is collected when the store's cache evicts its version.
 const loaded = new WeakMap<WorkflowDefinition, LoadedWorkflow>();
 
 export async function loadWorkflow(env: Env, versionId: string): Promise<LoadedWorkflow> {

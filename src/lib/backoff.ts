@@ -1,4 +1,4 @@
-/** Each delay grows by up to this share at random, so that what failed together does not come back together. */
+/** Each delay grows by up to this share at random, so that simultaneous failures do not retry together. */
 const JITTER = 0.1;
 
 export interface BackoffPolicy {

@@ -6,7 +6,7 @@ const POLL_MS = 25;
 const RENEW_EVERY_MS = 5000;
 const EXPIRES_AFTER_MS = 3 * RENEW_EVERY_MS;
 
-/** Below this no text can weigh enough to be counted. */
+/** A shorter text cannot weigh enough to count against the budget. */
 const WEIGHED_FROM = 16 * 1024;
 const BYTES_PER_CONTAINER = 32;
 
@@ -26,7 +26,7 @@ export class MemoryUnavailable extends Error {
   override message = 'Weir is busy with other large bodies, and has no memory to spare. Send it again shortly.';
 }
 
-type Decision = 'granted' | 'wait' | 'give way';
+type Decision = 'granted' | 'wait' | 'release';
 
 interface Share {
   held: number;
@@ -35,7 +35,7 @@ interface Share {
   renewedAt: number;
 }
 
-/** Large bodies and states take turns in an isolate's memory, in the order in which they came. */
+/** Shares an isolate's memory among large bodies and states, first come, first served. */
 export class MemoryBudget {
   readonly #bytes: number;
   readonly #shares = new Set<Share>();
@@ -44,7 +44,7 @@ export class MemoryBudget {
     this.#bytes = bytes;
   }
 
-  /** Also brings back a share that lapsed only because its timer was late. */
+  /** Also restores a share that expired only because its renewal timer was late. */
   renew(share: Share): void {
     share.renewedAt = Date.now();
     this.#shares.add(share);
@@ -54,7 +54,7 @@ export class MemoryBudget {
     this.#shares.delete(share);
   }
 
-  /** Who holds a part and waits behind another that waits might wait for ever, and so must give way. */
+  /** Avoids a deadlock: a partial holder that queues behind a waiter must release. */
   decide(share: Share): Decision {
     let others = 0;
     let isAhead = true;
@@ -69,13 +69,13 @@ export class MemoryBudget {
       }
     }
     if (others === 0 || others + share.wanted <= this.#bytes) return 'granted';
-    return share.held > 0 && isBehindWaiter ? 'give way' : 'wait';
+    return share.held > 0 && isBehindWaiter ? 'release' : 'wait';
   }
 }
 
 const isolateBudget = new MemoryBudget(LIMITS.bytesInFlight);
 
-/** What one request or attempt has of the budget. One that is alone gets whatever it asks for. */
+/** One request's or attempt's share of the budget. A sole reservation is granted any size. */
 export class MemoryReservation {
   readonly #budget: MemoryBudget;
   readonly #timeoutMs: number;
@@ -87,7 +87,9 @@ export class MemoryReservation {
     this.#budget = budget;
   }
 
-  /** Waits until it has room for that many bytes in all, or throws NoRoom. It polls, as a promise cannot cross requests. */
+  /**
+   * Waits until `bytes` in total are reserved, or throws MemoryUnavailable. Polls, as a promise cannot cross requests.
+   */
   async growTo(bytes: number, signal?: AbortSignal): Promise<void> {
     for (const deadline = Date.now() + this.#timeoutMs; ; await sleep(POLL_MS)) {
       const decision = this.#askFor(bytes);
@@ -98,14 +100,15 @@ export class MemoryReservation {
     }
   }
 
-  /** After `false` it stands in line for that much, until it is released. */
+  /** After `false` the reservation stays queued for that size, until it is released. */
   growAtOnce(bytes: number): boolean {
     return this.#askFor(bytes) === 'granted';
   }
 
   /**
-   * For a body that has been read, and proves heavier than it was counted. It waits in its place, and is not counted
-   * meanwhile, so that several such never wait for each other. Their bytes fitted the budget, and nobody passes them.
+   * For a body that has been read and weighs more than was reserved. The reservation keeps its queue position and holds
+   * nothing while it waits, so that several of them cannot deadlock. That is safe because their bytes fitted the
+   * budget, and no later reservation overtakes them.
    */
   async regrowTo(bytes: number): Promise<void> {
     this.#share.held = 0;

@@ -1,4 +1,4 @@
-/** Gives a function that runs `round` for as long as `isDue`. Called meanwhile, it leaves the work to the run under way. */
+/** Returns a function that runs `round` while `isDue`. A concurrent call leaves the work to the run in flight. */
 export function singleFlight(isDue: () => boolean, round: () => Promise<void>): () => Promise<void> {
   let isRunning = false;
   return async () => {

@@ -1,4 +1,4 @@
-/** Amounts by time, oldest first. Times are rounded up to a hundredth of the period, so a tally stays small. */
+/** Amounts by time, oldest first. Times are rounded up to a hundredth of the period, so the list stays short. */
 export type Buckets = [at: number, amount: number][];
 
 export interface Rate {
@@ -37,7 +37,7 @@ export function total(buckets: Buckets): number {
   return buckets.reduce((sum, [, amount]) => sum + amount, 0);
 }
 
-/** From when one more fits in the period. */
+/** The time from which one more request fits in the period. */
 export function capacityAt(buckets: Buckets, rate: Rate): number {
   const [oldest] = newest(buckets, rate);
   return oldest && total(buckets) >= rate.limit ? oldest[0] + rate.periodSeconds * 1000 : 0;

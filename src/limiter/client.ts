@@ -9,7 +9,7 @@ export function callLimiter<T>(env: Env, id: Destination, call: (limiter: Limite
   return callDurableObject(() => env.LIMITERS.getByName(id), call, { name: `The limiter of ${id}` });
 }
 
-// In both of these, a failure halfway leaves a listed destination without limits, which holds nobody back.
+// In both functions, a failure halfway leaves a listed destination without limits, which blocks no caller.
 
 export async function setLimits(env: Env, id: Destination, limits: Limits): Promise<DestinationState> {
   await register(env, id, FOR_EVER);

@@ -7,12 +7,12 @@ import { blockerOf, type LimiterState } from './state.ts';
 export type DeferredCaller = [executionId: string, until: number];
 
 const MAX_TRACKED = 10_000;
-/** A recall that has brought nobody by then is taken as lost. */
+/** An early wake-up whose caller has not returned by then counts as lost. */
 const WAKE_TIMEOUT_MS = 2000;
 
 /**
- * The executions that were sent away for want of a permit, longest absent first. Their times rest on a guess, so when
- * permits would go unused they are recalled early. Forgetting one is harmless: it returns at its time.
+ * The executions that were deferred for lack of a permit, oldest first. Their retry times are estimates, so they are
+ * woken early when permits would go unused. Losing an entry is harmless: the execution returns at its retry time.
  */
 export class DeferredCallers {
   readonly #deferred = new Map<string, number>();
@@ -28,14 +28,14 @@ export class DeferredCallers {
     if (this.#deferred.size < MAX_TRACKED) this.#deferred.set(executionId, result.until);
   }
 
-  /** Takes as many as fill the free permits, and a line that is short enough to be served while it stands. */
+  /** Picks enough callers to fill the free permits and a queue short enough to be served within MAX_QUEUE_WAIT_MS. */
   wakeEarly(state: LimiterState, queued: number, now: number): DeferredCaller[] {
     if (this.#deferred.size === 0 || blockerOf(state, now)?.until !== undefined || state.probeAt !== undefined)
       return [];
     for (const [id, at] of this.#wokenAt) if (at + WAKE_TIMEOUT_MS < now) this.#wokenAt.delete(id);
     const permits = state.limits?.concurrency ?? LIMITS.defaultConcurrency;
-    const line = Math.min(2 * permits, Math.floor(MAX_QUEUE_WAIT_MS / 2 / Math.max(gapMs(state, now), 1)));
-    const wanted = permits + line - Object.keys(state.permits).length - queued - this.#wokenAt.size;
+    const queueLength = Math.min(2 * permits, Math.floor(MAX_QUEUE_WAIT_MS / 2 / Math.max(gapMs(state, now), 1)));
+    const wanted = permits + queueLength - Object.keys(state.permits).length - queued - this.#wokenAt.size;
     const woken: DeferredCaller[] = [];
     for (const [id, until] of this.#deferred) {
       if (woken.length >= wanted) break;

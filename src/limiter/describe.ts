@@ -8,7 +8,7 @@ export interface DestinationState {
   inFlight: number;
   requestsInPeriod: number;
   tokensInMinute: number;
-  /** What a caller would meet now. */
+  /** What would block a caller now. */
   blockedBy: Blocker['kind'] | null;
   heldUntil: string | null;
   breaker: { state: 'closed' | 'open' | 'halfOpen'; failuresInRow: number; probeAt: string | null };

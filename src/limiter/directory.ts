@@ -5,12 +5,12 @@ import { d1, database } from '../store/database.ts';
 import { destinations } from '../store/schema/destinations.ts';
 import type { Destination } from './settings.ts';
 
-/** For each destination that has a limiter, until when. */
+/** The destinations that have a limiter, each with the time at which its entry expires. */
 export type Directory = Map<string, number>;
 
 export const FOR_EVER = Number.POSITIVE_INFINITY;
 
-/** How late another isolate may learn of a new destination. */
+/** The cache's TTL, and so how late another isolate may learn of a new destination. */
 const FRESH_MS = 5000;
 const REFRESH_AHEAD_MS = 1000;
 const READ_TIMEOUT_MS = 1000;
@@ -18,8 +18,8 @@ const READ_TIMEOUT_MS = 1000;
 let cached: { directory: Directory; readAt: number; refreshing?: boolean } | undefined;
 let changes = 0;
 
-/** The directory as this isolate last read it. While D1 is down or slow, the last copy serves. */
-export async function cachedDirectory(env: Env): Promise<Directory> {
+/** The directory as this isolate last read it. While D1 is down or slow, the stale copy is used. */
+export async function loadDirectory(env: Env): Promise<Directory> {
   if (!cached) return readDirectory(env);
   const known = cached;
   const age = Date.now() - known.readAt;
@@ -36,7 +36,7 @@ export async function readDirectory(env: Env): Promise<Directory> {
   const db = await database(env);
   const rows = await d1(db.select().from(destinations).orderBy(destinations.id));
   const directory = new Map(rows.map(({ id, expiresAt }) => [id, expiresAt ?? FOR_EVER]));
-  // A read that crossed a write may lack it.
+  // A read that overlapped a write may be stale, so it is not cached.
   if (changes === changesBefore) cached = { directory, readAt: Date.now() };
   return directory;
 }

@@ -52,7 +52,7 @@ function outcomeOf({ status, headers }: Response): Outcome {
   return waitMs === undefined ? { kind: 'abandoned' } : { kind: 'throttled', retryAfterMs: waitMs };
 }
 
-/** The call keeps its 429, as in n8n, but later calls wait. This is a courtesy, so its failure fails nothing. */
+/** The call returns its 429, as in n8n, but later calls wait. This is best effort, so a failure is ignored. */
 async function holdOthers(env: Env, id: Destination, waitMs: number): Promise<void> {
   await callLimiter(env, id, (limiter) => limiter.hold(waitMs))
     .then((until) => register(env, id, until))

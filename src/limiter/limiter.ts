@@ -8,17 +8,17 @@ import { scheduleRetry } from './retry-times.ts';
 import type { Limits } from './settings.ts';
 import * as rules from './state.ts';
 
-const KEY = 'gate';
+const STATE_KEY = 'gate';
 
 /** One for each destination that has limits, or that has asked callers to hold back. Idle, it sets no timer. */
 export class Limiter extends BackedUpDurableObject {
-  #state = this.ctx.storage.kv.get<rules.LimiterState>(KEY) ?? rules.newLimiterState();
-  /** Only in memory: if the object restarts, these callers get an error and their nodes run again. */
+  #state = this.ctx.storage.kv.get<rules.LimiterState>(STATE_KEY) ?? rules.newLimiterState();
+  /** Only in memory: if the Durable Object restarts, these callers get an error and their nodes run again. */
   readonly #queue: Caller[] = [];
   readonly #deferred = new DeferredCallers();
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  /** With `executionId`, a caller that is sent away can be woken before its time. */
+  /** With `executionId`, a deferred caller can be woken before its retry time. */
   acquire(executionId?: string, tokens?: number): Promise<AcquireResult> {
     if (executionId) this.#deferred.arrived(executionId);
     return new Promise((resolve) => {
@@ -76,15 +76,15 @@ export class Limiter extends BackedUpDurableObject {
   }
 
   protected override reload(): void {
-    this.#state = this.ctx.storage.kv.get<rules.LimiterState>(KEY) ?? rules.newLimiterState();
+    this.#state = this.ctx.storage.kv.get<rules.LimiterState>(STATE_KEY) ?? rules.newLimiterState();
   }
 
-  // Answers leave the object only once the write is durable, so a permit that a caller has survives a restart.
+  // Results leave the Durable Object only once the write is durable, so a granted permit survives a restart.
   #change<T>(change: (now: number) => T): T {
     const now = Date.now();
     const result = change(now);
     const next = serve(this.#state, this.#queue, now, Math.random);
-    this.ctx.storage.kv.put(KEY, this.#state);
+    this.ctx.storage.kv.put(STATE_KEY, this.#state);
     this.#wake(this.#deferred.wakeEarly(this.#state, this.#queue.length, now));
     clearTimeout(this.#timer);
     if (next !== undefined) this.#timer = setTimeout(() => this.#change(() => undefined), next - now);

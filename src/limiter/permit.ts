@@ -2,7 +2,7 @@ import type { Env } from '../env.ts';
 import { sleep } from '../lib/time.ts';
 import { Backoff, NodeError } from '../workflow/errors.ts';
 import { callLimiter } from './client.ts';
-import { cachedDirectory } from './directory.ts';
+import { loadDirectory } from './directory.ts';
 import type { Destination } from './settings.ts';
 import { type Blocker, type Outcome, PERMIT_MS } from './state.ts';
 
@@ -17,10 +17,10 @@ export interface IntendedCall {
   tokens?: number;
 }
 
-/** Leave to make one call, from each limiter on its way. */
+/** Permission to make one call, from each limiter that applies to it. */
 export interface Permit {
   destinations: Destination[];
-  /** Only the first use counts. After a 429 it gives the wait before the call is repeated, if it is. */
+  /** Idempotent. After a 429 it returns the backoff before the call is retried, if it is to be retried. */
   release(outcome: Outcome): Promise<Backoff | undefined>;
 }
 
@@ -32,7 +32,7 @@ const REASONS: Record<Blocker['kind'], string> = {
   concurrency: 'the concurrency limit',
 };
 
-/** Gives undefined when no limiter is on the way. Throws `Backoff` when the caller is to come back later. */
+/** Returns undefined when no limiter applies. Throws `Backoff` when the caller must retry later. */
 export async function acquirePermit(env: Env, call: IntendedCall): Promise<Permit | undefined> {
   const { signal } = call;
   const destinations = await findLimiters(env, call);
@@ -48,14 +48,14 @@ export async function acquirePermit(env: Env, call: IntendedCall): Promise<Permi
   return undefined;
 }
 
-/** A limiter that cannot be reached must not fail a call that was made. It keeps the guess instead. */
+/** A limiter that cannot be reached must not fail a call that was made. The limiter keeps the estimate instead. */
 export async function settleTokens(env: Env, call: IntendedCall, difference: number): Promise<void> {
   const destinations = await findLimiters(env, call).catch(() => []);
   await Promise.allSettled(destinations.map((id) => callLimiter(env, id, (limiter) => limiter.spend(difference))));
 }
 
 async function findLimiters(env: Env, { hostname, port, credentialId }: IntendedCall): Promise<Destination[]> {
-  const directory = await cachedDirectory(env);
+  const directory = await loadDirectory(env);
   if (directory.size === 0) return [];
   const candidates: Destination[] = [`host:${hostname}`];
   if (port) candidates.unshift(`host:${hostname}:${port}`);
@@ -63,7 +63,7 @@ async function findLimiters(env: Env, { hostname, port, credentialId }: Intended
   return candidates.filter((id) => (directory.get(id) ?? 0) > Date.now());
 }
 
-// Always in the same order, so that two callers never hold what the other waits for.
+// Always in the same order, so that two callers cannot deadlock.
 async function acquireAll(env: Env, destinations: Destination[], call: IntendedCall): Promise<Permit> {
   const { signal, executionId, waitsInPlace, tokens } = call;
   const permits = new Map<Destination, string>();
@@ -90,7 +90,7 @@ async function acquireAll(env: Env, destinations: Destination[], call: IntendedC
   }
 }
 
-// A limiter that cannot be reached must not fail a call that was made. Its permit runs out instead.
+// A limiter that cannot be reached must not fail a call that was made. Its permit expires instead.
 function createPermit(env: Env, destinations: Destination[], permits: Map<Destination, string>): Permit {
   const renewal = setInterval(() => {
     for (const [id, permitId] of permits)

@@ -16,8 +16,8 @@ export interface Caller {
 }
 
 /**
- * Answers the callers that can be answered now, in the order of their arrival, and takes them off the line.
- * Gives the time at which to do so again, if any remain.
+ * Answers the callers that can be answered now, in the order of their arrival, and removes them from the queue. Gives
+ * the time at which to do so again, if any remain.
  */
 export function serve(state: LimiterState, queue: Caller[], now: number, random: () => number): number | undefined {
   expire(state, now);

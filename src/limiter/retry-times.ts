@@ -1,44 +1,44 @@
 import { after, capacityAt, count, newest, stepMs } from './buckets.ts';
 import { type Blocker, type LimiterState, MAX_TRANSIT_MS } from './state.ts';
 
-// A caller that is sent away gives up its runner. Each gets a time of its own, at about the pace at which the
-// destination serves. Those that come a little early stand in the limiter's line, which keeps the limit reached.
+// A deferred caller frees its runner. Each gets its own retry time, spaced at about the rate that the destination
+// serves. Callers that return a little early wait in the limiter's queue, which keeps the limit fully used.
 
-/** The longest that a caller stands in line, holding its runner. */
+/** The longest that a caller waits in the queue, holding its runner. */
 export const MAX_QUEUE_WAIT_MS = 1000;
 
 /** After a hold, this is the pace at which callers return. */
 const MIN_GAP_MS = 5;
-/** Callers return a little faster than they are served, so that the line does not run empty. */
+/** Callers return a little faster than they are served, so that the queue does not run empty. */
 const RETRY_GAP_FACTOR = 0.8;
-const GUESS_HORIZON_MS = { least: 2000, most: 300_000 };
+const RETRY_HORIZON_MS = { min: 2000, max: 300_000 };
 
-/** Whether a caller behind `standing` others is likely to be served while it stands. */
+/** Whether a caller behind `queued` others is likely to be served within MAX_QUEUE_WAIT_MS. */
 export function isWorthQueueing(state: LimiterState, blocker: Blocker, queued: number, now: number): boolean {
   return (blocker.until ?? now) - now + queued * gapMs(state, now) < MAX_QUEUE_WAIT_MS;
 }
 
 /** When a caller should come back. `random` is between 0 and 1. */
 export function scheduleRetry(state: LimiterState, blocker: Blocker, now: number, random: number): number {
-  const { away } = state;
-  if (away.last + MAX_QUEUE_WAIT_MS < now) away.since = now;
+  const { away: deferred } = state;
+  if (deferred.last + MAX_QUEUE_WAIT_MS < now) deferred.since = now;
   const certain = Math.max(blocker.until ?? now + MAX_QUEUE_WAIT_MS / 2, capacityAfterDeferred(state, now));
-  const paced = Math.max(certain, away.last + Math.max(gapMs(state, now) * RETRY_GAP_FACTOR, MIN_GAP_MS));
-  // The pace is a guess, and one stalled call makes it far too slow. So nobody stays away for much longer than the
-  // jam has lasted.
-  const horizon = Math.min(Math.max(2 * (now - away.since), GUESS_HORIZON_MS.least), GUESS_HORIZON_MS.most);
+  const paced = Math.max(certain, deferred.last + Math.max(gapMs(state, now) * RETRY_GAP_FACTOR, MIN_GAP_MS));
+  // The pace is an estimate, and one stalled call makes it far too slow. So no caller is deferred for much longer than
+  // the congestion has lasted.
+  const horizon = Math.min(Math.max(2 * (now - deferred.since), RETRY_HORIZON_MS.min), RETRY_HORIZON_MS.max);
   const isTooFar = paced > certain + horizon;
   const at = Math.ceil(isTooFar ? certain + horizon * (0.5 + random / 2) : paced);
-  if (!isTooFar) away.last = at;
+  if (!isTooFar) deferred.last = at;
   const rate = state.limits?.rate;
   if (rate) {
-    count(away.returns, rate, at + stepMs(rate) + Math.min(state.callMs, MAX_TRANSIT_MS), 1);
-    away.returns = newest(away.returns, rate);
+    count(deferred.returns, rate, at + stepMs(rate) + Math.min(state.callMs, MAX_TRANSIT_MS), 1);
+    deferred.returns = newest(deferred.returns, rate);
   }
   return at;
 }
 
-/** When the rate has room for one more, once those who are away have had their turn. */
+/** When the rate limit allows one more request, after the deferred callers have been served. */
 function capacityAfterDeferred(state: LimiterState, now: number): number {
   const rate = state.limits?.rate;
   if (!rate) return 0;

@@ -17,7 +17,7 @@ export interface LimiterState {
   probeAt?: number;
   /** A moving average. */
   callMs: number;
-  /** The callers that were sent away: since when there are some, when they return, and when the last one does. */
+  /** The deferred callers: when deferring began, their expected return times, and the latest retry time. */
   away: { since: number; returns: Buckets; last: number };
 }
 
@@ -34,7 +34,7 @@ export interface Blocker {
   until?: number;
 }
 
-/** A holder renews its permit, so only that of a dead one runs out. */
+/** A holder renews its permit, so only a dead holder's permit expires. */
 export const PERMIT_MS = 30_000;
 /** A request reaches the server some time after its permit. It counts as of its answer, but no later than this. */
 export const MAX_TRANSIT_MS = 1000;
@@ -127,18 +127,18 @@ export function release(state: LimiterState, id: string, outcome: Outcome, now: 
   if (outcome.kind !== 'answered' && outcome.kind !== 'failed') return;
   state.callMs = state.callMs === 0 ? tookMs : 0.8 * state.callMs + 0.2 * tookMs;
   if (outcome.kind === 'answered' && state.heldUntil <= now) state.holdsInRow = 0;
-  // A call from before the breaker opened is old news.
+  // A call that began before the breaker opened says nothing about recovery.
   if (state.probeAt === undefined || permit.probe) updateBreaker(state, outcome.kind === 'failed', now);
 }
 
 export function hold(state: LimiterState, retryAfterMs: number, now: number): void {
-  const longestSeconds = state.limits ? LIMITS.retryAfterSeconds : LIMITS.retryAfterSecondsWithoutLimits;
+  const maxSeconds = state.limits ? LIMITS.retryAfterSeconds : LIMITS.retryAfterSecondsWithoutLimits;
   if (state.heldUntil <= now) state.holdsInRow++;
-  const holdMs = Math.min(Math.max(retryAfterMs, MIN_HOLD_MS), longestSeconds * 1000);
+  const holdMs = Math.min(Math.max(retryAfterMs, MIN_HOLD_MS), maxSeconds * 1000);
   state.heldUntil = Math.max(state.heldUntil, now + holdMs);
 }
 
-/** Whether a call that got a 429 is made again. A server that never relents must not keep executions waiting for ever. */
+/** Whether a call that got a 429 is made again. Endless 429s must not keep executions waiting for ever. */
 export function repeatsThrottled({ limits, holdsInRow }: LimiterState): boolean {
   return limits !== undefined && holdsInRow <= LIMITS.retryAftersInRow;
 }

@@ -25,7 +25,7 @@ export async function completeAuthorization(env: Env, state: string, code: strin
   const [keeperId = '', nonce = ''] = state.split('.');
   let id: DurableObjectId;
   try {
-    // An id that this namespace did not make is refused here, so a stranger cannot create objects.
+    // An id that this namespace did not make is refused here, so a stranger cannot create Durable Objects.
     id = env.TOKENS.idFromString(keeperId);
   } catch {
     return undefined;

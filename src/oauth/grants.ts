@@ -52,8 +52,8 @@ export function importedTokens({ grantType, oauthTokenData }: OAuth2Settings): T
 }
 
 /**
- * Tokens are kept under this. An edit that points the credential elsewhere leaves them behind, while a user's grant
- * outlives a new client secret.
+ * The storage key of the tokens. An edit that points the credential elsewhere changes the key, while a user's grant
+ * survives a new client secret.
  */
 export function fingerprintOf(settings: OAuth2Settings): string {
   const { grantType, accessTokenUrl, clientId, clientSecret } = settings;

@@ -8,10 +8,10 @@ import * as grants from './grants.ts';
 import type { Tokens } from './token-request.ts';
 
 // Loaded on first use, so that the Worker starts without its schemas.
-const requestTokens: typeof import('./token-request.ts').requestTokens = async (...call) =>
-  (await import('./token-request.ts')).requestTokens(...call);
+const requestTokens: typeof import('./token-request.ts').requestTokens = async (...args) =>
+  (await import('./token-request.ts')).requestTokens(...args);
 
-/** An error loses its class on the way out of an object, so a fault of the credential travels as a value. */
+/** An error loses its class over RPC, so a fault of the credential is returned as a value. */
 export type Result<T> = { value: T } | { fault: { message: string; description?: string } };
 
 export interface Connection {
@@ -22,7 +22,7 @@ export interface Connection {
 
 const PENDING_MS = 10 * 60_000;
 
-/** Without the object's id, which is another in the instance that a backup is restored into. */
+/** Omits the Durable Object's id, which differs in the instance that a backup is restored into. */
 const OWNER = 'OAuth2 token';
 
 /**
@@ -42,7 +42,7 @@ export class TokenKeeper extends BackedUpDurableObject {
         return shared;
       }
     }
-    return this.#alone(settings, () => this.#currentOrRenewed(settings, rejected));
+    return this.#runExclusively(settings, () => this.#loadOrRenew(settings, rejected));
   }
 
   /** Gives the URL at which a user grants access. */
@@ -67,8 +67,8 @@ export class TokenKeeper extends BackedUpDurableObject {
     const { settings } = pending;
     // A refresh of the old grant that ended later would overwrite the new one.
     while (this.#inFlight) await this.#inFlight.result;
-    const result = await this.#alone(settings, async () =>
-      this.#keep(settings, await requestTokens(settings, grants.codeGrant(pending, code), policyOf(this.env))),
+    const result = await this.#runExclusively(settings, async () =>
+      this.#store(settings, await requestTokens(settings, grants.codeGrant(pending, code), policyOf(this.env))),
     );
     return 'fault' in result ? result : { value: null };
   }
@@ -82,7 +82,7 @@ export class TokenKeeper extends BackedUpDurableObject {
     };
   }
 
-  /** Brings its tokens under the current key, and gives how many were not. A pending grant runs out by itself. */
+  /** Re-encrypts the tokens with the current key, and returns how many needed it. A pending grant simply expires. */
   async reseal(): Promise<Result<number>> {
     let resealed = 0;
     for (const [key, sealed] of [...this.#kv.list<Sealed>({ prefix: 'tokens:' })]) {
@@ -101,7 +101,7 @@ export class TokenKeeper extends BackedUpDurableObject {
     await this.ctx.storage.deleteAll();
   }
 
-  #alone(settings: OAuth2Settings, work: () => Promise<string>): Promise<Result<string>> {
+  #runExclusively(settings: OAuth2Settings, work: () => Promise<string>): Promise<Result<string>> {
     const result = work()
       .then((value) => ({ value }), asFault)
       .finally(() => {
@@ -111,7 +111,7 @@ export class TokenKeeper extends BackedUpDurableObject {
     return result;
   }
 
-  async #currentOrRenewed(settings: OAuth2Settings, rejected: string | undefined): Promise<string> {
+  async #loadOrRenew(settings: OAuth2Settings, rejected: string | undefined): Promise<string> {
     const tokens = await this.#read(settings);
     const grant = grants.renewalGrant(settings, tokens);
     const usable = tokens.accessToken === rejected ? undefined : tokens.accessToken;
@@ -124,7 +124,7 @@ export class TokenKeeper extends BackedUpDurableObject {
     }
     try {
       const issued = await requestTokens(settings, grant, policyOf(this.env));
-      return await this.#keep(settings, { ...issued, refreshToken: issued.refreshToken ?? tokens.refreshToken });
+      return await this.#store(settings, { ...issued, refreshToken: issued.refreshToken ?? tokens.refreshToken });
     } catch (error) {
       // Renewal begins early, so a provider's brief outage need not fail the call.
       if (usable && Date.now() < (tokens.expiresAt ?? 0)) return usable;
@@ -132,7 +132,7 @@ export class TokenKeeper extends BackedUpDurableObject {
     }
   }
 
-  async #keep(settings: OAuth2Settings, tokens: Tokens): Promise<string> {
+  async #store(settings: OAuth2Settings, tokens: Tokens): Promise<string> {
     this.#kv.put(keyOf(settings), await seal(this.env, OWNER, tokens));
     if (!tokens.accessToken) throw new NodeError("The provider's answer holds no access token.");
     return tokens.accessToken;

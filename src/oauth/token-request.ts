@@ -59,11 +59,11 @@ export async function requestTokens(settings: OAuth2Settings, grant: Fields, pol
     const expiresAt = answer.expires_in && issuedAt + answer.expires_in * 1000;
     return { accessToken: answer.access_token, refreshToken: answer.refresh_token, issuedAt, expiresAt };
   }
-  const said = [clientSecret, grant.refresh_token, grant.code].reduce<string>(
+  const details = [clientSecret, grant.refresh_token, grant.code].reduce<string>(
     (text, secret) => (secret ? text.replaceAll(String(secret), '(hidden)') : text),
     [response.status, answer.error, answer.error_description].filter(Boolean).join(': '),
   );
-  throw new NodeError(`${host} gave no OAuth2 token (${said.slice(0, 500)}).`, {
+  throw new NodeError(`${host} gave no OAuth2 token (${details.slice(0, 500)}).`, {
     description:
       answer.error === 'invalid_grant'
         ? 'The grant has expired or was revoked. Connect the credential again.'

@@ -8,7 +8,7 @@ import type { Runner } from './runner.ts';
 /** A lane that is busy computing answers late, and must not hold up the messages for the others. */
 const HAND_OVER_MS = 250;
 
-/** Hands each message to its object, and returns. */
+/** Hands each message to its Durable Object, and returns. */
 export async function consume(batch: MessageBatch<QueueMessage>, env: Env, context: ExecutionContext): Promise<void> {
   const runners = env.RUNNERS as DurableObjectNamespace<Runner>;
   const copies = Map.groupBy(batch.messages, ({ body }) => JSON.stringify(body));

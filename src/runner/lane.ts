@@ -65,7 +65,7 @@ export class Lane implements Driver {
   }
 
   mayContinue({ actsOutside, items, hasUnsentReply }: Parameters<Driver['mayContinue']>[0]): boolean {
-    // The checkpoint before an outside call carries the answer. With none ahead, yielding does.
+    // The checkpoint before an outside call sends the reply. If no outside call is next, yielding sends it.
     return this.#budget.spend(items) && (actsOutside || !hasUnsentReply);
   }
 
@@ -78,14 +78,16 @@ export class Lane implements Driver {
   }
 
   async #exchange(): Promise<void> {
-    // Executions that started together report together, if they are given the moment.
+    // Waits one tick, so that executions that started together report in one call.
     if (this.#outgoing.length > 0 && this.#outgoing.length < this.#attempts.size) await sleep(0);
     const outgoing = this.#outgoing.splice(0);
     this.#wasWoken = false;
-    const room = this.#budget.spend() ? EXECUTIONS_PER_LANE - this.#attempts.size : 0;
-    const exchange = { reports: outgoing.map(({ report }) => report), claim: { lane: this.#number, room } };
+    const freeSlots = this.#budget.spend() ? EXECUTIONS_PER_LANE - this.#attempts.size : 0;
+    const exchange = { reports: outgoing.map(({ report }) => report), claim: { lane: this.#number, room: freeSlots } };
     try {
-      const { held, leases } = await callCoordinator(this.#env, this.#workflowId, (to) => to.exchange(exchange));
+      const { held, leases } = await callCoordinator(this.#env, this.#workflowId, (coordinator) =>
+        coordinator.exchange(exchange),
+      );
       for (const [index, { report, resolve }] of outgoing.entries()) {
         if (!held[index] && this.#attempts.delete(nameOf(report))) this.#wasWoken = true;
         resolve(held[index] === true);

@@ -5,9 +5,7 @@ import type { Wake } from '../queue-messages.ts';
 import type { Lane } from './lane.ts';
 import type { OutboxLane } from './outbox/lane.ts';
 
-/**
- * One lane of one workflow. It stores nothing: it is an object so that work can outlast the message that woke it.
- */
+/** One lane of one workflow. It stores nothing: it is a Durable Object so that work can outlast the queue message. */
 export class Runner extends DurableObject<Env> {
   #lane: Lane | OutboxLane | undefined;
 

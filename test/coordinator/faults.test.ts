@@ -4,7 +4,7 @@ import { loadSimulation } from '../simulation/load.ts';
 import { openStorage } from '../simulation/storage.ts';
 
 const { World, admissionOf, clock, configWith, now, runUntil } = await loadSimulation();
-const pass = (ms) => runUntil(clock.elapsed + ms);
+const advanceBy = (ms) => runUntil(clock.elapsed + ms);
 
 function coordinatorWith(flow, instanceLimit?) {
   const storage = openStorage();
@@ -33,37 +33,37 @@ const namesOf = (leases) => leases.map(({ state }) => state.journal);
 test('a crash in the middle of an alarm loses no timer', async () => {
   const { world, host, admit, claim, report } = coordinatorWith({});
   world.historyIsDownUntil = Number.POSITIVE_INFINITY;
-  await pass(0);
+  await advanceBy(0);
   const abandoned = admit('abandoned');
   claim();
-  await pass(500);
+  await advanceBy(500);
   admit('waits');
   const [lease] = claim();
-  while (host.alarmsFired === 0) await pass(1);
+  while (host.alarmsFired === 0) await advanceBy(1);
   report(lease, { type: 'wait', wait: { reason: 'a month', until: now() + 30 * 86_400_000 } });
   host.restart();
-  await pass(40_000);
+  await advanceBy(40_000);
   expect(claim()).toMatchObject([{ executionId: abandoned, token: 2 }]);
 });
 
 test('an alarm that was given up is set again by the next event, without a sweep', async () => {
   const { world, host, admit } = coordinatorWith({});
-  await pass(0);
+  await advanceBy(0);
   const first = admit('first');
   host.giveUpAlarm();
-  await pass(1000);
+  await advanceBy(1000);
   world.jumpClock(200_000);
   admit('second');
-  await pass(1000);
+  await advanceBy(1000);
   expect(world.history.has(first)).toBe(true);
 });
 
-test('under the instance-wide limit an idle coordinator comes to rest', async () => {
+test('under the instance-wide limit an idle coordinator sets no alarm', async () => {
   const { host, admit, claim, finish } = coordinatorWith({}, 1);
   admit('only');
-  await pass(100);
+  await advanceBy(100);
   finish(claim()[0]);
-  await pass(60_000);
+  await advanceBy(60_000);
   expect(host.alarmAt).toBe(null);
 });
 
@@ -90,7 +90,7 @@ test('a lane that never answers holds nothing up, and a dead queue is not floode
   const woken = new Set();
   world.onWake = ({ lane }) => woken.add(lane);
   admit('only');
-  await pass(600_000);
+  await advanceBy(600_000);
   expect([...woken]).toEqual([0, 1, 2]);
 });
 
@@ -109,23 +109,23 @@ test('a busy concurrency key does not starve the others behind a throttle that t
   const { admit, claim } = coordinatorWith({ throttle, concurrency: { limit: 1, ordered: false, key: 'key' } });
   for (const name of ['a1', 'a2', 'a3', 'b1']) admit(name, { keys: { concurrency: name[0] } });
   expect(namesOf(claim())).toEqual(['a1']);
-  await pass(20_000);
+  await advanceBy(20_000);
   expect(namesOf(claim())).toEqual(['b1']);
 });
 
-test("an event that a singleton skips does not give up another's pass of the throttle", async () => {
+test("an event that a singleton skips does not cancel another's throttle reservation", async () => {
   const { admit, claim, change } = coordinatorWith({
     singleton: { mode: 'skip' },
     throttle: { limit: 3, periodSeconds: 1, burst: 1 },
   });
   change({ paused: true });
   for (const name of ['kept', 'skipped']) admit(name);
-  await pass(5000);
+  await advanceBy(5000);
   change({ paused: false });
   expect(namesOf(claim())).toEqual(['kept']);
 });
 
-test('a slower throttle also holds back those that had passed the faster one', () => {
+test('a slower throttle also holds back those that the faster one had released', () => {
   const { admit, claim, change, host } = coordinatorWith({ throttle: { limit: 1000, periodSeconds: 1, burst: 1 } });
   const [, second] = ['first', 'second', 'third'].map((name) => admit(name));
   change({ flow: { throttle: { limit: 1, periodSeconds: 3600, burst: 1 } } });
@@ -133,7 +133,7 @@ test('a slower throttle also holds back those that had passed the faster one', (
   expect(host.object.read(second).hold.by).toBe('throttle');
 });
 
-test('when the throttle is removed, a new event passes none of a deep backlog', () => {
+test('when the throttle is removed, a new event overtakes none of a deep backlog', () => {
   const concurrency = { limit: 1, ordered: false };
   const { admit, change, host } = coordinatorWith({
     concurrency,
@@ -149,7 +149,7 @@ test("nothing of a deleted workflow's backlog starts while it is being canceled"
   for (let index = 0; index < 600; index++) admit(`event ${index}`);
   change({ deleted: true });
   expect(claim()).toEqual([]);
-  await pass(60_000);
+  await advanceBy(60_000);
   expect([...world.history.values()].map(({ status }) => status)).toEqual(Array(600).fill('canceled'));
 });
 
@@ -159,23 +159,23 @@ test('large batches go to a lane one at a time, since one answer cannot hold the
   expect([claim().length, claim().length]).toEqual([1, 1]);
 });
 
-test('objects that a stopped or lost runner may have written are noted for retention', async () => {
+test('files that a stopped or lost runner may have written are noted for retention', async () => {
   const { world, admit, claim } = coordinatorWith({});
   const ids = [admit('stopped'), admit('lost')];
   claim();
   world.stop(ids[0]);
-  await pass(32_000);
+  await advanceBy(32_000);
   expect(ids.map((id) => world.history.get(id).links.objectPrefixes)).toEqual(ids.map((id) => [`executions/${id}/`]));
 });
 
 test('a backlog is listed after a second, unless it is being worked off, and then after ten', async () => {
   const listedAfter = async (isWorkedOff: boolean) => {
     const { world, admit, claim, finish } = coordinatorWith({});
-    await pass(0);
+    await advanceBy(0);
     const last = Array.from({ length: 400 }, (_, n) => admit(`event ${n}`)).at(-1);
     for (let ms = 500; ; ms += 500) {
       if (isWorkedOff) claim().forEach(finish);
-      await pass(500);
+      await advanceBy(500);
       if (world.history.has(last)) return Math.floor(ms / 1000);
     }
   };
@@ -189,9 +189,9 @@ test('an event that fills a batch which is skipped at once has the same id as it
   expect(admit('fourth', once)).toBe(admit('fourth', once));
 });
 
-test('many that wait are no burst, so beside a trickle a new one is listed after a second', async () => {
+test('waiting executions are no burst, so under light traffic a new one is listed after a second', async () => {
   const { world, admit, claim, report, finish } = coordinatorWith({});
-  await pass(0);
+  await advanceBy(0);
   const park = (name) => {
     const id = admit(name);
     report(claim()[0], { type: 'wait', wait: { reason: 'a day', until: now() + 86_400_000 } });
@@ -201,7 +201,7 @@ test('many that wait are no burst, so beside a trickle a new one is listed after
   for (const name of ['a', 'b', 'c']) {
     admit(name);
     finish(claim()[0]);
-    await pass(500);
+    await advanceBy(500);
   }
   expect(world.history.get(last)?.status).toBe('waiting');
 });

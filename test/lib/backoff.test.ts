@@ -4,7 +4,7 @@ import { backoffMs, exponentialMs, maxBackoffMs } from '../../src/lib/backoff.ts
 
 const policy = { firstMs: 250, maxMs: 1500 };
 
-test('delays double up to the longest', () => {
+test('delays double up to the maximum', () => {
   expect([0, 1, 2, 3, 5000].map((retries) => exponentialMs(policy, retries))).toEqual([250, 500, 1000, 1500, 1500]);
 });
 
@@ -17,6 +17,6 @@ test('jitter adds at most a tenth, and never passes the stated bound', () => {
   fc.assert(property, { seed: 1 });
 });
 
-test('delays still differ once they have reached the longest', () => {
+test('delays still differ once they have reached the maximum', () => {
   expect(new Set(Array.from({ length: 50 }, () => backoffMs(policy, 20))).size).toBeGreaterThan(1);
 });

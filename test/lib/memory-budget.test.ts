@@ -10,11 +10,11 @@ const MB = 1_000_000;
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-function asking(
+function reserving(
   budget: MemoryBudget,
   bytes: number,
-  patienceMs = 1000,
-  reservation = new MemoryReservation(patienceMs, budget),
+  timeoutMs = 1000,
+  reservation = new MemoryReservation(timeoutMs, budget),
 ) {
   const seen = { reservation, outcome: 'waiting' as unknown };
   reservation.growTo(bytes).then(
@@ -24,65 +24,65 @@ function asking(
   return seen;
 }
 
-test('who is alone gets more than the budget, and a small body passes beside it', async () => {
+test('a sole reservation gets more than the budget, and a small body is not counted', async () => {
   const budget = new MemoryBudget(10 * MB);
-  const all = [50 * MB, LIMITS.uncountedBytes, LIMITS.uncountedBytes + 1].map((bytes) => asking(budget, bytes));
+  const all = [50 * MB, LIMITS.uncountedBytes, LIMITS.uncountedBytes + 1].map((bytes) => reserving(budget, bytes));
   await vi.advanceTimersByTimeAsync(2000);
   expect(all.map(({ outcome }) => outcome)).toEqual(['granted', 'granted', expect.any(MemoryUnavailable)]);
 });
 
 test('smaller ones do not overtake a large one that waits', async () => {
   const budget = new MemoryBudget(10 * MB);
-  const [first, large, later] = [2 * MB, 10 * MB, MB].map((bytes) => asking(budget, bytes));
+  const [first, large, later] = [2 * MB, 10 * MB, MB].map((bytes) => reserving(budget, bytes));
   await vi.advanceTimersByTimeAsync(100);
   first.reservation.release();
   await vi.advanceTimersByTimeAsync(100);
   expect([large.outcome, later.outcome]).toEqual(['granted', 'waiting']);
 });
 
-test('of two bodies that outgrow the budget together, the younger gives way at once', async () => {
+test('of two bodies that outgrow the budget together, the later one releases at once', async () => {
   const budget = new MemoryBudget(10 * MB);
-  const reservations = [5 * MB, 5 * MB].map((bytes) => asking(budget, bytes).reservation);
-  const grown = reservations.map((reservation) => asking(budget, 6 * MB, 1000, reservation));
+  const reservations = [5 * MB, 5 * MB].map((bytes) => reserving(budget, bytes).reservation);
+  const grown = reservations.map((reservation) => reserving(budget, 6 * MB, 1000, reservation));
   await vi.advanceTimersByTimeAsync(100);
   expect(grown.map(({ outcome }) => outcome)).toEqual(['granted', expect.any(MemoryUnavailable)]);
 });
 
-test('reservation is kept for as long as its holder lives, and lapses when the platform has ended it', async () => {
+test('a reservation is kept for as long as its holder lives, and lapses when the platform has ended it', async () => {
   const budget = new MemoryBudget(10 * MB);
-  asking(budget, 10 * MB);
-  const refused = asking(budget, MB, 60_000);
+  reserving(budget, 10 * MB);
+  const refused = reserving(budget, MB, 60_000);
   await vi.advanceTimersByTimeAsync(61_000);
   expect(refused.outcome).toBeInstanceOf(MemoryUnavailable);
   const now = Date.now();
   vi.clearAllTimers();
   vi.setSystemTime(now);
-  const next = asking(budget, 10 * MB, 60_000);
+  const next = reserving(budget, 10 * MB, 60_000);
   await vi.advanceTimersByTimeAsync(16_000);
   expect(next.outcome).toBe('granted');
 });
 
 test('a wait ends with the reason when its lease is lost', async () => {
   const budget = new MemoryBudget(MB);
-  asking(budget, MB);
+  reserving(budget, MB);
   const waiting = new MemoryReservation(Number.POSITIVE_INFINITY, budget).growTo(MB, AbortSignal.abort('lost'));
   await expect(waiting).rejects.toBe('lost');
 });
 
 test('whatever comes, the budget holds, everyone who asks once is served, and nothing stays behind', async () => {
-  const visitor = fc.record({
+  const request = fc.record({
     comesAt: fc.nat(200),
     steps: fc.array(fc.integer({ min: 1, max: 6 }), { minLength: 1, maxLength: 3 }),
     stayMs: fc.nat(100),
   });
-  const property = fc.asyncProperty(fc.array(visitor, { maxLength: 8 }), async (visitors) => {
+  const property = fc.asyncProperty(fc.array(request, { maxLength: 8 }), async (requests) => {
     const budget = new MemoryBudget(10 * MB);
     const held = new Map<MemoryReservation, number>();
     const faults: string[] = [];
     let left = 0;
-    for (const { comesAt, steps, stayMs } of visitors) {
+    for (const { comesAt, steps, stayMs } of requests) {
       const reservation = new MemoryReservation(Number.POSITIVE_INFINITY, budget);
-      const visit = async () => {
+      const reserve = async () => {
         for (const step of steps) {
           const bytes = (held.get(reservation) ?? 0) + step * MB;
           await reservation.growTo(bytes);
@@ -92,7 +92,7 @@ test('whatever comes, the budget holds, everyone who asks once is served, and no
         }
       };
       void sleep(comesAt)
-        .then(visit)
+        .then(reserve)
         .catch(() => held.has(reservation) || faults.push('refused while it held nothing'))
         .finally(() => {
           held.delete(reservation);
@@ -101,7 +101,7 @@ test('whatever comes, the budget holds, everyone who asks once is served, and no
         });
     }
     await vi.advanceTimersByTimeAsync(4500);
-    expect({ faults, left, timers: vi.getTimerCount() }).toEqual({ faults: [], left: visitors.length, timers: 0 });
+    expect({ faults, left, timers: vi.getTimerCount() }).toEqual({ faults: [], left: requests.length, timers: 0 });
   });
   await fc.assert(property, { seed: 10, numRuns: 100 });
 });
@@ -124,8 +124,8 @@ test('two states that prove heavier than their length take turns, and neither is
     new MemoryReservation(Number.POSITIVE_INFINITY, budget),
     new MemoryReservation(Number.POSITIVE_INFINITY, budget),
   ]) {
-    const place = { reservation, more: 0, signal: new AbortController().signal };
-    void loadStateWithin(undefined as never, { journal, cursor: null }, place).then(() => loaded.push(reservation));
+    const options = { reservation, more: 0, signal: new AbortController().signal };
+    void loadStateWithin(undefined as never, { journal, cursor: null }, options).then(() => loaded.push(reservation));
   }
   await vi.advanceTimersByTimeAsync(60_000);
   expect(loaded).toHaveLength(1);
@@ -136,12 +136,12 @@ test('two states that prove heavier than their length take turns, and neither is
 
 test('bodies that all prove heavier once they are read take turns in their order, and none is refused', async () => {
   const budget = new MemoryBudget(20 * MB);
-  const reservations = [6, 6, 6].map((size) => asking(budget, size * MB).reservation);
-  const late = asking(budget, 9 * MB);
+  const reservations = [6, 6, 6].map((size) => reserving(budget, size * MB).reservation);
+  const late = reserving(budget, 9 * MB);
   const served: number[] = [];
-  const turns = reservations.map(async (reservation, place) => {
+  const turns = reservations.map(async (reservation, index) => {
     await reservation.regrowTo(12 * MB);
-    served.push(place);
+    served.push(index);
     expect(late.outcome).toBe('waiting');
     await sleep(100);
     reservation.release();

@@ -18,13 +18,13 @@ if (!Number.isInteger(from) || !Number.isInteger(seeds) || seeds < 1) {
 
 await generate();
 const { runSeed } = await loadSimulation();
-const total = { seeds: 0, failed: 0, events: 0, steps: 0, mostSteps: 0 };
+const total = { seeds: 0, failed: 0, events: 0, steps: 0, maxSteps: 0 };
 for (let seed = from; seed < from + seeds; seed++) {
   try {
     const { events, steps } = await runSeed(seed);
     total.events += events;
     total.steps += steps;
-    total.mostSteps = Math.max(total.mostSteps, steps);
+    total.maxSteps = Math.max(total.maxSteps, steps);
   } catch (error) {
     total.failed++;
     console.error(values.seed ? error : (error as Error).message);

@@ -8,7 +8,7 @@ describe(`over ${SEEDS} seeds`, () => {
   const occurred = new Set<string>();
   const plans = new Map<string, string[]>();
 
-  test('every accepted event ends exactly once, within every limit and in order, and all comes to rest', async () => {
+  test('every accepted event ends exactly once, within every limit and in order, and the system goes idle', async () => {
     const { runSeed } = await loadSimulation();
     const explain = (query, plan) =>
       plans.has(query) || !/^(select|update|delete)/.test(query) || plans.set(query, plan());
@@ -56,7 +56,7 @@ const MUTATIONS: [string, Mutation, RegExp][] = [
     /the concurrency limit is never passed/,
   ],
   [
-    'a line that is served from its end',
+    'a queue that is served from its end',
     {
       file: 'coordinator/storage/table.ts',
       from: 'executions.rank, executions.seq)',

@@ -3,12 +3,12 @@ import type { Env } from '../../env.ts';
 import { logProblem } from '../../lib/log.ts';
 import { sendToQueue } from '../queue.ts';
 
-/** A holder that has not been heard from for this long is asked again when others go short. */
+/** A coordinator that has not reported for this long is asked to report again when others lack permits. */
 const STALE_AFTER_MS = 60_000;
 
 export interface Demand {
   workflowId: string;
-  /** Rises with each demand, so that one which arrives late or twice frees nothing that a newer one holds. */
+  /** A sequence number, so that a late or repeated demand frees no permits that a newer demand holds. */
   number: number;
   running: number;
   ready: number;
@@ -36,16 +36,16 @@ export async function requestPermits(env: Env, demand: Demand): Promise<number> 
  * which keeps the limit exact through any crash.
  */
 export class Capacity extends DurableObject<Env> {
-  /** Gives how many more executions the workflow may start. Permits that it had and has not used are void. */
+  /** Returns how many more executions the workflow may start. Its earlier unused permits are revoked. */
   balance({ workflowId, number, running, ready }: Demand): number {
     const now = Date.now();
     const queue = this.ctx.storage.kv.get<Share[]>('shares.v1') ?? [];
     const own: Share = { workflowId, number, held: running, wanted: ready, heardAt: now };
-    const place = queue.findIndex((share) => share.workflowId === workflowId);
+    const index = queue.findIndex((share) => share.workflowId === workflowId);
     const lastNumberKey = `lastNumber.v1:${workflowId}`;
-    if (number <= (queue[place]?.number ?? this.ctx.storage.kv.get<number>(lastNumberKey) ?? 0)) return 0;
+    if (number <= (queue[index]?.number ?? this.ctx.storage.kv.get<number>(lastNumberKey) ?? 0)) return 0;
     if (running + ready === 0) this.ctx.storage.kv.put(lastNumberKey, number);
-    queue[place < 0 ? queue.length : place] = own;
+    queue[index < 0 ? queue.length : index] = own;
 
     const free =
       (instanceLimitOf(this.env) ?? Number.POSITIVE_INFINITY) - queue.reduce((sum, { held }) => sum + held, 0);
@@ -57,16 +57,16 @@ export class Capacity extends DurableObject<Env> {
     const next = (granted > 0 ? [...others, own] : queue).filter(({ held, wanted }) => held + wanted > 0);
     this.ctx.storage.kv.put('shares.v1', next);
 
-    const toTell = others.filter(
+    const toNotify = others.filter(
       (share) => grants.has(share) || (own.wanted > 0 && share.heardAt < now - STALE_AFTER_MS),
     );
-    const messages = toTell.map((share) => ({ v: 1, type: 'revive', workflowId: share.workflowId }) as const);
+    const messages = toNotify.map((share) => ({ v: 1, type: 'revive', workflowId: share.workflowId }) as const);
     this.ctx.waitUntil(sendToQueue(this.env, messages).catch((error) => logProblem('queue.refused', error)));
     return granted;
   }
 }
 
-/** One permit at a time, round the line, so that a busy workflow does not starve the others. */
+/** Round-robin, one permit at a time, so that a busy workflow does not starve the others. */
 function distribute(queue: Share[], free: number): Map<Share, number> {
   const grants = new Map<Share, number>();
   for (let round = 0, left = free; left > 0; round++) {

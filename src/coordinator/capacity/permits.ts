@@ -2,7 +2,7 @@ import { logProblem } from '../../lib/log.ts';
 import type { Apply, Ledger } from '../storage/ledger.ts';
 import type { Demand } from './capacity.ts';
 
-/** How often a coordinator that is short of permits, or could not report, asks without being told to. */
+/** The polling interval of a coordinator that lacks permits or could not reach `Capacity`. */
 const ASK_AGAIN_MS = 2000;
 
 /** A coordinator's side of the instance-wide limit. It exists only while that limit is set. */
@@ -26,13 +26,13 @@ export class Permits {
     this.#hasFailed = false;
   }
 
-  /** For the alarm. Asking sets the alarm, so one that always asked would never come to rest. */
+  /** Called by the alarm. Asking sets the alarm, so asking every time would keep the coordinator from going idle. */
   retry(): void {
     this.#mustAskAgain ||= (this.#onRecord?.wanted ?? 0) > 0;
     this.#hasFailed = false;
   }
 
-  /** Gives what to tell `Capacity`, if its record is out of date. Unused permits are given up first. */
+  /** Returns the demand to send to `Capacity`, if its record is out of date. Unused permits are released first. */
   review(ledger: Ledger): Demand | undefined {
     const active = [...ledger.executions.active.values()];
     const running = active.filter(({ phase }) => phase === 'running').length;
@@ -45,7 +45,7 @@ export class Permits {
     if (!isCurrent || ready > ledger.permits) ledger.wakeBy(ledger.now + ASK_AGAIN_MS);
     if (this.#isAsking || this.#hasFailed || (isCurrent && !this.#mustAskAgain)) return undefined;
     ledger.permits = 0;
-    return { workflowId: ledger.config.workflowId, number: ledger.nextCallNumber(), running, ready };
+    return { workflowId: ledger.config.workflowId, number: ledger.takeDemandNumber(), running, ready };
   }
 
   async ask(demand: Demand): Promise<void> {

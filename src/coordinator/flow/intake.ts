@@ -8,12 +8,12 @@ import type { Execution } from '../storage/table.ts';
 import { queues, rangeOf } from './queues.ts';
 import { enterThrottle } from './throttle.ts';
 
-/** Starts an event on its way, and gives the execution that it becomes part of. */
-export function takeIn(ledger: Ledger, execution: Execution): Execution {
+/** Puts an event through flow control, and returns the execution that it becomes part of. */
+export function enterFlowControl(ledger: Ledger, execution: Execution): Execution {
   const { debounce } = ledger.config.flow;
   const key = execution.intake?.debounce;
-  if (!debounce || key === undefined) return passDebounce(ledger, execution);
-  const earlier = ledger.executions.firstIn(queues.debounce(key));
+  if (!debounce || key === undefined) return leaveDebounce(ledger, execution);
+  const earlier = ledger.executions.readFirstIn(queues.debounce(key));
   const since = earlier?.since ?? ledger.now;
   if (earlier) drop(ledger, earlier, `Debounced: the later event ${ledger.idOf(execution)} took its place.`);
   const dueAt = debounceEnd(ledger, since, ledger.now);
@@ -21,15 +21,15 @@ export function takeIn(ledger: Ledger, execution: Execution): Execution {
   return execution;
 }
 
-export function passDebounce(ledger: Ledger, execution: Execution): Execution {
+export function leaveDebounce(ledger: Ledger, execution: Execution): Execution {
   const { batch } = ledger.config.flow;
   const { batch: key, bytes = 0 } = execution.intake ?? {};
-  if (!batch || key === undefined) return passBatch(ledger, execution);
+  if (!batch || key === undefined) return leaveBatching(ledger, execution);
 
-  let leader = ledger.executions.firstIn(queues.openBatch(key));
+  let leader = ledger.executions.readFirstIn(queues.openBatch(key));
   // A batch is read into memory whole, so it may be no larger than one body.
   if (leader && (leader.batch?.bytes ?? 0) + bytes > LIMITS.parsedBodyBytes) {
-    passBatch(ledger, leader);
+    leaveBatching(ledger, leader);
     leader = undefined;
   }
   if (leader) {
@@ -41,14 +41,14 @@ export function passDebounce(ledger: Ledger, execution: Execution): Execution {
   }
   const gathered = { events: (leader.batch?.events ?? 0) + 1, bytes: (leader.batch?.bytes ?? 0) + bytes };
   ledger.executions.update(leader, { batch: gathered, owesReply: leader.owesReply || execution.owesReply });
-  return gathered.events >= batch.maxEvents ? passBatch(ledger, leader) : leader;
+  return gathered.events >= batch.maxEvents ? leaveBatching(ledger, leader) : leader;
 }
 
-export function passBatch(ledger: Ledger, execution: Execution): Execution {
+export function leaveBatching(ledger: Ledger, execution: Execution): Execution {
   const { singleton } = ledger.config.flow;
   const key = execution.intake?.singleton;
   if (singleton && key !== undefined) {
-    const [other] = ledger.executions.where(eq(executions.singletonKey, key), 1);
+    const [other] = ledger.executions.readWhere(eq(executions.singletonKey, key), 1);
     if (other && singleton.mode === 'skip') {
       drop(ledger, execution, `Skipped as a singleton: execution ${ledger.idOf(other)} had not ended.`);
       return execution;
@@ -62,18 +62,21 @@ export function passBatch(ledger: Ledger, execution: Execution): Execution {
 
 /** Applies changed settings to the events that debounce and batching hold. */
 export function retimeIntake(ledger: Ledger): void {
-  const heldIn = (queue: (key: string) => string): Execution[] => {
+  const readHeldIn = (queue: (key: string) => string): Execution[] => {
     const [from, to] = rangeOf(queue);
-    return ledger.executions.where(and(gte(executions.queue, from), lt(executions.queue, to)), LIMITS.backlogEvents);
+    return ledger.executions.readWhere(
+      and(gte(executions.queue, from), lt(executions.queue, to)),
+      LIMITS.backlogEvents,
+    );
   };
   const setTimer = (execution: Execution, dueAt: number): void => {
     ledger.executions.update(execution, { dueAt });
     ledger.wakeBy(dueAt);
   };
-  for (const held of heldIn(queues.debounce)) setTimer(held, debounceEnd(ledger, held.since, held.createdAt));
-  for (const leader of heldIn(queues.openBatch)) {
+  for (const held of readHeldIn(queues.debounce)) setTimer(held, debounceEnd(ledger, held.since, held.createdAt));
+  for (const leader of readHeldIn(queues.openBatch)) {
     const isFull = (leader.batch?.events ?? 0) >= (ledger.config.flow.batch?.maxEvents ?? 0);
-    if (isFull) passBatch(ledger, leader);
+    if (isFull) leaveBatching(ledger, leader);
     else setTimer(leader, batchEnd(ledger, leader.since));
   }
 }

@@ -1,4 +1,4 @@
-/** The names of the lines that executions stand in. */
+/** The names of the queues that executions wait in. */
 export const queues = {
   debounce: (key: string): string => `d:${key}`,
   openBatch: (key: string): string => `b:${key}`,
@@ -9,7 +9,7 @@ export const queues = {
   keeping: (key: string): string => `k:${key}`,
 };
 
-/** The first and, exclusive, the last name that lines of one kind can have. */
+/** The range of names that queues of one kind can have. The upper bound is exclusive. */
 export function rangeOf(queue: (key: string) => string): [from: string, to: string] {
   const prefix = queue('');
   return [prefix, `${prefix[0]};`];
@@ -23,8 +23,8 @@ export function keyOfQueue(queue: string): string {
 export const MANUAL_KEY = 'manual';
 
 /**
- * Slots are counted apart at each `level`. A child under an ordered parent takes its depth as its level: then a
- * slot only ever waits for deeper ones, and no cycle of workflows can deadlock.
+ * Slots are counted separately at each `level`. A child of an ordered parent uses its depth as its level, so a slot's
+ * holder waits only for deeper levels, and no cycle of workflows can deadlock.
  */
 export function concurrencyKey(userKey: string, level = 0): string {
   return `${level}:${userKey}`;

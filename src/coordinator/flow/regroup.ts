@@ -1,4 +1,5 @@
-// A change of the settings may put the whole backlog in other lines. That is done in SQL, which reads no row into memory.
+// A change of the settings may move the whole backlog to other queues. That is done in SQL, which reads no row into
+// memory.
 import { and, eq, isNotNull, ne, sql } from 'drizzle-orm';
 import { executions, throttles } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
@@ -17,15 +18,15 @@ export function regroupSlots(ledger: Ledger): void {
 }
 
 /**
- * Takes back every pass of the throttle that has not been used, so that none starts by the old pace. Without a
- * throttle all join the lines for a slot at once, where no newer event can pass them.
+ * Returns released executions that have not started to the throttle's queue, so that none starts at the old rate.
+ * Without a throttle, all join the slot queues at once, so that no newer event overtakes them.
  */
 export function regroupThrottled(ledger: Ledger): void {
   const isThrottled = isNotNull(throttleKey);
   if (ledger.config.flow.throttle) {
     const back = { phase: 'throttled', queue: sql`${queues.throttle('')} || ${throttleKey}` } as const;
     ledger.executions.rewrite(and(isThrottled, eq(phase, 'queued')), back);
-    ledger.db.update(throttles).set({ passed: 0 }).run();
+    ledger.db.update(throttles).set({ released: 0 }).run();
   } else {
     ledger.executions.rewrite(eq(phase, 'throttled'), { phase: 'queued', queue: sql`${queues.slot('')} || ${key}` });
     ledger.executions.rewrite(isThrottled, { throttleKey: null });

@@ -17,17 +17,17 @@ export function isOrdered({ config }: Ledger, key: string): boolean {
   return key !== MANUAL_KEY && config.flow.concurrency?.ordered === true;
 }
 
-export function freeSlots(ledger: Ledger, key: string): number {
-  let taken = isOrdered(ledger, key) ? ledger.executions.lengthOf(queues.keeping(key)) : 0;
+export function countFreeSlots(ledger: Ledger, key: string): number {
+  let taken = isOrdered(ledger, key) ? ledger.executions.countQueue(queues.keeping(key)) : 0;
   for (const execution of ledger.executions.active.values()) if (execution.key === key) taken++;
   return limitOf(ledger, key) - taken;
 }
 
-/** Gives the execution a slot, or a place in the line for one. */
+/** Gives the execution a slot, or queues it for one. */
 export function enqueue(ledger: Ledger, execution: Execution, changes: Partial<Row> = {}): void {
   const { key } = execution;
   const keptSlot = execution.queue === queues.keeping(key);
-  if (!keptSlot && !ledger.mayHaveTurns && mayStartMore(ledger, key) && freeSlots(ledger, key) > 0) {
+  if (!keptSlot && !ledger.mayHaveTurns && mayStartMore(ledger, key) && countFreeSlots(ledger, key) > 0) {
     ledger.move(execution, 'ready', changes);
     return;
   }
@@ -39,13 +39,13 @@ export function enqueue(ledger: Ledger, execution: Execution, changes: Partial<R
 export function releasing(ledger: Ledger, execution: Execution, leave: () => void): void {
   const { key } = execution;
   const hadSlot = ledger.executions.active.has(execution.seq) || execution.queue === queues.keeping(key);
-  const mayHaveBacklog = hadSlot && freeSlots(ledger, key) <= 0;
+  const mayHaveBacklog = hadSlot && countFreeSlots(ledger, key) <= 0;
   leave();
   if (mayHaveBacklog) offerSlots(ledger, key);
   else if (hadSlot) serveTurns(ledger);
 }
 
-/** Takes back the slots of executions that no runner has, ahead of a change of the limits. */
+/** Revokes the slots of executions that are not leased yet, before the limits change. */
 function revokeSlots(ledger: Ledger): void {
   for (const execution of [...ledger.executions.active.values()]) {
     if (execution.phase !== 'ready' || execution.key === MANUAL_KEY) continue;
@@ -54,7 +54,7 @@ function revokeSlots(ledger: Ledger): void {
   }
 }
 
-/** Runs `regroup`, which may put executions in line, and only then hands out slots, so that each key keeps its order. */
+/** Runs `regroup`, which may queue executions, and only then hands out slots, so that each key keeps its order. */
 export function reassignSlots(ledger: Ledger, regroup: () => void): void {
   revokeSlots(ledger);
   ledger.isRegrouping = true;
@@ -74,19 +74,19 @@ function offerSlots(ledger: Ledger, key: string): void {
   if (key === MANUAL_KEY || !ledger.mayHaveTurns) {
     while (mayStartMore(ledger, key)) if (!promoteNext(ledger, key)) return;
   }
-  if (freeSlots(ledger, key) > 0 && ledger.executions.firstIn(queues.slot(key))) addTurn(ledger, key);
+  if (countFreeSlots(ledger, key) > 0 && ledger.executions.readFirstIn(queues.slot(key))) addTurn(ledger, key);
   serveTurns(ledger);
 }
 
 /** One execution for each key in turn, so that a busy key does not starve the others. */
 function serveTurns(ledger: Ledger): void {
   while (ledger.mayHaveTurns && mayStartMore(ledger)) {
-    const turn = ledger.db.select().from(turns).orderBy(turns.place).limit(1).get();
+    const turn = ledger.db.select().from(turns).orderBy(turns.position).limit(1).get();
     if (!turn) {
       ledger.mayHaveTurns = false;
       return;
     }
-    ledger.db.delete(turns).where(eq(turns.place, turn.place)).run();
+    ledger.db.delete(turns).where(eq(turns.position, turn.position)).run();
     if (promoteNext(ledger, turn.key)) addTurn(ledger, turn.key);
   }
 }
@@ -97,7 +97,7 @@ function addTurn(ledger: Ledger, key: string): void {
 }
 
 function promoteNext(ledger: Ledger, key: string): boolean {
-  const next = freeSlots(ledger, key) > 0 && ledger.executions.firstIn(queues.slot(key));
+  const next = countFreeSlots(ledger, key) > 0 && ledger.executions.readFirstIn(queues.slot(key));
   if (next) ledger.move(next, 'ready');
   return Boolean(next);
 }

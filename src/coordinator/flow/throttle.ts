@@ -1,5 +1,5 @@
-// The throttle is spent when an execution starts, so that no other delay can bunch starts together. Its gate lets
-// through only those that could start within the lookahead, so that a throttled key holds few concurrency slots.
+// The throttle is charged when an execution starts, so that no other delay can bunch starts together. It releases only
+// executions that could start within the lookahead, so that a throttled key holds few concurrency slots.
 import { and, eq, isNotNull, isNull, lte, min, sql } from 'drizzle-orm';
 import type { Flow } from '../../workflow/flow.ts';
 import { throttles } from '../schema.ts';
@@ -11,7 +11,7 @@ import { SlidingWindow } from './window.ts';
 
 /** A runner gets the execution this much ahead and sleeps the rest, so the queue's delay costs no throughput. */
 const LOOKAHEAD_MS = 1000;
-const MAX_PASSED_AT_ONCE = 1000;
+const MAX_RELEASED = 1000;
 
 type Throttle = NonNullable<Flow['throttle']>;
 type ThrottleState = typeof throttles.$inferSelect;
@@ -25,23 +25,24 @@ export function enterThrottle(ledger: Ledger, execution: Execution): void {
   releaseThrottled(ledger, readThrottleState(ledger, execution.throttleKey));
 }
 
-/** Spends the throttle for an execution's first start, and gives the time at which it may begin. */
+/** Charges the throttle for an execution's first start, and gives the time at which it may begin. */
 export function reserveStart(ledger: Ledger, execution: Execution): number | undefined {
   if (execution.throttleKey === null) return undefined;
   const { throttle } = ledger.config.flow;
   const state = readThrottleState(ledger, execution.throttleKey);
-  const startAt = throttle && earliestStart(ledger, throttle, state, 0);
+  const startAt = throttle && findEarliestStart(ledger, throttle, state, 0);
   if (throttle && startAt !== undefined) {
-    if (throttle.burst > 1) windowOf(ledger, throttle, state).record(startAt);
-    state.restedAt = Math.max(state.restedAt, startAt) + intervalOf(throttle);
+    if (throttle.burst > 1) readWindow(ledger, throttle, state).record(startAt);
+    state.refilledAt = Math.max(state.refilledAt, startAt) + intervalOf(throttle);
   }
-  leave(ledger, execution, state);
+  endReservation(ledger, execution, state);
   return startAt;
 }
 
-/** For an execution that has passed the gate and ends without starting. */
+/** For an execution that the throttle has released and that ends without starting. */
 export function cancelReservation(ledger: Ledger, execution: Execution): void {
-  if (execution.throttleKey !== null) leave(ledger, execution, readThrottleState(ledger, execution.throttleKey));
+  if (execution.throttleKey !== null)
+    endReservation(ledger, execution, readThrottleState(ledger, execution.throttleKey));
 }
 
 export function releaseDueThrottles(ledger: Ledger, limit: number): void {
@@ -51,7 +52,7 @@ export function releaseDueThrottles(ledger: Ledger, limit: number): void {
   }
 }
 
-export function nextThrottleAt(ledger: Ledger): number | undefined {
+export function readNextThrottleAt(ledger: Ledger): number | undefined {
   return (
     ledger.db
       .select({ at: min(throttles.dueAt) })
@@ -61,45 +62,46 @@ export function nextThrottleAt(ledger: Ledger): number | undefined {
   );
 }
 
-export function nextStartAt(ledger: Ledger, key: string): number | undefined {
+export function readNextStartAt(ledger: Ledger, key: string): number | undefined {
   const { throttle } = ledger.config.flow;
   const state = readThrottleState(ledger, key);
-  const at = throttle && earliestStart(ledger, throttle, state, state.passed);
+  const at = throttle && findEarliestStart(ledger, throttle, state, state.released);
   return at !== undefined && Number.isFinite(at) ? Math.ceil(at) : undefined;
 }
 
-/** After a change of the throttle, what each key has spent is paid off at the new pace. */
+/** After a change of the throttle, each key's used capacity refills at the new rate. */
 export function retimeThrottles(ledger: Ledger, before: Throttle | undefined): void {
   const { throttle } = ledger.config.flow;
   const scale = throttle && before ? intervalOf(throttle) / intervalOf(before) : 0;
   for (const state of ledger.db.select().from(throttles).all()) {
-    releaseThrottled(ledger, { ...state, restedAt: ledger.now + Math.max(0, state.restedAt - ledger.now) * scale });
+    releaseThrottled(ledger, { ...state, refilledAt: ledger.now + Math.max(0, state.refilledAt - ledger.now) * scale });
   }
 }
 
 export function pruneIdleThrottles(ledger: Ledger, limit: number): void {
-  const isIdle = and(sql`${throttles.passed} = 0`, isNull(throttles.dueAt), lte(throttles.restedAt, ledger.now));
+  const isIdle = and(sql`${throttles.released} = 0`, isNull(throttles.dueAt), lte(throttles.refilledAt, ledger.now));
   ledger.db.delete(throttles).where(isIdle).limit(limit).run();
 }
 
-function leave(ledger: Ledger, execution: Execution, state: ThrottleState): void {
+function endReservation(ledger: Ledger, execution: Execution, state: ThrottleState): void {
   ledger.executions.update(execution, { throttleKey: null });
-  releaseThrottled(ledger, { ...state, passed: state.passed - 1 });
+  releaseThrottled(ledger, { ...state, released: state.released - 1 });
 }
 
 function releaseThrottled(ledger: Ledger, { ...state }: ThrottleState): void {
   const { throttle } = ledger.config.flow;
-  const nextLook = state.passed > 0 ? state.dueAt : null;
+  const nextCheckAt = state.released > 0 ? state.dueAt : null;
   state.dueAt = null;
-  for (let next = firstAt(ledger, state); next; next = firstAt(ledger, state)) {
-    const startAt = throttle ? earliestStart(ledger, throttle, state, state.passed) : ledger.now;
-    if (startAt > ledger.now + LOOKAHEAD_MS || state.passed >= MAX_PASSED_AT_ONCE) {
-      if (state.passed === 0) state.dueAt = Math.ceil(startAt - LOOKAHEAD_MS / 2);
-      // Each start opens the gate again, but those that passed may wait long for their slots.
-      else if (throttle && !ledger.config.paused) state.dueAt = nextLook ?? Math.ceil(ledger.now + roundOf(throttle));
+  for (let next = readFirstThrottled(ledger, state); next; next = readFirstThrottled(ledger, state)) {
+    const startAt = throttle ? findEarliestStart(ledger, throttle, state, state.released) : ledger.now;
+    if (startAt > ledger.now + LOOKAHEAD_MS || state.released >= MAX_RELEASED) {
+      if (state.released === 0) state.dueAt = Math.ceil(startAt - LOOKAHEAD_MS / 2);
+      // Each start releases more executions, but a timer is needed too: released ones may wait long for slots.
+      else if (throttle && !ledger.config.paused)
+        state.dueAt = nextCheckAt ?? Math.ceil(ledger.now + roundOf(throttle));
       break;
     }
-    state.passed++;
+    state.released++;
     enqueue(ledger, next);
   }
   if (state.dueAt !== null) ledger.wakeBy(state.dueAt);
@@ -107,26 +109,26 @@ function releaseThrottled(ledger: Ledger, { ...state }: ThrottleState): void {
 }
 
 /**
- * Lets one round's worth by those that passed and have no slot. Otherwise a busy concurrency key would starve the
- * others behind the gate, and among them may be the child that holds that key up.
+ * Releases one round of executions past those that were released and still have no slot. Otherwise a busy concurrency
+ * key would starve the other throttled keys, which may include the child that the busy key waits for.
  */
 function releasePastBlocked(ledger: Ledger, state: ThrottleState): ThrottleState {
   const { throttle } = ledger.config.flow;
-  let { passed } = state;
+  let { released } = state;
   for (let left = throttle ? Math.round(roundOf(throttle) / intervalOf(throttle)) : 0; throttle && left > 0; left--) {
     const withSlot = [...ledger.executions.active.values()].filter(
       ({ throttleKey }) => throttleKey === state.key,
     ).length;
-    const next = passed > withSlot && passed - state.passed < MAX_PASSED_AT_ONCE && firstAt(ledger, state);
-    if (!next || earliestStart(ledger, throttle, state, withSlot) > ledger.now + LOOKAHEAD_MS) break;
-    passed++;
+    const next = released > withSlot && released - state.released < MAX_RELEASED && readFirstThrottled(ledger, state);
+    if (!next || findEarliestStart(ledger, throttle, state, withSlot) > ledger.now + LOOKAHEAD_MS) break;
+    released++;
     enqueue(ledger, next);
   }
-  return { ...state, passed, dueAt: null };
+  return { ...state, released, dueAt: null };
 }
 
-function firstAt(ledger: Ledger, { key }: ThrottleState): Execution | undefined {
-  return ledger.executions.firstIn(queues.throttle(key));
+function readFirstThrottled(ledger: Ledger, { key }: ThrottleState): Execution | undefined {
+  return ledger.executions.readFirstIn(queues.throttle(key));
 }
 
 function roundOf(throttle: Throttle): number {
@@ -134,26 +136,26 @@ function roundOf(throttle: Throttle): number {
 }
 
 /** When an execution could start with `ahead` others before it. */
-function earliestStart(ledger: Ledger, throttle: Throttle, state: ThrottleState, ahead: number): number {
-  const paced = Math.max(state.restedAt, ledger.now) + (ahead + 1 - throttle.burst) * intervalOf(throttle);
+function findEarliestStart(ledger: Ledger, throttle: Throttle, state: ThrottleState, ahead: number): number {
+  const paced = Math.max(state.refilledAt, ledger.now) + (ahead + 1 - throttle.burst) * intervalOf(throttle);
   if (throttle.burst === 1) return paced;
   // Pacing alone would let a burst come on top of the period's limit.
-  const window = windowOf(ledger, throttle, state);
+  const window = readWindow(ledger, throttle, state);
   const mustAgeOut = window.count + ahead - Math.max(throttle.limit, throttle.burst);
-  const roomAt =
-    mustAgeOut < 0 ? 0 : (window.timeOf(mustAgeOut) ?? Number.POSITIVE_INFINITY) + throttle.periodSeconds * 1000;
-  return Math.max(ledger.now, paced, roomAt);
+  const capacityAt =
+    mustAgeOut < 0 ? 0 : (window.readHitTime(mustAgeOut) ?? Number.POSITIVE_INFINITY) + throttle.periodSeconds * 1000;
+  return Math.max(ledger.now, paced, capacityAt);
 }
 
 function intervalOf({ limit, periodSeconds }: Throttle): number {
   return (periodSeconds * 1000) / limit;
 }
 
-function windowOf(ledger: Ledger, { periodSeconds }: Throttle, { key }: ThrottleState): SlidingWindow {
+function readWindow(ledger: Ledger, { periodSeconds }: Throttle, { key }: ThrottleState): SlidingWindow {
   return new SlidingWindow(ledger, `throttle:${key}`, periodSeconds * 1000);
 }
 
 function readThrottleState(ledger: Ledger, key: string): ThrottleState {
   const stored = ledger.db.select().from(throttles).where(eq(throttles.key, key)).get();
-  return stored ?? { key, restedAt: 0, passed: 0, dueAt: null };
+  return stored ?? { key, refilledAt: 0, released: 0, dueAt: null };
 }

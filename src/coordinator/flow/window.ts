@@ -2,7 +2,7 @@ import { and, desc, eq, gt, lte, sql } from 'drizzle-orm';
 import { hits } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 
-/** The hits of one key in the last period. It slides, so no period, wherever it begins, holds more than counted. */
+/** The hits of one key in the last period. The window slides, so a limit holds for every period, wherever it begins. */
 export class SlidingWindow {
   readonly #ledger: Ledger;
   readonly #name: string;
@@ -24,7 +24,7 @@ export class SlidingWindow {
   }
 
   /** The time of a hit in the window, counted from its oldest. */
-  timeOf(index: number): number | undefined {
+  readHitTime(index: number): number | undefined {
     if (!this.#oldest || index < 0 || index >= this.count) return undefined;
     if (index === 0) return this.#oldest.at;
     const wanted = and(
@@ -35,7 +35,7 @@ export class SlidingWindow {
     return this.#ledger.db.select({ at: hits.at }).from(hits).where(wanted).limit(1).get()?.at;
   }
 
-  /** The window must be read anew after this. */
+  /** This instance is stale afterwards, so create a new one. */
   record(at: number): void {
     // Numbers and times must rise together, even when the clock steps back.
     const hit = { at: Math.max(at, this.#newest?.at ?? at), number: (this.#newest?.number ?? 0) + 1 };
@@ -48,10 +48,10 @@ export class SlidingWindow {
 
 export function pruneHits(ledger: Ledger, limit: number): void {
   const { rateLimit, throttle } = ledger.config.flow;
-  const longestMs = Math.max(rateLimit?.periodSeconds ?? 0, throttle?.periodSeconds ?? 0) * 1000;
+  const maxPeriodMs = Math.max(rateLimit?.periodSeconds ?? 0, throttle?.periodSeconds ?? 0) * 1000;
   ledger.db
     .delete(hits)
-    .where(lte(hits.at, ledger.now - longestMs))
+    .where(lte(hits.at, ledger.now - maxPeriodMs))
     .limit(limit)
     .run();
 }

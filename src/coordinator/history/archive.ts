@@ -7,7 +7,7 @@ import { sequenceAt, timeOfSequence } from '../../workflow/ids.ts';
 import { pruneIdleThrottles } from '../flow/throttle.ts';
 import { pruneHits } from '../flow/window.ts';
 import { pruneDedupeRecords } from '../rules/deduplication.ts';
-import { holdOf } from '../rules/holds.ts';
+import { readHold } from '../rules/holds.ts';
 import { executions, outdated } from '../schema.ts';
 import { ARCHIVE_DELAY_MS, type Ledger, statusOf } from '../storage/ledger.ts';
 import type { Body, Execution } from '../storage/table.ts';
@@ -22,16 +22,16 @@ const NO_BODY: Body = { journal: '', cursor: null, request: null, reply: null, r
 export interface HistoryBatch {
   records: ExecutionRecord[];
   ended: number[];
-  /** Each with the state that was shipped, to tell whether it has moved since. */
+  /** Each with a stamp of the state that was written, to detect a change since then. */
   unfinished: { seq: number; stamp: string }[];
   isFull: boolean;
 }
 
-/** Which unfinished executions a shipment takes: those that are old enough, or all. It always takes the ended. */
+/** Which unfinished executions a history batch includes: those old enough, or all. Ended ones are always included. */
 export type FlushScope = 'due' | 'all';
 
 /** Gathers what the history lacks. */
-export function nextHistoryBatch(ledger: Ledger, scope: FlushScope): HistoryBatch | undefined {
+export function collectHistoryBatch(ledger: Ledger, scope: FlushScope): HistoryBatch | undefined {
   const isBehind = noteUnmirrored(
     ledger,
     scope === 'all' ? ledger.counters.lastSeq : sequenceAt(ledger.mirrorUpTo + 1),
@@ -39,22 +39,22 @@ export function nextHistoryBatch(ledger: Ledger, scope: FlushScope): HistoryBatc
   const batch: HistoryBatch = { records: [], ended: [], unfinished: [], isFull: false };
   let characters = 0;
   const add = (execution: Execution, body: Body): void => {
-    batch.records.push(recordOf(ledger, execution, body));
+    batch.records.push(readRecord(ledger, execution, body));
     characters +=
       body.journal.length + (body.cursor?.length ?? 0) + (body.request?.length ?? 0) + (body.reply?.length ?? 0);
   };
 
-  for (const [execution, body] of ledger.executions.withBodies(ledger.executions.ended(ROWS_AT_ONCE))) {
+  for (const [execution, body] of ledger.executions.readBodies(ledger.executions.readEnded(ROWS_AT_ONCE))) {
     if (characters > CHARACTERS_AT_ONCE) break;
     batch.ended.push(execution.seq);
     if (isSaved(ledger, execution)) add(execution, body);
-    // Retention removes the rest later: its files may still be read, and a write that stalled must find that it has ended.
+    // Retention removes this row later: its files may still be read, and a stalled write must find it ended.
     else if (execution.links?.objectPrefixes || execution.seq <= ledger.counters.mirroredSeq) add(execution, NO_BODY);
   }
   for (const { seq } of ledger.db.select().from(outdated).limit(ROWS_AT_ONCE).all()) {
     const execution = ledger.executions.get(seq);
     if (!execution || execution.phase === 'ended' || characters > CHARACTERS_AT_ONCE) continue;
-    add(execution, { ...NO_BODY, request: ledger.executions.bodyOf(execution).request });
+    add(execution, { ...NO_BODY, request: ledger.executions.readBody(execution).request });
     batch.unfinished.push({ seq, stamp: stampOf(execution) });
   }
   const rows = batch.ended.length + batch.unfinished.length;
@@ -63,7 +63,7 @@ export function nextHistoryBatch(ledger: Ledger, scope: FlushScope): HistoryBatc
     : undefined;
 }
 
-/** Lets go of what the history now has. */
+/** Deletes from the coordinator what the history now has. */
 export function confirmHistoryBatch(ledger: Ledger, { ended, unfinished }: HistoryBatch): void {
   const unchanged = unfinished.filter(({ seq, stamp }) => {
     const execution = ledger.executions.get(seq);
@@ -81,16 +81,16 @@ export function confirmHistoryBatch(ledger: Ledger, { ended, unfinished }: Histo
   if (gone.length > 0)
     ledger.saveCounters({ rows: ledger.counters.rows - gone.length, totals: addUp(ledger.counters.totals, gone) });
 
-  // These grow only with traffic, so clearing them along with it keeps them bounded and lets an idle workflow sleep.
-  const most = ROWS_AT_ONCE * 2;
-  pruneDedupeRecords(ledger, most);
-  pruneHits(ledger, most);
-  pruneIdleThrottles(ledger, most);
+  // These tables grow only with traffic, so pruning here keeps them bounded and an idle workflow needs no alarm.
+  const maxPruned = ROWS_AT_ONCE * 2;
+  pruneDedupeRecords(ledger, maxPruned);
+  pruneHits(ledger, maxPruned);
+  pruneIdleThrottles(ledger, maxPruned);
 }
 
-export function nextHistoryBatchAt(ledger: Ledger): number {
-  const [ended] = ledger.executions.ended(1);
-  const [young] = ledger.executions.after(ledger.counters.mirroredSeq, 1);
+export function readNextHistoryBatchAt(ledger: Ledger): number {
+  const [ended] = ledger.executions.readEnded(1);
+  const [young] = ledger.executions.readAfter(ledger.counters.mirroredSeq, 1);
   const hasOutdated = ledger.db.select().from(outdated).limit(1).get() !== undefined;
   return Math.min(
     ended ? ended.since + ARCHIVE_DELAY_MS : Number.POSITIVE_INFINITY,
@@ -99,7 +99,7 @@ export function nextHistoryBatchAt(ledger: Ledger): number {
   );
 }
 
-export function recordOf(ledger: Ledger, execution: Execution, body: Body): ExecutionRecord {
+export function readRecord(ledger: Ledger, execution: Execution, body: Body): ExecutionRecord {
   const { versionId, mode, createdAt, startedAt, deliveryId, error, links, phase } = execution;
   return {
     id: ledger.idOf(execution),
@@ -113,7 +113,7 @@ export function recordOf(ledger: Ledger, execution: Execution, body: Body): Exec
     stoppedAt: phase === 'ended' ? execution.since : null,
     deliveryId,
     error,
-    hold: holdOf(ledger, execution) ?? null,
+    hold: readHold(ledger, execution) ?? null,
     links,
     reply: body.reply,
     request: body.request,
@@ -122,11 +122,11 @@ export function recordOf(ledger: Ledger, execution: Execution, body: Body): Exec
   };
 }
 
-/** True if it has left some for the next time. */
+/** Adds unfinished executions up to `upTo` to `outdated`. True if more may remain for the next batch. */
 function noteUnmirrored(ledger: Ledger, upTo: number): boolean {
   const { mirroredSeq, lastSeq } = ledger.counters;
   if (mirroredSeq >= Math.min(upTo, lastSeq)) return false;
-  const due = ledger.executions.phasesBetween(mirroredSeq, upTo, ROWS_AT_ONCE);
+  const due = ledger.executions.readPhasesBetween(mirroredSeq, upTo, ROWS_AT_ONCE);
   const unfinished = due.filter(({ phase }) => phase !== 'ended').map(({ seq }) => seq);
   if (unfinished.length > 0)
     ledger.db
@@ -139,7 +139,7 @@ function noteUnmirrored(ledger: Ledger, upTo: number): boolean {
   return due.length === ROWS_AT_ONCE;
 }
 
-/** What was dropped or crashed is always kept: that is the only trace of an event that was answered 2xx. */
+/** Dropped and crashed executions are always saved: they are the only trace of an event that was answered 2xx. */
 function isSaved({ config: { save } }: Ledger, { mode, status }: Execution): boolean {
   if (mode === 'manual') return save.manual;
   return status === 'success' ? save.success : status !== 'error' || save.error;

@@ -3,17 +3,17 @@ import { logProblem } from '../../lib/log.ts';
 import { within } from '../../lib/time.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
 import type { Apply, Ledger } from '../storage/ledger.ts';
-import { confirmHistoryBatch, type FlushScope, nextHistoryBatch, nextHistoryBatchAt } from './archive.ts';
+import { collectHistoryBatch, confirmHistoryBatch, type FlushScope, readNextHistoryBatchAt } from './archive.ts';
 
 const RETRY = { firstMs: 500, maxMs: 15_000 };
 const STALLED_AFTER_MS = 30_000;
 const CATCH_UP_ROUNDS = 10;
 
-/** Carries executions to the history, one batch at a time. While D1 is down they stay in the coordinator. */
+/** Writes executions to the history, one batch at a time. While D1 is down they stay in the coordinator. */
 export class Archiver {
   readonly #apply: Apply;
   readonly #write: (records: ExecutionRecord[]) => Promise<void>;
-  #underWay: Promise<boolean> | undefined;
+  #inFlight: Promise<boolean> | undefined;
   #failures = 0;
   #notBefore = 0;
 
@@ -22,37 +22,37 @@ export class Archiver {
     this.#write = write;
   }
 
-  nextAt(ledger: Ledger): number {
-    const dueAt = nextHistoryBatchAt(ledger);
+  readNextAt(ledger: Ledger): number {
+    const dueAt = readNextHistoryBatchAt(ledger);
     const retryAt = Math.min(this.#notBefore, ledger.now + maxBackoffMs(RETRY));
-    return Math.max(dueAt, this.#underWay ? ledger.now + RETRY.firstMs : retryAt);
+    return Math.max(dueAt, this.#inFlight ? ledger.now + RETRY.firstMs : retryAt);
   }
 
-  /** Ships one batch of what is due. It never throws. */
+  /** Writes one batch of what is due. It never throws. */
   async writeDue(now: number): Promise<void> {
-    const isResting = now < this.#notBefore && this.#notBefore <= now + maxBackoffMs(RETRY);
-    if (!this.#underWay && !isResting) await this.#start('due');
+    const isBackingOff = now < this.#notBefore && this.#notBefore <= now + maxBackoffMs(RETRY);
+    if (!this.#inFlight && !isBackingOff) await this.#start('due');
   }
 
-  /** Ships batch after batch, for a reader who should see what it has just done. */
+  /** Writes batches until none is left, so that a reader of the history sees its own writes. */
   async catchUp(scope: FlushScope): Promise<void> {
     for (let round = 0; round < CATCH_UP_ROUNDS; round++) {
-      if (this.#underWay) await this.#underWay;
+      if (this.#inFlight) await this.#inFlight;
       else if (!(await this.#start(scope))) return;
     }
   }
 
   #start(scope: FlushScope): Promise<boolean> {
-    this.#underWay = this.#writeBatch(scope).finally(() => {
-      this.#underWay = undefined;
+    this.#inFlight = this.#writeBatch(scope).finally(() => {
+      this.#inFlight = undefined;
     });
-    return this.#underWay;
+    return this.#inFlight;
   }
 
   /** True when the batch was full, so that there may be more. */
   async #writeBatch(scope: FlushScope): Promise<boolean> {
     try {
-      const batch = this.#apply((ledger) => nextHistoryBatch(ledger, scope));
+      const batch = this.#apply((ledger) => collectHistoryBatch(ledger, scope));
       if (!batch) return false;
       const written = await within(
         STALLED_AFTER_MS,

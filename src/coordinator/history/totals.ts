@@ -4,10 +4,10 @@ import type { Row } from '../storage/table.ts';
 /** The upper bounds of the histogram of durations. */
 export const DURATION_BOUNDS_MS = [10, 50, 100, 250, 500, 1000, 2500, 10_000, 60_000, 600_000, 3_600_000];
 
-/** Of all executions that have left a coordinator. They are written with its marks, and so cost no row. */
+/** Totals over all executions that have left a coordinator. They are stored with its counters, and so cost no row. */
 export interface Totals {
   ended: Partial<Record<FinalStatus, number>>;
-  /** How many took up to each bound and longer than the one before, and last how many took longer than all. */
+  /** The count in each bucket, not cumulative. The last bucket is for durations above all bounds. */
   durations: number[];
   durationMs: number;
 }

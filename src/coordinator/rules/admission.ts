@@ -2,7 +2,7 @@ import { LIMITS } from '../../limits.ts';
 import { newSecret } from '../../workflow/call-urls.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
 import type { KeyedControl } from '../../workflow/flow.ts';
-import { takeIn } from '../flow/intake.ts';
+import { enterFlowControl } from '../flow/intake.ts';
 import { concurrencyKey, MANUAL_KEY } from '../flow/queues.ts';
 import { spendRate } from '../flow/rate-limit.ts';
 import type { Admission, AdmissionResult, RunBatchRequest, RunsResult } from '../protocol.ts';
@@ -12,7 +12,8 @@ import { findDuplicate, saveDedupeRecord } from './deduplication.ts';
 import { leaseAtOnce, takeAhead } from './leases.ts';
 import { findRunBatch, noteRuns, openRunBatch } from './run-batches.ts';
 
-// What nobody would send again is never refused, and what someone awaits by its id is never merged or replaced.
+// Modes that no sender retries, such as schedules and error runs, skip the rate limit. Executions that are awaited by
+// their id skip debounce and batching, which would replace or merge them.
 const FROM_OUTSIDE: readonly KeyedControl[] = ['rateLimit', 'debounce', 'batch', 'singleton', 'throttle'];
 const CONTROLS: Record<ExecutionMode, readonly KeyedControl[]> = {
   webhook: FROM_OUTSIDE,
@@ -39,7 +40,7 @@ export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
   const event = ledger.add(rowFor(ledger, admission));
   // The record is written first because flow control may end the event at once, and its answer belongs there.
   if (deduplicate) saveDedupeRecord(ledger, deduplicate, event.seq);
-  const joined = takeIn(ledger, event);
+  const joined = enterFlowControl(ledger, event);
   // A batch that is dropped before it runs leaves each of its events in the history by itself.
   const execution = joined.phase === 'ended' ? event : joined;
   if (deduplicate && execution !== event) saveDedupeRecord(ledger, deduplicate, execution.seq);
@@ -61,8 +62,8 @@ export function admitRuns(ledger: Ledger, request: RunBatchRequest, admissions: 
   return { outcome: 'accepted', batch: noteRuns(ledger, request.id, executionIds) };
 }
 
-function backlogCanTake({ counters: marks, bytes }: Ledger, events: number): boolean {
-  return marks.rows + events <= LIMITS.backlogEvents && bytes < LIMITS.backlogBytes;
+function backlogCanTake({ counters, bytes }: Ledger, events: number): boolean {
+  return counters.rows + events <= LIMITS.backlogEvents && bytes < LIMITS.backlogBytes;
 }
 
 function keyFor({ config }: Ledger, { mode, keys, links }: Admission, control: KeyedControl): string | undefined {

@@ -8,7 +8,7 @@ import type { Execution, Row } from '../storage/table.ts';
 
 type CallbackRow = typeof callbacks.$inferSelect;
 
-/** Ends the wait that the call is meant for, or keeps the call for a wait that is still to come. */
+/** Ends the wait that the callback is meant for, or stores the callback for a wait that is still to come. */
 export function takeCallback(ledger: Ledger, request: CallbackRequest): CallbackResult {
   const execution = ledger.find(request.executionId);
   if (!execution || execution.phase === 'ended') return 'conflict';
@@ -17,7 +17,7 @@ export function takeCallback(ledger: Ledger, request: CallbackRequest): Callback
   const { node: waiting, callback } = execution.wait ?? {};
   const isRepeat = earlier.some((other) => other.fingerprint === fingerprint);
 
-  // A call that names no node found no wait open. If it is a repeat, it must not end one that has opened since.
+  // A callback that names no node found no open wait. A repeat of it must not end a wait that has opened since.
   if (callback?.slot === slot && (request.node === undefined ? !(isRepeat && keepAfter) : request.node === waiting)) {
     record(ledger, execution, earlier, { slot, fingerprint, usedBy: waiting });
     enqueue(ledger, execution, { wait: null, resumption, ...changesAfterCallback(execution, request) });
@@ -32,14 +32,14 @@ export function takeCallback(ledger: Ledger, request: CallbackRequest): Callback
   return 'kept';
 }
 
-/** Readies the execution for a wait on a call, and gives the call if it has come early. */
+/** Prepares the execution to wait for a callback, and returns the callback's resumption if it arrived early. */
 export function expectCallback(ledger: Ledger, execution: Execution, wait: StoredWait): Packed | undefined {
   const { links, secret } = execution;
   if (!links?.secret) ledger.executions.update(execution, { links: { ...links, secret } });
   const rows = readCallbacks(ledger, execution);
   const early = rows.find((request) => request.usedBy === null && request.slot === wait.callback?.slot);
   if (!early?.resumption) return undefined;
-  // It moves to the end, since the order of the used calls tells how far the execution has come.
+  // The row moves to the end, since the order of the used callbacks tells how far the execution has come.
   ledger.db
     .update(callbacks)
     .set({ resumption: null, usedBy: wait.node ?? '', number: nextNumber(rows) })
@@ -48,7 +48,7 @@ export function expectCallback(ledger: Ledger, execution: Execution, wait: Store
   return early.resumption;
 }
 
-/** Closes a wait whose time is up, so that a late call is not taken for an early one. */
+/** Closes a wait whose time is up, so that a late callback is not taken for an early one. */
 export function closeCallback(ledger: Ledger, execution: Execution): void {
   const { node, callback } = execution.wait ?? {};
   if (!callback) return;
@@ -92,7 +92,7 @@ function changesAfterCallback(
   { awaited, objectPrefixes = [] }: CallbackRequest,
 ): Partial<Row> {
   return {
-    // The next answer is this caller's, and no longer the one that the first sender's duplicates get.
+    // The next reply is for this callback's sender, and must not be replayed to duplicates of the first request.
     ...(awaited && !owesReply && { owesReply: true, reply: null, dedupeKey: null }),
     ...(objectPrefixes.length > 0 && {
       links: { ...links, objectPrefixes: [...(links?.objectPrefixes ?? []), ...objectPrefixes] },

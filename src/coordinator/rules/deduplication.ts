@@ -25,7 +25,7 @@ export function saveDedupeRecord(ledger: Ledger, { key, fingerprint, windowSecon
     .run();
 }
 
-/** `seqs` are the executions that the record may name: one that a later delivery has taken over is left alone. */
+/** `seqs` are the executions that the record may name: one that a later request has taken over is left alone. */
 export function saveDedupeReply(ledger: Ledger, key: string, seqs: number[], reply: Packed): void {
   for (const seq of seqs) {
     ledger.db

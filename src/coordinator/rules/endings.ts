@@ -7,10 +7,10 @@ import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { emitEnding } from './events.ts';
 import { addToOutbox } from './outbox.ts';
-import { answer, jsonReply, membersOf } from './replies.ts';
+import { answer, jsonReply, readMembers } from './replies.ts';
 import { countEnding } from './run-batches.ts';
 
-/** The one way for an execution to end. All that must follow is written with it. */
+/** The only way for an execution to end. All its consequences are written in the same transaction. */
 export function end(ledger: Ledger, execution: Execution, ending: Ending): void {
   const { phase, queue, wait, links } = execution;
   if (phase === 'ended') return;
@@ -19,7 +19,7 @@ export function end(ledger: Ledger, execution: Execution, ending: Ending): void 
 
   const changes = { status: ending.status, error: ending.error ?? null, singletonKey: null, wait: null };
   releasing(ledger, execution, () => ledger.move(execution, 'ended', changes));
-  // An event that is still being admitted counts as queued, but is in no line and has passed no throttle.
+  // An event that is still being admitted counts as queued, but is in no queue and has no throttle reservation.
   if ((phase === 'queued' && queue !== null) || phase === 'ready') cancelReservation(ledger, execution);
   endMembers(ledger, execution, ending);
   emitEnding(ledger, execution, ending);
@@ -33,7 +33,7 @@ export function end(ledger: Ledger, execution: Execution, ending: Ending): void 
   if (ending.status === 'error' || ending.status === 'crashed') reportFailure(ledger, execution, ending);
 }
 
-/** Ends an execution from outside. Its runner, if it has one, is told to let go. */
+/** Ends an execution from outside. Its runner, if it has one, is interrupted. */
 export function cancel(ledger: Ledger, execution: Execution, message: string): void {
   interrupt(ledger, execution);
   end(ledger, execution, { status: 'canceled', error: { message } });
@@ -62,8 +62,8 @@ function interrupt(ledger: Ledger, execution: Execution): void {
 /** A batch that saved no state never took in its members' items, so then each stays in the history by itself. */
 function endMembers(ledger: Ledger, leader: Execution, ending: Ending): void {
   const { status, error } = ending;
-  const members = membersOf(ledger, leader);
-  const isMerged = members.length > 0 && ledger.executions.bodyOf(leader).cursor !== null;
+  const members = readMembers(ledger, leader);
+  const isMerged = members.length > 0 && ledger.executions.readBody(leader).cursor !== null;
   for (const member of members) {
     const changes = isMerged ? { journal: '' } : { links: { ...member.links, mergedInto: undefined } };
     ledger.move(member, 'ended', { ...changes, status, error: error ?? null });
@@ -83,7 +83,7 @@ function reportFailure(ledger: Ledger, execution: Execution, { error }: Ending):
   });
 }
 
-// The cause stays in the history: a sender has no business with the workflow's insides.
+// The cause is only in the history, so that the workflow's internals are not exposed to a sender.
 function defaultReply(executionId: string, { status }: Ending): string {
   if (status === 'success') return jsonReply(200, { message: 'Workflow executed successfully', executionId });
   const message = status === 'canceled' ? 'The execution was canceled' : 'Error in workflow';

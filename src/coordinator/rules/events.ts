@@ -1,4 +1,4 @@
-// Outgoing events are a log that is read in order. One errand carries off all that is in it.
+// Outgoing events are a log that is read in order. One outbox message publishes the whole log.
 
 import { lte, sql } from 'drizzle-orm';
 import { isoTime } from '../../lib/time.ts';
@@ -34,7 +34,7 @@ export function record(ledger: Ledger, event: StoredEvent): void {
   if (wasEmpty) addToOutbox(ledger, { kind: 'publishEvents', workflowId: ledger.config.workflowId });
 }
 
-/** For the errand that has just been settled, and may have left some behind. */
+/** Adds another outbox message if the one just acknowledged has left events unpublished. */
 export function republishRest(ledger: Ledger): void {
   if (hasEvents(ledger)) addToOutbox(ledger, { kind: 'publishEvents', workflowId: ledger.config.workflowId });
 }
@@ -50,7 +50,7 @@ function hasEvents(ledger: Ledger): boolean {
 }
 
 /** Removes the events that have been handed to their couriers, and gives the next. */
-export function nextEvents(ledger: Ledger, handedOver: number): LoggedEvent[] {
+export function takeNextEvents(ledger: Ledger, handedOver: number): LoggedEvent[] {
   ledger.db.delete(events).where(lte(events.number, handedOver)).run();
   const sizes = ledger.db.select({ number: events.number, size: sql<number>`length(${events.event})` }).from(events);
   let [characters, last] = [0, 0];

@@ -1,18 +1,18 @@
 import { LIMITS } from '../../limits.ts';
 import type { Hold } from '../../workflow/execution.ts';
 import { keyOfQueue, MANUAL_KEY, userKeyOf } from '../flow/queues.ts';
-import { freeSlots, limitOf } from '../flow/slots.ts';
-import { nextStartAt } from '../flow/throttle.ts';
+import { countFreeSlots, limitOf } from '../flow/slots.ts';
+import { readNextStartAt } from '../flow/throttle.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 
 /** Says why an execution is not running. */
-export function holdOf(ledger: Ledger, execution: Execution): Hold | undefined {
-  const cause = causeOf(ledger, execution);
+export function readHold(ledger: Ledger, execution: Execution): Hold | undefined {
+  const cause = readCause(ledger, execution);
   return cause && { ...cause, since: execution.since };
 }
 
-function causeOf(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | undefined {
+function readCause(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | undefined {
   const { phase, queue, dueAt } = execution;
   const key = (queue && keyOfQueue(queue)) || undefined;
   const until = dueAt ?? undefined;
@@ -27,12 +27,12 @@ function causeOf(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | un
         by: 'throttle',
         key,
         limit,
-        until: nextStartAt(ledger, key ?? ''),
+        until: readNextStartAt(ledger, key ?? ''),
         message: 'It waits for the throttle.',
       };
     }
     case 'queued':
-      return causeOfQueueing(ledger, execution);
+      return readQueueingCause(ledger, execution);
     case 'ready':
       return ledger.permits > 0
         ? { by: 'runner', message: 'It has a slot, and a runner is being woken.' }
@@ -44,9 +44,9 @@ function causeOf(ledger: Ledger, execution: Execution): Omit<Hold, 'since'> | un
   }
 }
 
-function causeOfQueueing(ledger: Ledger, { key }: Execution): Omit<Hold, 'since'> {
+function readQueueingCause(ledger: Ledger, { key }: Execution): Omit<Hold, 'since'> {
   if (ledger.config.paused && key !== MANUAL_KEY) return { by: 'paused', message: 'The workflow is paused.' };
-  if (freeSlots(ledger, key) > 0) {
+  if (countFreeSlots(ledger, key) > 0) {
     const limit = LIMITS.runningOverAllKeys;
     return { by: 'workflowLimit', limit, message: `The workflow runs ${limit} executions over all its keys.` };
   }

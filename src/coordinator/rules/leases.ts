@@ -5,14 +5,14 @@ import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { end, timeOut } from './endings.ts';
 import { emitNodeRuns, emitStart } from './events.ts';
-import { answer, membersOf } from './replies.ts';
+import { answer, readMembers } from './replies.ts';
 import { applyStaticData, readStaticData } from './static-data.ts';
 import { beginWait } from './waits.ts';
 
-/** An answer may be 32 MiB, and one batch half of that. */
+/** An RPC result may be 32 MiB, and one batch of events may be half of that. */
 const CHARACTERS_IN_A_CLAIM = 2_000_000;
 
-/** An execution that lost a lease may be what killed its runner, so next time it has one to itself. */
+/** An execution that lost a lease may have crashed its runner, so its next attempt gets a lane to itself. */
 export function runsAlone({ lostLeases }: Execution): boolean {
   return lostLeases > 0;
 }
@@ -31,14 +31,14 @@ export function claim(ledger: Ledger, lane: number, free: number): Lease[] {
   if (free <= 0 || held.some(runsAlone)) return [];
   const ready = claimable(ledger);
   const isolated = held.length === 0 && ready.find(runsAlone);
-  const most = Math.max(0, Math.min(free, EXECUTIONS_PER_LANE - held.length));
-  const chosen = isolated ? [isolated] : ready.filter((execution) => !runsAlone(execution)).slice(0, most);
+  const maxLeases = Math.max(0, Math.min(free, EXECUTIONS_PER_LANE - held.length));
+  const chosen = isolated ? [isolated] : ready.filter((execution) => !runsAlone(execution)).slice(0, maxLeases);
   const leases: Lease[] = [];
   let characters = 0;
-  for (const [execution, { journal, cursor, resumption }] of ledger.executions.withBodies(chosen)) {
+  for (const [execution, { journal, cursor, resumption }] of ledger.executions.readBodies(chosen)) {
     if (characters > CHARACTERS_IN_A_CLAIM) break;
-    const members = cursor === null ? membersOf(ledger, execution) : [];
-    const openings = members.map((member) => ledger.executions.bodyOf(member).journal);
+    const members = cursor === null ? readMembers(ledger, execution) : [];
+    const openings = members.map((member) => ledger.executions.readBody(member).journal);
     const state = { journal: [journal, ...openings].join('\n'), cursor };
     characters += state.journal.length;
     leases.push({ ...lease(ledger, execution, lane), state, resumption: resumption ?? undefined });
@@ -58,7 +58,7 @@ export function takeAhead(ledger: Ledger, execution: Execution, { report }: Ahea
   return takeReport(ledger, { ...report, executionId: ledger.idOf(execution), token: execution.token });
 }
 
-/** False when the report's lease is no longer good, and then nothing changes. */
+/** False when the report's lease is no longer valid, and then nothing changes. */
 export function takeReport(ledger: Ledger, report: Report): boolean {
   const execution = ledger.find(report.executionId);
   if (execution?.phase !== 'running' || execution.token !== report.token) return false;

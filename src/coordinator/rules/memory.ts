@@ -1,4 +1,4 @@
-// The coordinator's side of `Memory`. Each entry names its caller, so a node run that is repeated meets its own.
+// The coordinator's side of `Memory`. Each entry names its caller, which makes a repeated node run idempotent.
 import { and, desc, eq, isNotNull, lt, lte } from 'drizzle-orm';
 import type { Memory } from '../../nodes/services.ts';
 import type { Json } from '../../workflow/json.ts';
@@ -10,12 +10,12 @@ type RequestOf<Method extends keyof Memory> = Parameters<Memory[Method]>[0];
 /** Old marks are kept for callers that are repeated after others have raised the mark further. */
 const MARKS_KEPT = 1000;
 
-/** Each call that may begin a list ends more than one, so expired lists cannot pile up. */
+/** Each operation that may create a list prunes more than one, so expired lists cannot pile up. */
 const EXPIRED_AT_ONCE = 5;
 
 const METHODS = { markSeen, raiseMark, append, list, forget };
 
-/** Expired lists go as the lists are used, so that an idle workflow needs no alarm for them. */
+/** Expired lists are pruned when lists are used, so that an idle workflow needs no alarm for them. */
 export function remember<Method extends keyof Memory>(
   ledger: Ledger,
   method: Method,
@@ -24,13 +24,13 @@ export function remember<Method extends keyof Memory>(
 ): unknown {
   if (method === 'list' || method === 'append') {
     const scope = typeof request === 'string' ? request : request.scope;
-    forgetExpired(ledger, scope, ledger.now - listsKeptMs);
+    pruneExpired(ledger, scope, ledger.now - listsKeptMs);
   }
   return METHODS[method](ledger, request as never);
 }
 
 function markSeen(ledger: Ledger, { scope, caller, keys, capacity }: RequestOf<'markSeen'>): boolean[] {
-  let number = lastNumber(ledger, scope);
+  let number = readLastNumber(ledger, scope);
   const inThisCall = new Set<string>();
   const areNew = keys.map((key) => {
     if (inThisCall.has(key)) return false;
@@ -45,7 +45,7 @@ function markSeen(ledger: Ledger, { scope, caller, keys, capacity }: RequestOf<'
 }
 
 function raiseMark(ledger: Ledger, { scope, caller, value }: RequestOf<'raiseMark'>): number | undefined {
-  const marks = entriesOf(ledger, scope);
+  const marks = readEntries(ledger, scope);
   const own = marks.findIndex((mark) => mark.caller === caller);
   const before = (own < 0 ? marks : marks.slice(0, own)).at(-1)?.value;
   const mark = typeof before === 'number' ? before : undefined;
@@ -59,7 +59,7 @@ function append(ledger: Ledger, { scope, caller, entries, capacity, replaces, ex
   if (ledger.db.select({ number: memories.number }).from(memories).where(isOwn).limit(1).get()) return;
   if (replaces) forget(ledger, scope);
   if (entries.length === 0) return;
-  const last = lastNumber(ledger, scope);
+  const last = readLastNumber(ledger, scope);
   if (expires) {
     const isLast = and(eq(memories.scope, scope), eq(memories.number, last));
     ledger.db.update(memories).set({ addedAt: null }).where(isLast).run();
@@ -74,8 +74,8 @@ function append(ledger: Ledger, { scope, caller, entries, capacity, replaces, ex
   trim(ledger, scope, last + entries.length - capacity);
 }
 
-/** Forgets the list in hand if it has expired, and a few others that have. */
-function forgetExpired(ledger: Ledger, scope: string, addedBefore: number): void {
+/** Deletes the list of `scope` if it has expired, and a few other expired lists. */
+function pruneExpired(ledger: Ledger, scope: string, addedBefore: number): void {
   if (addedBefore <= 0) return;
   const isExpired = and(isNotNull(memories.addedAt), lt(memories.addedAt, addedBefore));
   const expired = ledger.db
@@ -85,30 +85,30 @@ function forgetExpired(ledger: Ledger, scope: string, addedBefore: number): void
     .limit(EXPIRED_AT_ONCE)
     .all();
   for (const other of expired) forget(ledger, other.scope);
-  if (expired.length === EXPIRED_AT_ONCE && (newestOf(ledger, scope)?.addedAt ?? addedBefore) < addedBefore)
+  if (expired.length === EXPIRED_AT_ONCE && (readNewest(ledger, scope)?.addedAt ?? addedBefore) < addedBefore)
     forget(ledger, scope);
 }
 
 function list(ledger: Ledger, scope: string): Json[] {
-  return entriesOf(ledger, scope).map(({ value }) => value);
+  return readEntries(ledger, scope).map(({ value }) => value);
 }
 
 function forget(ledger: Ledger, scope: string): void {
   ledger.db.delete(memories).where(eq(memories.scope, scope)).run();
 }
 
-function entriesOf(ledger: Ledger, scope: string): (typeof memories.$inferSelect)[] {
+function readEntries(ledger: Ledger, scope: string): (typeof memories.$inferSelect)[] {
   return ledger.db.select().from(memories).where(eq(memories.scope, scope)).orderBy(memories.number).all();
 }
 
-function newestOf(ledger: Ledger, scope: string): { number: number; addedAt: number | null } | undefined {
+function readNewest(ledger: Ledger, scope: string): { number: number; addedAt: number | null } | undefined {
   const { number, addedAt } = memories;
   const inScope = ledger.db.select({ number, addedAt }).from(memories).where(eq(memories.scope, scope));
   return inScope.orderBy(desc(number)).limit(1).get();
 }
 
-function lastNumber(ledger: Ledger, scope: string): number {
-  return newestOf(ledger, scope)?.number ?? 0;
+function readLastNumber(ledger: Ledger, scope: string): number {
+  return readNewest(ledger, scope)?.number ?? 0;
 }
 
 function trim(ledger: Ledger, scope: string, upTo: number): void {

@@ -7,14 +7,14 @@ import type { Ledger } from '../storage/ledger.ts';
 const RETRY = { firstMs: 5000, maxMs: 60_000 };
 const MESSAGES_AT_ONCE = 50;
 
-/** Writes an errand in the transaction of the change that causes it. */
+/** Writes a message in the transaction of the change that causes it. */
 export function addToOutbox(ledger: Ledger, message: OutboxMessage, dueAt: number = ledger.now): void {
   ledger.db.insert(outbox).values({ message, dueAt, attempts: 0 }).run();
   if (dueAt <= ledger.now) ledger.effects.hasDueMessages = true;
   else ledger.wakeBy(dueAt);
 }
 
-/** Hands out the errands that are due. Each comes due again, without end, until it is settled. */
+/** Returns the messages that are due. Each is retried with backoff, without limit, until it is acknowledged. */
 export function takeDueMessages(ledger: Ledger): DueMessage[] {
   const due = ledger.db.select().from(outbox).where(lte(outbox.dueAt, ledger.now));
   return due
@@ -33,12 +33,12 @@ export function takeDueMessages(ledger: Ledger): DueMessage[] {
     });
 }
 
-/** False when someone else has settled it already. */
+/** False when the message was already acknowledged. */
 export function acknowledge(ledger: Ledger, id: number): boolean {
   return ledger.db.delete(outbox).where(eq(outbox.id, id)).returning({ id: outbox.id }).all().length > 0;
 }
 
-export function nextMessageAt(ledger: Ledger): number | undefined {
+export function readNextMessageAt(ledger: Ledger): number | undefined {
   return (
     ledger.db
       .select({ at: min(outbox.dueAt) })

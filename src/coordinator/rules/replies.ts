@@ -7,13 +7,13 @@ import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { saveDedupeReply } from './deduplication.ts';
 
-export function membersOf(ledger: Ledger, leader: Execution): Execution[] {
-  return leader.batch ? ledger.executions.inQueue(queues.batchMembers(leader.seq), LIMITS.batchEvents) : [];
+export function readMembers(ledger: Ledger, leader: Execution): Execution[] {
+  return leader.batch ? ledger.executions.readQueue(queues.batchMembers(leader.seq), LIMITS.batchEvents) : [];
 }
 
-/** Keeps the first answer, for the sender and for its duplicates. A gateway that made it has it already. */
+/** Stores the first reply, for the sender and for its duplicates. A gateway that produced the reply already has it. */
 export function answer(ledger: Ledger, execution: Execution, reply: Packed, { madeByGateway = false } = {}): void {
-  for (const event of [execution, ...membersOf(ledger, execution)]) {
+  for (const event of [execution, ...readMembers(ledger, execution)]) {
     if (!event.owesReply) continue;
     ledger.executions.update(event, { owesReply: false, ...(!(madeByGateway && !execution.batch) && { reply }) });
     if (event.dedupeKey !== null)

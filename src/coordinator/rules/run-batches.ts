@@ -1,4 +1,4 @@
-// A batch of runs: executions that a program starts together, and whose end it hears of once.
+// A batch of runs: executions that a program starts together, with one event when all have ended.
 
 import { and, eq, isNotNull, lt } from 'drizzle-orm';
 import { DAY_MS } from '../../lib/time.ts';

@@ -1,4 +1,4 @@
-// Triggers that go by the clock. Each has exactly one errand in the outbox: its next tick.
+// Time-based triggers. Each has exactly one message in the outbox: its next tick.
 import { sql } from 'drizzle-orm';
 import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { OutboxMessageOf, TickResult } from '../protocol.ts';
@@ -9,8 +9,8 @@ import { addToOutbox } from './outbox.ts';
 import { applyStaticData } from './static-data.ts';
 
 /**
- * Writes the ticks anew for the ledger's configuration, which voids one that is under way with the old.
- * A trigger whose settings are the same keeps its time, so publishing again neither drops a tick nor adds one.
+ * Rewrites the ticks for the ledger's configuration, which invalidates a tick in flight under the old one. A trigger
+ * whose settings are the same keeps its time, so publishing again neither drops a tick nor adds one.
  */
 export function resetTicks(ledger: Ledger, before: WorkflowConfig | undefined): void {
   const { config, now } = ledger;
@@ -25,10 +25,10 @@ export function resetTicks(ledger: Ledger, before: WorkflowConfig | undefined): 
   }
 }
 
-/** Runs in the transaction that settles the tick, so its events, its cursor and its successor come all or not at all. */
+/** Runs in the transaction that acknowledges the tick, so its events, cursor and next tick are stored atomically. */
 export function takeTick(ledger: Ledger, { admissions, staticData = [], next }: TickResult): void {
   const results = admissions.map((admission) => admit(ledger, admission));
-  // Events that a full backlog turns away must be found again by the next poll.
+  // Events that a full backlog refuses must be found again by the next poll.
   if (staticData.length > 0 && results.every((result) => 'executionId' in result)) applyStaticData(ledger, staticData);
   if (next) addToOutbox(ledger, next.errand, next.dueAt);
 }

@@ -50,7 +50,7 @@ function resumeWith(ledger: Ledger, execution: Execution, resumption: Packed): v
 /** The parent's side of a child's start. `result` has the child's id, or why there is no child. */
 export function childStarted(ledger: Ledger, link: ParentLink, result: ChildResult): void {
   const { awaited } = link;
-  const parent = awaitingChild(ledger, link);
+  const parent = findWaitingParent(ledger, link);
   if (!parent?.wait) {
     // The parent was stopped meanwhile. Or the child has ended already, and then cancelling it does nothing.
     if (awaited && result.executionId) addToOutbox(ledger, { kind: 'cancelChild', executionId: result.executionId });
@@ -62,17 +62,17 @@ export function childStarted(ledger: Ledger, link: ParentLink, result: ChildResu
 
 /** True when the parent holds this result, also from an earlier call. */
 export function childEnded(ledger: Ledger, link: ParentLink, resumption: Packed): boolean {
-  const parent = awaitingChild(ledger, link);
+  const parent = findWaitingParent(ledger, link);
   if (!parent) {
     const moved = ledger.find(link.executionId);
-    return moved !== undefined && ledger.executions.bodyOf(moved).resumption === resumption;
+    return moved !== undefined && ledger.executions.readBody(moved).resumption === resumption;
   }
   if (isInR2(resumption)) ledger.noteFiles(parent);
   resumeWith(ledger, parent, resumption);
   return true;
 }
 
-function awaitingChild(ledger: Ledger, { executionId, token }: ParentLink): Execution | undefined {
+function findWaitingParent(ledger: Ledger, { executionId, token }: ParentLink): Execution | undefined {
   const parent = ledger.find(executionId);
   return parent?.phase === 'waiting' && parent.token === token && parent.wait?.child ? parent : undefined;
 }

@@ -6,13 +6,13 @@ import { executions, outbox } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import { isResident } from '../storage/table.ts';
 
-/** One that resumes keeps its place by arrival and queues anew, so the first to arrive need not have queued longest. */
+/** A resumed execution queues again in its arrival order, so the first to arrive need not have queued longest. */
 const FIRST_ARRIVALS = 1000;
 
 export interface Workload {
-  /** Executions that have not begun, or want to go on, by what holds them. */
+  /** Executions that wait to start or resume, grouped by what holds them back. */
   backlog: { queued: number; throttled: number; gathering: number };
-  /** Since when the longest wait for a slot, the throttle or a runner has lasted. */
+  /** When the longest current wait for a slot, the throttle or a runner began. */
   oldestQueuedAt: number | null;
   running: number;
   waiting: number;
@@ -26,36 +26,36 @@ export interface Workload {
   totals: Totals;
 }
 
-export function workloadOf(ledger: Ledger): Workload {
-  const { db, counters: marks } = ledger;
+export function readWorkload(ledger: Ledger): Workload {
+  const { db, counters } = ledger;
   const active = [...ledger.executions.active.values()];
   const ready = active.filter(({ phase }) => phase === 'ready');
   const running = active.filter(({ phase }) => phase === 'running');
-  const rowsWhere = (condition: SQL | undefined): number =>
+  const countRows = (condition: SQL | undefined): number =>
     db.select({ rows: count() }).from(executions).where(condition).get()?.rows ?? 0;
   const backlog = {
-    queued: rowsWhere(isIn(queues.slot)) + ready.length,
-    throttled: rowsWhere(isIn(queues.throttle)),
-    gathering: rowsWhere(or(isIn(queues.debounce), isIn(queues.openBatch), isIn(queues.batchMembers))),
+    queued: countRows(isIn(queues.slot)) + ready.length,
+    throttled: countRows(isIn(queues.throttle)),
+    gathering: countRows(or(isIn(queues.debounce), isIn(queues.openBatch), isIn(queues.batchMembers))),
   };
-  const unarchived = rowsWhere(isResident) - active.length;
+  const unarchived = countRows(isResident) - active.length;
   const times = [
     ...ready.map(({ since }) => since),
-    ...[queues.slot, queues.throttle].flatMap((queue) => sinceOf(ledger, queue)),
+    ...[queues.slot, queues.throttle].flatMap((queue) => readOldestSince(ledger, queue)),
   ];
-  const totals = addUp(marks.totals, []);
+  const totals = addUp(counters.totals, []);
   return {
     backlog,
     oldestQueuedAt: times.length > 0 ? Math.min(...times) : null,
     running: running.length,
-    waiting: marks.rows - sum(Object.values(backlog)) - running.length - unarchived,
+    waiting: counters.rows - sum(Object.values(backlog)) - running.length - unarchived,
     unarchived,
     errands: db.select({ rows: count() }).from(outbox).get()?.rows ?? 0,
     lanes: [...Map.groupBy(running, ({ lane }) => lane)]
       .map(([lane, held]) => ({ lane, running: held.length }))
       .sort((a, b) => (a.lane ?? -1) - (b.lane ?? -1)),
     storedBytes: ledger.bytes,
-    accepted: marks.rows + sum(Object.values(totals.ended)),
+    accepted: counters.rows + sum(Object.values(totals.ended)),
     totals,
   };
 }
@@ -65,7 +65,7 @@ function isIn(queue: (key: string) => string): SQL | undefined {
   return and(isNotNull(executions.queue), gte(executions.queue, from), lt(executions.queue, to));
 }
 
-function sinceOf({ db }: Ledger, queue: (key: string) => string): number[] {
+function readOldestSince({ db }: Ledger, queue: (key: string) => string): number[] {
   // The plus keeps SQLite from walking the table for the sake of its order.
   const first = db
     .select({ seq: executions.seq })

@@ -29,7 +29,7 @@ interface Counters {
   totals?: Totals;
 }
 
-/** What the rules leave for the object to do once their transaction has committed. */
+/** The side effects that the coordinator performs once the rules' transaction has committed. */
 export interface Effects {
   /** The earliest time for which a timer was set. */
   alarmAt: number;
@@ -41,7 +41,7 @@ export interface Effects {
   ended: Execution[];
 }
 
-/** Runs a rule in a transaction, and then does what the rule has left to do. */
+/** Runs a rule in a transaction, and then performs the rule's effects. */
 export type Apply = <T>(rule: (ledger: Ledger) => T) => T;
 
 /**
@@ -65,7 +65,7 @@ export class Ledger {
   /** How far the canceling of a deleted workflow's executions has come. */
   canceledSeq = 0;
   staticData: StaticData | undefined;
-  /** After a restore: events are stored, and no timer, lease or errand comes due. */
+  /** After a restore: events are stored, and no timer, lease or outbox message comes due. */
   isPaused = false;
   /** How many more executions the instance-wide limit lets this workflow start. */
   permits = Number.POSITIVE_INFINITY;
@@ -121,7 +121,7 @@ export class Ledger {
     return this.#counters;
   }
 
-  /** As it was at the first look in this transaction. */
+  /** The database's size, cached for the rest of the transaction. */
   get bytes(): number {
     this.#bytes ??= this.#storage.sql.databaseSize;
     return this.#bytes;
@@ -148,7 +148,7 @@ export class Ledger {
     return this.isPaused ? Number.POSITIVE_INFINITY : (this.#storage.kv.get<number>(OWN_KEYS.outboxHeld) ?? 0);
   }
 
-  /** True if they were held until now. */
+  /** True if the outbox was already on hold. */
   holdOutbox(seconds: number): boolean {
     const wasHeld = this.outboxHeldUntil > this.now;
     if (seconds > 0) this.#storage.kv.put(OWN_KEYS.outboxHeld, this.now + seconds * 1000);
@@ -176,7 +176,7 @@ export class Ledger {
     return this.executions.insert({ ...row, seq: this.#counters.lastSeq });
   }
 
-  /** Notes that the execution may have objects under its own prefix, so that they go when it does. */
+  /** Records that the execution may have R2 files under its own prefix, so that retention deletes them with it. */
   noteFiles(execution: Execution): void {
     const prefix = filePrefixOf(this.idOf(execution));
     const known = execution.links?.objectPrefixes ?? [];
@@ -184,14 +184,14 @@ export class Ledger {
     this.executions.update(execution, { links: { ...execution.links, objectPrefixes: [...known, prefix] } });
   }
 
-  /** Rises with each call, over restarts too. */
-  nextCallNumber(): number {
+  /** A sequence number that keeps rising across restarts. */
+  takeDemandNumber(): number {
     const number = (this.#storage.kv.get<number>('calls') ?? 0) + 1;
     this.#storage.kv.put('calls', number);
     return number;
   }
 
-  /** The one way to change a phase. The execution leaves its line and its timer unless `changes` names new ones. */
+  /** The one way to change a phase. The execution leaves its queue and its timer unless `changes` names new ones. */
   move(execution: Execution, phase: Phase, changes: Partial<Row> = {}): void {
     const resident = phase === 'ready' || phase === 'running' || phase === 'ended';
     this.executions.update(execution, { phase, since: this.now, resident, queue: null, dueAt: null, ...changes });

@@ -43,13 +43,13 @@ export class ExecutionTable {
     return this.active.get(seq) ?? this.#loaded.get(seq) ?? this.#adopt(this.#reads.head.run({ seq }))[0];
   }
 
-  bodyOf({ seq }: Execution): Body {
+  readBody({ seq }: Execution): Body {
     this.flush();
     return this.#reads.body.run({ seq })[0] ?? noRow(seq);
   }
 
-  /** Reads a few bodies at a time, so that a caller who has had enough has not paid for the rest. */
-  *withBodies(heads: Execution[]): Generator<[Execution, Body]> {
+  /** Reads a few bodies at a time, so that a caller that stops early does not read the rest. */
+  *readBodies(heads: Execution[]): Generator<[Execution, Body]> {
     this.flush();
     for (let from = 0; from < heads.length; from += BODIES_AT_ONCE) {
       const some = heads.slice(from, from + BODIES_AT_ONCE);
@@ -59,42 +59,42 @@ export class ExecutionTable {
     }
   }
 
-  /** Of the rows after `from`, up to `to`. */
-  phasesBetween(from: number, to: number, limit: number): Pick<Row, 'seq' | 'phase'>[] {
+  /** The phases of the rows after `from`, up to and including `to`. */
+  readPhasesBetween(from: number, to: number, limit: number): Pick<Row, 'seq' | 'phase'>[] {
     this.flush();
     return this.#reads.phases.run({ from, to, limit });
   }
 
-  firstIn(queue: string): Execution | undefined {
-    return this.inQueue(queue, 1)[0];
+  readFirstIn(queue: string): Execution | undefined {
+    return this.readQueue(queue, 1)[0];
   }
 
-  inQueue(queue: string, limit: number): Execution[] {
+  readQueue(queue: string, limit: number): Execution[] {
     this.flush();
     return this.#adopt(this.#reads.queue.run({ queue, limit }));
   }
 
-  lengthOf(queue: string): number {
+  countQueue(queue: string): number {
     this.flush();
     return this.#reads.length.run({ queue })[0]?.length ?? 0;
   }
 
-  due(now: number, limit: number): Execution[] {
+  readDue(now: number, limit: number): Execution[] {
     this.flush();
     return this.#adopt(this.#reads.due.run({ now, limit }));
   }
 
-  after(seq: number, limit: number): Execution[] {
+  readAfter(seq: number, limit: number): Execution[] {
     this.flush();
     return this.#adopt(this.#reads.after.run({ seq, limit }));
   }
 
-  ended(limit: number): Execution[] {
+  readEnded(limit: number): Execution[] {
     this.flush();
     return this.#adopt(this.#reads.ended.run({ limit }));
   }
 
-  where(condition: SQL | undefined, limit: number): Execution[] {
+  readWhere(condition: SQL | undefined, limit: number): Execution[] {
     this.flush();
     return this.#adopt(this.#db.select(headColumns).from(executions).where(condition).limit(limit).all());
   }
@@ -147,7 +147,7 @@ export class ExecutionTable {
     this.#pending.clear();
   }
 
-  /** Ends a transaction: writes what is pending and lets go of the rows that were read. */
+  /** Ends a transaction: writes what is pending and drops the cache of the rows that were read. */
   close(): void {
     this.flush();
     this.#loaded.clear();
@@ -160,7 +160,7 @@ export class ExecutionTable {
       this.active.set(row.seq, row);
   }
 
-  /** Keeps one object for each execution, so that a change is seen by all who hold it. */
+  /** An identity map: one object for each execution, so that every reference sees a change. */
   #adopt(rows: Execution[]): Execution[] {
     return rows.map((row) => {
       const known = this.active.get(row.seq) ?? this.#loaded.get(row.seq) ?? row;

@@ -85,7 +85,7 @@ async function loadCommonFacts(
 
 const variables = new WeakMap<LoadedWorkflow, { revision?: number; readAt: number; values: Record<string, string> }>();
 
-/** A change of a variable raises the revision. The age bounds what that misses: a backlog on an older version. */
+/** Changing a variable raises the revision. The TTL covers what that misses: a backlog on an older version. */
 async function loadVariables(env: Env, workflow: LoadedWorkflow, revision?: number): Promise<Record<string, string>> {
   const known = variables.get(workflow);
   const cached = revision !== undefined && known?.revision === revision ? known : undefined;

@@ -9,7 +9,7 @@ import { postgresSchema } from '../../nodes/apps/credentials/services.ts';
 import { dataOf } from '../../nodes/credential-data.ts';
 import type { Credential, Services } from '../../nodes/services.ts';
 
-/** Every way in which a node reaches the outside: past the guard, within the destination's limits. */
+/** Every way in which a node reaches the outside: through the egress guard, within the destination's limits. */
 export function outsideServices(
   env: Env,
   executionId?: string,

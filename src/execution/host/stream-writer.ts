@@ -29,7 +29,9 @@ export class StreamWriter {
     while (this.#unsent) {
       const text = this.#unsent;
       this.#unsent = '';
-      await callCoordinator(this.#env, workflowIdOf(id), (to) => to.relay(id, text)).catch(() => undefined);
+      await callCoordinator(this.#env, workflowIdOf(id), (coordinator) => coordinator.relay(id, text)).catch(
+        () => undefined,
+      );
       await sleep(GAP_MS);
     }
     this.sending = undefined;

@@ -19,10 +19,12 @@ export async function loadResponseTimeoutMs(env: Env, versionId: string): Promis
   return (seconds > 0 ? seconds : DEFAULT_TIMEOUT_SECONDS) * 1000;
 }
 
-/** Gives nothing when the time is up. */
+/** Returns undefined on timeout. */
 export async function awaitReply(env: Env, executionId: string, timeoutMs: number): Promise<Reply | undefined> {
   const answer = await longPoll(timeoutMs, async (waitMs) => {
-    const seen = await callCoordinator(env, workflowIdOf(executionId), (to) => to.awaitReply(executionId, waitMs));
+    const seen = await callCoordinator(env, workflowIdOf(executionId), (coordinator) =>
+      coordinator.awaitReply(executionId, waitMs),
+    );
     if (seen === undefined) return undefined;
     const reply = seen === 'gone' ? (await readHistory(env, executionId))?.reply : seen.reply;
     return { reply: reply ? await unpack<Reply>(env.BUCKET, reply) : undefined };
@@ -30,7 +32,7 @@ export async function awaitReply(env: Env, executionId: string, timeoutMs: numbe
   return answer?.reply;
 }
 
-/** Repeats a call that waits, until it gives something. It outlasts a restart of the coordinator, and never throws. */
+/** Repeats a blocking call until it returns a value. It survives a restart of the coordinator, and never throws. */
 export async function longPoll<T>(
   timeoutMs: number,
   ask: (waitMs: number) => Promise<T | undefined>,

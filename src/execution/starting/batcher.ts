@@ -3,9 +3,9 @@ import { StoreUnavailable } from '../../workflow/errors.ts';
 const MAX_ITEMS = 64;
 /** A call may be 32 MiB, at two bytes a character. */
 const MAX_CHARACTERS = 4_000_000;
-/** A far or slow object must not make a request wait out another's round trip before its own. */
+/** Bounds the wait for the previous batch, so that a distant or slow Durable Object does not cost two round trips. */
 const MAX_LINGER_MS = 25;
-/** Only a driver that the platform has ended takes this long. */
+/** Reached only when the platform has ended the request that sends the batch. */
 const RESULT_TIMEOUT_MS = 60_000;
 
 type Context = Pick<ExecutionContext, 'waitUntil'>;
@@ -19,7 +19,7 @@ class Batch<In, Out> {
   readonly #listeners = new Set<(outcome: Outcome<Out> | undefined) => void>();
 
   isOpen(): boolean {
-    // A car that is long overdue has lost its driver.
+    // A batch is this overdue only if the request that should send it has ended.
     const isOverdue = Date.now() - this.#openedAt >= 10 * MAX_LINGER_MS;
     return !isOverdue && this.items.length < MAX_ITEMS && this.characters < MAX_CHARACTERS;
   }
@@ -44,14 +44,15 @@ class Batch<In, Out> {
 }
 
 /**
- * Lets simultaneous requests of one isolate share a call, and so a commit. A request that is alone goes at once.
- * While a call is out, the next request drives the next one, and those that come meanwhile ride with it.
+ * Lets simultaneous requests of one isolate share a call, and so a commit. A request that is alone goes at once. While
+ * a call is in flight, the next request opens a batch and later sends it, and requests that arrive meanwhile join that
+ * batch.
  */
 export class Batcher<In, Out> {
   readonly #open = new Map<string, Batch<In, Out>>();
   readonly #latest = new Map<string, Batch<In, Out>>();
 
-  /** Those with the same `destination` may share a call. `call` gives a result for each rider, in order. */
+  /** Items with the same `key` may share a call. `call` returns a result for each item, in order. */
   async add(context: Context, key: string, item: In, call: (items: In[]) => Promise<Out[]>): Promise<Out> {
     const open = this.#open.get(key);
     const isJoining = open?.isOpen() === true;
@@ -59,7 +60,7 @@ export class Batcher<In, Out> {
     const index = batch.items.push(item) - 1;
     batch.characters += charactersIn(item);
     const settled = isJoining ? batch.awaitOutcome(RESULT_TIMEOUT_MS) : this.#send(key, batch, call);
-    // The call must outlast the driver's own sender, who may hang up.
+    // The call must outlast the request that sends the batch, whose client may disconnect.
     if (!isJoining) context.waitUntil(settled);
     const outcome = await settled;
     if (outcome && 'error' in outcome) throw outcome.error;

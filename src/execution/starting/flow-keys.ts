@@ -17,7 +17,7 @@ export function boundedKey(key: string): string {
 
 const compiled = new WeakMap<Flow, [keyof Flow, ReturnType<typeof compileTree>][]>();
 
-/** An expression that fails or finds nothing gives the empty key: a fault in a setting must not turn events away. */
+/** An expression that fails or finds nothing gives the empty key: a fault in a setting must not refuse events. */
 export async function evaluateFlowKeys(
   flow: Flow,
   start: Start,

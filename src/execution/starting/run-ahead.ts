@@ -18,29 +18,29 @@ export interface RunAhead {
   /** Absent when the run turned out to need what only a stored execution has. */
   ahead?: AheadResult;
   reply?: Reply;
-  /** Of the R2 objects that the run wrote. */
+  /** The prefix of the R2 files that the run wrote. */
   filePrefix?: string;
 }
 
-/** Beside this much computing a second commit is nothing, and a duplicate should not cost it. */
+/** Above this much computing a second commit is negligible, and a duplicate should not repeat the computing. */
 const HEAVY_SECONDS = 0.25;
 
 /** Workflows that have been seen to be heavy, or to need their execution's id, URLs or static data. */
-const storedFirst = new WeakSet<LoadedWorkflow>();
+const mustStoreFirst = new WeakSet<LoadedWorkflow>();
 
-/** Gives nothing for an event that should first be stored. The coordinator may still leave the result unused. */
+/** Returns undefined for an event that should first be stored. The coordinator may still leave the result unused. */
 export async function runAhead(
   { env, origin }: StartContext,
   config: WorkflowConfig,
   event: StartEvent,
 ): Promise<RunAhead | undefined> {
-  // An event that a limit holds or refuses must cost no work, and only the coordinator keeps the time limit.
+  // An event that a limit holds or refuses must cost no work, and only the coordinator enforces the time limit.
   const isControlled = config.paused || config.timeoutSeconds || Object.values(config.flow).some(Boolean);
   if (isControlled || instanceLimitOf(env) || event.mode === 'manual' || event.state) return undefined;
-  // A large event could end the isolate, and should then be in the history as crashed.
+  // A large event could crash the isolate, and should then be in the history as crashed.
   if (event.filePrefixes) return undefined;
   const workflow = await loadWorkflow(env, event.versionId).catch(() => undefined);
-  if (!workflow || storedFirst.has(workflow)) return undefined;
+  if (!workflow || mustStoreFirst.has(workflow)) return undefined;
 
   const startedAt = Date.now();
   const name = crypto.randomUUID();
@@ -61,7 +61,7 @@ export async function runAhead(
   });
   await attempt.run(beginState([event.start]));
 
-  if (neededExecution || !light.hasTime) storedFirst.add(workflow);
+  if (neededExecution || !light.hasTime) mustStoreFirst.add(workflow);
   const written = attempt.wroteFiles ? filePrefix : undefined;
   if (!report?.state || neededExecution) return { filePrefix: written };
   const { executionId: _id, token: _token, wroteObjects: _wrote, ...progress } = report;

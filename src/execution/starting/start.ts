@@ -22,11 +22,11 @@ export interface StartEvent {
   state?: EngineState;
   /** A sender waits for the workflow's answer. */
   awaited?: boolean;
-  /** The sender is not held for that answer, and comes back for it. */
+  /** The sender's request does not stay open for that answer; the sender fetches it later. */
   fetchesAnswer?: boolean;
   deduplicate?: Admission['deduplicate'];
   request?: RequestRecord;
-  /** Prefixes of R2 keys that were written for this event, and go when the execution does. */
+  /** Prefixes of R2 keys that were written for this event, and are deleted with the execution. */
   filePrefixes?: string[];
   links?: ExecutionLinks;
 }
@@ -51,17 +51,17 @@ export async function startExecution(
   const { admission, ownPrefixes } = await prepareAdmission({ env, origin }, config, event, filePrefix);
   // A call that failed may have stored the event. Whether to risk a second copy is for the sender to decide.
   const admit = (all: Admission[]): Promise<AdmissionResult[]> =>
-    callCoordinator(env, config.workflowId, (to) => to.admit(config, all), { repeatable: false });
+    callCoordinator(env, config.workflowId, (coordinator) => coordinator.admit(config, all), { repeatable: false });
   const own = { ...admission, wantsLease, ahead };
   const result = ctx
     ? await admissions.add(ctx, `${config.workflowId} ${config.revision}`, own, admit)
     : (await admit([own]))[0];
-  if (!result) throw new Error('The coordinator gave no verdict.');
+  if (!result) throw new Error('The coordinator gave no result.');
   if (result.outcome !== 'accepted') await removeFiles(env.BUCKET, ownPrefixes).catch(() => undefined);
   return result;
 }
 
-/** Stores what is too large for a row. `ownPrefixes` are its objects and those of `earlier`, which no one else has. */
+/** Stores in R2 what is too large for a row. `ownPrefixes` covers those files and `earlier`, which nothing shares. */
 export async function prepareAdmission(
   { env, origin }: StartContext,
   config: WorkflowConfig,

@@ -33,7 +33,7 @@ export async function submit(
   if (event.awaited) context.ctx.waitUntil(running.catch(() => undefined));
   const result = await running;
   if (result.outcome === 'accepted') {
-    // The answer may be long in coming, and the lane that makes it needs the room.
+    // The reply may take long, and the lane that produces it needs the memory.
     event.start.items = [];
     context.reservation.release();
   }
@@ -49,7 +49,7 @@ async function admitAndRun(context: GatewayContext, config: WorkflowConfig, even
   const result = await startExecution(context, config, event, { wantsLease, ...early });
   if (result.outcome === 'duplicate') {
     const { reply } = result;
-    // A large answer goes when its execution is pruned, and then the duplicate is simply acknowledged.
+    // A large answer is deleted when its execution is pruned, and then the duplicate is simply acknowledged.
     const acknowledged: Reply = { status: 200, headers: [] };
     return {
       ...result,

@@ -14,7 +14,9 @@ const ROWS_AT_ONCE = 1000;
 const PREFIXES_AT_ONCE = 200;
 /** Bounds the scan that finds the cutoff. Every five minutes, that is 1,600 executions a second. */
 const MAX_EXCESS = 500_000;
-/** For as long as this after an ending or a retry, a sender, an errand or a lagging coordinator may need the objects. */
+/**
+ * For this long after an ending or a retry, a sender, an outbox message or a lagging coordinator may need the files.
+ */
 export const FILES_KEPT_MS = 3_600_000;
 
 const { id, stoppedAt } = executions;
@@ -42,18 +44,18 @@ export function pruneOld(env: Env, { endedBefore, below }: Cutoff, after: string
   return pruneBatch(env, isOld, after);
 }
 
-/** Those that their workflow does not save, and those that were deleted. */
+/** Prunes executions that their workflow does not save, and those that were deleted. */
 export function pruneUnsaved(env: Env, { endedBefore }: Cutoff, after: string): Promise<string | undefined> {
   return pruneBatch(env, and(sql`listed = 0 and links ->> 'mergedInto' is null`, lt(stoppedAt, endedBefore)), after);
 }
 
 /**
- * Removes an ended execution's data at once, and its objects unless another needs them. The bare row is left to
- * `pruneUnsaved`, since a write that has stalled would otherwise bring it back.
+ * Removes an ended execution's data at once, and its R2 files unless another execution needs them. The bare row is left
+ * to `pruneUnsaved`, since a write that has stalled would otherwise bring it back.
  */
 export async function deleteExecution(env: Env, executionId: string): Promise<void> {
-  const rows = await candidates(env, eq(id, executionId));
-  const needed = await neededFamilies(env, rows);
+  const rows = await readCandidates(env, eq(id, executionId));
+  const needed = await readNeededFamilies(env, rows);
   await removeExecutionFiles(
     env,
     rows.filter(({ family }) => !needed.has(family)),
@@ -74,24 +76,26 @@ interface Candidate {
 
 /** Gives the id after which there may be more. */
 async function pruneBatch(env: Env, condition: SQL | undefined, after: string): Promise<string | undefined> {
-  const found = await candidates(env, and(condition, gt(id, after)));
+  const found = await readCandidates(env, and(condition, gt(id, after)));
   let prefixes = 0;
   const rows = found.filter((row) => {
     const fits = prefixes < PREFIXES_AT_ONCE;
     prefixes += row.prefixes.length;
     return fits;
   });
-  const needed = await neededFamilies(env, rows);
-  const isResting = (row: Candidate): boolean => (row.stoppedAt ?? 0) < Date.now() - FILES_KEPT_MS;
-  const removed = rows.filter((row) => row.prefixes.length === 0 || (isResting(row) && !needed.has(row.family)));
-  // The objects go first: if that fails, the rows still lead to them.
+  const needed = await readNeededFamilies(env, rows);
+  const isPastGracePeriod = (row: Candidate): boolean => (row.stoppedAt ?? 0) < Date.now() - FILES_KEPT_MS;
+  const removed = rows.filter(
+    (row) => row.prefixes.length === 0 || (isPastGracePeriod(row) && !needed.has(row.family)),
+  );
+  // The files are deleted first: if that fails, the rows still refer to them.
   await removeExecutionFiles(env, removed);
   const ids = removed.map((row) => row.id);
   if (ids.length > 0) await d1((await database(env)).delete(executions).where(inArray(id, listOf(ids))));
   return rows.length < found.length || found.length === ROWS_AT_ONCE ? rows.at(-1)?.id : undefined;
 }
 
-async function candidates(env: Env, condition: SQL | undefined): Promise<Candidate[]> {
+async function readCandidates(env: Env, condition: SQL | undefined): Promise<Candidate[]> {
   const query = (await database(env)).select({
     id,
     stoppedAt,
@@ -108,8 +112,8 @@ async function candidates(env: Env, condition: SQL | undefined): Promise<Candida
   );
 }
 
-/** Of the families that have objects here, those with an unfinished member. */
-async function neededFamilies(env: Env, rows: Candidate[]): Promise<Set<string>> {
+/** Among the rows' families that have R2 files, those with an unfinished member. */
+async function readNeededFamilies(env: Env, rows: Candidate[]): Promise<Set<string>> {
   const holders = rows.filter(({ prefixes }) => prefixes.length > 0);
   if (holders.length === 0) return new Set();
   const db = await database(env);

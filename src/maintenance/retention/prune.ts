@@ -22,7 +22,7 @@ const PARTS = {
 
 /** For the cron trigger. */
 export async function applyRetention(env: Env, now: number): Promise<void> {
-  // What is only partly restored would look unused.
+  // During a restore, partly restored data would look unused.
   if (await isPausedByRestore(env)) return;
   const retention = retentionOf(env);
   const { isFull, ...cutoff } = await findCutoff(env, retention, now);

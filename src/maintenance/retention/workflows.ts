@@ -15,7 +15,7 @@ import { subscriptions } from '../../store/schema/subscriptions.ts';
 import { versions, workflows } from '../../store/schema/workflows.ts';
 
 const VERSIONS_KEPT = 100;
-/** However short the retention: by then no gateway or errand can still know of them. */
+/** Applies however short the retention is: by then no gateway or outbox message can still refer to the data. */
 const MIN_AGE_MS = 7 * DAY_MS;
 const WORKFLOWS_AT_ONCE = 20;
 const VERSIONS_AT_ONCE = 500;
@@ -28,7 +28,7 @@ export async function pruneVersions(env: Env, now: number, maxAgeMs: number): Pr
     and ${versions}.id in (draft_version_id, coalesce(published_version_id, '')))`;
   const isSurplus = and(isOld, sql`${versions.number} <= ${newest} - ${VERSIONS_KEPT}`, sql`not ${isInUse}`);
   const owners = db.selectDistinct({ id: versions.workflowId }).from(versions).where(isSurplus);
-  // At random, so that workflows whose old versions are still run do not keep the others from their turn.
+  // At random, so that workflows whose old versions are still run do not starve the others.
   for (const { id } of await d1(owners.orderBy(sql`random()`).limit(WORKFLOWS_AT_ONCE))) {
     if (!(await callCoordinator(env, id, (coordinator) => coordinator.flush()))) continue;
     await removeUnused(env, and(eq(versions.workflowId, id), isSurplus), eq(executions.workflowId, id));
@@ -36,7 +36,7 @@ export async function pruneVersions(env: Env, now: number, maxAgeMs: number): Pr
   await removeUnused(env, and(isOld, eq(versions.workflowId, versions.id)));
 }
 
-/** A deleted workflow goes once retention has removed the last of its executions. */
+/** A deleted workflow is removed once retention has removed the last of its executions. */
 export async function pruneDeletedWorkflows(env: Env, now: number): Promise<void> {
   const db = await database(env);
   const history = db.select({ id: executions.id }).from(executions).where(eq(executions.workflowId, workflows.id));
@@ -44,8 +44,9 @@ export async function pruneDeletedWorkflows(env: Env, now: number): Promise<void
   const over = (condition?: SQL) => db.select({ id: workflows.id }).from(workflows).where(and(isOver, condition));
   for (const { id } of await d1(over().orderBy(sql`random()`).limit(WORKFLOWS_AT_ONCE))) {
     const publication = await loadPublication(env, id);
-    if (!publication || !(await callCoordinator(env, id, (to) => to.erase(publication.config)))) continue;
-    // Its coordinator may have caught up since the first look.
+    if (!publication || !(await callCoordinator(env, id, (coordinator) => coordinator.erase(publication.config))))
+      continue;
+    // Its coordinator may have caught up since the first query.
     if (!(await d1(over(eq(workflows.id, id)).get()))) continue;
     if (!(await removeSubscriptions(env, id))) continue;
     await d1(
@@ -72,7 +73,7 @@ async function removeSubscriptions(env: Env, workflowId: string): Promise<boolea
   return true;
 }
 
-/** One statement, so that no execution can come between the look and the removal. */
+/** One statement, so that no execution can come between the check and the removal. */
 async function removeUnused(env: Env, condition: SQL | undefined, mayUse?: SQL): Promise<void> {
   const db = await database(env);
   // No index leads from a version to its executions, so the history is read only if there is something to gain.

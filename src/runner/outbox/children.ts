@@ -47,7 +47,7 @@ async function loadOutcome(env: Env, { status, outputs, error }: Ending): Promis
   return { outputs: outputs ? await unpack<Item[][]>(env.BUCKET, outputs) : [] };
 }
 
-/** What would fail again on every repeat fails the parent's node, which would otherwise wait for ever. */
+/** A permanent error fails the parent's node, which would otherwise wait for ever. */
 function asFailure(error: unknown): ChildResult {
   if (error instanceof StoreUnavailable) throw error;
   return { error: { message: `The sub-workflow failed: ${messageOf(error)}` } };

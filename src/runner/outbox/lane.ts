@@ -11,12 +11,12 @@ import { tick } from './tick.ts';
 
 const MESSAGES_PER_WAKE = 1000;
 
-/** Works through one workflow's outbox. An errand that fails is left there, and comes due again. */
+/** Works through one workflow's outbox. A message that fails stays in the outbox, and is retried. */
 export class OutboxLane {
   readonly #env: Env;
   readonly #workflowId: string;
   readonly #keepAlive: (work: Promise<unknown>) => void;
-  readonly #underWay = new Set<number>();
+  readonly #inFlight = new Set<number>();
   readonly #done: Acknowledgement[] = [];
   #budget = 0;
   #wasWoken = false;
@@ -42,8 +42,10 @@ export class OutboxLane {
     this.#wasWoken = false;
     const take = this.#budget > 0;
     try {
-      const due = await callCoordinator(this.#env, this.#workflowId, (to) => to.errands(done, { take }));
-      for (const message of due) if (!this.#underWay.has(message.id)) this.#keepAlive(this.#run(message));
+      const due = await callCoordinator(this.#env, this.#workflowId, (coordinator) =>
+        coordinator.errands(done, { take }),
+      );
+      for (const message of due) if (!this.#inFlight.has(message.id)) this.#keepAlive(this.#run(message));
     } catch (error) {
       logProblem('errands.unheard', error, { workflowId: this.#workflowId });
     }
@@ -51,14 +53,14 @@ export class OutboxLane {
 
   async #run({ id, errand: message }: DueMessage): Promise<void> {
     this.#budget--;
-    this.#underWay.add(id);
+    this.#inFlight.add(id);
     try {
       const result = await handle(this.#env, message);
       this.#done.push({ id, ...result });
     } catch (error) {
       logProblem('errand.delayed', error, { workflowId: this.#workflowId, kind: message.kind });
     }
-    this.#underWay.delete(id);
+    this.#inFlight.delete(id);
     await this.#exchangeAll();
   }
 }

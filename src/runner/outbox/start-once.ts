@@ -8,10 +8,10 @@ import { loadPublication } from '../../store/publications.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 
-/** Far longer than an errand stays unsettled once it has been done. */
+/** Far longer than a handled outbox message stays unacknowledged. */
 const WINDOW_SECONDS = 7 * DAY_SECONDS;
 
-/** Starts an execution for an errand, which may be repeated. A refusal throws, so that the errand comes again. */
+/** Starts an execution idempotently for an outbox message. A refusal throws, so that the message is retried. */
 export async function startOnce(
   context: { env: Env; origin?: string },
   config: WorkflowConfig,

@@ -17,9 +17,9 @@ import { getOwn } from '../../workflow/json.ts';
 
 type Tick = OutboxMessageOf<'tick'>;
 
-/** A tick that is later than this stands for all that have come due since, so that no burst follows an outage. */
+/** A tick that is later than this replaces all ticks that have come due since, so that no burst follows an outage. */
 const CATCH_UP_MS = 5000;
-/** When a schedule that cannot be read is looked at again. */
+/** The retry delay for a schedule that cannot be read. */
 const READ_AGAIN_MS = 3_600_000;
 
 interface TimedNode {
@@ -29,7 +29,7 @@ interface TimedNode {
   timezone: string;
 }
 
-/** Works out what a tick starts and when the next is due. Nothing changes until the coordinator settles it. */
+/** Works out what a tick starts and when the next is due. Nothing changes until the coordinator acknowledges it. */
 export async function tick(env: Env, message: Tick): Promise<OutboxResult> {
   const { at, since } = message;
   const secrets = new Secrets();
@@ -38,7 +38,7 @@ export async function tick(env: Env, message: Tick): Promise<OutboxResult> {
     const timed = await loadTimedNode(env, message);
     const { clock, parameters, timezone } = timed;
     const now = Date.now();
-    // A first errand that is itself late must still find the ticks from `since` on.
+    // A first message that is itself late must still find the ticks from `since` on.
     const after = at === undefined ? since : now - at > CATCH_UP_MS ? now : at;
     const dueAt = clock.next({ parameters, timezone, since, after });
     next = dueAt === undefined ? undefined : { errand: { ...message, at: dueAt }, dueAt };
@@ -83,7 +83,9 @@ async function poll(
     fileStore(env.BUCKET, prefix, () => filePrefixes.splice(0, 1, prefix)),
   );
   const scope = `node:${node.name}`;
-  const before = clock.hasCursor ? await callCoordinator(env, workflowId, (to) => to.staticData()) : {};
+  const before = clock.hasCursor
+    ? await callCoordinator(env, workflowId, (coordinator) => coordinator.staticData())
+    : {};
   const context: PollContext<unknown> = {
     node,
     parameters,

@@ -4,7 +4,7 @@ import { now } from '../world/clock.ts';
 import { check, type Event, isMergeable, type Run, type Workflow } from './facts.ts';
 
 /** Counts the events that match and have not been ended from outside, which only the coordinator can tell. */
-export type CountAlive = (events: Event[], most: number) => number;
+export type CountAlive = (events: Event[], max: number) => number;
 
 export const isLeased = (run?: Run) => run?.state === 'leased' && run.leaseUntil > now();
 
@@ -65,9 +65,9 @@ export function checkRate(workflow: Workflow, key: string, wasAccepted: boolean)
   const { rateLimit } = workflow.config.flow;
   if (!rateLimit) return check(wasAccepted, 'only a rate limit refuses', key);
   const times = timesOf(workflow.acceptances, key);
-  const hasRoom = times.filter((at) => at > now() - rateLimit.periodSeconds * 1000).length < rateLimit.limit;
-  if (wasAccepted) check(hasRoom, 'the rate limit is never passed', key);
-  else if (workflow.era === 0) check(!hasRoom, 'the rate limit is reached before it refuses', key);
+  const hasCapacity = times.filter((at) => at > now() - rateLimit.periodSeconds * 1000).length < rateLimit.limit;
+  if (wasAccepted) check(hasCapacity, 'the rate limit is never passed', key);
+  else if (workflow.era === 0) check(!hasCapacity, 'the rate limit is reached before it refuses', key);
   if (wasAccepted) times.push(now());
 }
 

@@ -91,8 +91,8 @@ export class Model {
     Object.assign(run, { token, lane, state: 'leased', leaseUntil: Math.ceil(notBefore) + LEASE_MS });
     checkRunning(run, this.#countAlive);
     const running = [...this.runs.values()].filter(isLeased).map((other) => other.event);
-    const most = this.#instanceLimit;
-    check(this.#countAlive(running, most + 1) <= most, "the instance's limit is never passed", id);
+    const max = this.#instanceLimit;
+    check(this.#countAlive(running, max + 1) <= max, "the instance's limit is never passed", id);
   }
 
   reported({ executionId: id, token, state, next }: Report, held: boolean) {
@@ -119,7 +119,7 @@ export class Model {
     check(record.stoppedAt === null || isSame, 'an ending never changes', record.id);
   }
 
-  /** What had run out or aged out stays so when the clock steps back. */
+  /** Expired leases and aged-out hits stay expired when the clock steps back. */
   clockWillJump(ms: number) {
     if (ms > 0) return;
     for (const run of this.runs.values()) if (!isLeased(run)) run.leaseUntil = 0;
@@ -159,8 +159,8 @@ export class Model {
   }
 
   // Asking costs time, so the coordinator is asked only when the count would be too high otherwise.
-  readonly #countAlive: CountAlive = (events, most) =>
-    events.length < most
+  readonly #countAlive: CountAlive = (events, max) =>
+    events.length < max
       ? events.length
       : events.filter((event) => !this.#hasEnded(event.run?.id ?? event.answeredId)).length;
 }

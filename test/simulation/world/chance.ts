@@ -18,8 +18,8 @@ export class Chance {
   }
 
   /** Both ends included. */
-  between(least: number, most: number) {
-    return least + Math.floor(this.fraction() * (most - least + 1));
+  between(min: number, max: number) {
+    return min + Math.floor(this.fraction() * (max - min + 1));
   }
 
   oneOf<T>(choices: readonly T[]) {

@@ -5,7 +5,7 @@ export const FAULT = 'a simulated fault';
 
 export const isFault = (error: unknown) => error instanceof Error && error.message === FAULT;
 
-/** Everything between two parts. At a `rate` of 0 it only delays. */
+/** The network between two components. At a `rate` of 0 it only delays. */
 export class Faults {
   readonly #chance: Chance;
   rate = 0;
@@ -44,15 +44,15 @@ export class Faults {
   }
 }
 
-/** What else goes wrong is a finding. The simulation looks here after each step. */
+/** Errors other than simulated faults. The simulation checks for them after each step. */
 export const findings: unknown[] = [];
 
 export function ignoreFault(error: unknown): undefined {
   if (!isFault(error)) findings.push(error);
 }
 
-/** Calls until there is an answer. */
-export async function insist<T>(call: () => Promise<T>): Promise<T> {
+/** Retries until the call succeeds. */
+export async function withRetry<T>(call: () => Promise<T>): Promise<T> {
   for (;;) {
     try {
       return await call();

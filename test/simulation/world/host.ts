@@ -4,7 +4,7 @@ import { FAULT, type Faults, ignoreFault } from './faults.ts';
 
 const ALARM_RETRY_MS = 2000;
 
-/** What the platform does for one coordinator: it keeps the storage and the alarm, and starts the object anew. */
+/** What the platform does for one coordinator: it keeps the storage and the alarm, and restarts the Durable Object. */
 export class Host {
   readonly storage;
   readonly #env: object;
@@ -24,7 +24,7 @@ export class Host {
     this.restart();
   }
 
-  /** The old object's promises may still go on, but reach no storage. An alarm that this cuts short is repeated. */
+  /** The old instance's promises may still go on, but reach no storage. An alarm that this cuts short is repeated. */
   restart() {
     this.#life.isOver = true;
     this.#life = { isOver: false };
@@ -37,11 +37,11 @@ export class Host {
     this.scheduleAlarm(wasCutShort ? ALARM_RETRY_MS : 0);
   }
 
-  /** Looks without meeting a fault, and so without changing the course of the seed. */
-  observe<T>(look: () => T) {
+  /** Reads without fault injection, and so without changing the course of the seed. */
+  observe<T>(read: () => T) {
     this.#isObserving = true;
     try {
-      return look();
+      return read();
     } finally {
       this.#isObserving = false;
     }

@@ -1,12 +1,12 @@
-// What senders, operators and bad luck do during a run.
+// What senders, operators and faults do during a run.
 import type { WorkflowConfig } from '../../../src/workflow/config.ts';
 import { clock } from './clock.ts';
-import { ignoreFault, insist } from './faults.ts';
+import { ignoreFault, withRetry } from './faults.ts';
 import type { Runners } from './runners.ts';
 import { admissionOf, aheadOf, changedFlow, keysOf } from './workload.ts';
 import type { World } from './world.ts';
 
-/** A sender with a delivery id sends until it has an answer, and some send again all the same. */
+/** A sender with a `deliveryId` retries until it has an answer, and some senders repeat even then. */
 export async function send(world: World, runners: Runners, name: string) {
   const { chance } = world;
   const workflowId = chance.oneOf([...world.hosts.keys()]);
@@ -14,7 +14,7 @@ export async function send(world: World, runners: Runners, name: string) {
   const mode = chance.happens(0.05) ? 'manual' : 'webhook';
   const awaited = chance.happens(0.25);
   const deduplicate = chance.happens(0.5) ? { key: name, windowSeconds: 10 * 366 * 86_400 } : undefined;
-  const deliver = async () => {
+  const submit = async () => {
     const config = world.configs.get(workflowId) as WorkflowConfig;
     const ahead = awaited && chance.happens(0.5) ? aheadOf(chance, name) : undefined;
     const admission = admissionOf(name, { mode, keys: keys(config), awaited, wantsLease: awaited, ahead, deduplicate });
@@ -27,8 +27,8 @@ export async function send(world: World, runners: Runners, name: string) {
     if (result.outcome === 'accepted' && result.lease)
       runners.runInGateway({ ...result.lease, state: admission.state });
   };
-  await (deduplicate ? insist(deliver) : deliver().catch(ignoreFault));
-  if (deduplicate && chance.happens(0.2)) await insist(deliver);
+  await (deduplicate ? withRetry(submit) : submit().catch(ignoreFault));
+  if (deduplicate && chance.happens(0.2)) await withRetry(submit);
 }
 
 export function change(world: World, workflowId: string, changes: Partial<WorkflowConfig>) {
@@ -36,7 +36,7 @@ export function change(world: World, workflowId: string, changes: Partial<Workfl
   if (before.deleted) return;
   const config = { ...before, ...changes, revision: before.revision + 1 };
   world.configs.set(workflowId, config);
-  void insist(() => world.faults.call(() => world.configure(config)));
+  void withRetry(() => world.faults.call(() => world.configure(config)));
 }
 
 /** Gives the name of what it did. */

@@ -9,25 +9,25 @@ import { FAULT, ignoreFault } from './faults.ts';
 import { admissionOf, keysOf } from './workload.ts';
 import { type World, workflowOf } from './world.ts';
 
-/** One wake-up of a workflow's errand lane. Several may overlap, as a dead lane's calls and its successor's do. */
-export async function doErrands(world: World, workflowId: string, done: Acknowledgement[] = []): Promise<void> {
+/** One wake-up of a workflow's outbox lane. Several may overlap, as a dead lane's calls and its successor's do. */
+export async function drainOutbox(world: World, workflowId: string, done: Acknowledgement[] = []): Promise<void> {
   const due = await world.faults.call(() => world.host(workflowId).object.errands(done, { take: true }));
-  for (const { id, errand } of due) {
-    void perform(world, errand)
-      .then((findings) => doErrands(world, workflowId, [{ id, ...findings }]))
+  for (const { id, errand: message } of due) {
+    void perform(world, message)
+      .then((findings) => drainOutbox(world, workflowId, [{ id, ...findings }]))
       .catch(ignoreFault);
   }
 }
 
-async function perform(world: World, errand: OutboxMessage): Promise<OutboxResult> {
-  if (errand.kind === 'startChild') {
-    return { childStarted: { parent: errand.links.parent, result: await startChild(world, errand) } };
+async function perform(world: World, message: OutboxMessage): Promise<OutboxResult> {
+  if (message.kind === 'startChild') {
+    return { childStarted: { parent: message.links.parent, result: await startChild(world, message) } };
   }
-  if (errand.kind === 'cancelChild') await world.faults.call(() => world.stop(errand.executionId));
-  else if (errand.kind === 'tellParent') {
-    const parent = world.host(workflowOf(errand.parent.executionId));
-    await world.faults.call(() => parent.object.childEnded(errand.parent, JSON.stringify({ by: 'child' })));
-  } else throw new Error(`No workflow here causes the errand ${errand.kind}.`);
+  if (message.kind === 'cancelChild') await world.faults.call(() => world.stop(message.executionId));
+  else if (message.kind === 'tellParent') {
+    const parent = world.host(workflowOf(message.parent.executionId));
+    await world.faults.call(() => parent.object.childEnded(message.parent, JSON.stringify({ by: 'child' })));
+  } else throw new Error(`No workflow here causes the outbox message ${message.kind}.`);
 }
 
 async function startChild(world: World, { request: workflowId, links }: OutboxMessageOf<'startChild'>) {

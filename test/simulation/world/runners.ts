@@ -1,7 +1,7 @@
 import { EXECUTIONS_PER_LANE, type Lease, OUTBOX_LANE, type Report } from '../../../src/coordinator/protocol.ts';
 import { clock, now, sleep } from './clock.ts';
-import { ignoreFault, insist } from './faults.ts';
-import { doErrands } from './outbox.ts';
+import { ignoreFault, withRetry } from './faults.ts';
+import { drainOutbox } from './outbox.ts';
 import { type Step, stepsOf } from './workload.ts';
 import { type World, workflowOf } from './world.ts';
 
@@ -28,7 +28,7 @@ export class Runners {
   constructor(world: World) {
     this.#world = world;
     world.onWake = ({ workflowId, lane: number }) => {
-      if (number === OUTBOX_LANE) return void doErrands(world, workflowId).catch(ignoreFault);
+      if (number === OUTBOX_LANE) return void drainOutbox(world, workflowId).catch(ignoreFault);
       const name = `${workflowId}/${number}`;
       if (this.lanes.get(name)?.isDead !== false) this.lanes.set(name, newLane(workflowId, number));
       void this.#exchange(this.lanes.get(name) as Lane, []).catch(ignoreFault);
@@ -82,7 +82,7 @@ export class Runners {
       const state = { journal: saved?.journal ?? '', cursor: String(done) };
       const report = { executionId, token, state, checkpoint, advanced: true, next };
       const leaving = next.type === 'continue' ? 0 : 1;
-      if (!(await insist(() => this.#exchange(lane, [report], { leaving }))) || leaving) return;
+      if (!(await withRetry(() => this.#exchange(lane, [report], { leaving }))) || leaving) return;
     }
   }
 
@@ -98,14 +98,14 @@ export class Runners {
     return waitFor({ callback: { kind: 'webhook', slot, details: {} }, until: chance.oneOf([undefined, until]) });
   }
 
-  /** The call may come before the execution has begun to wait for it. */
+  /** The callback may come before the execution has begun to wait for it. */
   async #callBack({ executionId }: Lease, done: number) {
     const world = this.#world;
     const slot = `${executionId} ${done}`;
     const resumption = JSON.stringify({ by: 'callback', slot });
-    const call = { executionId, slot, fingerprint: slot, resumption, keepAfter: [null, 'Wait'] };
+    const request = { executionId, slot, fingerprint: slot, resumption, keepAfter: [null, 'Wait'] };
     await sleep(world.chance.oneOf([0, 2000]));
-    await insist(() => world.faults.call(() => world.host(workflowOf(executionId)).object.callback(call)));
+    await withRetry(() => world.faults.call(() => world.host(workflowOf(executionId)).object.callback(request)));
   }
 }
 

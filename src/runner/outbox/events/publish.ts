@@ -21,7 +21,7 @@ import type { Item } from '../../../workflow/items.ts';
 const MAX_ROUNDS = 5;
 const CHARACTERS_IN_A_CALL = 4_000_000;
 
-/** Hands a workflow's events to the couriers of those who want them, in order. Couriers ignore a repeat. */
+/** Hands a workflow's events to the couriers of the matching subscriptions, in order. Couriers ignore a repeat. */
 export async function publishEvents(env: Env, { workflowId }: OutboxMessageOf<'publishEvents'>): Promise<OutboxResult> {
   for (let round = 0, handedOver = 0; ; round++) {
     const upTo = handedOver;
@@ -43,7 +43,7 @@ async function enqueueDeliveries(env: Env, subscriptions: SubscriptionRow[], log
   for (const { number, event: stored } of logged) {
     if (characters > CHARACTERS_IN_A_CALL) break;
     last = number;
-    const event = await withOutput(env, stored);
+    const event = await loadWithOutput(env, stored);
     const add = (subscriptionId: string, sent: OutgoingEvent, url?: string): void => {
       const delivery = { ...deliveryOf(sent), quiet: stored.quiet ?? false, url };
       characters += delivery.body.length;
@@ -58,13 +58,13 @@ async function enqueueDeliveries(env: Env, subscriptions: SubscriptionRow[], log
   const gathers = (id: string): boolean => subscriptions.some((one) => one.id === id && one.settings.batch);
   await Promise.all(
     [...bySubscription].map(([id, deliveries]) =>
-      callCourier(env, id, (to) => to.enqueue(deliveries, { gather: gathers(id) })),
+      callCourier(env, id, (courier) => courier.enqueue(deliveries, { gather: gathers(id) })),
     ),
   );
   return last;
 }
 
-async function withOutput(env: Env, stored: StoredEvent): Promise<OutgoingEvent> {
+async function loadWithOutput(env: Env, stored: StoredEvent): Promise<OutgoingEvent> {
   const event = outgoingOf(stored);
   if (stored.outputs === undefined) return event;
   try {
@@ -88,7 +88,7 @@ function deliveryOf(event: OutgoingEvent): NewDelivery {
   return { id, type, body, workflowId: String(data.workflowId), executionId: data.executionId as string | null };
 }
 
-/** One that no courier could store would block those behind it. Even the names of files can be of any length. */
+/** A body too large for a courier would block later events. Even file names can be of any length. */
 function bodyOf(event: OutgoingEvent): string {
   for (const choice of [event, withoutOutput(event)]) {
     const body = JSON.stringify(choice);
@@ -107,7 +107,7 @@ async function wants(
   if (!events.includes(type) || at < subscription.createdAt || !meetsConditions(event, conditions)) return false;
   if (filter === undefined) return true;
   const scope = scopeOfItem({ json: event }, { execution: bareFacts(env, String(data.workflowId)) });
-  // A receiver can ignore an event too many, and cannot notice one too few.
+  // Fails open: a receiver can ignore an extra event, but cannot notice a missing one.
   return Boolean(
     await resolveValue(filter, { evaluator, scope }).catch((error) => {
       logProblem('subscription.filterFailed', error instanceof Error ? error.name : 'Error', {
