@@ -7,27 +7,27 @@ import { d1, database } from '../store/database.ts';
 import { apiKeys } from '../store/schema/access.ts';
 import { ApiError } from './errors.ts';
 import type { Caller } from './keys/rights.ts';
-import { keyDigestOfSession } from './session-cookie.ts';
+import { readSessionKeyDigest } from './session-cookie.ts';
 
 const ADMIN: Caller = { keyId: 'admin', name: 'WEIR_ADMIN_KEY', scopes: ['*'], workflowIds: null, expiresAt: null };
 
 /** A key's last use is written no more often than this. */
 const LAST_USE_PRECISION_MS = 5 * 60_000;
 
-/** Who sends the request, by its key or by a session that was opened with one. Throws 401 for anyone else. */
+/** Identifies the caller by its API key, or by a session opened with one. Throws 401 otherwise. */
 export async function identify(
   request: Request,
   env: Env,
   context: Pick<ExecutionContext, 'waitUntil'>,
 ): Promise<Caller> {
   const key = keyIn(request);
-  const given = key ? digestOf(key) : await keyDigestOfSession(request, env);
+  const given = key ? digestOf(key) : await readSessionKeyDigest(request, env);
   if (!given) throw unauthorized('Send an API key in "X-N8N-API-KEY" or as "Authorization: Bearer <key>".');
   // A secret that was piped in ends in a newline, which no header can carry.
   const admin = env.WEIR_ADMIN_KEY?.trim();
   if (admin && timingSafeEqual(Buffer.from(given), Buffer.from(digestOf(admin)))) return ADMIN;
 
-  // No copy is kept, so that a revocation holds from the next request in every isolate.
+  // Keys are not cached, so that a revocation applies from the next request in every isolate.
   const db = await database(env);
   const row = await d1(db.select().from(apiKeys).where(eq(apiKeys.digest, given)).get());
   if (!row) throw unauthorized('The API key is not valid.');
@@ -46,7 +46,7 @@ export function keyIn({ headers }: Request): string | undefined {
   return headers.get('x-n8n-api-key') || headers.get('authorization')?.match(/^Bearer +(.+)$/i)?.[1];
 }
 
-/** Digests have one length, so comparing them tells nothing of the key's. */
+/** Digests have a fixed length, so comparing them does not reveal the key's length. */
 export function digestOf(key: string): string {
   return createHash('sha256').update(key).digest('hex');
 }

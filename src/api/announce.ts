@@ -9,26 +9,26 @@ import { workflows } from '../store/schema/workflows.ts';
 import { loadVersion } from '../store/versions.ts';
 import { ApiError } from './errors.ts';
 
-const AT_ONCE = 5;
-/** Each takes up to two of an invocation's 1,000 queries. */
-const AT_MOST = 300;
+const CONCURRENCY = 5;
+/** Each workflow takes up to two of an invocation's 1,000 queries. */
+const MAX_WORKFLOWS = 300;
 
-/** Tells coordinators of their workflows' new revisions, from when on they refuse a gateway's older copy. */
+/** Sends the workflows' new revisions to their coordinators, which then refuse a gateway's older copy. */
 export async function announce(env: Env, rows: WorkflowRow[]): Promise<void> {
   publishedRoutes.noteChange();
-  if ((await tellCoordinators(env, rows)) === rows.length) return;
+  if ((await notifyCoordinators(env, rows)) === rows.length) return;
   const message = 'The change is stored, but not yet in force everywhere. The next scheduled run completes it.';
   throw new ApiError(503, 'not_in_force', message);
 }
 
-/** For the cron trigger: completes the changes whose request ended between D1 and the coordinator. */
+/** For the cron trigger: completes changes that were written to D1 but never reached the coordinator. */
 export async function announceOverdue(env: Env): Promise<void> {
   const db = await database(env);
   const overdue = db.select().from(workflows).where(lt(workflows.announcedRevision, workflows.revision));
-  await tellCoordinators(env, await d1(overdue.limit(AT_MOST)));
+  await notifyCoordinators(env, await d1(overdue.limit(MAX_WORKFLOWS)));
 }
 
-/** Runs `statement` and, in the same transaction, raises the revision of the workflows that it bears on. */
+/** Runs `statement` and, in the same transaction, raises the revision of the workflows that it affects. */
 export async function writeAndAnnounce(env: Env, statement: Statement, dependents: SQL): Promise<void> {
   const db = await database(env);
   const raise = db
@@ -40,20 +40,22 @@ export async function writeAndAnnounce(env: Env, statement: Statement, dependent
   await announce(env, raised);
 }
 
-/** Gives how many were told. */
-async function tellCoordinators(env: Env, rows: WorkflowRow[]): Promise<number> {
-  let told = 0;
-  for (let start = 0; start < Math.min(rows.length, AT_MOST); start += AT_ONCE) {
-    const outcomes = await Promise.allSettled(rows.slice(start, start + AT_ONCE).map((row) => tell(env, row)));
+/** Returns how many coordinators were notified. */
+async function notifyCoordinators(env: Env, rows: WorkflowRow[]): Promise<number> {
+  let notified = 0;
+  for (let start = 0; start < Math.min(rows.length, MAX_WORKFLOWS); start += CONCURRENCY) {
+    const outcomes = await Promise.allSettled(
+      rows.slice(start, start + CONCURRENCY).map((row) => notifyCoordinator(env, row)),
+    );
     for (const outcome of outcomes) {
-      if (outcome.status === 'fulfilled') told++;
+      if (outcome.status === 'fulfilled') notified++;
       else logProblem('announce.failed', outcome.reason);
     }
   }
-  return told;
+  return notified;
 }
 
-async function tell(env: Env, row: WorkflowRow): Promise<void> {
+async function notifyCoordinator(env: Env, row: WorkflowRow): Promise<void> {
   await configure(env, await loadConfig(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId)));
   const db = await database(env);
   await d1(

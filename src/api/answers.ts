@@ -1,4 +1,4 @@
-// The answers that n8n's API has too, and the parts that others share. Weir's own stand beside their routes.
+// The answers that n8n's API has too, and shared parts. Answers that only Weir has are declared with their routes.
 import { z } from 'zod';
 import type { ResultData } from '../engine/results/run-data.ts';
 import { definitionSchema } from '../workflow/definition.ts';

@@ -42,7 +42,7 @@ async function serve(route: Route, c: Context<Bound>): Promise<Response> {
   return response;
 }
 
-/** Notes in `change` what was sent and what came of it. */
+/** Records the request body and the result in `change`, for the audit log. */
 async function answer(change: Change, c: Context<Bound>): Promise<Response> {
   const { route, request, caller, params } = change;
   authorize(caller, route, params);

@@ -35,7 +35,7 @@ async function readBytes({ body, headers }: Request): Promise<Uint8Array> {
     size += value.length;
     chunks.push(value);
   }
-  // A client that asks before it sends has sent nothing yet.
+  // A client that sent `Expect: 100-continue` has not sent its body yet, so there is nothing to drain.
   if (chunks.length > 0 || !headers.has('expect')) await drain(reader);
   throw new ApiError(413, 'too_large', `The body is past the limit of ${LIMITS.parsedBodyBytes / 2 ** 20} MiB.`);
 }

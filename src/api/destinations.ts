@@ -33,7 +33,7 @@ export const destinationRoutes = [
     scope: 'destination:list',
     answer: pageOf(destinationAnswer),
     async handle({ env }) {
-      const shown = (await listed(env)).map((id) => show(env, id, (limiter) => limiter.state()));
+      const shown = (await listDestinations(env)).map((id) => readDestination(env, id, (limiter) => limiter.state()));
       return { data: await Promise.all(shown), nextCursor: null };
     },
   }),
@@ -44,7 +44,7 @@ export const destinationRoutes = [
     scope: 'destination:read',
     answer: destinationAnswer,
     async handle({ env, params }) {
-      return show(env, await existing(env, params.id), (limiter) => limiter.state());
+      return readDestination(env, await requireDestination(env, params.id), (limiter) => limiter.state());
     },
   }),
   route({
@@ -57,7 +57,7 @@ export const destinationRoutes = [
     async handle({ env, params, body }) {
       const id = parseDestination(params.id);
       if (id.startsWith('credential:')) await requireCredential(env, id.slice('credential:'.length));
-      const others = (await listed(env)).filter((other) => other !== id);
+      const others = (await listDestinations(env)).filter((other) => other !== id);
       if (others.length >= LIMITS.destinations) {
         const message = `At most ${LIMITS.destinations} destinations can have limits. Delete one first.`;
         throw new ApiError(400, 'limit_exceeded', message);
@@ -72,7 +72,7 @@ export const destinationRoutes = [
     scope: 'destination:update',
     answer: destinationAnswer,
     async handle({ env, params }) {
-      return show(env, await existing(env, params.id), (limiter) => limiter.reset());
+      return readDestination(env, await requireDestination(env, params.id), (limiter) => limiter.reset());
     },
   }),
   route({
@@ -81,25 +81,25 @@ export const destinationRoutes = [
     summary: "Remove a destination's limits",
     scope: 'destination:delete',
     status: 204,
-    handle: async ({ env, params }) => removeLimits(env, await existing(env, params.id)),
+    handle: async ({ env, params }) => removeLimits(env, await requireDestination(env, params.id)),
   }),
 ];
 
-async function show(env: Env, id: Destination, read: (limiter: Limiter) => DestinationState) {
+async function readDestination(env: Env, id: Destination, read: (limiter: Limiter) => DestinationState) {
   return { id, ...(await callLimiter(env, id, read)) };
 }
 
-async function listed(env: Env): Promise<Destination[]> {
+async function listDestinations(env: Env): Promise<Destination[]> {
   return [...(await readDirectory(env))].flatMap(([id, until]) => (until > Date.now() ? (id as Destination) : []));
 }
 
-async function existing(env: Env, given: string): Promise<Destination> {
+async function requireDestination(env: Env, given: string): Promise<Destination> {
   const id = parseDestination(given);
-  if (!(await listed(env)).includes(id)) throw notFound('destination', id);
+  if (!(await listDestinations(env)).includes(id)) throw notFound('destination', id);
   return id;
 }
 
-/** Spells a host as a URL does, since that is what calls are matched by. */
+/** Normalizes a host as a URL does, since outside calls are matched by their URL's host. */
 function parseDestination(given: string): Destination {
   if (given.startsWith('credential:')) return given as Destination;
   const [, name, port] = (given.startsWith('host:') && HOST_AND_PORT.exec(given.slice('host:'.length))) || [];

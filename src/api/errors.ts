@@ -25,24 +25,24 @@ export function invalidRequest(message: string, details?: unknown): ApiError {
   return new ApiError(400, 'invalid_request', message, details);
 }
 
-const LISTED_FAULTS = 20;
+const MAX_LISTED_FAULTS = 20;
 
-/** Checks input against a schema, and refuses it with 400 and the place of each fault. */
-export function parseInput<T>(schema: z.ZodType<T>, value: unknown, place: string): T {
+/** Checks input against a schema, and refuses it with 400 and the path of each invalid field. */
+export function parseInput<T>(schema: z.ZodType<T>, value: unknown, root: string): T {
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
-  const faults = parsed.error.issues.slice(0, LISTED_FAULTS).map(({ path, message }) => ({
-    field: [place, ...path.map(String)].join('.'),
+  const faults = parsed.error.issues.slice(0, MAX_LISTED_FAULTS).map(({ path, message }) => ({
+    field: [root, ...path.map(String)].join('.'),
     message: message.replace(/^Invalid input: /, ''),
   }));
   throw invalidRequest(summarise(faults.map(({ field, message }) => `${field}: ${message}`)), faults);
 }
 
-const SUMMARISED_FAULTS = 5;
+const MAX_SUMMARISED_FAULTS = 5;
 
 export function summarise(faults: string[]): string {
-  const rest = faults.length - SUMMARISED_FAULTS;
-  const sentences = faults.slice(0, SUMMARISED_FAULTS).map((fault) => (fault.endsWith('.') ? fault : `${fault}.`));
+  const rest = faults.length - MAX_SUMMARISED_FAULTS;
+  const sentences = faults.slice(0, MAX_SUMMARISED_FAULTS).map((fault) => (fault.endsWith('.') ? fault : `${fault}.`));
   return [...sentences, ...(rest > 0 ? [`See "details" for ${rest} more.`] : [])].join(' ');
 }
 

@@ -8,7 +8,7 @@ import { ApiError } from './errors.ts';
 
 const DEFAULT_PAGE_SIZE = 100;
 const MAX_PAGE_SIZE = 250;
-const PAGE_CHARACTERS = 8_000_000;
+const MAX_PAGE_CHARACTERS = 8_000_000;
 
 const pageSize = z.coerce
   .number()
@@ -59,7 +59,7 @@ export async function paginate<Row, Position>(
   let characters = 0;
   const data = rows.slice(0, limit).filter((row, index) => {
     characters += list.charactersOf?.(row) ?? 0;
-    return index === 0 || characters <= PAGE_CHARACTERS;
+    return index === 0 || characters <= MAX_PAGE_CHARACTERS;
   });
   const last = data.at(-1);
   const more = rows.length > data.length && last !== undefined;
@@ -70,7 +70,7 @@ export async function paginate<Row, Position>(
 export const byId = { position: z.string(), positionOf: (row: { id: string }): string => row.id };
 
 /** A page of a table's rows, in the order of their ids. */
-export async function pageOfTable<Table extends SQLiteTable & { id: SQLiteColumn; $inferSelect: { id: string } }>(
+export async function readTablePage<Table extends SQLiteTable & { id: SQLiteColumn; $inferSelect: { id: string } }>(
   env: Env,
   table: Table,
   query: z.infer<typeof pageQuery>,

@@ -10,7 +10,7 @@ import { findRequests, type LoggedRequest, type StoredRequest } from '../store/r
 import { DECLINED_OUTCOMES } from '../store/schema/requests.ts';
 import { parseExecutionId } from '../workflow/ids.ts';
 import { ApiError, notFound } from './errors.ts';
-import { catchUp } from './executions/find.ts';
+import { flushHistory } from './executions/find.ts';
 import { byId, pageOf, pageQuery, paginate } from './paging.ts';
 import { route } from './route.ts';
 import { time } from './times.ts';
@@ -58,14 +58,14 @@ export const requestRoutes = [
     query: pageQuery.extend(filters),
     answer: pageOf(requestAnswer),
     async handle({ env, query }) {
-      await catchUp(env, query.workflowId);
+      await flushHistory(env, query.workflowId);
       const page = await paginate<LoggedRequest, string>(query, {
         ...byId,
         read: (range) => findRequests(env, query, { ...range, order: 'newestFirst' }),
       });
       return {
         ...page,
-        data: await Promise.all(page.data.map(async (row) => summaryOf(row, await storedOf(env, row)))),
+        data: await Promise.all(page.data.map(async (row) => summaryOf(row, await loadStoredRequest(env, row)))),
       };
     },
   }),
@@ -78,7 +78,7 @@ export const requestRoutes = [
     answer: pageOf(replayedAnswer),
     async handle({ env, context, request, body }) {
       await requireWorkflow(env, body.workflowId);
-      await catchUp(env, body.workflowId);
+      await flushHistory(env, body.workflowId);
       const page = await paginate<LoggedRequest, string>(body, {
         ...byId,
         read: (range) => findRequests(env, body, { ...range, order: 'oldestFirst' }),
@@ -86,8 +86,8 @@ export const requestRoutes = [
       const replayer = new Replayer(createRequestContext(env, context, new URL(request.url)));
       const data: Replayed[] = [];
       for (const row of page.data) {
-        // Both stand for an event that has an entry of its own, so they would run it twice.
-        const isCopy = (row.outcome === 'duplicate' && !body.outcome) || (await storedOf(env, row)).replayOf;
+        // A duplicate or a replay repeats an event that has its own entry, so replaying it would run the event twice.
+        const isCopy = (row.outcome === 'duplicate' && !body.outcome) || (await loadStoredRequest(env, row)).replayOf;
         if (!isCopy) data.push(await replayer.replay(row));
       }
       return { ...page, data };
@@ -105,7 +105,7 @@ export const requestRoutes = [
     }),
     async handle({ env, params }) {
       const row = await requireRequest(env, params.id);
-      const stored = await storedOf(env, row);
+      const stored = await loadStoredRequest(env, row);
       const { query, headers, body } = stored;
       return { ...summaryOf(row, stored), query, headers, body: body && !('file' in body) ? body : null };
     },
@@ -116,11 +116,11 @@ export const requestRoutes = [
     summary: "Download a request's original bytes",
     scope: 'request:read',
     async handle({ env, params }) {
-      const { body } = await storedOf(env, await requireRequest(env, params.id));
+      const { body } = await loadStoredRequest(env, await requireRequest(env, params.id));
       if (!body)
         throw new ApiError(404, 'not_kept', 'The body was not kept: the request was not verified, or only counted.');
       const raw = rawBodyOf(body);
-      // Whatever the sender called it, a browser must not run it.
+      // Ignores the sender's content type, so that a browser never runs the body.
       const headers = {
         'content-type': 'application/octet-stream',
         'x-content-type-options': 'nosniff',
@@ -147,12 +147,12 @@ export const requestRoutes = [
 async function requireRequest(env: Env, id: string): Promise<LoggedRequest> {
   const find = async (): Promise<LoggedRequest | undefined> =>
     (await findRequests(env, { id }, { order: 'newestFirst', limit: 1 }))[0];
-  const row = (await find()) ?? (await catchUp(env, parseExecutionId(id)?.workflowId).then(find));
+  const row = (await find()) ?? (await flushHistory(env, parseExecutionId(id)?.workflowId).then(find));
   if (!row) throw notFound('request', id);
   return row;
 }
 
-function storedOf(env: Env, { request }: LoggedRequest): Promise<StoredRequest> {
+function loadStoredRequest(env: Env, { request }: LoggedRequest): Promise<StoredRequest> {
   return unpack<StoredRequest>(env.BUCKET, request);
 }
 

@@ -33,22 +33,22 @@ export interface Route<Path extends string = string, Query = unknown, Body = unk
   /** Below /api/v1, with parameters such as `:id`. */
   path: Path;
   summary: string;
-  /** What a key must be allowed, as `resource:action`. */
+  /** The scope that a key needs, as `resource:action`. */
   scope: `${string}:${string}`;
   query?: z.ZodType<Query>;
   /** An empty body is checked as `{}`. Without a schema the body is left unread. */
   body?: z.ZodType<Body>;
-  /** The JSON of a success, for the OpenAPI document. The compiler holds `handle` to it. */
+  /** The JSON of a success, for the OpenAPI document. The compiler checks `handle` against it. */
   answer?: z.ZodType;
-  /** Of a success; 200 by default. */
+  /** The status of a success; 200 by default. */
   status?: 201 | 202 | 204;
-  /** Keeps a route that is no GET out of the audit log: it changes nothing, or is one step of a recorded whole. */
+  /** Keeps a non-GET route out of the audit log: it changes nothing, or is one step of an audited operation. */
   audited?: false;
   /** Gives a Response, or a value to send as JSON. */
-  handle(call: RouteContext<Path, Query, Body>): unknown;
+  handle(context: RouteContext<Path, Query, Body>): unknown;
 }
 
-/** A query as a program gives it: what is parsed from text to a flag or a count is given as one. */
+/** A query as a client passes it: fields that are parsed from text take a boolean or a number directly. */
 type QueryOf<Parsed, Sent> = {
   [Name in keyof Sent & keyof Parsed]?: unknown extends Sent[Name]
     ? Parsed[Name]
@@ -81,7 +81,7 @@ export function route<
     query?: z.ZodType<Query, SentQuery>;
     body?: z.ZodType<Body, SentBody>;
     answer?: z.ZodType<Answer>;
-    handle(call: RouteContext<Path, Query, Body>): Result;
+    handle(context: RouteContext<Path, Query, Body>): Result;
   },
 ): NoInfer<
   Typed<

@@ -16,7 +16,7 @@ interface Session {
   expiresAt: number;
 }
 
-export async function openingCookie(request: Request, env: Env, keyDigest: string): Promise<string> {
+export async function createSessionCookie(request: Request, env: Env, keyDigest: string): Promise<string> {
   const session: Session = {
     v: 1,
     id: crypto.randomUUID(),
@@ -27,23 +27,23 @@ export async function openingCookie(request: Request, env: Env, keyDigest: strin
 }
 
 /** Ends the request's session, and with it every copy of its cookie. */
-export async function closingCookie(request: Request, env: Env): Promise<string> {
-  const session = await sessionOf(request, env);
+export async function revokeSessionCookie(request: Request, env: Env): Promise<string> {
+  const session = await readSession(request, env);
   if (session) await endSession(env, idOf(session), session.expiresAt);
   return cookieOf(request, '', 0);
 }
 
-export async function keyDigestOfSession(request: Request, env: Env): Promise<string | undefined> {
+export async function readSessionKeyDigest(request: Request, env: Env): Promise<string | undefined> {
   if (!sealedIn(request)) return undefined;
   if (!isFromOwnOrigin(request)) {
     throw new ApiError(403, 'cross_site', "A session works only from the console's own pages. Send an API key.");
   }
-  const session = await sessionOf(request, env);
+  const session = await readSession(request, env);
   if (session && !(await hasSessionEnded(env, idOf(session)))) return session.keyDigest;
   throw new ApiError(401, 'unauthorized', 'The session has ended. Sign in again.');
 }
 
-async function sessionOf(request: Request, env: Env): Promise<Session | undefined> {
+async function readSession(request: Request, env: Env): Promise<Session | undefined> {
   const sealed = sealedIn(request);
   const session = sealed ? await unseal<Session>(env, OWNER, sealed).catch(() => undefined) : undefined;
   return session?.v === 1 && session.expiresAt > Date.now() ? session : undefined;
@@ -73,7 +73,7 @@ function cookieOf(request: Request, value: string, maxAge: number): string {
   return serialize(nameOf(request), value, { path: '/api/v1', httpOnly: true, sameSite: 'Strict', secure, maxAge });
 }
 
-/** Cookies know no ports, and two local instances must not sign each other out. */
+/** Cookies are shared across ports, so the name has the port: two local instances must not sign each other out. */
 function nameOf({ url }: Request): string {
   return `weir_session${new URL(url).port}`;
 }

@@ -2,7 +2,7 @@ import { publicUrlOf } from '../env.ts';
 import { digestOf, keyIn } from './access.ts';
 import { ApiError } from './errors.ts';
 import { route } from './route.ts';
-import { closingCookie, openingCookie } from './session-cookie.ts';
+import { createSessionCookie, revokeSessionCookie } from './session-cookie.ts';
 
 export const sessionRoutes = [
   route({
@@ -14,7 +14,7 @@ export const sessionRoutes = [
     async handle({ env, request }) {
       const key = keyIn(request);
       if (!key) throw new ApiError(401, 'unauthorized', 'A session is opened with an API key, not with a session.');
-      return withCookie(await openingCookie(request, env, digestOf(key)));
+      return withCookie(await createSessionCookie(request, env, digestOf(key)));
     },
   }),
   route({
@@ -33,7 +33,7 @@ export const sessionRoutes = [
     summary: 'End the session, and remove its cookie',
     scope: 'session:use',
     status: 204,
-    handle: async ({ env, request }) => withCookie(await closingCookie(request, env)),
+    handle: async ({ env, request }) => withCookie(await revokeSessionCookie(request, env)),
   }),
 ];
 

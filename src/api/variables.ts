@@ -8,7 +8,7 @@ import { workflows } from '../store/schema/workflows.ts';
 import { writeAndAnnounce } from './announce.ts';
 import { type VariableAnswer, variableAnswer } from './answers.ts';
 import { ApiError, notFound } from './errors.ts';
-import { pageOf, pageOfTable, pageQuery } from './paging.ts';
+import { pageOf, pageQuery, readTablePage } from './paging.ts';
 import { route } from './route.ts';
 
 type Variable = typeof variables.$inferSelect;
@@ -27,7 +27,7 @@ export const variableRoutes = [
     query: pageQuery.extend({ state: z.literal('empty').optional() }),
     answer: pageOf(variableAnswer),
     async handle({ env, query }) {
-      const page = await pageOfTable(env, variables, query, query.state && eq(variables.value, ''));
+      const page = await readTablePage(env, variables, query, query.state && eq(variables.value, ''));
       return { ...page, data: page.data.map(present) };
     },
   }),

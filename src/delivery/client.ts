@@ -3,14 +3,14 @@ import { checkUrl, policyOf } from '../egress/guard.ts';
 import type { Env } from '../env.ts';
 import type { Services } from '../nodes/services.ts';
 import { callDurableObject } from '../store/durable-objects.ts';
-import { directSubscription } from '../store/subscriptions.ts';
+import { ensureDirectSubscription } from '../store/subscriptions.ts';
 import type { Courier } from './courier.ts';
 
 export function callCourier<T>(env: Env, subscriptionId: string, call: (courier: Courier) => T): Promise<Awaited<T>> {
   return callDurableObject(() => env.COURIERS.getByName(subscriptionId), call, { name: "The subscription's courier" });
 }
 
-/** The same for the same source, and free of the dots that some schemes sign with. */
+/** Deterministic for a source, and without dots, which some signature schemes use as a separator. */
 export function deliveryIdOf(prefix: 'evt' | 'msg', source: string): string {
   return `${prefix}_${createHash('sha256').update(source).digest('hex').slice(0, 28)}`;
 }
@@ -20,7 +20,7 @@ export async function deliverForNode(
   workflowId: string,
   { key, executionId, body, request }: Parameters<Services['deliver']>[0],
 ): ReturnType<Services['deliver']> {
-  const webhookId = await directSubscription(env, workflowId, checkUrl(request.url, policyOf(env)));
+  const webhookId = await ensureDirectSubscription(env, workflowId, checkUrl(request.url, policyOf(env)));
   const id = deliveryIdOf('msg', key);
   await callCourier(env, webhookId, (courier) =>
     courier.enqueue([{ id, type: 'node.sent', body, request, workflowId, executionId }]),

@@ -12,28 +12,28 @@ import { DeliveryQueue } from './queue.ts';
 import { afterAttempt } from './schedule.ts';
 import type { Delivery, DeliveryAttempt, NewDelivery } from './schema.ts';
 
-// Signing needs every sender's scheme and the credentials' schemas, which a start of the Worker should not pay for.
-const send: typeof import('./send.ts').send = async (...call) => (await import('./send.ts')).send(...call);
+// Loaded lazily: signing needs every sender's scheme and the credential schemas, which would slow a cold start.
+const send: typeof import('./send.ts').send = async (...args) => (await import('./send.ts')).send(...args);
 
-/** An object may have six calls waiting for headers at once, and one is left for D1. */
-const AT_ONCE = 5;
-/** Keeps one invocation well inside its subrequests. The alarm that follows is a new one. */
-const ATTEMPTS_PER_INVOCATION = 500;
-const AFTER_TROUBLE_MS = 5000;
-const SETTINGS_FRESH_MS = 60_000;
-/** Pruning looks at one old row more for each that was added, so it keeps up with any rate. */
-const PRUNED_AT_LEAST = 200;
+/** A Durable Object may have six calls waiting for headers at once, and one is left for D1. */
+const MAX_IN_FLIGHT = 5;
+/** Keeps one invocation well within its subrequest limit. The next alarm is a new invocation. */
+const MAX_ATTEMPTS_PER_INVOCATION = 500;
+const RECOVERY_DELAY_MS = 5000;
+const SETTINGS_TTL_MS = 60_000;
+/** Pruning examines this many old rows plus one for each added row, so it keeps up with any rate. */
+const MIN_PRUNE_ROWS = 200;
 
 /**
- * Holds and sends the deliveries of one subscription, which names it. So an endpoint that is dead or slow delays
- * no other. The alarm stays set while an attempt is under way, and a crash repeats that attempt.
+ * Holds and sends the deliveries of one subscription, and is named by its id, so a dead or slow endpoint delays no
+ * other. The alarm stays set while an attempt is in flight, and a crash repeats that attempt.
  */
 export class Courier extends BackedUpDurableObject {
   protected override readonly withoutHistory = { deliveries: "status NOT IN ('delivered', 'batched')" };
   readonly #db: DrizzleSqliteDODatabase;
   readonly #queue: DeliveryQueue;
-  readonly #busy = new Set<number>();
-  #known: { row: SubscriptionRow; at: number } | undefined;
+  readonly #inFlight = new Set<number>();
+  #cached: { row: SubscriptionRow; at: number } | undefined;
   #changes = 0;
   #additions = 0;
   #alarmAt = Number.POSITIVE_INFINITY;
@@ -53,23 +53,23 @@ export class Courier extends BackedUpDurableObject {
       for (const delivery of added) this.#queue.add(delivery, now, { gather });
     });
     this.#addedSincePruning += added.length;
-    if (this.#addedSincePruning >= PRUNED_AT_LEAST) this.#prune();
+    if (this.#addedSincePruning >= MIN_PRUNE_ROWS) this.#prune();
     this.#additions++;
     this.#begin();
   }
 
-  /** Its subscription has changed. The sweep calls this too, in case the alarm was given up. */
+  /** Called when the subscription has changed. The sweep calls it too, in case the platform dropped the alarm. */
   refresh(): void {
-    this.#known = undefined;
+    this.#cached = undefined;
     this.#changes++;
     this.#alarmAt = Number.POSITIVE_INFINITY;
     this.#prune();
     if (this.#queue.hasWork()) this.#begin();
   }
 
-  /** Its subscription is gone. */
+  /** Called when the subscription has been deleted. */
   clear(): void {
-    this.#known = undefined;
+    this.#cached = undefined;
     this.#changes++;
     this.#queue.clear();
   }
@@ -80,7 +80,7 @@ export class Courier extends BackedUpDurableObject {
     return found;
   }
 
-  /** Sends once, at once, whether or not the subscription is active. */
+  /** Makes one immediate attempt, whether or not the subscription is active. */
   async test(subscription: SubscriptionRow, message: NewDelivery): Promise<DeliveryAttempt> {
     const sent = await send(this.env, subscription, { url: null, request: null, ...message });
     const now = Date.now();
@@ -105,7 +105,7 @@ export class Courier extends BackedUpDurableObject {
 
   override async alarm(): Promise<void> {
     this.#alarmAt = Number.POSITIVE_INFINITY;
-    this.#budget = ATTEMPTS_PER_INVOCATION;
+    this.#budget = MAX_ATTEMPTS_PER_INVOCATION;
     await this.#work();
   }
 
@@ -114,39 +114,39 @@ export class Courier extends BackedUpDurableObject {
   }
 
   #prune(): void {
-    this.#queue.prune(Date.now(), PRUNED_AT_LEAST + this.#addedSincePruning);
+    this.#queue.prune(Date.now(), MIN_PRUNE_ROWS + this.#addedSincePruning);
     this.#addedSincePruning = 0;
   }
 
   #begin(): void {
-    this.#budget = ATTEMPTS_PER_INVOCATION;
-    this.#wakeBy(Date.now() + AFTER_TROUBLE_MS);
+    this.#budget = MAX_ATTEMPTS_PER_INVOCATION;
+    this.#wakeBy(Date.now() + RECOVERY_DELAY_MS);
     this.ctx.waitUntil(this.#work());
   }
 
-  /** Starts what is due, as far as there is room, and sets the alarm for the rest. */
+  /** Starts due deliveries up to the concurrency limit, and sets the alarm for the rest. */
   async #work(): Promise<void> {
     if (this.isPaused) return;
     try {
-      const subscription = await this.#subscription();
+      const subscription = await this.#loadSubscription();
       if (!subscription) return this.#queue.clear();
       const now = Date.now();
       const { ordered = false, batch } = subscription.settings;
       const batchClosesAt = this.ctx.storage.transactionSync(() => this.#queue.closeBatches(now, batch));
-      const limit = Math.min(this.#budget, AT_ONCE - this.#busy.size);
+      const limit = Math.min(this.#budget, MAX_IN_FLIGHT - this.#inFlight.size);
       const only = subscription.active ? (ordered ? 'first' : 'all') : 'none';
-      for (const delivery of this.#queue.due(now, { only, busy: [...this.#busy], limit })) {
+      for (const delivery of this.#queue.due(now, { only, inFlight: [...this.#inFlight], limit })) {
         this.#budget--;
-        this.#busy.add(delivery.seq);
+        this.#inFlight.add(delivery.seq);
         this.ctx.waitUntil(this.#handle(subscription, delivery));
       }
-      const nextAt = this.#queue.nextDueAt({ only, busy: [...this.#busy] });
-      // While attempts are under way each one's end looks again, and the alarm only guards against a crash.
-      const guardAt = this.#busy.size > 0 ? now + AFTER_TROUBLE_MS : Number.POSITIVE_INFINITY;
-      this.#wakeBy(Math.min(batchClosesAt, guardAt, this.#busy.size < AT_ONCE ? nextAt : guardAt));
+      const nextAt = this.#queue.nextDueAt({ only, inFlight: [...this.#inFlight] });
+      // Each attempt in flight runs this method again when it ends, so this alarm only guards against a crash.
+      const guardAt = this.#inFlight.size > 0 ? now + RECOVERY_DELAY_MS : Number.POSITIVE_INFINITY;
+      this.#wakeBy(Math.min(batchClosesAt, guardAt, this.#inFlight.size < MAX_IN_FLIGHT ? nextAt : guardAt));
     } catch (error) {
       logProblem('courier.delayed', error, { subscriptionId: this.ctx.id.name });
-      this.#wakeBy(Date.now() + AFTER_TROUBLE_MS);
+      this.#wakeBy(Date.now() + RECOVERY_DELAY_MS);
     }
   }
 
@@ -155,7 +155,7 @@ export class Courier extends BackedUpDurableObject {
       if (delivery.status === 'pending') await this.#attempt(subscription, delivery);
       else {
         await announceExhausted(this.env, subscription, delivery);
-        this.#amend(delivery, ({ status, dueAt }) => ({ dueAt: status === 'failed' ? null : dueAt }));
+        this.#updateCurrent(delivery, ({ status, dueAt }) => ({ dueAt: status === 'failed' ? null : dueAt }));
       }
     } catch (error) {
       logProblem('delivery.delayed', error, {
@@ -163,9 +163,9 @@ export class Courier extends BackedUpDurableObject {
         deliveryId: delivery.id,
         executionId: delivery.executionId ?? undefined,
       });
-      this.#amend(delivery, () => ({ dueAt: Date.now() + AFTER_TROUBLE_MS }));
+      this.#updateCurrent(delivery, () => ({ dueAt: Date.now() + RECOVERY_DELAY_MS }));
     }
-    this.#busy.delete(delivery.seq);
+    this.#inFlight.delete(delivery.seq);
     await this.#work();
   }
 
@@ -173,32 +173,35 @@ export class Courier extends BackedUpDurableObject {
     const sent = await send(this.env, subscription, delivery);
     if (sent.attempt.status === 410 && subscription.kind === 'subscription') {
       await disableSubscription(this.env, subscription.id, 'The endpoint answered 410 Gone.');
-      this.#known = undefined;
+      this.#cached = undefined;
       this.#changes++;
     }
     const retry = delivery.request?.retry ?? subscription.settings.retry;
-    this.#amend(delivery, (current) => afterAttempt(current, sent, { retry, now: Date.now(), random: Math.random() }));
+    this.#updateCurrent(delivery, (current) =>
+      afterAttempt(current, sent, { retry, now: Date.now(), random: Math.random() }),
+    );
   }
 
-  /** While it was under way it may have been redelivered, or deleted and its number given to another. */
-  #amend({ id }: Delivery, change: (current: Delivery) => Partial<Delivery>): void {
+  /** Rereads by id: during the attempt the delivery may have been redelivered, or deleted and its `seq` reused. */
+  #updateCurrent({ id }: Delivery, change: (current: Delivery) => Partial<Delivery>): void {
     const current = this.#queue.find(id);
     if (current) this.#queue.update(current.seq, change(current));
   }
 
   /**
-   * D1 has the only copy, so that its secrets are sealed in one place. A direct entry can come back under the same id,
-   * so its absence is never remembered, and counts only if nothing was added during the look.
+   * D1 has the only stored copy of the subscription, so that its secrets are sealed in one place. A direct entry can be
+   * recreated under the same id, so its absence is never cached, and counts only if no delivery was added during the
+   * read.
    */
-  async #subscription(): Promise<SubscriptionRow | undefined> {
-    while (!this.#known || Date.now() - this.#known.at > SETTINGS_FRESH_MS) {
+  async #loadSubscription(): Promise<SubscriptionRow | undefined> {
+    while (!this.#cached || Date.now() - this.#cached.at > SETTINGS_TTL_MS) {
       const [changes, additions] = [this.#changes, this.#additions];
       const row = await findSubscription(this.env, this.ctx.id.name ?? '');
       if (changes !== this.#changes) continue;
-      if (row) this.#known = { row, at: Date.now() };
+      if (row) this.#cached = { row, at: Date.now() };
       else if (additions === this.#additions) return undefined;
     }
-    return this.#known.row;
+    return this.#cached.row;
   }
 
   #wakeBy(time: number): void {

@@ -9,7 +9,7 @@ export async function announceExhausted(env: Env, subscription: SubscriptionRow,
   if (!workflowId || type === 'delivery.exhausted') return;
   const last = attempts.at(-1);
   const event = {
-    // Each time that it fails for good is an event of its own, and announcing one twice is not.
+    // Each final failure is a separate event, and a repeated announcement of one failure has the same id.
     id: `${id}.${subscription.id}.${endedAt}`,
     type: 'delivery.exhausted',
     at: endedAt ?? Date.now(),

@@ -8,7 +8,7 @@ const VALID_MS = 7 * DAY_MS;
 const OWNER = 'file link';
 
 /** A URL that serves one file without a key, for a time. The token is sealed, so it can be neither read nor changed. */
-export async function linkToFile(
+export async function createFileLink(
   env: Env,
   origin: string,
   file: FileRef,

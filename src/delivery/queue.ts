@@ -9,17 +9,17 @@ import { type Delivery, deliveries, type NewDelivery } from './schema.ts';
 const KEEP_DELIVERED_MS = 7 * DAY_MS;
 const KEEP_FAILED_MS = 30 * DAY_MS;
 /** A row holds 2 MB, and a character may be three bytes. */
-const BATCH_CHARACTERS = 600_000;
+const MAX_BATCH_CHARACTERS = 600_000;
 
 type Batching = SubscriptionSettings['batch'];
 
-/** Which pending deliveries may be sent: `first` keeps their order. Those that are `busy` are under way. */
-interface Choice {
+/** Which pending deliveries may be sent: `first` keeps their order. `inFlight` lists those being sent now. */
+interface SendFilter {
   only: 'all' | 'first' | 'none';
-  busy: number[];
+  inFlight: number[];
 }
 
-/** One endpoint's deliveries. These are plain functions of the rows and the time. */
+/** One endpoint's deliveries. The methods depend only on the rows and on the time that is passed in. */
 export class DeliveryQueue {
   readonly #db: DrizzleSqliteDODatabase;
 
@@ -27,7 +27,7 @@ export class DeliveryQueue {
     this.#db = db;
   }
 
-  /** An id that is known already adds nothing. */
+  /** Ignores a delivery whose id is already stored. */
   add(delivery: NewDelivery, now: number, { gather = false } = {}): void {
     const state = gather ? ({ status: 'gathering' } as const) : ({ status: 'pending', dueAt: now } as const);
     const row = { quiet: false, ...delivery, ...state, createdAt: now, tries: 0, attempts: [] };
@@ -42,7 +42,7 @@ export class DeliveryQueue {
     this.#db.update(deliveries).set(changes).where(eq(deliveries.seq, seq)).run();
   }
 
-  /** Makes a delivery of each batch that is full or old enough. Gives the time at which the open one closes. */
+  /** Turns each batch that is full or old enough into a delivery. Returns the time at which the open batch closes. */
   closeBatches(now: number, batching: Batching): number {
     const { maxEvents = 1, maxWaitSeconds = 0 } = batching ?? {};
     const isGathering = eq(deliveries.status, 'gathering');
@@ -61,16 +61,16 @@ export class DeliveryQueue {
     }
   }
 
-  due(now: number, { limit, ...choice }: Choice & { limit: number }): Delivery[] {
+  due(now: number, { limit, ...filter }: SendFilter & { limit: number }): Delivery[] {
     const due = this.#db
       .select()
       .from(deliveries)
-      .where(and(this.#mayGo(choice), lte(deliveries.dueAt, now)));
+      .where(and(this.#isSendable(filter), lte(deliveries.dueAt, now)));
     return due.orderBy(deliveries.dueAt, deliveries.seq).limit(limit).all();
   }
 
-  nextDueAt(choice: Choice): number {
-    const next = this.#db.select({ at: deliveries.dueAt }).from(deliveries).where(this.#mayGo(choice));
+  nextDueAt(filter: SendFilter): number {
+    const next = this.#db.select({ at: deliveries.dueAt }).from(deliveries).where(this.#isSendable(filter));
     return next.orderBy(deliveries.dueAt).limit(1).get()?.at ?? Number.POSITIVE_INFINITY;
   }
 
@@ -96,11 +96,11 @@ export class DeliveryQueue {
   }
 
   /** Looks only at the oldest rows, so that it costs the same however many there are. */
-  prune(now: number, most: number): void {
+  prune(now: number, limit: number): void {
     const kept = { delivered: KEEP_DELIVERED_MS, batched: KEEP_DELIVERED_MS, failed: KEEP_FAILED_MS } as const;
     for (const status of ['delivered', 'batched', 'failed'] as const) {
       const oldest = this.#db.select({ seq: deliveries.seq }).from(deliveries).where(eq(deliveries.status, status));
-      const candidates = oldest.orderBy(deliveries.seq).limit(most);
+      const candidates = oldest.orderBy(deliveries.seq).limit(limit);
       this.#db
         .delete(deliveries)
         .where(and(inArray(deliveries.seq, candidates), lt(deliveries.endedAt, now - kept[status])))
@@ -108,8 +108,8 @@ export class DeliveryQueue {
     }
   }
 
-  #mayGo({ only, busy }: Choice): SQL | undefined {
-    const isFree = and(isNotNull(deliveries.dueAt), notInArray(deliveries.seq, busy));
+  #isSendable({ only, inFlight }: SendFilter): SQL | undefined {
+    const isFree = and(isNotNull(deliveries.dueAt), notInArray(deliveries.seq, inFlight));
     if (only === 'all') return isFree;
     const oldest = (condition: SQL | undefined, limit: number): { seq: number }[] =>
       this.#db
@@ -119,7 +119,7 @@ export class DeliveryQueue {
         .orderBy(deliveries.seq)
         .limit(limit)
         .all();
-    const first = only === 'first' && busy.length === 0 ? oldest(eq(deliveries.status, 'pending'), 1) : [];
+    const first = only === 'first' && inFlight.length === 0 ? oldest(eq(deliveries.status, 'pending'), 1) : [];
     const unannounced = oldest(sql`${deliveries.status} = 'failed' and ${deliveries.dueAt} is not null`, 10);
     return and(
       isFree,
@@ -136,7 +136,7 @@ export class DeliveryQueue {
     for (const seq of seqs) {
       const member = this.#db.select().from(deliveries).where(eq(deliveries.seq, seq)).get();
       characters += member?.body.length ?? 0;
-      if (!member || (members.length > 0 && characters > BATCH_CHARACTERS)) break;
+      if (!member || (members.length > 0 && characters > MAX_BATCH_CHARACTERS)) break;
       members.push(member);
       this.update(seq, { status: 'batched', body: '', endedAt: now });
     }

@@ -4,7 +4,7 @@ import { deliveryRetryMs } from '../workflow/retry.ts';
 import type { Delivery, DeliveryAttempt } from './schema.ts';
 
 const MAX_RETRY_AFTER_MS = 6 * 3_600_000;
-const ATTEMPTS_KEPT = 60;
+const MAX_LOGGED_ATTEMPTS = 60;
 
 export interface Sent {
   attempt: DeliveryAttempt;
@@ -15,13 +15,13 @@ export function succeeded({ status = 0 }: DeliveryAttempt): boolean {
   return status >= 200 && status < 300;
 }
 
-/** What becomes of a delivery after an attempt. One that has failed for good is due once more, to be announced. */
+/** The changes to a delivery after an attempt. After its final failure it is due once more, to announce the failure. */
 export function afterAttempt(
   delivery: Pick<Delivery, 'tries' | 'attempts'>,
   { attempt, retryAfterMs = 0 }: Sent,
   { retry, now, random }: { retry: Retry | undefined; now: number; random: number },
 ): Partial<Delivery> {
-  const logged = { tries: delivery.tries + 1, attempts: [...delivery.attempts, attempt].slice(-ATTEMPTS_KEPT) };
+  const logged = { tries: delivery.tries + 1, attempts: [...delivery.attempts, attempt].slice(-MAX_LOGGED_ATTEMPTS) };
   if (succeeded(attempt)) return { ...logged, status: 'delivered', dueAt: null, endedAt: now };
   const scheduledMs = attempt.status === 410 ? undefined : deliveryRetryMs(retry, delivery.tries);
   if (scheduledMs === undefined) return { ...logged, status: 'failed', dueAt: now, endedAt: now };

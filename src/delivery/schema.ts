@@ -10,7 +10,7 @@ export interface DeliveryAttempt {
   durationMs: number;
   requestBytes: number;
   status?: number;
-  /** As far as it was read. */
+  /** Counts only the bytes that were read. */
   responseBytes?: number;
   responseStart?: string;
   error?: string;
@@ -23,7 +23,7 @@ export const deliveries = sqliteTable(
     id: text().notNull().unique(),
     type: text().notNull(),
     status: text().$type<DeliveryStatus>().notNull(),
-    /** When to act on it: to send it or, if it has failed, to say so. */
+    /** When to send the delivery or, if it has failed, to announce the failure. */
     dueAt: integer('due_at'),
     createdAt: integer('created_at').notNull(),
     endedAt: integer('ended_at'),
@@ -31,9 +31,9 @@ export const deliveries = sqliteTable(
     tries: integer().notNull(),
     workflowId: text('workflow_id'),
     executionId: text('execution_id'),
-    /** Its failure raises no alert, because it is itself the result of one. */
+    /** True if a failure raises no alert, because the delivery is itself the result of one. */
     quiet: integer({ mode: 'boolean' }).notNull(),
-    /** In place of the subscription's own. */
+    /** Overrides the subscription's URL. */
     url: text(),
     request: text({ mode: 'json' }).$type<OwnRequest>(),
     attempts: text({ mode: 'json' }).$type<DeliveryAttempt[]>().notNull(),

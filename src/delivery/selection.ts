@@ -29,7 +29,7 @@ export function withFields(event: OutgoingEvent, fields: readonly string[] | und
   return { ...event, data: pick(event.data, paths) as JsonObject };
 }
 
-/** What the paths lead to, in the shape that it has: a number in a path does not make a list of an object. */
+/** Picks the values at the paths and keeps their shape: a number in a path does not turn an object into a list. */
 function pick(whole: Value, paths: string[][]): Value {
   if (paths.some((path) => path.length === 0)) return whole;
   if (!Array.isArray(whole) && !isObject(whole)) return undefined;

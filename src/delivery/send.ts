@@ -23,11 +23,11 @@ import type { Sent } from './schedule.ts';
 import type { Delivery } from './schema.ts';
 
 const DEFAULT_TIMEOUT_SECONDS = 10;
-const SHOWN_BYTES = 1024;
+const MAX_EXCERPT_BYTES = 1024;
 /** An answer is only measured, so there is no point in reading a large one to its end. */
 const MAX_READ_BYTES = 64 * 1024;
-/** A shorter part of a URL is a word, and no token. */
-const MIN_TOKEN = 8;
+/** A shorter part of a URL is taken to be a word, not a secret token. */
+const MIN_TOKEN_LENGTH = 8;
 
 type Message = Pick<Delivery, 'id' | 'body' | 'url' | 'request'>;
 
@@ -36,11 +36,11 @@ interface Target {
   method: string;
   headers: Headers;
   signature?: SignatureSettings;
-  /** What was sent to prove the sender, as a credential would hold it. */
-  proof: JsonObject;
+  /** The authentication values that were sent, shaped as credential data, so that the log can redact them. */
+  authData: JsonObject;
 }
 
-/** One attempt, signed with the time of now. It throws only when one of Weir's own stores is down. */
+/** Makes one attempt, signed with the current time. Throws only when one of Weir's own stores is down. */
 export async function send(env: Env, subscription: SubscriptionRow, message: Message): Promise<Sent> {
   const at = Date.now();
   const measured = { at, requestBytes: Buffer.byteLength(message.body) };
@@ -49,10 +49,10 @@ export async function send(env: Env, subscription: SubscriptionRow, message: Mes
   const timeout = new AbortController();
   let timer: ReturnType<typeof setTimeout> | undefined;
   try {
-    const { signature, proof, ...target } = await (message.request
-      ? targetOfNode(env, message.request)
-      : targetOf(env, subscription, message));
-    // Not every scheme has a place for the id, and a receiver needs it to tell a repeat.
+    const { signature, authData, ...target } = await (message.request
+      ? loadNodeTarget(env, message.request)
+      : loadSubscriptionTarget(env, subscription, message));
+    // Not every scheme sends the id, and a receiver needs it to detect duplicates.
     if (!target.headers.has('webhook-id')) target.headers.set('webhook-id', message.id);
     const unsigned = { ...target, url: asSent(target.url), body: message.body, id: message.id, now: Date.now() };
     const signed = signature ? { ...unsigned, ...signRequest(signature, unsigned) } : unsigned;
@@ -60,7 +60,7 @@ export async function send(env: Env, subscription: SubscriptionRow, message: Mes
     timer = setTimeout(() => timeout.abort(new Error(`No answer within ${timeoutMs / 1000} s.`)), timeoutMs);
     const response = await guardedFetch({ ...signed, body, signal: timeout.signal }, policyOf(env));
     const bytes = await readStart(response);
-    const responseStart = shownOf(bytes, { ...proof, keys: keysOf(target.url, signature) });
+    const responseStart = redactedExcerpt(bytes, { ...authData, keys: keysOf(target.url, signature) });
     const answer = { status: response.status, responseBytes: bytes.length, responseStart };
     return {
       attempt: { ...measured, ...answer, durationMs: Date.now() - at },
@@ -74,7 +74,7 @@ export async function send(env: Env, subscription: SubscriptionRow, message: Mes
   }
 }
 
-async function targetOf(env: Env, subscription: SubscriptionRow, { url }: Message): Promise<Target> {
+async function loadSubscriptionTarget(env: Env, subscription: SubscriptionRow, { url }: Message): Promise<Target> {
   const { signature, overlapUntil = 0, auth, headers: custom } = await unsealSecrets(env, subscription);
   const authorization = auth && (auth.type === 'bearer' ? bearer(auth.token) : basic(auth.username, auth.password));
   return {
@@ -82,14 +82,14 @@ async function targetOf(env: Env, subscription: SubscriptionRow, { url }: Messag
     method: 'POST',
     headers: headersOf({ 'content-type': 'application/json' }, custom, authorization?.headers),
     signature: Date.now() < overlapUntil ? signature : { ...signature, previousSecret: undefined },
-    proof: {
+    authData: {
       ...(auth?.type === 'basic' && { password: auth.password }),
       sent: valuesOf(custom, authorization?.headers),
     },
   };
 }
 
-async function targetOfNode(env: Env, request: OwnRequest): Promise<Target> {
+async function loadNodeTarget(env: Env, request: OwnRequest): Promise<Target> {
   const { url, method, signingCredentialId: id, authentication } = request;
   const credential = authentication && (await readCredential(env, authentication.type, authentication));
   if (credential) checkAllowedHost(credential.data, new URL(url).hostname);
@@ -101,7 +101,7 @@ async function targetOfNode(env: Env, request: OwnRequest): Promise<Target> {
     headers: headersOf(Object.fromEntries(request.headers), authorization?.headers),
     signature:
       id === undefined ? undefined : dataOf(await readCredential(env, 'webhookSignature', { id }), webhookSignature),
-    proof: { ...credential?.data, sent: valuesOf(authorization?.headers) },
+    authData: { ...credential?.data, sent: valuesOf(authorization?.headers) },
   };
 }
 
@@ -123,21 +123,21 @@ function valuesOf(...lists: (Fields | undefined)[]): string[] {
 
 function keysOf(url: string, signature: SignatureSettings | undefined): string[] {
   const { pathname, searchParams } = new URL(url);
-  const parts = [...pathname.split('/'), ...searchParams.values()].filter(({ length }) => length >= MIN_TOKEN);
+  const parts = [...pathname.split('/'), ...searchParams.values()].filter(({ length }) => length >= MIN_TOKEN_LENGTH);
   return [...parts, signature?.secret ?? '', signature?.previousSecret ?? ''];
 }
 
-/** An endpoint may repeat the request in its answer. Secrets are hidden before the cut, which could halve one. */
-function shownOf(answer: Buffer, data: JsonObject): string {
+/** An endpoint may echo the request. Secrets are redacted before truncation, which could cut one in half. */
+function redactedExcerpt(answer: Buffer, data: JsonObject): string {
   if (answer.length === 0) return '';
   const secrets = new Secrets();
   secrets.add({ id: '', type: '', data });
   return Buffer.from(secrets.hide(hideCallUrls(answer.toString())))
-    .subarray(0, SHOWN_BYTES)
+    .subarray(0, MAX_EXCERPT_BYTES)
     .toString();
 }
 
-/** The status has decided the attempt, so an answer that breaks off or stalls counts as far as it came. */
+/** The status alone decides the attempt, so a body that breaks off or stalls is kept as far as it was read. */
 async function readStart(response: Response): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let responseBytes = 0;

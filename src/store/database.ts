@@ -9,10 +9,10 @@ export type Database = DrizzleD1Database & { $client: D1Database };
 
 export type Statement = BatchItem<'sqlite'>;
 
-// Only a success is shared: a promise that another request began would hang if that request were cancelled.
+// Caches the result, not the promise: a promise that another request began hangs if that request is cancelled.
 const migrated = new WeakMap<D1Database, Database>();
 
-/** D1 with its tables in place. A deploy runs no migrations, so each isolate sees to them on its first use. */
+/** D1, migrated. A deploy runs no migrations, so each isolate applies any that are missing on first use. */
 export async function database(env: Pick<Env, 'DB'>): Promise<Database> {
   let db = migrated.get(env.DB);
   if (!db) {

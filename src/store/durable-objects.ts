@@ -14,7 +14,7 @@ export async function callDurableObject<Target, T>(
 ): Promise<Awaited<T>> {
   for (let attempt = 0; ; attempt++) {
     try {
-      // A stub that has failed stays broken, so each attempt takes a new one. It has the class's methods, awaited.
+      // A failed stub stays broken, so each attempt takes a new one. A stub has the class's methods, made async.
       return await call(newStub() as Target);
     } catch (cause) {
       const { retryable, overloaded } = cause as { retryable?: boolean; overloaded?: boolean };
@@ -25,7 +25,7 @@ export async function callDurableObject<Target, T>(
   }
 }
 
-/** Brings one object's SQLite storage up to date, when the object starts. A released migration never changes. */
+/** Migrates a Durable Object's SQLite storage when it starts. A released migration never changes. */
 export function migrateDurableObject(
   storage: DurableObjectStorage,
   migrations: readonly { statements: string[] }[],

@@ -5,7 +5,7 @@ import { NodeError } from '../workflow/errors.ts';
 /** `v1.<key id>.<nonce>.<ciphertext>`. The key's id tells a wrong key from damage, and an old key from a new one. */
 export type Sealed = string;
 
-/** Every kind of thing that is sealed. src/api/credentials/rotation.ts must say for each how it comes under a new key. */
+/** Every kind of sealed value. src/api/credentials/rotation.ts must say how each kind is resealed under a new key. */
 export type SealedKind = 'credential' | 'subscription' | 'hook' | 'OAuth2 token' | 'file link' | 'console session';
 
 /** A kind, and the id of the row where there is one. */
@@ -16,7 +16,7 @@ interface Key {
   cipher: CryptoKey;
 }
 
-/** The stored value stays as it is, and opens again once the right key is set. */
+/** The stored value is left unchanged, and can be decrypted again once the right key is set. */
 export class CannotDecrypt extends NodeError {}
 
 const FORMAT = 'v1';
@@ -25,7 +25,7 @@ const KEY_ID_BITS = 48;
 const SEALED = /^v1\.([\w-]{8})\.[\w-]{16}\.[\w-]{22,}$/;
 const derived = new Map<string, Key>();
 
-/** Encrypts a JSON value with AES-256-GCM. `owner` names its row, so that it opens in no other. */
+/** Encrypts a JSON value with AES-256-GCM. `owner` names its row, so that a copy in another row does not decrypt. */
 export async function seal(env: Env, owner: Owner, value: unknown): Promise<Sealed> {
   const key = await currentKey(env);
   const iv = crypto.getRandomValues(new Uint8Array(NONCE_BYTES));

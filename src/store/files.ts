@@ -6,13 +6,13 @@ import { unavailable } from './packed.ts';
 /** R2 wants parts of one size, and of 5 MiB at least. */
 const PART_BYTES = 5 * 1024 * 1024;
 const HEAD_BYTES = 4096;
-const REMOVED_AT_ONCE = 5;
+const REMOVE_CONCURRENCY = 5;
 const FILE_KEY = /\/files\/[\da-f-]{36}$/;
 
 /** Files in R2. New ones go under `prefix`, so that they can be removed with their execution. */
 export function fileStore(bucket: R2Bucket, prefix: string, onWrite?: () => void): FileStore {
   const open = async ({ id, fileName }: FileRef): Promise<R2ObjectBody> => {
-    // Code can make up a reference, and must not reach anything but a file with it.
+    // User code can forge a reference, and must not reach any R2 key but a stored file's with it.
     const object = FILE_KEY.test(id) && (await bucket.get(id).catch(unavailable));
     if (!object) throw new NodeError(`The file "${fileName ?? id}" is not stored, or no longer.`);
     return object;
@@ -38,7 +38,7 @@ export async function removeFiles(bucket: R2Bucket, prefixes: readonly string[])
       more = truncated;
     }
   };
-  await mapConcurrently(prefixes, removeBelow, { concurrency: REMOVED_AT_ONCE });
+  await mapConcurrently(prefixes, removeBelow, { concurrency: REMOVE_CONCURRENCY });
 }
 
 interface Stored {

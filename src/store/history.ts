@@ -11,15 +11,18 @@ const dataColumns = { journal, cursor, request, reply };
 const summaryNames = Object.keys(summaryColumns) as (keyof typeof summaryColumns)[];
 const dataNames = Object.keys(dataColumns) as (keyof typeof dataColumns)[];
 
-/** A statement takes 100 values. A row's summary is one, as a list; its data is not, which saves escaping it twice. */
-const ROWS_IN_A_STATEMENT = Math.floor(100 / (1 + dataNames.length));
+/**
+ * A statement takes 100 bound values. A row's summary is bound as one JSON list. Its data columns are bound separately,
+ * which saves escaping them twice.
+ */
+const ROWS_PER_STATEMENT = Math.floor(100 / (1 + dataNames.length));
 
 export type ExecutionSummary = Pick<ExecutionRecord, keyof typeof summaryColumns>;
 
 export interface HistoryFilter {
   workflowId?: string;
   statuses?: readonly ExecutionStatus[];
-  /** The kind of call that they wait for. */
+  /** The kind of callback that the executions wait for. */
   awaiting?: Callback['kind'];
   /** By the time of arrival. */
   since?: number;
@@ -33,8 +36,8 @@ export interface HistoryFilter {
 export async function writeHistory(env: Env, records: ExecutionRecord[]): Promise<void> {
   const { $client: db } = await database(env);
   const statements: D1PreparedStatement[] = [];
-  for (let from = 0; from < records.length; from += ROWS_IN_A_STATEMENT) {
-    const some = records.slice(from, from + ROWS_IN_A_STATEMENT);
+  for (let from = 0; from < records.length; from += ROWS_PER_STATEMENT) {
+    const some = records.slice(from, from + ROWS_PER_STATEMENT);
     statements.push(db.prepare(upsertOf(some.length)).bind(...some.flatMap(valuesOf)));
   }
   if (statements.length > 0) await d1(db.batch(statements));
@@ -66,7 +69,7 @@ export async function listHistory(env: Env, filter: HistoryFilter, limit: number
   );
 }
 
-export async function noteRetry(env: Env, executionId: string, retryId: string): Promise<void> {
+export async function recordRetry(env: Env, executionId: string, retryId: string): Promise<void> {
   const links = sql`json_set(coalesce(${executions.links}, '{}'), '$.retriedAs', ${retryId})`;
   await d1((await database(env)).update(executions).set({ links }).where(eq(executions.id, executionId)));
 }

@@ -8,18 +8,18 @@ import { workflows } from './schema/workflows.ts';
 
 export type HookRow = typeof hooks.$inferSelect;
 
-/** All that is needed to verify a hook's deliveries, and to change or remove it when its node is gone. */
+/** All that is needed to verify a hook's requests, and to change or remove the hook when its node is gone. */
 export interface StoredHook {
   format: 1;
   node: string;
   type: string;
   version: number;
-  /** Resolved. */
+  /** With expressions resolved. */
   parameters: JsonObject;
   credentialId: string;
   url: string;
   claim: string | null;
-  /** Changes with anything that the service was told, or was told by. */
+  /** A hash of the parameters and the credential data with which the hook was registered. */
   fingerprint: string;
   id: string;
   secret: string;

@@ -1,7 +1,7 @@
 import { MIGRATIONS } from './migrations.generated.ts';
 
 // wrangler's own table, so that `wrangler d1 migrations` agrees on what is applied.
-const LEDGER = `CREATE TABLE IF NOT EXISTS d1_migrations (
+const CREATE_MIGRATIONS_TABLE = `CREATE TABLE IF NOT EXISTS d1_migrations (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   name TEXT UNIQUE,
   applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL
@@ -9,23 +9,23 @@ const LEDGER = `CREATE TABLE IF NOT EXISTS d1_migrations (
 
 /** Applies the bundled migrations that the database lacks. Any number of isolates may do so at once. */
 export async function migrate(db: D1Database): Promise<void> {
-  const applied = await appliedNames(db);
+  const applied = await readAppliedNames(db);
   for (const { name, statements } of MIGRATIONS) {
     if (applied.has(name)) continue;
-    // One transaction, in which the unique name stops all but the first to try.
+    // One transaction, in which the unique name makes every isolate but the first fail.
     const entry = db.prepare('INSERT INTO d1_migrations (name) VALUES (?)').bind(name);
     try {
       await db.batch([entry, ...statements.map((statement) => db.prepare(statement))]);
     } catch (error) {
-      if (!(await appliedNames(db)).has(name)) throw error;
+      if (!(await readAppliedNames(db)).has(name)) throw error;
     }
   }
 }
 
-async function appliedNames(db: D1Database): Promise<Set<string>> {
-  const [, ledger] = await db.batch<{ name: string }>([
-    db.prepare(LEDGER),
+async function readAppliedNames(db: D1Database): Promise<Set<string>> {
+  const [, applied] = await db.batch<{ name: string }>([
+    db.prepare(CREATE_MIGRATIONS_TABLE),
     db.prepare('SELECT name FROM d1_migrations'),
   ]);
-  return new Set(ledger?.results.map(({ name }) => name));
+  return new Set(applied?.results.map(({ name }) => name));
 }

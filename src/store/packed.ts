@@ -1,8 +1,8 @@
 import { StoreUnavailable } from '../workflow/errors.ts';
 
 /**
- * A JSON value as one line of text that is small enough for a row: the JSON itself, or `@` and an R2 key,
- * which ends in the text's length and a random name. Whoever only stores or forwards one never parses it.
+ * A JSON value as one line of text that is small enough for a row: the JSON itself, or `@` and an R2 key, which ends in
+ * the text's length and a random name. Code that only stores or forwards the value never parses it.
  */
 export type Packed = string;
 

@@ -52,7 +52,7 @@ export async function loadConfig(row: WorkflowRow, definition: WorkflowDefinitio
     paused: row.paused,
     events: row.events,
     deleted: row.deletedAt !== null,
-    // Only a draft can hold a faulty one, which publishing refuses.
+    // Only a draft can have invalid flow settings, since publishing refuses them.
     flow: flowSchema.safeParse(settings.flow ?? {}).data ?? {},
     save: {
       success: settings.saveDataSuccessExecution !== 'none',

@@ -5,7 +5,7 @@ import { routes, workflows } from './schema/workflows.ts';
 
 export type PublishedRoute = typeof routes.$inferSelect & { revision: number };
 
-/** Differs after any change to a route or to what stands behind one, since each of those raises a revision. */
+/** Differs after any change to a route or to what the route depends on, since each such change raises a revision. */
 export async function readRouteStamp(env: Env): Promise<string> {
   const [row] = await d1(selectStamp(await database(env)));
   return String(row?.stamp);

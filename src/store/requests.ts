@@ -18,7 +18,7 @@ export interface StoredRequest {
   headers: Record<string, string>;
   node?: string;
   params?: Record<string, string>;
-  /** What checking the sender added to the item. */
+  /** The fields that verifying the sender added to the item. */
   fields?: JsonObject;
   /** The original bytes. Those of an unverified request are never kept. */
   body?: { text: string } | { base64: string } | { file: FileRef };
@@ -47,7 +47,7 @@ export interface RequestRange {
   limit: number;
 }
 
-const PRUNED_AT_ONCE = 500;
+const PRUNE_BATCH_SIZE = 500;
 
 /** Adds the row's count to that of a row with its id. */
 export async function saveRequest(env: Env, row: RequestRow): Promise<void> {
@@ -76,7 +76,7 @@ export async function findRequests(env: Env, filter: RequestFilter, range: Reque
   return [...accepted, ...declined].sort((a, b) => (a.id < b.id ? -direction : direction)).slice(0, range.limit);
 }
 
-/** Removes some of the rows from before a time, with their objects, and says whether more may be left. */
+/** Removes some of the rows from before a time, with their R2 files, and says whether more may be left. */
 export async function pruneRequests(env: Env, before: number): Promise<boolean> {
   const db = await database(env);
   const { id, objectPrefix } = requests;
@@ -85,7 +85,7 @@ export async function pruneRequests(env: Env, before: number): Promise<boolean> 
     .from(requests)
     .where(lt(id, idFloor(before)))
     .orderBy(id)
-    .limit(PRUNED_AT_ONCE);
+    .limit(PRUNE_BATCH_SIZE);
   const rows = await d1(oldest);
   if (rows.length === 0) return false;
   await removeFiles(
@@ -93,7 +93,7 @@ export async function pruneRequests(env: Env, before: number): Promise<boolean> 
     rows.flatMap((row) => row.objectPrefix ?? []),
   );
   await d1(db.delete(requests).where(inArray(id, listOf(rows.map((row) => row.id)))));
-  return rows.length === PRUNED_AT_ONCE;
+  return rows.length === PRUNE_BATCH_SIZE;
 }
 
 async function findAccepted(db: Database, filter: RequestFilter, range: RequestRange): Promise<LoggedRequest[]> {

@@ -7,8 +7,8 @@ const FORMAT = 1;
 
 /**
  * An execution's state as rows hold it. `journal` is lines of JSON, where a line that begins with `@` stands for the
- * lines in an R2 object. Until the first checkpoint `cursor` is null and each line is an opening; from then on each
- * is a list of the engine's journal entries.
+ * lines in an R2 file. Until the first checkpoint `cursor` is null and each line holds a `Start`; from then on each is
+ * a list of the engine's journal entries.
  */
 export interface SavedState {
   journal: string;
@@ -28,7 +28,7 @@ export async function loadState(bucket: R2Bucket, saved: SavedState): Promise<En
   return parseState(bucket, await readLines(bucket, saved), saved.cursor);
 }
 
-/** Waits until `room` holds the state and `more` bytes beside it. */
+/** Loads the state once `reservation` has grown to cover it and `more` extra bytes. */
 export async function loadStateWithin(
   bucket: R2Bucket,
   saved: SavedState,
@@ -40,7 +40,7 @@ export async function loadStateWithin(
     const lines = await readLines(bucket, saved);
     const weight = lines.reduce((sum, line) => sum + weightOf(line), 0);
     if (weight <= expected || reservation.growAtOnce(weight + beside)) return parseState(bucket, lines, saved.cursor);
-    // Two that waited while they held their texts could wait for each other.
+    // Avoids a deadlock: two loads that kept their memory while they waited for more could block each other.
     lines.length = 0;
     reservation.release();
     expected = weight;
@@ -62,8 +62,8 @@ async function parseState(bucket: R2Bucket, lines: string[], cursor: Packed | nu
 }
 
 /**
- * Saves one execution's state again and again. Each journal entry is turned into text once, and the lines move to
- * R2 when they outgrow a row, so the cost of a checkpoint does not grow with the run.
+ * Saves one execution's state at each checkpoint. Each journal entry is turned into text once, and the lines move to R2
+ * when they outgrow a row, so the cost of a checkpoint does not grow with the run.
  */
 export class StateWriter {
   readonly #bucket: R2Bucket;

@@ -12,7 +12,7 @@ export interface SubscriptionSecrets {
   signature: SignatureSettings;
   /** Until when `signature.previousSecret` signs too. */
   overlapUntil?: number;
-  /** Of a direct entry, until an answer has carried its secret. */
+  /** Set on a direct entry until an API answer has shown its secret. */
   isUnshown?: true;
   auth?: Authentication;
   headers?: Record<string, string>;
@@ -53,7 +53,7 @@ export function subscribedEvents(workflowId: SQL | string): SQL {
 }
 
 /** Finds or makes the entry for what a workflow sends to a URL's origin. Gives its id. */
-export async function directSubscription(env: Env, workflowId: string, url: URL): Promise<string> {
+export async function ensureDirectSubscription(env: Env, workflowId: string, url: URL): Promise<string> {
   const id = `direct-${createHash('sha256').update(`${workflowId} ${url.origin}`).digest('hex').slice(0, 20)}`;
   if (await findSubscription(env, id)) return id;
   const now = Date.now();
@@ -76,7 +76,7 @@ export async function directSubscription(env: Env, workflowId: string, url: URL)
   return id;
 }
 
-/** Gives a direct entry's secret to the first who asks, and to nobody after. */
+/** Returns a direct entry's secret the first time, and undefined after that. */
 export async function takeUnshownSecret(env: Env, id: string): Promise<string | undefined> {
   const row = await findSubscription(env, id);
   if (!row) return undefined;

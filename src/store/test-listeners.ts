@@ -40,7 +40,7 @@ export async function readListening(env: Env): Promise<{ workflowId: string; ver
   );
 }
 
-/** Of simultaneous calls, one gets `true`. */
+/** Of concurrent requests, only one gets `true`. */
 export async function claimListener(env: Env, workflowId: string): Promise<boolean> {
   const db = await database(env);
   const claim = db
@@ -50,7 +50,7 @@ export async function claimListener(env: Env, workflowId: string): Promise<boole
   return (await d1(claim.returning())).length > 0;
 }
 
-/** Without an execution the claim is given back. A listener that began anew meanwhile is left alone. */
+/** Records the execution, or releases the claim if there is none. A listener restarted meanwhile is left alone. */
 export async function settleListener(env: Env, workflowId: string, executionId: string | undefined): Promise<void> {
   const db = await database(env);
   const isClaimed = and(of(workflowId), gt(testListeners.receivedAt, 0), isNull(testListeners.executionId));

@@ -5,15 +5,15 @@ import { d1, database } from './database.ts';
 import { type Packed, unpackText } from './packed.ts';
 import { versions } from './schema/workflows.ts';
 
-/** Parsed, a definition takes a few times its text, and an isolate has 128 MB for everything. */
-const CACHED_CHARACTERS = 6_000_000;
+/** A parsed definition takes a few times the memory of its text, and an isolate has 128 MB for everything. */
+const MAX_CACHED_CHARACTERS = 6_000_000;
 
 const cache = new Map<string, { definition: WorkflowDefinition; characters: number }>();
 let cachedCharacters = 0;
 
 /** While a version is cached, every caller gets the same object, so nothing may change it. */
 export async function loadVersion(env: Env, versionId: string): Promise<WorkflowDefinition> {
-  const cached = recall(versionId);
+  const cached = getCached(versionId);
   if (cached) return cached;
   const db = await database(env);
   const row = await d1(
@@ -25,13 +25,13 @@ export async function loadVersion(env: Env, versionId: string): Promise<Workflow
 
 /** As `loadVersion`, for a caller that has read the row already. */
 export async function unpackVersion(env: Env, versionId: string, packed: Packed): Promise<WorkflowDefinition> {
-  const cached = recall(versionId);
+  const cached = getCached(versionId);
   if (cached) return cached;
   const text = await unpackText(env.BUCKET, packed);
-  return recall(versionId) ?? remember(versionId, text);
+  return getCached(versionId) ?? parseAndCache(versionId, text);
 }
 
-function recall(versionId: string): WorkflowDefinition | undefined {
+function getCached(versionId: string): WorkflowDefinition | undefined {
   const entry = cache.get(versionId);
   if (!entry) return undefined;
   cache.delete(versionId);
@@ -39,11 +39,11 @@ function recall(versionId: string): WorkflowDefinition | undefined {
   return entry.definition;
 }
 
-function remember(versionId: string, text: string): WorkflowDefinition {
+function parseAndCache(versionId: string, text: string): WorkflowDefinition {
   const definition = JSON.parse(text) as WorkflowDefinition;
   cachedCharacters += text.length;
   for (const [leastRecent, { characters }] of cache) {
-    if (cachedCharacters <= CACHED_CHARACTERS) break;
+    if (cachedCharacters <= MAX_CACHED_CHARACTERS) break;
     cache.delete(leastRecent);
     cachedCharacters -= characters;
   }

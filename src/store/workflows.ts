@@ -19,7 +19,7 @@ export interface NewVersion {
 export type RouteRow = Omit<typeof routes.$inferSelect, 'workflowId'>;
 export type CredentialUse = Omit<typeof credentialUses.$inferSelect, 'workflowId'>;
 
-/** A version that is fit to publish, with what it takes and uses. */
+/** A version that passed the checks for publishing, with its routes and what it uses. */
 export interface Release {
   versionId: string;
   routes: RouteRow[];
@@ -117,7 +117,7 @@ export async function commitChange(
     return changed ?? 'outdated';
   } catch (error) {
     const outdated = violates(error, 'workflows.revision');
-    // After any other failure the batch may have been written, so its object stays.
+    // After any other failure the batch may have been written, so the version's R2 file is kept.
     if (!outdated && !violates(error, 'routes')) throw error;
     if (version && isInR2(version.definition)) await env.BUCKET.delete(version.definition.slice(1));
     return outdated ? 'outdated' : 'pathTaken';
@@ -138,7 +138,9 @@ function insertVersion(db: Database, version: PackedVersion): Statement {
 }
 
 function replaceRelease(db: Database, workflowId: string, release: Release | null): Statement[] {
-  const taken = release?.routes.map((to) => [to.surface, to.shape, to.method, to.path, workflowId, to.node]) ?? [];
+  const taken =
+    release?.routes.map(({ surface, shape, method, path, node }) => [surface, shape, method, path, workflowId, node]) ??
+    [];
   const used = release?.credentials.map(({ type, id, name }) => [workflowId, type, id, name]) ?? [];
   return [
     db.delete(routes).where(eq(routes.workflowId, workflowId)),

@@ -11,7 +11,7 @@ import { unavailable } from '../../store/packed.ts';
 import { ApiError, notFound } from '../errors.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
-import { callBackedUp, FORMATS, OBJECT_STORES, source } from './objects.ts';
+import { callBackedUp, DURABLE_OBJECT_STORES, FORMATS, source } from './durable-objects.ts';
 
 const SCOPE = 'backup:create';
 
@@ -29,7 +29,7 @@ export const backupRoutes = [
         formats: FORMATS,
         keyId: (await loadKeyIds(env)).current,
         tables: await listTables(env),
-        objects: OBJECT_STORES.map(({ store, namedBy }) => ({ store, namedBy })),
+        objects: DURABLE_OBJECT_STORES.map(({ store, namedBy }) => ({ store, namedBy })),
         folders: delimitedPrefixes,
       };
     },
@@ -43,7 +43,7 @@ export const backupRoutes = [
     body: z.strictObject({ workflowIds: z.array(z.string()).max(100), seconds: z.number().min(0).max(3600) }),
     async handle({ env, body: { workflowIds, seconds } }) {
       const held = await mapConcurrently(workflowIds, (id) =>
-        callCoordinator(env, id, (to) => to.holdErrands(seconds)),
+        callCoordinator(env, id, (coordinator) => coordinator.holdErrands(seconds)),
       );
       return { wereHeld: held.every(Boolean) };
     },
@@ -97,7 +97,7 @@ async function readPage(
     return { page: { entries: [], tables: rows.rows.length > 0 ? [rows] : [] }, next: last };
   }
   const position = cursor ? decodeCursor(cursor, snapshotPosition) : undefined;
-  const read = await callBackedUp(env, store, name, (object) => object.backupPage({ history, position }));
+  const read = await callBackedUp(env, store, name, (stub) => stub.backupPage({ history, position }));
   if ('fault' in read) throw new ApiError(409, 'cannot_copy', `"${name}" of ${store} cannot be copied. ${read.fault}`);
   return read;
 }

@@ -4,7 +4,7 @@ import { callCoordinator } from '../../coordinator/client.ts';
 import { callCourier } from '../../delivery/client.ts';
 import type { Env } from '../../env.ts';
 import { mapConcurrently } from '../../lib/pool.ts';
-import { moveRestore, readRestore } from '../../store/backup/restore-state.ts';
+import { readRestore, setRestoreState } from '../../store/backup/restore-state.ts';
 import { d1, database } from '../../store/database.ts';
 import { subscriptions } from '../../store/schema/subscriptions.ts';
 import { workflows } from '../../store/schema/workflows.ts';
@@ -13,7 +13,7 @@ import { ApiError } from '../errors.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
 
-const AT_ONCE = 50;
+const PAGE_SIZE = 50;
 
 const position = z.object({ workflow: z.string(), subscription: z.string() });
 
@@ -30,17 +30,17 @@ export const resumeRoute = route({
       throw new ApiError(409, 'restore_unfinished', 'The restore is not complete. Run "weir restore" again first.');
     }
     const after = body.cursor ? decodeCursor(body.cursor, position) : { workflow: '', subscription: '' };
-    const ofWorkflows = await resumeWorkflows(env, after.workflow);
-    const ofSubscriptions = await resumeSubscriptions(env, after.subscription);
+    const workflowIds = await resumeWorkflows(env, after.workflow);
+    const subscriptionIds = await resumeSubscriptions(env, after.subscription);
     const next = {
-      workflow: ofWorkflows.at(-1) ?? after.workflow,
-      subscription: ofSubscriptions.at(-1) ?? after.subscription,
+      workflow: workflowIds.at(-1) ?? after.workflow,
+      subscription: subscriptionIds.at(-1) ?? after.subscription,
     };
-    const isDone = Math.max(ofWorkflows.length, ofSubscriptions.length) < AT_ONCE;
-    if (isDone) await moveRestore(env, 'resumed');
+    const isDone = Math.max(workflowIds.length, subscriptionIds.length) < PAGE_SIZE;
+    if (isDone) await setRestoreState(env, 'resumed');
     return {
-      workflows: ofWorkflows.length,
-      subscriptions: ofSubscriptions.length,
+      workflows: workflowIds.length,
+      subscriptions: subscriptionIds.length,
       nextCursor: isDone ? null : encodeCursor(next),
     };
   },
@@ -49,7 +49,7 @@ export const resumeRoute = route({
 async function resumeWorkflows(env: Env, after: string): Promise<string[]> {
   const db = await database(env);
   const rows = await d1(
-    db.select().from(workflows).where(gt(workflows.id, after)).orderBy(workflows.id).limit(AT_ONCE),
+    db.select().from(workflows).where(gt(workflows.id, after)).orderBy(workflows.id).limit(PAGE_SIZE),
   );
   // D1 was read after the coordinators, and may hold a later revision.
   await announce(env, rows);
@@ -60,7 +60,7 @@ async function resumeWorkflows(env: Env, after: string): Promise<string[]> {
 async function resumeSubscriptions(env: Env, after: string): Promise<string[]> {
   const { id } = subscriptions;
   const db = await database(env);
-  const rows = await d1(db.select({ id }).from(subscriptions).where(gt(id, after)).orderBy(id).limit(AT_ONCE));
+  const rows = await d1(db.select({ id }).from(subscriptions).where(gt(id, after)).orderBy(id).limit(PAGE_SIZE));
   await mapConcurrently(rows, (row) => callCourier(env, row.id, (courier) => courier.setPaused(false)));
   return rows.map((row) => row.id);
 }

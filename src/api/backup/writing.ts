@@ -4,13 +4,13 @@ import type { Env } from '../../env.ts';
 import { mapConcurrently } from '../../lib/pool.ts';
 import { hasRows, listTables, writeRows } from '../../store/backup/d1.ts';
 import type { Page } from '../../store/backup/page.ts';
-import { moveRestore, openRestore, readRestore } from '../../store/backup/restore-state.ts';
+import { openRestore, readRestore, setRestoreState } from '../../store/backup/restore-state.ts';
 import { pageSchema } from '../../store/backup/schemas.ts';
 import { loadKeyIds } from '../../store/encryption.ts';
 import { unavailable } from '../../store/packed.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
-import { callBackedUp, FORMATS, OBJECT_STORES, source } from './objects.ts';
+import { callBackedUp, DURABLE_OBJECT_STORES, FORMATS, source } from './durable-objects.ts';
 
 const SCOPE = 'backup:restore';
 
@@ -46,10 +46,10 @@ export const restoreRoutes = [
     async handle({ env, body: { archive: checksum, store, name, page } }) {
       await requireWriting(env, checksum);
       if (store === 'D1') return restoreRows(env, page);
-      const acts = OBJECT_STORES.some((kind) => kind.store === store && kind.acts);
-      await callBackedUp(env, store, name, async (object) => {
-        if (acts) await object.setPaused(true);
-        await object.restorePage(page);
+      const restoresPaused = DURABLE_OBJECT_STORES.some((kind) => kind.store === store && kind.restoresPaused);
+      await callBackedUp(env, store, name, async (stub) => {
+        if (restoresPaused) await stub.setPaused(true);
+        await stub.restorePage(page);
       });
     },
   }),
@@ -78,17 +78,19 @@ export const restoreRoutes = [
       const restore = await readRestore(env);
       if (restore?.archive === body.archive && restore.state === 'paused') return;
       await requireWriting(env, body.archive);
-      await moveRestore(env, 'paused');
+      await setRestoreState(env, 'paused');
     },
   }),
 ];
 
 async function restoreRows(env: Env, { tables }: Page): Promise<void> {
   for (const rows of tables) {
-    // An object that held nothing is in no page, and must be paused before its row makes it known.
+    // An empty Durable Object has no page in the archive. It must be paused before its D1 row makes it reachable.
     const names = rows.rows.map((row) => String(row[rows.columns.indexOf('id')]));
-    for (const { store } of OBJECT_STORES.filter(({ namedBy, acts }) => acts && namedBy === rows.table)) {
-      await mapConcurrently(names, (name) => callBackedUp(env, store, name, (object) => object.setPaused(true)));
+    for (const { store } of DURABLE_OBJECT_STORES.filter(
+      ({ namedBy, restoresPaused }) => restoresPaused && namedBy === rows.table,
+    )) {
+      await mapConcurrently(names, (name) => callBackedUp(env, store, name, (stub) => stub.setPaused(true)));
     }
     await writeRows(env, rows);
   }
@@ -108,11 +110,11 @@ async function requireWriting(env: Env, checksum: string): Promise<void> {
 }
 
 function wrongKey(needed: number): ApiError {
-  const cure =
+  const remedy =
     needed > 1
       ? 'It was made during a rotation: set both WEIR_ENCRYPTION_KEY and WEIR_PREVIOUS_ENCRYPTION_KEY as they were.'
       : 'Set that key as WEIR_ENCRYPTION_KEY or as WEIR_PREVIOUS_ENCRYPTION_KEY.';
-  return refusal('wrong_key', `The archive was made under another encryption key. ${cure}`);
+  return refusal('wrong_key', `The archive was made under another encryption key. ${remedy}`);
 }
 
 function notEmpty(because: string): ApiError {

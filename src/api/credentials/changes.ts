@@ -68,7 +68,7 @@ export function presentCredential({
   return withIsoTimes({ id, name, type, createdAt, updatedAt, isGlobal: false, isManaged: false, isResolvable: false });
 }
 
-/** The workflows that `readCredential` could lead to this credential: by its id, or by name where theirs is unknown. */
+/** The workflows for which `readCredential` could find this credential: by id, or by name if their id matches none. */
 function usersOf(id: string, names: string[]): SQL {
   const uses = credentialUses;
   return sql`${workflows.id} IN (

@@ -2,7 +2,7 @@ import { CREDENTIAL_TYPES } from '../../nodes/credential-types.ts';
 import { getOwn, type JsonObject } from '../../workflow/json.ts';
 import { ApiError, parseInput } from '../errors.ts';
 
-/** Sealed, it must fit a row with room to spare. */
+/** The encrypted data must fit well within a D1 row. */
 const MAX_CHARACTERS = 256 * 1024;
 
 /** Throws 400 for data that its type does not allow. No message holds a value. */

@@ -10,7 +10,7 @@ import { invalidRequest } from '../errors.ts';
 import { route } from '../route.ts';
 import { requireCredential } from './changes.ts';
 
-/** Below /api/v1. The provider sends the user's browser here, so it takes no key: the state vouches for the call. */
+/** Below /api/v1. The provider redirects the user's browser here, so `state` authenticates the request, not a key. */
 export const CALLBACK_PATH = '/oauth2/callback';
 
 export const oAuth2Routes = [
@@ -21,7 +21,7 @@ export const oAuth2Routes = [
     scope: 'credential:read',
     answer: z.object({ connected: z.boolean(), canRenew: z.boolean(), expiresAt: timeOrNull, redirectUri: z.string() }),
     async handle({ env, params: { id }, request }) {
-      const settings = await settingsOf(env, id);
+      const settings = await loadSettings(env, id);
       const connection = await callKeeper(env, id, (keeper) => keeper.connection(settings));
       return { ...connection, redirectUri: redirectUriOf(env, request) };
     },
@@ -33,7 +33,7 @@ export const oAuth2Routes = [
     scope: 'credential:update',
     answer: z.object({ url: z.string(), redirectUri: z.string() }),
     async handle({ env, params: { id }, request }) {
-      const settings = await settingsOf(env, id);
+      const settings = await loadSettings(env, id);
       if (settings.grantType === 'clientCredentials') {
         throw invalidRequest('Client credentials need no user: they connect on their first use.');
       }
@@ -48,7 +48,7 @@ export const oAuth2Routes = [
     scope: 'credential:update',
     status: 204,
     async handle({ env, params: { id } }) {
-      await settingsOf(env, id);
+      await loadSettings(env, id);
       await callKeeper(env, id, (keeper) => keeper.forget());
     },
   }),
@@ -73,7 +73,7 @@ function page(status: number, text: string): Response {
   return new Response(`${text}\n`, { status, headers });
 }
 
-async function settingsOf(env: Env, id: string): Promise<OAuth2Settings> {
+async function loadSettings(env: Env, id: string): Promise<OAuth2Settings> {
   const row = await requireCredential(env, id);
   const schema = oAuth2SchemaOf(row.type);
   if (!schema) {

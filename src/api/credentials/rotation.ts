@@ -12,25 +12,25 @@ import { subscriptions } from '../../store/schema/subscriptions.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
 
-const ROWS_AT_ONCE = 50;
+const PAGE_SIZE = 50;
 
-/** A column, or what stands for a key of several. */
+/** The id column, or an expression that joins the columns of a composite key. */
 type RowId = SQLiteColumn | SQL;
 
-/** Reseals the values of a few rows that follow an id. Gives the last id that it saw, or none at the end. */
+/** Reseals one page of rows after an id. Returns the page's last id, or undefined after the last page. */
 type Step = (env: Env, after: string) => Promise<{ resealed: number; last: string | undefined }>;
 
-/** What Weir has handed out cannot be changed. It opens for as long as the previous key is set. */
-const HANDED_OUT = undefined;
+/** Sealed values that clients hold cannot be resealed. They stay valid while the previous key is set. */
+const HELD_BY_CLIENTS = undefined;
 
 // A record over all kinds, so that a new one does not compile until it is listed.
-const STEPS: Record<SealedKind, Step | typeof HANDED_OUT> = {
+const STEPS: Record<SealedKind, Step | typeof HELD_BY_CLIENTS> = {
   credential: resealColumn('credential', credentials.id, credentials.data),
   subscription: resealColumn('subscription', subscriptions.id, subscriptions.secrets),
   hook: resealColumn('hook', sql`${hooks.workflowId} || ' ' || ${hooks.node}`, hooks.registration),
   'OAuth2 token': resealTokens,
-  'file link': HANDED_OUT,
-  'console session': HANDED_OUT,
+  'file link': HELD_BY_CLIENTS,
+  'console session': HELD_BY_CLIENTS,
 };
 
 const STORED = Object.entries(STEPS).flatMap(([kind, step]) => (step ? [{ kind, step }] : []));
@@ -61,8 +61,8 @@ export const rotationRoute = route({
 function resealColumn(kind: SealedKind, id: RowId, column: SQLiteColumn): Step {
   return async (env, after) => {
     const db = await database(env);
-    const rows = await rowsAfter(env, after, id, column);
-    // All are opened before any is written, so a wrong key changes nothing.
+    const rows = await readRowsAfter(env, after, id, column);
+    // All rows are decrypted before any is written, so a wrong key changes nothing.
     const resealed = await Promise.all(rows.map((row) => reseal(env, `${kind} ${row.id}`, row.sealed)));
     const changes = rows.flatMap((row, index) => (resealed[index] ? [{ ...row, next: resealed[index] }] : []));
     for (const { id: rowId, sealed, next } of changes) {
@@ -70,22 +70,22 @@ function resealColumn(kind: SealedKind, id: RowId, column: SQLiteColumn): Step {
       const isUnchanged = and(eq(sql`${id}`, rowId), eq(column, sealed));
       await d1(db.run(sql`update ${column.table} set ${sql.identifier(column.name)} = ${next} where ${isUnchanged}`));
     }
-    return { resealed: changes.length, last: rows[ROWS_AT_ONCE - 1]?.id };
+    return { resealed: changes.length, last: rows[PAGE_SIZE - 1]?.id };
   };
 }
 
-/** Asks the keeper of every credential, since a credential's type can change and its tokens stay. */
+/** Calls the token keeper of every credential, since a credential keeps its tokens when its type changes. */
 async function resealTokens(env: Env, after: string): ReturnType<Step> {
-  const rows = await rowsAfter(env, after, credentials.id, credentials.data);
+  const rows = await readRowsAfter(env, after, credentials.id, credentials.data);
   const counts = await mapConcurrently(rows, async ({ id }) => {
     const result = await callKeeper(env, id, (keeper) => keeper.reseal());
     if ('fault' in result) throw new CannotDecrypt(`Credential ${id}: ${result.fault.message}`);
     return result.value;
   });
-  return { resealed: counts.reduce((sum, count) => sum + count, 0), last: rows[ROWS_AT_ONCE - 1]?.id };
+  return { resealed: counts.reduce((sum, count) => sum + count, 0), last: rows[PAGE_SIZE - 1]?.id };
 }
 
-async function rowsAfter(
+async function readRowsAfter(
   env: Env,
   after: string,
   id: RowId,
@@ -97,6 +97,6 @@ async function rowsAfter(
       .from(column.table)
       .where(gt(sql`${id}`, after))
       .orderBy(id)
-      .limit(ROWS_AT_ONCE),
+      .limit(PAGE_SIZE),
   );
 }

@@ -1,4 +1,4 @@
-// These take the workflow in the body, so that an editor need not save a version for each keystroke.
+// These routes take the workflow in the body, so that an editor need not save a version for each keystroke.
 import { z } from 'zod';
 import { checkLimits } from '../../engine/checking/check.ts';
 import { compileWorkflow } from '../../engine/compile.ts';
@@ -31,7 +31,7 @@ export const draftRoutes = [
     audited: false,
     body: unsavedBody,
     async handle({ env, caller, params, body }) {
-      const { row, earlier } = await open(env, caller, params.id, body);
+      const { row, earlier } = await loadEditorContext(env, caller, params.id, body);
       const { problems, release } = await review(env, { id: row.draftVersionId, definition: body.workflow });
       const dirty = earlier ? dirtyNodes(await compileWorkflow(body.workflow, catalog), earlier) : [];
       return {
@@ -58,7 +58,7 @@ export const draftRoutes = [
       itemIndex: z.int().min(0).default(0),
     }),
     async handle({ env, caller, params, body }) {
-      const { row, earlier } = await open(env, caller, params.id, body);
+      const { row, earlier } = await loadEditorContext(env, caller, params.id, body);
       const workflow = await compileWorkflow(body.workflow, catalog);
       const node = workflow.nodes.get(body.node);
       if (!node) throw notFound('node of this workflow with the name', body.node);
@@ -76,7 +76,7 @@ export const draftRoutes = [
   }),
 ];
 
-async function open(
+async function loadEditorContext(
   env: Env,
   caller: Caller,
   id: string,

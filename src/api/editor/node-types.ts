@@ -97,7 +97,7 @@ async function listNodeTypes(): Promise<NodeType[]> {
   const newest = [...families.values()].flatMap((family) =>
     family.toSorted((a, b) => newestOf(b) - newestOf(a)).slice(0, 1),
   );
-  // Any node can be an agent's tool, but only one that reaches outside is worth offering as one.
+  // Any node can be an agent's tool, but only nodes that act on the outside are worth offering as tools.
   const tools = await Promise.all(
     newest
       .filter((node) => node.actsOutside && !node.supply && !families.has(`${node.type}Tool`))

@@ -1,4 +1,4 @@
-// One call handles a bounded number. Its answer's `nextCursor`, sent back as `cursor`, goes on with the rest.
+// One request handles a bounded number of executions. To continue, send the answer's `nextCursor` as `cursor`.
 import { z } from 'zod';
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Env } from '../../env.ts';
@@ -8,11 +8,11 @@ import { ApiError } from '../errors.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
 import { time } from '../times.ts';
-import { catchUp } from './find.ts';
+import { flushHistory } from './find.ts';
 import { RETRYABLE, retry } from './retry.ts';
 
-const STOPPED_AT_ONCE = 2000;
-const RETRIED_AT_ONCE = 200;
+const MAX_STOPS_PER_REQUEST = 2000;
+const MAX_RETRIES_PER_REQUEST = 200;
 
 const filter = z.strictObject({
   workflowId: z.string().optional(),
@@ -33,12 +33,15 @@ export const bulkRoutes = [
     answer: z.object({ stopped: z.int(), nextCursor: z.string().nullable() }),
     async handle({ env, body }) {
       const statuses = body.status.map((status) => (status === 'queued' ? 'new' : status));
-      const { matching, nextCursor } = await select(env, body, statuses, STOPPED_AT_ONCE);
+      const { matching, nextCursor } = await select(env, body, statuses, MAX_STOPS_PER_REQUEST);
       let stopped = 0;
       for (const [workflowId, executions] of Map.groupBy(matching, (execution) => execution.workflowId)) {
         const ids = executions.map(({ id }) => id);
-        stopped += (await callCoordinator(env, workflowId, (to) => to.stop(ids, 'It was stopped through the API.')))
-          .length;
+        stopped += (
+          await callCoordinator(env, workflowId, (coordinator) =>
+            coordinator.stop(ids, 'It was stopped through the API.'),
+          )
+        ).length;
       }
       return { stopped, nextCursor };
     },
@@ -59,7 +62,7 @@ export const bulkRoutes = [
       nextCursor: z.string().nullable(),
     }),
     async handle({ env, body }) {
-      const { matching, nextCursor } = await select(env, body, body.status, RETRIED_AT_ONCE);
+      const { matching, nextCursor } = await select(env, body, body.status, MAX_RETRIES_PER_REQUEST);
       const executions: { id: string; retryOf: string }[] = [];
       const skipped: { id: string; message: string }[] = [];
       for (const { id, links } of matching) {
@@ -77,7 +80,7 @@ export const bulkRoutes = [
   }),
 ];
 
-/** Oldest first, so that retries keep their order. The cursor leaves out what the first call itself has started. */
+/** Oldest first, so that retries keep their order. The cursor excludes executions created after the first request. */
 async function select(
   env: Env,
   { workflowId: named, startedAfter, startedBefore, cursor }: z.infer<typeof filter>,
@@ -85,7 +88,7 @@ async function select(
   limit: number,
 ): Promise<{ matching: ExecutionSummary[]; nextCursor: string | null }> {
   const workflowId = named === 'all' ? undefined : named;
-  await catchUp(env, workflowId);
+  await flushHistory(env, workflowId);
   const { after, until } = cursor
     ? decodeCursor(cursor, bulkCursor)
     : { after: undefined, until: startedBefore ?? Date.now() + 1 };

@@ -1,4 +1,4 @@
-// The events are read off the execution's journal, so any of them can be given again, for as long as it is kept.
+// Events are derived from the execution's journal, so they can be replayed for as long as the execution is kept.
 import { callCoordinator } from '../../coordinator/client.ts';
 import { ENDING_EVENTS } from '../../coordinator/rules/events.ts';
 import type { Env } from '../../env.ts';
@@ -13,12 +13,12 @@ import { route } from '../route.ts';
 import { requireExecution } from './find.ts';
 
 const KEEP_ALIVE_MS = 15_000;
-/** Then the stream closes, inside one invocation's subrequests, and the client resumes. */
-const MAX_LOOKS = 200;
+/** The stream closes after this many polls, within one invocation's subrequest limit, and the client resumes. */
+const MAX_POLLS = 200;
 const LAST_ID = 'end';
 
 interface StreamedEvent {
-  /** A node's run has a whole number. What happens after it has that number, a dot and a time. */
+  /** A node run's id is a whole number. An event after that run has the id `<number>.<time>`. */
   id: string;
   type: EventType;
   data: object;
@@ -43,8 +43,8 @@ async function* follow(env: Env, first: ExecutionRecord, lastId: string): AsyncG
   const { id: executionId, workflowId } = first;
   let [execution, mark, seen]: [ExecutionRecord | undefined, string, string] = [first, '', lastId];
   yield Buffer.from('retry: 1000\n\n');
-  for (let look = 0; look < MAX_LOOKS; look++) {
-    for (const { id, type, data } of execution ? await eventsOf(env, execution) : []) {
+  for (let poll = 0; poll < MAX_POLLS; poll++) {
+    for (const { id, type, data } of execution ? await loadEvents(env, execution) : []) {
       if (!follows(id, seen)) continue;
       seen = id;
       yield Buffer.from(
@@ -53,7 +53,9 @@ async function* follow(env: Env, first: ExecutionRecord, lastId: string): AsyncG
     }
     if (seen === LAST_ID) return;
     const known = mark;
-    const change = await callCoordinator(env, workflowId, (to) => to.awaitChange(executionId, known, KEEP_ALIVE_MS));
+    const change = await callCoordinator(env, workflowId, (coordinator) =>
+      coordinator.awaitChange(executionId, known, KEEP_ALIVE_MS),
+    );
     execution = change === 'gone' ? await readHistory(env, executionId) : change?.record;
     if (change === 'gone' && !execution?.stoppedAt) return;
     if (change === undefined) yield Buffer.from(': waiting\n\n');
@@ -61,7 +63,7 @@ async function* follow(env: Env, first: ExecutionRecord, lastId: string): AsyncG
   }
 }
 
-async function eventsOf(env: Env, execution: ExecutionRecord): Promise<StreamedEvent[]> {
+async function loadEvents(env: Env, execution: ExecutionRecord): Promise<StreamedEvent[]> {
   const { status, startedAt, stoppedAt, hold, error } = execution;
   const runs = summariesOf(await loadState(env.BUCKET, execution), 0);
   const events: StreamedEvent[] = runs.map(({ index, ...run }) => ({

@@ -11,7 +11,11 @@ export async function requireExecution(env: Env, id: string): Promise<ExecutionR
   return found;
 }
 
-/** The history lags by some seconds at most. One workflow's part of it can be brought up to date first. */
-export async function catchUp(env: Env, workflowId: string | undefined, { endedOnly = false } = {}): Promise<void> {
+/** Brings one workflow's history up to date. The history otherwise lags by a few seconds at most. */
+export async function flushHistory(
+  env: Env,
+  workflowId: string | undefined,
+  { endedOnly = false } = {},
+): Promise<void> {
   if (workflowId) await callCoordinator(env, workflowId, (to) => to.flush({ endedOnly })).catch(() => undefined);
 }

@@ -2,7 +2,7 @@ import { retryState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
 import { startExecution } from '../../execution/starting/start.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
-import { noteRetry } from '../../store/history.ts';
+import { recordRetry } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
@@ -10,15 +10,15 @@ import { ApiError } from '../errors.ts';
 
 export const RETRYABLE = ['error', 'crashed', 'canceled'] as const;
 
-interface Choices {
+interface RetryOptions {
   /** Run on the workflow as it is now, and not as it was. */
   loadWorkflow: boolean;
-  /** Asking twice starts one retry. */
+  /** De-duplicates, so that a repeated request starts only one retry. */
   once?: boolean;
 }
 
 /** Starts a new execution that goes on from the node that did not finish, and gives its id. */
-export async function retry(env: Env, failed: ExecutionRecord, { loadWorkflow, once }: Choices): Promise<string> {
+export async function retry(env: Env, failed: ExecutionRecord, { loadWorkflow, once }: RetryOptions): Promise<string> {
   const { id, status, workflowId, links } = failed;
   if (!RETRYABLE.some((retryable) => retryable === status)) {
     throw new ApiError(
@@ -57,6 +57,6 @@ export async function retry(env: Env, failed: ExecutionRecord, { loadWorkflow, o
       `The workflow did not take the retry (${result.outcome}). Try again shortly.`,
     );
   }
-  await noteRetry(env, id, result.executionId);
+  await recordRetry(env, id, result.executionId);
   return result.executionId;
 }

@@ -7,16 +7,16 @@ import { type ExecutionSummary, listHistory, readHistory } from '../../store/his
 import { FINAL_STATUSES, STATUSES } from '../../workflow/execution.ts';
 import { executionAnswer } from '../answers.ts';
 import { ApiError } from '../errors.ts';
-import { type Rights, shownTo } from '../keys/rights.ts';
+import { type Rights, redactFor } from '../keys/rights.ts';
 import { byId, pageOf, pageQuery, paginate, queryFlag } from '../paging.ts';
 import { route } from '../route.ts';
 import { time } from '../times.ts';
 import { bulkRoutes } from './bulk.ts';
-import { catchUp, requireExecution } from './find.ts';
+import { flushHistory, requireExecution } from './find.ts';
 import { presentExecution, presentWithData } from './present.ts';
 import { retry } from './retry.ts';
 
-const RETRY_WAITS_MS = 25_000;
+const RETRY_TIMEOUT_MS = 25_000;
 
 const includeData = queryFlag.default(false);
 
@@ -38,14 +38,14 @@ export const executionRoutes = [
     async handle({ env, caller, query }) {
       const { workflowId, status, startedAfter: since, startedBefore: until } = query;
       const endedOnly = FINAL_STATUSES.some((final) => final === status);
-      if (!query.cursor) await catchUp(env, workflowId, { endedOnly });
+      if (!query.cursor) await flushHistory(env, workflowId, { endedOnly });
       const statuses = status && STATUSES.filter((known) => known === status);
       const page = await paginate<ExecutionSummary, string>(query, {
         ...byId,
         read: ({ after, limit }) => listHistory(env, { workflowId, statuses, since, until, after }, limit),
       });
       if (query.includeData) return streamWithData(env, caller, page);
-      return shownTo(caller, { ...page, data: page.data.map(presentExecution) });
+      return redactFor(caller, { ...page, data: page.data.map(presentExecution) });
     },
   }),
   route({
@@ -57,7 +57,7 @@ export const executionRoutes = [
     answer: executionAnswer,
     async handle({ env, caller, params, query }) {
       const execution = await requireExecution(env, params.id);
-      const shown = shownTo(
+      const shown = redactFor(
         caller,
         query.includeData ? await presentWithData(env, execution) : presentExecution(execution),
       );
@@ -111,13 +111,15 @@ export const executionRoutes = [
     answer: z.union([executionAnswer, z.object({ id: z.string(), retryOf: z.string(), mode: z.string() })]),
     async handle({ env, caller, params, body }) {
       const failed = await requireExecution(env, params.id);
-      await catchUp(env, failed.workflowId);
+      await flushHistory(env, failed.workflowId);
       const id = await retry(env, failed, body);
       if (body.wait)
-        await callCoordinator(env, failed.workflowId, (coordinator) => coordinator.awaitEnd(id, RETRY_WAITS_MS));
+        await callCoordinator(env, failed.workflowId, (coordinator) => coordinator.awaitEnd(id, RETRY_TIMEOUT_MS));
       const retried = await findExecution(env, id);
       // A workflow that saves no successes keeps nothing of a retry that worked.
-      return retried ? shownTo(caller, await presentWithData(env, retried)) : { id, retryOf: failed.id, mode: 'retry' };
+      return retried
+        ? redactFor(caller, await presentWithData(env, retried))
+        : { id, retryOf: failed.id, mode: 'retry' };
     },
   }),
 ];
@@ -134,7 +136,7 @@ function streamWithData(
     for (const { id, stoppedAt } of page.data) {
       const execution = await (stoppedAt === null ? findExecution : readHistory)(env, id);
       if (!execution) continue;
-      yield Buffer.from(separator + JSON.stringify(shownTo(caller, await presentWithData(env, execution))));
+      yield Buffer.from(separator + JSON.stringify(redactFor(caller, await presentWithData(env, execution))));
       separator = ',';
     }
     yield Buffer.from(`],"nextCursor":${JSON.stringify(page.nextCursor)}}`);

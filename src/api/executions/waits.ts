@@ -10,10 +10,10 @@ import type { LinkKind } from '../../workflow/call-urls.ts';
 import { notFound } from '../errors.ts';
 import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
-import { catchUp } from './find.ts';
+import { flushHistory } from './find.ts';
 
-/** Each may hold as much as LIMITS.waitDetailsBytes, and a page is read whole. */
-const MAX_IN_A_PAGE = 50;
+/** Each wait may hold as much as LIMITS.waitDetailsBytes, and a page is read whole. */
+const MAX_PAGE_SIZE = 50;
 
 export const waitRoutes = [
   listRoute('task'),
@@ -52,7 +52,7 @@ function listRoute<Kind extends LinkKind>(kind: Kind) {
     method: 'GET',
     path: `/${kind}s` as const,
     summary: `List the open ${kind}s, by the age of their executions`,
-    // The list gives out the URLs, so reading it is as good as deciding.
+    // The list contains the resume URLs, so reading it needs the same scope as deciding.
     scope: 'execution:resume',
     query: pageQuery.extend({ workflowId: z.string().optional() }),
     answer: pageOf(
@@ -65,8 +65,8 @@ function listRoute<Kind extends LinkKind>(kind: Kind) {
     ),
     async handle({ env, query }) {
       const { workflowId, cursor } = query;
-      if (!cursor) await catchUp(env, workflowId);
-      const limit = cursor && !query.limit ? undefined : Math.min(query.limit ?? MAX_IN_A_PAGE, MAX_IN_A_PAGE);
+      if (!cursor) await flushHistory(env, workflowId);
+      const limit = cursor && !query.limit ? undefined : Math.min(query.limit ?? MAX_PAGE_SIZE, MAX_PAGE_SIZE);
       const filter = { workflowId, statuses: ['waiting'], awaiting: kind, oldestFirst: true } as const;
       const page = await paginate<ExecutionSummary, string>(
         { cursor, limit },
@@ -84,11 +84,11 @@ function listRoute<Kind extends LinkKind>(kind: Kind) {
   });
 }
 
-/** An id is known only once its wait has begun, so one that has not is wrong. */
+/** An id is given out only once its wait has begun, so the id of a wait that has not begun gets 404. */
 async function requireWait(env: Env, kind: LinkKind, id: string): Promise<[CallbackExecution, string]> {
-  const [executionId = '', place = ''] = id.split('.');
+  const [executionId = '', waitId = ''] = id.split('.');
   const found = await loadWaitStatus(env, executionId);
-  if (found && stateOfLink(found, kind, place) !== 'coming') return [found, place];
+  if (found && stateOfLink(found, kind, waitId) !== 'coming') return [found, waitId];
   throw notFound(kind, id);
 }
 

@@ -12,7 +12,7 @@ import type { StoredHook } from '../../store/hooks.ts';
 import { NodeError, StoreUnavailable } from '../../workflow/errors.ts';
 import type { WantedHook } from './wanted.ts';
 
-/** A URL keeps its secret, so that a delivery which is under way still verifies. */
+/** A URL keeps its secret, so that a webhook request already in flight still verifies. */
 export function register(env: Env, wanted: WantedHook, previous: StoredHook | undefined): Promise<StoredHook> {
   const secret = previous?.secret ?? randomBytes(32).toString('hex');
   return callService(env, { ...wanted, secret }, async (hook, context) => ({

@@ -17,8 +17,8 @@ import { ApiError } from '../errors.ts';
 
 export type WantedHook = Omit<StoredHook, 'id' | 'secret'>;
 
-/** The hooks that a version's triggers need at their services. It refuses a trigger that could never be delivered to. */
-export async function wantedHooks(
+/** The hooks that a version's triggers need at their services. Refuses a trigger that could never receive events. */
+export async function loadWantedHooks(
   env: Env,
   workflowId: string,
   workflow: WorkflowDefinition,

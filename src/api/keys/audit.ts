@@ -12,9 +12,9 @@ import { type Route, route } from '../route.ts';
 import { time } from '../times.ts';
 import type { Caller } from './rights.ts';
 
-const TARGET_CHARACTERS = 200;
+const MAX_TARGET_CHARACTERS = 200;
 
-/** What is known of a call once it is answered. `sent` and `result` are missing if it did not get that far. */
+/** An answered API request. `sent` and `result` are missing if the request failed before they were set. */
 export interface Change {
   route: Route;
   request: Request;
@@ -32,8 +32,8 @@ export function isAudited({ method, scope, audited }: Route): boolean {
 /** The change has been made by now, so an entry that D1 does not take goes to the Worker's log instead. */
 export async function recordChange(env: Env, change: Change, status: number): Promise<void> {
   const { route, request, caller, params, sent, result } = change;
-  const made = isObject(result) && typeof result.id === 'string' ? result.id : undefined;
-  // Only names that the route declares: a sender may put anything in the others.
+  const createdId = isObject(result) && typeof result.id === 'string' ? result.id : undefined;
+  // Only field names that the route declares are logged: a client may put anything in other names.
   const declared = route.body instanceof z.ZodObject ? Object.keys(route.body.shape) : [];
   const entry: AuditRow = {
     id: timeOrderedId(),
@@ -43,7 +43,7 @@ export async function recordChange(env: Env, change: Change, status: number): Pr
     address: request.headers.get('cf-connecting-ip'),
     method: route.method,
     route: route.path,
-    targetId: (params.id ?? made)?.slice(0, TARGET_CHARACTERS) ?? null,
+    targetId: (params.id ?? createdId)?.slice(0, MAX_TARGET_CHARACTERS) ?? null,
     fields: declared.filter((name) => isObject(sent) && Object.hasOwn(sent, name)),
     status,
   };

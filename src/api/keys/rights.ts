@@ -15,7 +15,7 @@ export interface Caller extends Rights {
   name: string;
 }
 
-/** Opening and closing a session gives nothing that the key has not. */
+/** Every key has this scope, since a session grants no more than its key. */
 export const SCOPE_OF_EVERY_KEY = 'session:use';
 
 export const RESUME_SCOPE = 'execution:resume';
@@ -29,7 +29,7 @@ export function requireScope({ scopes }: Pick<Rights, 'scopes'>, scope: string):
 }
 
 /** A URL that ends a wait needs no key, so it is shown only to a key that may end waits. */
-export function shownTo<Answer extends object>({ scopes }: Rights, answer: Answer): Answer {
+export function redactFor<Answer extends object>({ scopes }: Rights, answer: Answer): Answer {
   return grants(scopes, RESUME_SCOPE) ? answer : JSON.parse(hideCallUrls(JSON.stringify(answer)));
 }
 
@@ -60,7 +60,7 @@ export function excessOf(wanted: Rights, own: Rights): string | undefined {
   return undefined;
 }
 
-// Only the path counts: a filter in a query or a body is the handler's business, and a new one may not apply it.
+// Only the path counts: a filter in a query or body is applied by the handler, and a new handler might ignore it.
 function workflowNamedBy(path: string, id: string): string | undefined {
   if (/^\/workflows\/:id(\/|$)/.test(path)) return id;
   return /^\/executions\/:id(\/|$)/.test(path) ? parseExecutionId(id)?.workflowId : undefined;

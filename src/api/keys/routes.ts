@@ -7,7 +7,7 @@ import { newId } from '../../store/ids.ts';
 import { apiKeys, type KeyRow } from '../../store/schema/access.ts';
 import { digestOf } from '../access.ts';
 import { ApiError, invalidRequest, notFound } from '../errors.ts';
-import { allOf, pageOf, pageOfTable, pageQuery } from '../paging.ts';
+import { allOf, pageOf, pageQuery, readTablePage } from '../paging.ts';
 import { type Route, route } from '../route.ts';
 import { time } from '../times.ts';
 import { requireWorkflow } from '../workflows/change.ts';
@@ -82,7 +82,7 @@ export const keyRoutes = [
     query: pageQuery,
     answer: pageOf(keyAnswer),
     async handle({ env, query }) {
-      const page = await pageOfTable(env, apiKeys, query);
+      const page = await readTablePage(env, apiKeys, query);
       return { ...page, data: page.data.map(present) };
     },
   }),

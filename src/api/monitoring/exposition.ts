@@ -1,4 +1,4 @@
-// Prometheus's text format. Its client libraries keep counters in the process, and a Worker's are in its objects.
+// Prometheus's text format. Its client libraries keep counters in the process, but Weir's are in Durable Objects.
 
 export type Labels = Record<string, string>;
 

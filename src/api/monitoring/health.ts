@@ -32,13 +32,13 @@ export async function readiness(env: Env): Promise<Response> {
     R2: env.BUCKET.head('readiness'),
   };
   const outcomes = await Promise.all(
-    Object.entries(probes).map(async ([store, probe]) => ((await answers(probe)) ? [] : [store])),
+    Object.entries(probes).map(async ([store, probe]) => ((await isReachable(probe)) ? [] : [store])),
   );
   const failing = outcomes.flat();
   return failing.length === 0 ? liveness() : Response.json({ status: 'error', failing }, { status: 503 });
 }
 
-async function answers(probe: Promise<unknown>): Promise<boolean> {
+async function isReachable(probe: Promise<unknown>): Promise<boolean> {
   const settled = probe.then(
     () => true,
     () => false,

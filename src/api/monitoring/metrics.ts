@@ -8,8 +8,8 @@ import { requestCounts } from '../../store/schema/requests.ts';
 import { subscriptions } from '../../store/schema/subscriptions.ts';
 import { route } from '../route.ts';
 import { CONTENT_TYPE, expose, type Family, type Labels } from './exposition.ts';
-import { ifAnswered, surveyWorkflows } from './survey.ts';
 import { flag, secondsSince, workflowMetrics } from './workflow-metrics.ts';
+import { ifAnswered, readWorkloads } from './workloads.ts';
 
 export const metricsRoute = route({
   method: 'GET',
@@ -17,20 +17,20 @@ export const metricsRoute = route({
   summary: "Give the instance's metrics in Prometheus's text format; /metrics is the same",
   scope: 'metrics:read',
   async handle({ env }) {
-    const [surveyed, requests, deliveries, isPaused] = await Promise.all([
-      surveyWorkflows(env),
-      requestMetrics(env),
-      deliveryMetrics(env),
+    const [workloads, requests, deliveries, isPaused] = await Promise.all([
+      readWorkloads(env),
+      readRequestMetrics(env),
+      readDeliveryMetrics(env),
       isPausedByRestore(env),
     ]);
     const help = 'Whether a restore has left the instance paused.';
     const paused: Family = { name: 'weir_paused_by_restore', type: 'gauge', help, samples: [flag(isPaused)] };
-    const text = expose([paused, ...workflowMetrics(surveyed, Date.now()), ...requests, ...deliveries]);
+    const text = expose([paused, ...workflowMetrics(workloads, Date.now()), ...requests, ...deliveries]);
     return new Response(text, { headers: { 'content-type': CONTENT_TYPE, 'cache-control': 'no-store' } });
   },
 });
 
-async function requestMetrics(env: Env): Promise<Family[]> {
+async function readRequestMetrics(env: Env): Promise<Family[]> {
   const rows = await d1((await database(env)).select().from(requestCounts));
   const counter = (name: string, help: string, outcomes: string[]): Family => ({
     name,
@@ -53,7 +53,7 @@ async function requestMetrics(env: Env): Promise<Family[]> {
   ];
 }
 
-async function deliveryMetrics(env: Env): Promise<Family[]> {
+async function readDeliveryMetrics(env: Env): Promise<Family[]> {
   const db = await database(env);
   const rows = await d1(db.select({ id: subscriptions.id, active: subscriptions.active }).from(subscriptions));
   const found = await mapConcurrently(rows, async (row) => ({

@@ -4,8 +4,8 @@ import type { Env } from '../../env.ts';
 import { d1, database } from '../../store/database.ts';
 import { type ExecutionSummary, hasStatusIn, listHistory } from '../../store/history.ts';
 import { executions } from '../../store/schema/history.ts';
-import type { Tally } from '../../store/traffic/count.ts';
-import { readTallies } from '../../store/traffic/tallies.ts';
+import { readStepStats } from '../../store/traffic/cache.ts';
+import type { StepStats } from '../../store/traffic/count.ts';
 import type { ExecutionStatus } from '../../workflow/execution.ts';
 import type { Figures, Overview } from '../../workflow/overview.ts';
 import { route } from '../route.ts';
@@ -16,8 +16,8 @@ const RANGES = {
   '24h': { steps: 48, stepMs: 30 * MINUTE_MS },
   '7d': { steps: 56, stepMs: 180 * MINUTE_MS },
 };
-const UNFINISHED_COUNTED = 10_000;
-const FAILURES_READ = 250;
+const MAX_UNFINISHED_COUNTED = 10_000;
+const MAX_FAILURES_READ = 250;
 
 export const overviewRoute = route({
   method: 'GET',
@@ -30,43 +30,43 @@ export const overviewRoute = route({
     const { steps, stepMs } = RANGES[query.range];
     const since = (Math.floor(now / stepMs) - steps + 1) * stepMs;
     const starts = Array.from({ length: steps }, (_, index) => since + index * stepMs);
-    const [tallies, queued, running, waiting, [oldest], errors, crashes] = await Promise.all([
-      readTallies(env, starts, stepMs, now),
+    const [stepStats, queued, running, waiting, [oldest], errors, crashes] = await Promise.all([
+      readStepStats(env, starts, stepMs, now),
       countUnfinished(env, 'new'),
       countUnfinished(env, 'running'),
       countUnfinished(env, 'waiting'),
       listHistory(env, { statuses: ['new'], oldestFirst: true }, 1),
       // One status at a time is read in the index's order, with no sorting.
-      listHistory(env, { statuses: ['error'], since }, FAILURES_READ),
-      listHistory(env, { statuses: ['crashed'], since }, FAILURES_READ),
+      listHistory(env, { statuses: ['error'], since }, MAX_FAILURES_READ),
+      listHistory(env, { statuses: ['crashed'], since }, MAX_FAILURES_READ),
     ]);
     return {
       stepSeconds: stepMs / 1000,
-      isComplete: !tallies.includes(undefined),
-      total: figuresOf(tallies),
+      isComplete: !stepStats.includes(undefined),
+      total: figuresOf(stepStats),
       series: starts.map((start, index) => ({
         at: new Date(start).toISOString(),
-        ...figuresOf([tallies[index]]),
-        backlog: backlogAfter(tallies, index),
+        ...figuresOf([stepStats[index]]),
+        backlog: backlogAfter(stepStats, index),
       })),
-      now: { queued, running, waiting, countedUpTo: UNFINISHED_COUNTED },
+      now: { queued, running, waiting, countedUpTo: MAX_UNFINISHED_COUNTED },
       oldestQueued: oldest
         ? { executionId: oldest.id, workflowId: oldest.workflowId, since: new Date(oldest.createdAt).toISOString() }
         : null,
-      failing: failingOf([...errors, ...crashes], Math.max(errors.length, crashes.length) === FAILURES_READ),
+      failing: failingOf([...errors, ...crashes], Math.max(errors.length, crashes.length) === MAX_FAILURES_READ),
     };
   },
 });
 
-function figuresOf(tallies: (Tally | undefined)[]): Figures {
+function figuresOf(stepStats: (StepStats | undefined)[]): Figures {
   const sum = (name: 'executions' | 'failed' | 'refused'): number =>
-    tallies.reduce((total, tally) => total + (tally?.[name] ?? 0), 0);
-  const durations = tallies.flatMap((tally) => tally?.durations ?? []).sort(([a], [b]) => a - b);
-  const all = durations.reduce((total, [, alike]) => total + alike, 0);
+    stepStats.reduce((total, stats) => total + (stats?.[name] ?? 0), 0);
+  const durations = stepStats.flatMap((stats) => stats?.durations ?? []).sort(([a], [b]) => a - b);
+  const all = durations.reduce((total, [, frequency]) => total + frequency, 0);
   const percentile = (share: number): number | null => {
     let seen = 0;
-    for (const [ms, alike] of durations) {
-      seen += alike;
+    for (const [ms, frequency] of durations) {
+      seen += frequency;
       if (seen >= all * share) return ms;
     }
     return null;
@@ -80,11 +80,11 @@ function figuresOf(tallies: (Tally | undefined)[]): Figures {
   };
 }
 
-function backlogAfter(tallies: (Tally | undefined)[], step: number): number {
-  return tallies
+function backlogAfter(stepStats: (StepStats | undefined)[], step: number): number {
+  return stepStats
     .slice(0, step + 1)
-    .flatMap((tally, arrival) => tally?.queued.filter(([steps]) => steps === null || arrival + steps > step) ?? [])
-    .reduce((total, [, alike]) => total + alike, 0);
+    .flatMap((stats, arrival) => stats?.queued.filter(([steps]) => steps === null || arrival + steps > step) ?? [])
+    .reduce((total, [, frequency]) => total + frequency, 0);
 }
 
 async function countUnfinished(env: Env, status: ExecutionStatus): Promise<number> {
@@ -93,7 +93,7 @@ async function countUnfinished(env: Env, status: ExecutionStatus): Promise<numbe
     .select({ id: executions.id })
     .from(executions)
     .where(hasStatusIn([status]))
-    .limit(UNFINISHED_COUNTED);
+    .limit(MAX_UNFINISHED_COUNTED);
   return (await d1(db.select({ rows: count() }).from(some.as('some')).get()))?.rows ?? 0;
 }
 

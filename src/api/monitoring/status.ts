@@ -3,7 +3,7 @@ import { isoTime } from '../../lib/time.ts';
 import { isPausedByRestore } from '../../store/backup/restore-state.ts';
 import { pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
-import { type Surveyed, surveyWorkflows } from './survey.ts';
+import { readWorkloads, type WorkflowWorkload } from './workloads.ts';
 
 const load = z.object({
   backlog: z.int().describe('Queued, throttled and gathering together.'),
@@ -35,16 +35,16 @@ export const statusRoute = route({
   query: pageQuery.extend({ workflowId: z.string().optional() }),
   answer: z.object({ pausedByRestore: z.boolean(), data: z.array(workflowStatus), nextCursor: z.string().nullable() }),
   async handle({ env, query }) {
-    const page = await paginate<Surveyed, string>(query, {
+    const page = await paginate<WorkflowWorkload, string>(query, {
       position: z.string(),
       positionOf: ({ row }) => row.id,
-      read: (range) => surveyWorkflows(env, { ...range, id: query.workflowId }),
+      read: (range) => readWorkloads(env, { ...range, id: query.workflowId }),
     });
     return { pausedByRestore: await isPausedByRestore(env), ...page, data: page.data.map(present) };
   },
 });
 
-function present({ row, workload }: Surveyed): z.infer<typeof workflowStatus> {
+function present({ row, workload }: WorkflowWorkload): z.infer<typeof workflowStatus> {
   const about = { workflowId: row.id, name: row.name, active: row.publishedVersionId !== null, paused: row.paused };
   if (!workload) return { ...about, load: null };
   const { backlog, oldestQueuedAt, accepted: _accepted, totals: _totals, ...rest } = workload;

@@ -2,14 +2,14 @@ import { DURATION_BOUNDS_MS, type Totals } from '../../coordinator/history/total
 import type { Workload } from '../../coordinator/rules/workload.ts';
 import { FINAL_STATUSES } from '../../workflow/execution.ts';
 import type { Family, Sample } from './exposition.ts';
-import type { Surveyed } from './survey.ts';
+import type { WorkflowWorkload } from './workloads.ts';
 
-export function workflowMetrics(surveyed: Surveyed[], now: number): Family[] {
-  const ofRows = (name: string, help: string, read: (workflow: Surveyed) => Sample): Family => ({
+export function workflowMetrics(workloads: WorkflowWorkload[], now: number): Family[] {
+  const ofRows = (name: string, help: string, read: (workflow: WorkflowWorkload) => Sample): Family => ({
     name,
     type: 'gauge',
     help,
-    samples: surveyed.map((workflow) => labelled(workflow, read(workflow))),
+    samples: workloads.map((workflow) => labelled(workflow, read(workflow))),
   });
   const family = (
     name: string,
@@ -20,13 +20,13 @@ export function workflowMetrics(surveyed: Surveyed[], now: number): Family[] {
     name,
     type,
     help,
-    samples: surveyed.flatMap((workflow) => {
+    samples: workloads.flatMap((workflow) => {
       const found = workflow.workload ? read(workflow.workload) : [];
       return (Array.isArray(found) ? found : [{ labels: {}, value: found }]).map((each) => labelled(workflow, each));
     }),
   });
   return [
-    // The name is a label here alone, so that renaming a workflow breaks no counter.
+    // Only this metric has the name as a label, so that renaming a workflow breaks no counter.
     ofRows('weir_workflow_info', "A workflow's name.", ({ row }) => ({ labels: { name: row.name }, value: 1 })),
     ofRows('weir_workflow_paused', 'Whether it is paused.', ({ row }) => flag(row.paused)),
     ofRows('weir_workflow_up', 'Whether its coordinator answered.', ({ workload }) => flag(workload !== undefined)),
@@ -58,7 +58,7 @@ export function flag(isSet: boolean): Sample {
   return { labels: {}, value: Number(isSet) };
 }
 
-function labelled({ row }: Surveyed, sample: Sample): Sample {
+function labelled({ row }: WorkflowWorkload, sample: Sample): Sample {
   return { ...sample, labels: { workflow_id: row.id, ...sample.labels } };
 }
 

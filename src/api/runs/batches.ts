@@ -12,7 +12,7 @@ import { timeOrderedId } from '../../workflow/ids.ts';
 import { anyObject, timeOrNull } from '../answers.ts';
 import { notFound } from '../errors.ts';
 import { route } from '../route.ts';
-import { callbackFor, describeCallback } from './callback.ts';
+import { describeCallback, prepareCallback } from './callback.ts';
 import { commonFields, fingerprintOf, metadata, runFields } from './fields.ts';
 import { planRuns } from './plan.ts';
 import { refusalResponse } from './refusal.ts';
@@ -44,16 +44,22 @@ export const runBatchRoutes = [
     status: 202,
     answer: batchAnswer.extend({ webhookId: z.string().optional(), webhookSecret: z.string().optional() }),
     async handle({ env, request, params, body }) {
-      const place = { env, origin: new URL(request.url).origin };
+      const startContext = { env, origin: new URL(request.url).origin };
       const { config, versionId, startOf } = await planRuns(env, params.id, body.triggerNode);
       const runs = body.runs.map((run, index) => ({ ...run, start: startOf(run.inputs, `body.runs.${index}.inputs`) }));
-      const callback = await callbackFor(env, params.id, body.webhookUrl);
+      const callback = await prepareCallback(env, params.id, body.webhookUrl);
       const id = `batch_${timeOrderedId()}`;
       const admissions: Admission[] = [];
       for (const { start, metadata } of runs) {
         admissions.push(
-          (await prepareAdmission(place, config, { mode: 'cli', versionId, start, links: { metadata, runBatch: id } }))
-            .admission,
+          (
+            await prepareAdmission(startContext, config, {
+              mode: 'cli',
+              versionId,
+              start,
+              links: { metadata, runBatch: id },
+            })
+          ).admission,
         );
       }
       const key = request.headers.get('idempotency-key');
@@ -64,9 +70,14 @@ export const runBatchRoutes = [
         metadata: body.metadata ?? null,
         callback: callback ?? null,
       };
-      const result = await callCoordinator(env, params.id, (to) => to.admitRuns(config, batch, admissions), {
-        repeatable: false,
-      });
+      const result = await callCoordinator(
+        env,
+        params.id,
+        (coordinator) => coordinator.admitRuns(config, batch, admissions),
+        {
+          repeatable: false,
+        },
+      );
       if (result.outcome !== 'accepted')
         await removeFiles(
           env.BUCKET,

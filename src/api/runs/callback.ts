@@ -1,16 +1,16 @@
 import type { Env } from '../../env.ts';
-import { directSubscription, takeUnshownSecret } from '../../store/subscriptions.ts';
+import { ensureDirectSubscription, takeUnshownSecret } from '../../store/subscriptions.ts';
 import type { ResultCallback } from '../../workflow/execution.ts';
 import { requireAllowedUrl } from '../subscriptions/changes.ts';
 
-export async function callbackFor(env: Env, workflowId: string, url?: string): Promise<ResultCallback | undefined> {
+export async function prepareCallback(env: Env, workflowId: string, url?: string): Promise<ResultCallback | undefined> {
   if (url === undefined) return undefined;
-  return { webhookId: await directSubscription(env, workflowId, requireAllowedUrl(env, url, 'webhookUrl')), url };
+  return { webhookId: await ensureDirectSubscription(env, workflowId, requireAllowedUrl(env, url, 'webhookUrl')), url };
 }
 
 /**
- * Only for an answer that is about to go out, since the secret is given once. The run is stored by then, so trouble
- * here leaves the secret to the next answer.
+ * Use only for an answer that is about to be sent, since the secret is shown once. The run is already stored, so a
+ * failure here is ignored and the next answer shows the secret.
  */
 export async function describeCallback(
   env: Env,

@@ -14,8 +14,8 @@ import { refuseArchived } from '../workflows/change.ts';
 export interface RunPlan {
   config: WorkflowConfig;
   versionId: string;
-  /** Checks and maps one run's inputs. `place` names them in a refusal. */
-  startOf(inputs: JsonObject, place: string): Start;
+  /** Checks and maps one run's inputs. `field` names the inputs in an error message. */
+  startOf(inputs: JsonObject, field: string): Start;
 }
 
 /** The published version runs. A workflow that only starts by hand has nothing to publish, so its draft does. */
@@ -44,15 +44,15 @@ export async function planRuns(env: Env, workflowId: string, triggerNode: string
   return {
     config,
     versionId,
-    startOf: (inputs, place) => ({ node: trigger.node.name, items: [{ json: itemFor(trigger, inputs, place) }] }),
+    startOf: (inputs, field) => ({ node: trigger.node.name, items: [{ json: itemFor(trigger, inputs, field) }] }),
   };
 }
 
-function itemFor({ definition, saved }: CompiledNode, given: JsonObject, place: string): JsonObject {
+function itemFor({ definition, saved }: CompiledNode, given: JsonObject, field: string): JsonObject {
   const asked = definition?.trigger?.inputs?.(saved);
   if (!asked) return given;
   const { inputs, problems } = mapInputs(given, asked.mapping, parseJson);
   if (problems.length > 0)
-    throw new ApiError(400, 'invalid_input', `${place}: ${describeProblems(problems)}`, problems);
+    throw new ApiError(400, 'invalid_input', `${field}: ${describeProblems(problems)}`, problems);
   return asked.item(given, inputs);
 }

@@ -9,7 +9,7 @@ import { DAY_SECONDS } from '../../lib/time.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
 import { route } from '../route.ts';
-import { callbackFor, describeCallback } from './callback.ts';
+import { describeCallback, prepareCallback } from './callback.ts';
 import { commonFields, fingerprintOf, runFields } from './fields.ts';
 import { planRuns } from './plan.ts';
 import { refusalResponse } from './refusal.ts';
@@ -30,7 +30,7 @@ export const runRoutes = [
       const { origin } = new URL(request.url);
       const { config, versionId, startOf } = await planRuns(env, params.id, run.triggerNode);
       const start = startOf(run.inputs, 'body.inputs');
-      const callback = await callbackFor(env, params.id, run.webhookUrl);
+      const callback = await prepareCallback(env, params.id, run.webhookUrl);
       const key = request.headers.get('idempotency-key');
       const result = await startExecution({ env, origin }, config, {
         mode: 'cli',
@@ -51,7 +51,7 @@ export const runRoutes = [
         ...(isDuplicate && { 'weir-duplicate': 'true' }),
       };
       const ended = wait && !config.paused ? await awaitEnd(env, params.id, executionId, versionId) : undefined;
-      const outcome = ended && (await resultOf(env, publicUrlOf(env, origin), ended));
+      const outcome = ended && (await loadResult(env, publicUrlOf(env, origin), ended));
       const shown = await describeCallback(env, callback);
       if (!outcome)
         return Response.json(
@@ -66,7 +66,7 @@ export const runRoutes = [
   }),
 ];
 
-/** The run is stored by now, so trouble from here on is answered as a run that goes on. */
+/** The run is already stored, so after a failure here the client is answered as if the run were unfinished. */
 async function awaitEnd(
   env: Env,
   workflowId: string,
@@ -84,7 +84,7 @@ async function awaitEnd(
   }
 }
 
-async function resultOf(env: Env, origin: string, execution: ExecutionRecord) {
+async function loadResult(env: Env, origin: string, execution: ExecutionRecord) {
   const { status, error, links } = execution;
   if (status !== 'success')
     return { status, message: error?.message, code: `execution_${status}`, error, metadata: links?.metadata };

@@ -19,9 +19,9 @@ import type { FileRef } from '../../workflow/items.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
 
-const TRIES = 3;
-/** What clients send when they were told no type. */
-const UNSAID_TYPES = ['', 'application/octet-stream', 'application/x-www-form-urlencoded'];
+const MAX_TRIES = 3;
+/** The content types that clients send by default, which say nothing about the file. */
+const DEFAULT_CONTENT_TYPES = ['', 'application/octet-stream', 'application/x-www-form-urlencoded'];
 
 interface Upload {
   folders: string[];
@@ -47,13 +47,13 @@ export const uploadRoutes = [
     }),
     status: 202,
     async handle({ env, context, request }) {
-      const call = createRequestContext(env, context, new URL(request.url));
+      const requestContext = createRequestContext(env, context, new URL(request.url));
       const spool = new Spool(env.BUCKET);
-      const incoming = new IncomingBody(request, spool.files, call.reservation);
+      const incoming = new IncomingBody(request, spool.files, requestContext.reservation);
       try {
-        return await receiveUpload(call, request, { incoming, spool });
+        return await receiveUpload(requestContext, request, { incoming, spool });
       } finally {
-        call.reservation.release();
+        requestContext.reservation.release();
         await incoming.drain();
       }
     },
@@ -61,13 +61,13 @@ export const uploadRoutes = [
 ];
 
 async function receiveUpload(
-  call: RequestContext,
+  requestContext: RequestContext,
   request: Request,
   { incoming, spool }: { incoming: IncomingBody; spool: Spool },
 ): Promise<Response> {
   const upload = uploadOf(request);
   const { folders, fileName } = upload;
-  let match = await findWatcher(call, upload);
+  let match = await findUploadTrigger(requestContext, upload);
   const stored = await store(incoming, upload).catch((error) => badBody(error, 400));
   if ('outcome' in stored) return stored.response;
   const { file, sha256 } = stored;
@@ -76,7 +76,7 @@ async function receiveUpload(
   const key = request.headers.get('idempotency-key');
   for (let tries = 1; ; tries++) {
     const { endpoint, params } = match;
-    const verdict = await match.submit({
+    const result = await match.submit({
       mode: endpoint.mode,
       versionId: endpoint.versionId,
       start: { node: endpoint.node, items: [{ json: { ...facts, params }, binary: { data: file } }] },
@@ -86,16 +86,18 @@ async function receiveUpload(
       filePrefixes: spool.prefix ? [spool.prefix] : undefined,
     });
     const next =
-      verdict.outcome === 'stale' && tries < TRIES && (await findWatcher(call, upload).catch(() => undefined));
+      result.outcome === 'stale' &&
+      tries < MAX_TRIES &&
+      (await findUploadTrigger(requestContext, upload).catch(() => undefined));
     if (next) {
       match = next;
       continue;
     }
-    if (verdict.outcome !== 'accepted') call.ctx.waitUntil(spool.discard());
-    if (verdict.outcome === 'stale')
+    if (result.outcome !== 'accepted') requestContext.ctx.waitUntil(spool.discard());
+    if (result.outcome === 'stale')
       throw new ApiError(503, 'unavailable', 'The workflow changed during the upload. Send the file again.');
-    if (!('executionId' in verdict)) return answerRefusal(verdict).response;
-    const { executionId, outcome } = verdict;
+    if (!('executionId' in result)) return answerRefusal(result).response;
+    const { executionId, outcome } = result;
     const headers = { 'weir-execution-id': executionId, ...(outcome === 'duplicate' && { 'weir-duplicate': 'true' }) };
     return Response.json(
       { executionId, workflowId: endpoint.config.workflowId, ...facts },
@@ -145,21 +147,24 @@ function uploadOf({ url, headers }: Request): Upload {
       'Send the bytes of the file as the body, as `curl --upload-file` does.',
     );
   }
-  return { folders: names, fileName, mimeType: UNSAID_TYPES.includes(type) ? undefined : type };
+  return { folders: names, fileName, mimeType: DEFAULT_CONTENT_TYPES.includes(type) ? undefined : type };
 }
 
 /** The trigger of the innermost folder that takes the file. It is found before a byte is stored. */
-async function findWatcher(call: RequestContext, { folders, fileName, mimeType }: Upload): Promise<Match> {
-  await publishedRoutes.confirm(call, publishedRoutes.nextGeneration());
+async function findUploadTrigger(
+  requestContext: RequestContext,
+  { folders, fileName, mimeType }: Upload,
+): Promise<Match> {
+  await publishedRoutes.confirm(requestContext, publishedRoutes.nextGeneration());
   for (let depth = folders.length; depth > 0; depth--) {
-    const match = await publishedRoutes.find(call, {
+    const match = await publishedRoutes.find(requestContext, {
       surface: 'uploads',
       method: 'PUT',
       segments: folders.slice(0, depth),
     });
     if (!match) continue;
     const { includeSubfolders, acceptFileTypes } = (
-      await readTrigger<UploadTriggerParameters>(call.env, match.endpoint)
+      await readTrigger<UploadTriggerParameters>(requestContext.env, match.endpoint)
     ).parameters;
     if (depth < folders.length && !includeSubfolders) continue;
     if (isAccepted(describeFile({ bytes: 0, head: new Uint8Array(), fileName, mimeType }), acceptFileTypes))

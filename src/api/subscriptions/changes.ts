@@ -39,7 +39,7 @@ export async function checkSettings(
   caller: Rights,
   { url, events, filter, alert }: SubscriptionSettings,
 ): Promise<void> {
-  // The event gives out the URL that submits or decides.
+  // This event contains the URL that submits a result or a decision.
   if (events.includes('task.requested')) requireScope(caller, RESUME_SCOPE);
   requireAllowedUrl(env, url, 'url');
   const [fault] = filter === undefined ? [] : syntaxProblems(filter);
@@ -65,8 +65,8 @@ export function checkedSignature(given: Record<string, unknown>): SignatureSetti
 }
 
 /**
- * Writes a subscription and, in the same transaction, which events each workflow must now emit. Coordinators that
- * cannot be told at once learn it from the next event or sweep, so that is no reason to withhold a new secret.
+ * Writes a subscription and, in the same transaction, which events each workflow must now emit. A failure to notify a
+ * coordinator is ignored: the next event or sweep updates it, and the answer may hold a new secret.
  */
 export async function writeSubscription(
   env: Env,

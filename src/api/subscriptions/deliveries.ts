@@ -6,7 +6,7 @@ import { isoTime } from '../../lib/time.ts';
 import type { OutgoingEvent } from '../../workflow/events.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
 import { invalidRequest, notFound } from '../errors.ts';
-import { shownTo } from '../keys/rights.ts';
+import { redactFor } from '../keys/rights.ts';
 import { pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { time } from '../times.ts';
@@ -85,7 +85,7 @@ export const deliveryRoutes = [
       const { id } = await requireSubscription(env, params.id);
       const delivery = await callCourier(env, id, (courier) => courier.find(params.deliveryId));
       if (!delivery) throw notFound('delivery', params.deliveryId);
-      return shownTo(caller, { ...presentDelivery(delivery), body: delivery.body });
+      return redactFor(caller, { ...presentDelivery(delivery), body: delivery.body });
     },
   }),
   route({

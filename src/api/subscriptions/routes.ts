@@ -10,7 +10,7 @@ import { newSigningSecret, type SubscriptionSecrets, sealSecrets, unsealSecrets 
 import { settingsSchema } from '../../workflow/subscription.ts';
 import { jsonObjectBody } from '../body.ts';
 import { ApiError, invalidRequest, parseInput } from '../errors.ts';
-import { pageOf, pageOfTable, pageQuery } from '../paging.ts';
+import { pageOf, pageQuery, readTablePage } from '../paging.ts';
 import { route } from '../route.ts';
 import { withIsoTimes } from '../times.ts';
 import { requireWorkflow } from '../workflows/change.ts';
@@ -126,7 +126,7 @@ export const subscriptionRoutes = [
         eq(subscriptions.kind, query.kind),
         query.workflowId ? eq(subscriptions.workflowId, query.workflowId) : undefined,
       );
-      const page = await pageOfTable(env, subscriptions, query, matches);
+      const page = await readTablePage(env, subscriptions, query, matches);
       return { ...page, data: await Promise.all(page.data.map((row) => unsealAndPresent(env, row))) };
     },
   }),
@@ -177,7 +177,7 @@ export const subscriptionRoutes = [
   }),
 ];
 
-/** Writes only over the secrets that were read, so that two changes at once cannot undo a rotation. */
+/** Writes only if the stored secrets are unchanged, so that two concurrent changes cannot undo a rotation. */
 async function save(env: Env, row: SubscriptionRow, secrets: SubscriptionSecrets, changes: Partial<SubscriptionRow>) {
   const sealed = await sealSecrets(env, row.id, secrets);
   const isUnchanged = and(eq(subscriptions.id, row.id), eq(subscriptions.secrets, row.secrets));
@@ -196,7 +196,7 @@ async function save(env: Env, row: SubscriptionRow, secrets: SubscriptionSecrets
   return present(saved, secrets);
 }
 
-// Under a wrong key the rest can still be listed and deleted.
+// Ignores secrets that cannot be decrypted, so that the subscription can still be listed and deleted.
 async function unsealAndPresent(env: Env, row: SubscriptionRow) {
   return present(row, await unsealSecrets(env, row).catch(() => undefined));
 }

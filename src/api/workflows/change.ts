@@ -12,9 +12,9 @@ import { pathOfRoute } from '../../workflow/route-path.ts';
 import { announce } from '../announce.ts';
 import { ApiError, notFound, summarise } from '../errors.ts';
 
-const TRIES = 20;
+const MAX_TRIES = 20;
 
-/** A change that publishes has the origin of the URLs that services are given. */
+/** A change that publishes carries `origin`, the origin of the hook URLs that are registered with services. */
 type PlannedChange = WorkflowChange & { origin?: string };
 
 export async function requireWorkflow(env: Env, id: string): Promise<WorkflowRow> {
@@ -23,13 +23,13 @@ export async function requireWorkflow(env: Env, id: string): Promise<WorkflowRow
   return row;
 }
 
-/** Changes a workflow as `plan` says. When another request gets in between, it plans again on the newer state. */
+/** Changes a workflow as `plan` says. After a concurrent change, it calls `plan` again with the newer row. */
 export async function changeWorkflow(
   env: Env,
   id: string,
   plan: (row: WorkflowRow) => PlannedChange | Promise<PlannedChange>,
 ): Promise<WorkflowRow> {
-  for (let tries = 0; tries < TRIES; tries++) {
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
     const row = await requireWorkflow(env, id);
     const change = await plan(row);
     const changed = await withHooks(env, row, change, async (hooks) => {

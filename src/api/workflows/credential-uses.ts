@@ -18,7 +18,7 @@ export async function checkCredentials(
     for (const type of definition?.credentials?.(saved) ?? []) {
       const use = useOf(node, type);
       const key = JSON.stringify(use);
-      const entry = checked.get(key) ?? { use, fault: await faultOf(env, use) };
+      const entry = checked.get(key) ?? { use, fault: await findFault(env, use) };
       checked.set(key, entry);
       if (entry.fault)
         problems.push({ severity: 'error', node: node.name, field: 'credentials', message: entry.fault });
@@ -32,7 +32,7 @@ function useOf(node: WorkflowNode, type: string): CredentialUse {
   return { type, id, name };
 }
 
-async function faultOf(env: Env, { type, ...reference }: CredentialUse): Promise<string | undefined> {
+async function findFault(env: Env, { type, ...reference }: CredentialUse): Promise<string | undefined> {
   if (!reference.id && !reference.name) {
     return `It needs a credential of type "${type}". Choose one for the node, or create one first.`;
   }

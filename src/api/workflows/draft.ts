@@ -15,7 +15,7 @@ export const workflowBody = definitionSchema.extend({
   versionId: z.string().nullish().describe('In an update: the version that the change started from.'),
 });
 
-/** An answer that is sent back unchanged is the same definition. */
+/** Fills in unset fields, so that an API answer sent back unchanged counts as the same definition. */
 export function isSameDefinition(a: WorkflowDefinition, b: WorkflowDefinition): boolean {
   return JSON.stringify({ ...UNSET_FIELDS, ...a }) === JSON.stringify({ ...UNSET_FIELDS, ...b });
 }

@@ -10,33 +10,37 @@ import type { JsonObject } from '../../workflow/json.ts';
 import { ApiError } from '../errors.ts';
 import { refuseErrors } from './release.ts';
 
-export interface Wish {
+export interface ManualRunOptions {
   triggerNode?: string;
   items?: JsonObject[];
   destinationNode?: string;
 }
 
-/** These have nothing to give unless somebody calls them. */
-const NEEDS_A_CALL = ['webhook', 'form', 'upload', 'poll'];
+/** These triggers have no data without an incoming request or a poll. */
+const TRIGGERS_NEEDING_DATA = ['webhook', 'form', 'upload', 'poll'];
 
 /** Where a manual run begins, and what it takes over from an earlier execution. */
 export async function planManualRun(
   workflow: CompiledWorkflow,
-  wish: Wish,
+  options: ManualRunOptions,
   earlier: EarlierExecution | undefined,
 ): Promise<{ start: Start; state?: EngineState }> {
-  const { destinationNode: destination } = wish;
+  const { destinationNode: destination } = options;
   if (destination !== undefined && !workflow.nodes.has(destination)) {
     throw cannotStart(`The draft has no node "${destination}".`);
   }
   const partial = destination === undefined ? undefined : partialState(workflow, destination, earlier);
-  const plan = partial && 'start' in partial ? partial : { start: freshStart(workflow, wish, partial) };
+  const plan = partial && 'start' in partial ? partial : { start: freshStart(workflow, options, partial) };
   await refuseWhatCannotRun(workflow, plan.start);
   return plan;
 }
 
-function freshStart(workflow: CompiledWorkflow, wish: Wish, partial?: { trigger: string | undefined }): Start {
-  const { triggerNode, items, destinationNode: destination } = wish;
+function freshStart(
+  workflow: CompiledWorkflow,
+  options: ManualRunOptions,
+  partial?: { trigger: string | undefined },
+): Start {
+  const { triggerNode, items, destinationNode: destination } = options;
   const name = triggerNode ?? (partial ? partial.trigger : likeliestTrigger(workflow));
   const trigger = workflow.triggers.find(({ node }) => node === name);
   if (!trigger) {
@@ -47,7 +51,7 @@ function freshStart(workflow: CompiledWorkflow, wish: Wish, partial?: { trigger:
   if (destination !== undefined && destination !== node && !ancestorsOf(workflow.graph, destination).has(node)) {
     throw cannotStart(`The trigger "${node}" does not lead to "${destination}".`);
   }
-  if (!items && !workflow.nodes.get(node)?.pinned && NEEDS_A_CALL.includes(kind)) {
+  if (!items && !workflow.nodes.get(node)?.pinned && TRIGGERS_NEEDING_DATA.includes(kind)) {
     const message = `The trigger "${node}" has no data. Send "items", pin data to it, or listen for a test call.`;
     throw new ApiError(400, 'cannot_start', message, { needsCall: node });
   }
@@ -59,7 +63,7 @@ function likeliestTrigger(workflow: CompiledWorkflow): string | undefined {
   return pinned?.node ?? findTrigger(workflow, 'manual') ?? workflow.triggers[0]?.node;
 }
 
-/** A draft is often half built, so only the nodes that this run can reach need be sound. */
+/** A draft is often half built, so only the nodes that this run can reach must be valid. */
 async function refuseWhatCannotRun({ definition, graph, nodes }: CompiledWorkflow, start: Start): Promise<void> {
   const { node: trigger, destination } = start;
   const before = destination === undefined ? undefined : ancestorsOf(graph, destination).add(destination);

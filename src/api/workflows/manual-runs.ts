@@ -46,8 +46,12 @@ export const manualRunRoutes = [
       const plan = await planManualRun(compiled, body, earlier);
       const reused = plan.state?.journal.flatMap((entry) => (entry.type === 'run' ? [entry.node] : []));
       const config = await loadConfig(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId));
-      const place = { env, origin: new URL(request.url).origin };
-      const result = await startExecution(place, config, { mode: 'manual', versionId: row.draftVersionId, ...plan });
+      const startContext = { env, origin: new URL(request.url).origin };
+      const result = await startExecution(startContext, config, {
+        mode: 'manual',
+        versionId: row.draftVersionId,
+        ...plan,
+      });
       if (result.outcome === 'stale') throw new ApiError(409, 'busy', 'The workflow changed meanwhile. Try again.');
       if (result.outcome !== 'accepted') throw new ApiError(503, 'unavailable', "The workflow's backlog is full.");
       return { executionId: result.executionId, reusedNodes: [...new Set(reused)] };

@@ -8,17 +8,17 @@ import { checkCredentials } from './credential-uses.ts';
 import { reviewAlone } from './review-alone.ts';
 import { checkOtherWorkflows } from './workflow-uses.ts';
 
-/** Everything that publishing checks, apart from the paths of other workflows, which only the write can settle. */
+/** All checks of publishing, except for clashes with other workflows' paths, which only the write can detect. */
 export async function review(
   env: Env,
   { id, definition }: NewVersion,
 ): Promise<{ release: Release; problems: Problem[] }> {
-  const { sound, routes, problems } = await reviewAlone(definition);
-  const credentials = await checkCredentials(env, sound);
+  const { validNodes, routes, problems } = await reviewAlone(definition);
+  const credentials = await checkCredentials(env, validNodes);
   const usesVariables = mayReadVariables(definition);
   return {
     release: { versionId: id, routes, credentials: credentials.uses, usesVariables },
-    problems: [...problems, ...credentials.problems, ...(await checkOtherWorkflows(env, definition, sound))],
+    problems: [...problems, ...credentials.problems, ...(await checkOtherWorkflows(env, definition, validNodes))],
   };
 }
 

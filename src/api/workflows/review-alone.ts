@@ -10,7 +10,7 @@ const NO_TRIGGER: Problem = { severity: 'error', message: 'Nothing starts it. Ad
 export interface Review {
   workflow: CompiledWorkflow;
   /** The enabled nodes without an error. */
-  sound: CompiledNode[];
+  validNodes: CompiledNode[];
   routes: RouteEntry[];
   problems: Problem[];
 }
@@ -21,9 +21,9 @@ export async function reviewAlone(definition: WorkflowDefinition): Promise<Revie
   const refused = new Set(found.filter(isError).map(({ node }) => node));
   const workflow = await compileWorkflow(definition, catalog);
   if (refused.size === 0 && startsOf(workflow) === 'never') found.push(NO_TRIGGER);
-  const sound = [...workflow.nodes.values()].filter(({ node }) => !node.disabled && !refused.has(node.name));
-  const routes = routesOf({ ...definition, nodes: sound.map(({ node }) => node) });
-  return { workflow, sound, routes, problems: [...found, ...sharedPaths(routes)] };
+  const validNodes = [...workflow.nodes.values()].filter(({ node }) => !node.disabled && !refused.has(node.name));
+  const routes = routesOf({ ...definition, nodes: validNodes.map(({ node }) => node) });
+  return { workflow, validNodes, routes, problems: [...found, ...sharedPaths(routes)] };
 }
 
 function sharedPaths(routes: RouteEntry[]): Problem[] {

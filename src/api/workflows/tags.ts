@@ -6,7 +6,7 @@ import { newId } from '../../store/ids.ts';
 import { tags, workflowTags } from '../../store/schema/tags.ts';
 import { type TagAnswer, tagAnswer } from '../answers.ts';
 import { ApiError, notFound } from '../errors.ts';
-import { pageOf, pageOfTable, pageQuery } from '../paging.ts';
+import { pageOf, pageQuery, readTablePage } from '../paging.ts';
 import { route } from '../route.ts';
 import { withIsoTimes } from '../times.ts';
 import { requireWorkflow } from './change.ts';
@@ -35,7 +35,7 @@ export const tagRoutes = [
     query: pageQuery,
     answer: pageOf(tagAnswer),
     async handle({ env, query }) {
-      const page = await pageOfTable(env, tags, query);
+      const page = await readTablePage(env, tags, query);
       return { ...page, data: page.data.map(withIsoTimes) };
     },
   }),

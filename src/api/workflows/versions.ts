@@ -68,7 +68,7 @@ export const versionRoutes = [
     },
   }),
   readVersion('/workflows/:id/versions/:versionId'),
-  // n8n's older form. The pattern keeps it from answering for the other routes below a workflow.
+  // n8n's older form. The pattern keeps it from matching the other routes below a workflow.
   readVersion('/workflows/:id/:versionId{[0-9a-f-]{36}}'),
   route({
     method: 'POST',

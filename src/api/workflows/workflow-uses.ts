@@ -22,7 +22,7 @@ export async function checkOtherWorkflows(
   const uses = [
     ...nodes.map((node) => ({ id: childOf(node), node: node.node.name, field: 'workflowId' })),
     { id: errorWorkflowOf(definition), node: undefined, field: 'settings.errorWorkflow' },
-  ].flatMap(({ id, ...place }) => (id ? [{ id, place }] : []));
+  ].flatMap(({ id, ...location }) => (id ? [{ id, location }] : []));
   if (uses.length === 0) return [];
   const db = await database(env);
   const ids = listOf(uses.map(({ id }) => id));
@@ -32,13 +32,13 @@ export async function checkOtherWorkflows(
       .from(workflows)
       .where(and(inArray(workflows.id, ids), isNull(workflows.deletedAt))),
   );
-  return uses.flatMap(({ id, place }): Problem[] => {
+  return uses.flatMap(({ id, location }): Problem[] => {
     const row = rows.find((candidate) => candidate.id === id);
     if (row?.publishedVersionId) return [];
     const message = row
       ? `The workflow "${row.name}" (${id}) is not published. Publish it to let this one run it.`
       : `There is no workflow "${id}". Import it, and put its new id here.`;
-    return [{ severity: 'warning', ...place, message }];
+    return [{ severity: 'warning', ...location, message }];
   });
 }
 

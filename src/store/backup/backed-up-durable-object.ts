@@ -11,9 +11,9 @@ import {
 } from './snapshot.ts';
 import { insertInto } from './statements.ts';
 
-/** An object whose whole storage goes into a backup, whatever tables and keys it has. */
+/** A Durable Object whose whole storage goes into a backup, whatever tables and keys it has. */
 export class BackedUpDurableObject extends DurableObject<Env> {
-  /** From a restore until it is resumed, the object must start and send nothing. */
+  /** From a restore until it is resumed, the Durable Object must start and send nothing. */
   protected isPaused = this.ctx.storage.kv.get(OWN_KEYS.paused) === true;
   /** Conditions, by table, on the rows that a backup without history takes. */
   protected readonly withoutHistory: Record<string, string> = {};
@@ -48,6 +48,6 @@ export class BackedUpDurableObject extends DurableObject<Env> {
     this.reload();
   }
 
-  /** The storage or the pause has changed under what the object keeps in memory. */
+  /** Called after a restore or a change of `isPaused`, so that a subclass can refresh its in-memory state. */
   protected reload(): void {}
 }

@@ -2,13 +2,13 @@ import type { Env } from '../../env.ts';
 import { d1, database } from '../database.ts';
 import { type Cell, fromCell, type Rows, toCell } from './page.ts';
 import { howManyFit, insertInto, LIST_TABLES, quote, sizeOf } from './statements.ts';
-import { BACKED_UP, LEFT_OUT, ONLY, type TableKind } from './tables.ts';
+import { BACKED_UP, LEFT_OUT, ROW_FILTERS, type TableKind } from './tables.ts';
 
-/** Writing them takes up to as many of an invocation's 1,000 queries. */
-const ROWS_IN_A_PAGE = 500;
-const VALUES_IN_A_STATEMENT = 100;
+/** Restoring a page takes up to one query for each row, of an invocation's 1,000. */
+const MAX_PAGE_ROWS = 500;
+const MAX_BOUND_VALUES = 100;
 
-/** In the order in which they can be filled. One that nobody has listed is backed up all the same. */
+/** The tables, in an order in which they can be restored. A table missing from BACKED_UP is backed up as a log. */
 export async function listTables(env: Env): Promise<{ name: string; kind: TableKind }[]> {
   const names = (await select<[string]>(env, LIST_TABLES)).flat();
   return names.filter((name) => !(name in LEFT_OUT)).map((name) => ({ name, kind: BACKED_UP[name] ?? 'log' }));
@@ -29,19 +29,19 @@ export async function readRows(env: Env, table: string, after: Cell[] = []): Pro
   const columns = [...new Set([...key, ...described.map(([, name]) => name)])];
   const order = key.map(quote).join();
   const follows = after.length > 0 ? `(${order}) > (${after.map(() => '?').join()})` : 'true';
-  const from = `FROM ${quote(table)} WHERE ${follows} AND ${ONLY[table] ?? 'true'} ORDER BY ${order} LIMIT`;
+  const from = `FROM ${quote(table)} WHERE ${follows} AND ${ROW_FILTERS[table] ?? 'true'} ORDER BY ${order} LIMIT`;
 
-  const sizes = (await select<[number]>(env, `SELECT ${sizeOf(columns)} ${from} ${ROWS_IN_A_PAGE}`, after)).flat();
+  const sizes = (await select<[number]>(env, `SELECT ${sizeOf(columns)} ${from} ${MAX_PAGE_ROWS}`, after)).flat();
   const count = howManyFit(sizes);
   const read = await select(env, `SELECT ${columns.map(quote).join()} ${from} ${count}`, after);
   const rows = read.map((row) => row.map(toCell));
-  const mayGoOn = count < sizes.length || count === ROWS_IN_A_PAGE;
-  return { rows: { table, columns, rows }, last: mayGoOn ? rows.at(-1)?.slice(0, key.length) : undefined };
+  const mayHaveMore = count < sizes.length || count === MAX_PAGE_ROWS;
+  return { rows: { table, columns, rows }, last: mayHaveMore ? rows.at(-1)?.slice(0, key.length) : undefined };
 }
 
 export async function writeRows(env: Env, { table, columns, rows }: Rows): Promise<void> {
   const client = (await database(env)).$client;
-  const perStatement = Math.floor(VALUES_IN_A_STATEMENT / columns.length);
+  const perStatement = Math.floor(MAX_BOUND_VALUES / columns.length);
   const statements: D1PreparedStatement[] = [];
   for (let start = 0; start < rows.length; start += perStatement) {
     const some = rows.slice(start, start + perStatement);

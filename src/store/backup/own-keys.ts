@@ -1,2 +1,2 @@
-/** The keys in an object's storage that tell of the object and not of its data. No backup has them. */
+/** The storage keys that hold a Durable Object's own state rather than its data. Backups leave them out. */
 export const OWN_KEYS = { format: 'format', paused: 'paused', outboxHeld: 'errandsHeldUntil', copy: 'snapshot' };

@@ -11,7 +11,7 @@ export type Cell = z.infer<typeof cell>;
 export type Rows = z.infer<typeof rowsSchema>;
 export type Page = z.infer<typeof pageSchema>;
 
-/** An object gives a blob as an ArrayBuffer, and D1 as a list of numbers. */
+/** A Durable Object returns a blob as an ArrayBuffer, and D1 as a list of numbers. */
 export function toCell(value: unknown): Cell {
   if (typeof value !== 'object' || value === null) return value as Cell;
   return { base64: Buffer.from(new Uint8Array(value as ArrayBuffer)).toString('base64') };

@@ -11,7 +11,7 @@ export async function openRestore(env: Env, archive: string): Promise<void> {
   await d1((await database(env)).insert(restores).values(row).onConflictDoNothing());
 }
 
-export async function moveRestore(env: Env, state: RestoreState): Promise<void> {
+export async function setRestoreState(env: Env, state: RestoreState): Promise<void> {
   await d1((await database(env)).update(restores).set({ state }));
 }
 

@@ -1,4 +1,4 @@
-// Apart from the code that the objects import, so that the Worker starts without zod.
+// Kept apart from the code that the Durable Objects import, so that the Worker starts without zod.
 import { z } from 'zod';
 
 export const cell = z.union([z.string(), z.number(), z.null(), z.object({ base64: z.string() })]);
@@ -10,7 +10,7 @@ export const rowsSchema = z.object({
 });
 
 export const pageSchema = z.object({
-  /** Of an object's key-value storage. */
+  /** The entries of a Durable Object's key-value storage. */
   entries: z.array(z.tuple([z.string(), z.unknown()])),
   tables: z.array(rowsSchema),
 });

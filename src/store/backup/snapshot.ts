@@ -1,5 +1,5 @@
-// One object's storage as it is at one instant. What fits a page is read at once. Anything larger is first copied to
-// tables beside the real ones, in one transaction, and read from there while the object goes on working.
+// A point-in-time snapshot of one Durable Object's storage. Storage that fits a page is read at once. Larger storage is
+// first copied to temporary tables in one transaction, and read from those while the Durable Object keeps working.
 
 import type { z } from 'zod';
 import { DAY_MS } from '../../lib/time.ts';
@@ -9,9 +9,9 @@ import type { snapshotPosition } from './schemas.ts';
 import { howManyFit, LIST_TABLES, quote, sizeOf } from './statements.ts';
 
 const COPY_PREFIX = 'snapshot_';
-const ROWS_IN_A_PAGE = 5000;
-/** An object holds 10 GB, and must have room for events beside the copy. */
-const LARGEST_COPIED_BYTES = 4_000_000_000;
+const MAX_PAGE_ROWS = 5000;
+/** A Durable Object holds 10 GB, and needs space for new events beside the copy. */
+const MAX_COPIED_BYTES = 4_000_000_000;
 const ABANDONED_AFTER_MS = DAY_MS;
 
 export type SnapshotPosition = z.infer<typeof snapshotPosition>;
@@ -28,10 +28,10 @@ export function beginSnapshot(storage: DurableObjectStorage, only: Record<string
   const { sql, kv } = storage;
   dropCopy(storage);
   const entries = [...kv.list()].filter(([key]) => !Object.values(OWN_KEYS).includes(key));
-  const sources = tablesIn(sql).map((table) => {
+  const sources = readTableNames(sql).map((table) => {
     const from = `FROM ${quote(table)} WHERE ${only[table] ?? 'true'}`;
     const size = sql
-      .exec<{ size: number }>(`SELECT total(${sizeOf(columnsOf(sql, table))}) AS size ${from}`)
+      .exec<{ size: number }>(`SELECT total(${sizeOf(readColumnNames(sql, table))}) AS size ${from}`)
       .one().size;
     return { table, from, size };
   });
@@ -39,7 +39,7 @@ export function beginSnapshot(storage: DurableObjectStorage, only: Record<string
   if (filled.reduce((sum, { size }) => sum + size, 0) <= PAGE_CHARACTERS) {
     return { page: { entries, tables: filled.map(({ table, from }) => rowsOf(table, sql.exec(`SELECT * ${from}`))) } };
   }
-  if (sql.databaseSize > LARGEST_COPIED_BYTES) return { fault: 'It holds over 4 GB. Let its backlog shrink first.' };
+  if (sql.databaseSize > MAX_COPIED_BYTES) return { fault: 'It holds over 4 GB. Let its backlog shrink first.' };
 
   const copy: Copy = { id: crypto.randomUUID(), madeAt: Date.now() };
   storage.transactionSync(() => {
@@ -53,7 +53,7 @@ export function continueSnapshot(storage: DurableObjectStorage, position: Snapsh
   const { sql, kv } = storage;
   const [table, ...later] = position.tables;
   const isOwn = kv.get<Copy>(OWN_KEYS.copy)?.id === position.copy;
-  // The copy goes in a call of its own, so that the last page of rows can be asked for again.
+  // The copy is dropped in a separate call, so that the last page of rows can be requested again.
   if (table === undefined) {
     if (isOwn) dropCopy(storage);
     return { page: { entries: [], tables: [] } };
@@ -62,8 +62,8 @@ export function continueSnapshot(storage: DurableObjectStorage, position: Snapsh
 
   const { after } = position;
   const from = `FROM ${quote(COPY_PREFIX + table)} WHERE rowid > ? ORDER BY rowid LIMIT ?`;
-  const measure = `SELECT ${sizeOf(columnsOf(sql, COPY_PREFIX + table))} ${from}`;
-  const count = howManyFit([...sql.exec(measure, after, ROWS_IN_A_PAGE).raw<[number]>()].flat());
+  const measure = `SELECT ${sizeOf(readColumnNames(sql, COPY_PREFIX + table))} ${from}`;
+  const count = howManyFit([...sql.exec(measure, after, MAX_PAGE_ROWS).raw<[number]>()].flat());
   const rows = rowsOf(table, sql.exec(`SELECT * ${from}`, after, count));
   // The rows of a new table are numbered from 1 without gaps.
   const next = count > 0 ? { ...position, after: after + count } : { ...position, tables: later, after: 0 };
@@ -77,14 +77,14 @@ export function dropAbandonedCopy(storage: DurableObjectStorage): void {
 
 function dropCopy({ sql, kv }: DurableObjectStorage): void {
   if (!kv.delete(OWN_KEYS.copy)) return;
-  for (const table of tablesIn(sql)) if (table.startsWith(COPY_PREFIX)) sql.exec(`DROP TABLE ${quote(table)}`);
+  for (const table of readTableNames(sql)) if (table.startsWith(COPY_PREFIX)) sql.exec(`DROP TABLE ${quote(table)}`);
 }
 
-function tablesIn(sql: SqlStorage): string[] {
+function readTableNames(sql: SqlStorage): string[] {
   return [...sql.exec(LIST_TABLES).raw<[string]>()].flat();
 }
 
-function columnsOf(sql: SqlStorage, table: string): string[] {
+function readColumnNames(sql: SqlStorage, table: string): string[] {
   return sql.exec(`SELECT * FROM ${quote(table)} LIMIT 0`).columnNames;
 }
 

@@ -1,6 +1,6 @@
 /**
- * `settings` are read again until two readings agree, so that they fit each other. A `log` is read once, after them,
- * since its rows only ever come and go. `history` is a log that is taken on request.
+ * `settings` tables are reread until two readings agree, so that they are consistent. A `log` is read once, after them,
+ * since its rows are only inserted and deleted. `history` is a log that is backed up only on request.
  */
 export type TableKind = 'settings' | 'log' | 'history';
 
@@ -27,13 +27,14 @@ export const BACKED_UP: Record<string, TableKind> = {
 export const LEFT_OUT: Record<string, string> = {
   d1_migrations: 'The instance has its own.',
   ended_sessions: 'A session lasts a week, on one instance.',
-  restores: 'It tells of the instance, not of its data.',
-  tallies: 'They are counted anew from the history.',
+  restores: 'It describes the instance, not its data.',
+  tallies: 'The overview counts them again from the history.',
   test_listeners: 'A listener lasts two minutes.',
 };
 
 /** Conditions on the rows that are taken. */
-export const ONLY: Record<string, string> = {
-  // Its coordinator lists an unfinished execution anew. One that began after its copy would be listed for ever.
+export const ROW_FILTERS: Record<string, string> = {
+  // A restored coordinator writes its unfinished executions to the history again. An execution that began after the
+  // coordinator was copied would stay listed as unfinished for ever.
   executions: 'stopped_at IS NOT NULL',
 };

@@ -6,7 +6,7 @@ export const hooks = sqliteTable(
   {
     workflowId: text('workflow_id').notNull(),
     node: text().notNull(),
-    /** What can deliver to this hook alone, such as a bot. */
+    /** A resource that can have only one hook, such as a bot. */
     claim: text(),
     /** Sealed. */
     registration: text().notNull(),

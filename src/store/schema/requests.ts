@@ -18,11 +18,11 @@ export const requests = sqliteTable(
     /** How many requests the row stands for. */
     count: integer().notNull(),
     deliveryId: text('delivery_id'),
-    /** Of a duplicate: the execution that the first copy started. */
+    /** For a duplicate: the execution that the first request started. */
     executionId: text('execution_id'),
     /** Packed: a StoredRequest. */
     request: text().notNull(),
-    /** Of the R2 objects that go when the row does. */
+    /** The prefix of the R2 files that are deleted with the row. */
     objectPrefix: text('object_prefix'),
   },
   (table) => [
@@ -31,7 +31,7 @@ export const requests = sqliteTable(
   ],
 );
 
-/** How many of those there have ever been. Their own rows go with retention, and a counter must not fall. */
+/** All-time counts of declined requests. Retention deletes the rows of `requests`, and a counter must not fall. */
 export const requestCounts = sqliteTable(
   'request_counts',
   {

@@ -1,13 +1,13 @@
 import { integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core';
-import type { Tally } from '../traffic/count.ts';
+import type { StepStats } from '../traffic/count.ts';
 
-/** What the overview has already counted. Any row may be dropped, and is then counted again. */
-export const tallies = sqliteTable(
+/** A cache of the overview's counts. Any row may be dropped, and its step is then counted again. */
+export const trafficStats = sqliteTable(
   'tallies',
   {
     stepMs: integer('step_ms').notNull(),
     start: integer().notNull(),
-    tally: text({ mode: 'json' }).$type<Tally>().notNull(),
+    stats: text('tally', { mode: 'json' }).$type<StepStats>().notNull(),
   },
   (table) => [primaryKey({ columns: [table.stepMs, table.start] })],
 );

@@ -11,13 +11,13 @@ export const workflows = sqliteTable('workflows', {
   announcedRevision: integer('announced_revision').notNull(),
   /** Whether the published version may read `$vars`. */
   usesVariables: integer('uses_variables', { mode: 'boolean' }).notNull().default(false),
-  /** The types of outgoing event that a subscription wants of it. */
+  /** The types of outgoing event that subscriptions want from this workflow. */
   events: text({ mode: 'json' }).$type<EventType[]>().notNull().default([]),
   paused: integer({ mode: 'boolean' }).notNull().default(false),
   archived: integer({ mode: 'boolean' }).notNull().default(false),
   createdAt: integer('created_at').notNull(),
   updatedAt: integer('updated_at').notNull(),
-  /** The row outlives the workflow, for the sake of its history and its coordinator. */
+  /** A soft delete: the workflow's history and coordinator still need the row. */
   deletedAt: integer('deleted_at'),
 });
 

@@ -2,18 +2,18 @@ import { idFloor } from '../../workflow/ids.ts';
 import { type Database, d1 } from '../database.ts';
 
 /** What became of the events that arrived in one step of time. */
-export interface Tally {
+export interface StepStats {
   v: 1;
   countedAt: number;
-  /** How many rows it took to count. */
+  /** How many rows were read for this count. */
   rows: number;
   executions: number;
   failed: number;
   unfinished: number;
   refused: number;
-  /** From arrival to success, in classes of two significant digits. */
+  /** A histogram of the time from arrival to success, in buckets of two significant digits. */
   durations: [ms: number, count: number][];
-  /** How many steps later they left the queue; null while they are in it. */
+  /** How many steps after their arrival the executions left the queue; null for those still queued. */
   queued: [steps: number | null, count: number][];
 }
 
@@ -40,7 +40,7 @@ const REQUESTS = `
   FROM requests WHERE id >= ?1 AND id < ?2`;
 
 /** Reads each step's rows once, by the range of their ids. */
-export async function countSteps(db: Database, starts: number[], stepMs: number, now: number): Promise<Tally[]> {
+export async function countSteps(db: Database, starts: number[], stepMs: number, now: number): Promise<StepStats[]> {
   const client = db.$client;
   const statements = starts.flatMap((start) => {
     const ids = [idFloor(start), idFloor(start + stepMs)];
@@ -62,7 +62,7 @@ export async function countSteps(db: Database, starts: number[], stepMs: number,
       unfinished: having('new', 'running', 'waiting'),
       refused,
       durations: groups.flatMap(({ ms, count }) => (ms === null ? [] : [[ms, count]])),
-      queued: [...Map.groupBy(late, ({ steps }) => steps)].map(([steps, alike]) => [steps, sumOf(alike)]),
+      queued: [...Map.groupBy(late, ({ steps }) => steps)].map(([steps, same]) => [steps, sumOf(same)]),
     };
   });
 }

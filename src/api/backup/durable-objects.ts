@@ -9,36 +9,36 @@ import { MIGRATIONS as D1 } from '../../store/migrations.generated.ts';
 type Namespace = { [Name in keyof Env]: Env[Name] extends { getByName: unknown } ? Name : never }[keyof Env] & string;
 
 interface Kind {
-  /** The table whose ids are the objects' names. */
+  /** The table whose ids are the Durable Objects' names. */
   namedBy: string;
-  /** It starts or sends something by itself, and so is restored paused. */
-  acts: boolean;
+  /** True for a Durable Object that starts executions or sends deliveries by itself. */
+  restoresPaused: boolean;
 }
 
 /**
- * Work moves from a coordinator to a courier, so in this order none falls between two copies. A record over all
- * namespaces, so that a new one does not compile until it is listed.
+ * Work moves from a coordinator to a courier, so copying coordinators first loses none between the two copies. The
+ * record covers all namespaces, so that a new one does not compile until it is listed.
  */
 const NAMESPACES = {
-  COORDINATORS: { namedBy: 'workflows', acts: true },
-  COURIERS: { namedBy: 'subscriptions', acts: true },
-  TOKENS: { namedBy: 'credentials', acts: false },
-  LIMITERS: { namedBy: 'destinations', acts: false },
+  COORDINATORS: { namedBy: 'workflows', restoresPaused: true },
+  COURIERS: { namedBy: 'subscriptions', restoresPaused: true },
+  TOKENS: { namedBy: 'credentials', restoresPaused: false },
+  LIMITERS: { namedBy: 'destinations', restoresPaused: false },
   RUNNERS: 'They have no storage.',
-  CAPACITY: 'Coordinators tell it all anew.',
+  CAPACITY: 'Coordinators report its whole state again.',
 } as const satisfies Record<Namespace, Kind | string>;
 
-export type ObjectStore = {
+export type DurableObjectStore = {
   [Name in keyof typeof NAMESPACES]: (typeof NAMESPACES)[Name] extends Kind ? Name : never;
 }[keyof typeof NAMESPACES];
 
-export const OBJECT_STORES: (Kind & { store: ObjectStore })[] = Object.entries(NAMESPACES).flatMap(([store, kind]) =>
-  typeof kind === 'string' ? [] : [{ store: store as ObjectStore, ...kind }],
+export const DURABLE_OBJECT_STORES: (Kind & { store: DurableObjectStore })[] = Object.entries(NAMESPACES).flatMap(
+  ([store, kind]) => (typeof kind === 'string' ? [] : [{ store: store as DurableObjectStore, ...kind }]),
 );
 
-/** A table of D1, or one object. */
+/** A table of D1, or one Durable Object. */
 export const source = z.object({
-  store: z.enum(['D1', ...OBJECT_STORES.map(({ store }) => store)]),
+  store: z.enum(['D1', ...DURABLE_OBJECT_STORES.map(({ store }) => store)]),
   name: z.string(),
 });
 
@@ -51,9 +51,9 @@ export const FORMATS: Record<string, number> = {
 
 export function callBackedUp<T>(
   env: Env,
-  store: ObjectStore,
+  store: DurableObjectStore,
   name: string,
-  call: (object: BackedUpDurableObject) => T,
+  call: (stub: BackedUpDurableObject) => T,
 ): Promise<Awaited<T>> {
   return callDurableObject(() => env[store].getByName(name), call, { name: `The object "${name}" of ${store}` });
 }

@@ -9,18 +9,18 @@ import { d1, database } from '../../store/database.ts';
 import type { WorkflowRow } from '../../store/publications.ts';
 import { workflows } from '../../store/schema/workflows.ts';
 
-const ANSWER_MS = 5000;
+const TIMEOUT_MS = 5000;
 
-export interface Surveyed {
+export interface WorkflowWorkload {
   row: WorkflowRow;
   /** Missing when the coordinator does not answer. */
   workload: Workload | undefined;
 }
 
-export async function surveyWorkflows(
+export async function readWorkloads(
   env: Env,
   { id, after = '', limit = -1 }: { id?: string; after?: string; limit?: number } = {},
-): Promise<Surveyed[]> {
+): Promise<WorkflowWorkload[]> {
   const db = await database(env);
   const matches = and(isNull(workflows.deletedAt), gt(workflows.id, after), id ? eq(workflows.id, id) : undefined);
   const rows = await d1(db.select().from(workflows).where(matches).orderBy(workflows.id).limit(limit));
@@ -33,10 +33,10 @@ export async function surveyWorkflows(
   }));
 }
 
-/** One object in trouble must not hide the others. */
+/** Returns undefined on a failure or timeout, so that one failing Durable Object does not hide the others. */
 export function ifAnswered<T>(id: string, call: Promise<T>): Promise<T | undefined> {
   return within(
-    ANSWER_MS,
+    TIMEOUT_MS,
     call.catch((error) => void logProblem('survey.unheard', error, { id })),
   );
 }
