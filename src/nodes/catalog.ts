@@ -1,16 +1,16 @@
 import { APPS } from './apps/index.ts';
-import type { Catalog, NodeDefinition } from './definition.ts';
+import type { Catalog, NodeDefinition, NodeLoaders } from './definition.ts';
 import { POLLING_TRIGGERS } from './polling/index.ts';
 
 export interface NodeGroup {
   /** With a type, the group may leave out the nodes of other types. */
   (type?: string): Promise<{ nodes: readonly NodeDefinition[] }>;
-  /** A group that knows its types without loading is asked for those alone, and no other group is. */
+  /**
+   * Says without loading whether the group has a type. A group with `serves` loads only for its own types, and groups
+   * without `serves` do not load for those types.
+   */
   serves?(type: string): boolean;
 }
-
-/** By node type: what loads its definition, or one for each family of versions. */
-export type NodeLoaders = Record<string, () => Promise<NodeDefinition | readonly NodeDefinition[]>>;
 
 /** A group whose nodes load one by one. */
 export function byType(loaders: NodeLoaders): NodeGroup {
@@ -50,7 +50,7 @@ export function createCatalog(groups: readonly NodeGroup[]): Catalog {
   return {
     async find(type, version) {
       const found = await listed(type, version);
-      // Any node is also an agent's tool, under its type with this ending.
+      // Any node can be an agent's tool, under its type plus the suffix `Tool`.
       const base = !found && type.endsWith('Tool') && (await listed(type.slice(0, -'Tool'.length), version));
       if (!base) return found;
       const { asTool, canBeTool } = await import('./ai/tools/node-tool.ts');
@@ -66,7 +66,7 @@ const ownNodes: NodeDefinition[] = [];
 
 export const catalog: Catalog = createCatalog([async () => ({ nodes: ownNodes }), ...Object.values(BUILT_IN_GROUPS)]);
 
-/** Adds a project's own nodes. One with the type and version of a built-in node takes its place. */
+/** Adds a project's own nodes. A node with the type and version of a built-in node overrides it. */
 export function registerNodes(...nodes: NodeDefinition[]): void {
   ownNodes.push(...nodes);
 }

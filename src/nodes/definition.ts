@@ -7,7 +7,7 @@ import type { InputMapping } from '../workflow/inputs.ts';
 import type { FileStore, Item, Reply } from '../workflow/items.ts';
 import type { Json, JsonObject } from '../workflow/json.ts';
 import type { AppHook } from './hook.ts';
-import type { Credential, Services } from './services.ts';
+import type { ServiceContext } from './services.ts';
 
 type Awaitable<T> = T | Promise<T>;
 
@@ -18,13 +18,13 @@ export interface SavedNode {
 }
 
 /**
- * A node that waits or is cut short runs again from its first line, and these give it what they gave before.
- * So all else that it does must be safe to repeat. In `each`, names are counted for each item.
+ * A node that waits or is interrupted runs again from its first line, and completed steps and waits replay their stored
+ * results. So everything else that the node does must be idempotent. In `each`, step names are scoped to the item.
  */
 export interface DurableSteps {
   /** Runs `work` once and checkpoints its result. */
   step<T extends Json>(name: string, work: () => Promise<T>): Promise<T>;
-  /** Gives up the runner until the wait ends. */
+  /** Releases the runner until the wait ends. */
   wait(name: string, wait: Wait): Promise<Resumption>;
 }
 
@@ -32,32 +32,25 @@ export interface SubNodeAccess {
   /** What the enabled sub-nodes on connections of this kind supply, in the order of the node's inputs. */
   supplied(kind: string): Promise<unknown[]>;
   /**
-   * A durable step that may hold steps and waits of its own, and whose failure is checkpointed too. In a sub-node it
-   * shows as a run. A `tokenUsage` in what a model gives is added to the run of the node that it serves.
+   * A durable step that may contain steps and waits of its own, and whose failure is checkpointed too. In a sub-node
+   * the step shows as a run. A `tokenUsage` in a model's result is added to the run of the parent node.
    */
   record<T extends JsonObject>(input: JsonObject, work: (context: SupplyContext<unknown>) => Promise<T>): Promise<T>;
 }
 
-export interface BaseContext<P> extends DurableSteps, SubNodeAccess {
+export interface BaseContext<P> extends ServiceContext<P>, DurableSteps, SubNodeAccess {
   node: WorkflowNode;
   version: number;
-  /** Resolved and checked: for the item in `each`, for the first item in `run`. */
-  parameters: P;
   /** The parameters as saved, after `upgrade`. */
   saved: JsonObject;
   scope: Scope;
-  services: Services;
-  /** Aborted when the execution is stopped, times out or loses its lease. */
-  signal: AbortSignal;
   /** The same when this run of the node (in `each`, for this item) is repeated after a crash. */
   idempotencyKey: string;
   /** Resolves the expressions in a `deferred` value, with further variables such as `$response`. */
   resolve(value: Json, options?: { itemIndex?: number; variables?: JsonObject }): Promise<unknown>;
-  /** The node's credential of this type. Its secrets are hidden in errors from then on. */
-  credential(type: string): Promise<Credential>;
   /** Answers the sender, if one waits and has no answer yet. */
   reply(reply: Reply): void;
-  /** Sends a part of the answer ahead, to a sender that waits for a stream. It is not stored, and may be lost. */
+  /** Sends a chunk to a sender that waits for a streamed answer. The chunk is not stored, and may be lost. */
   stream(text: string): void;
 }
 
@@ -75,11 +68,11 @@ export interface RunContext<P> extends BaseContext<P> {
 export interface ItemContext<P> extends BaseContext<P> {
   item: Item;
   itemIndex: number;
-  /** With `itemsAtOnce`, to be called as the item's request leaves. */
+  /** With `itemsAtOnce`, call this when the item's request is sent. */
   onSent?(): void;
 }
 
-/** A sub-node's context. Its item is the one in hand at the node that it serves. */
+/** A sub-node's context. `item` is the current item of the parent node. */
 export interface SupplyContext<P> extends Omit<ItemContext<P>, 'parameters'> {
   /** Resolves and checks its parameters, with further variables such as `$fromAI`. */
   parametersWith(variables?: JsonObject): P;
@@ -96,8 +89,8 @@ export interface TickQuery<P> {
   after: number;
 }
 
-export interface PollContext<P>
-  extends Pick<BaseContext<P>, 'node' | 'parameters' | 'services' | 'signal' | 'credential'> {
+export interface PollContext<P> extends ServiceContext<P> {
+  node: WorkflowNode;
   timezone: string;
   /** When the trigger was published with these settings. */
   since: number;
@@ -108,13 +101,13 @@ export interface PollContext<P>
   cursor: JsonObject;
 }
 
-/** Makes a trigger go by the clock while its workflow is published. */
+/** Runs a trigger on a schedule while its workflow is published. */
 export interface TriggerClock<P> {
   /** The time of the first tick after `after`, if there is one. */
   next(query: TickQuery<P>): number | undefined;
   /** The items of one execution, or none. It may be repeated for a tick, and only one result counts. */
   poll(context: PollContext<P>): Awaitable<Item[]>;
-  /** Without this `cursor` is empty, which saves a call. */
+  /** Without this `cursor` is empty, which saves an RPC. */
   hasCursor?: boolean;
 }
 
@@ -122,7 +115,10 @@ export interface Trigger<P = unknown> {
   clock?: TriggerClock<P>;
   hook?: AppHook<P>;
   kind: 'webhook' | 'manual' | 'subWorkflow' | 'error' | 'schedule' | 'form' | 'upload' | 'poll';
-  /** For a run that a program starts: how to check its inputs, and the item that they become. By default they are the item. */
+  /**
+   * For a run that a program starts: how to validate the inputs, and how to make an item of them. By default the inputs
+   * are the item.
+   */
   inputs?(
     saved: SavedNode,
   ): { mapping: InputMapping; item(given: JsonObject, mapped: JsonObject): JsonObject } | undefined;
@@ -138,7 +134,7 @@ export interface Trigger<P = unknown> {
   returnsAllRuns?(saved: SavedNode): boolean;
 }
 
-/** A failure in a node that is set to go on after one. */
+/** A failure in a node that is set to continue on error. */
 export interface Failure {
   /** Without the secrets of the node's credentials. */
   error: NodeErrorDetails & { message: string };
@@ -147,7 +143,7 @@ export interface Failure {
   saved: SavedNode;
 }
 
-/** Something that Weir cannot honour. The message says what to use instead. */
+/** A setting that Weir does not support. The message says what to use instead. */
 export interface Refusal {
   field?: string;
   message: string;
@@ -168,7 +164,7 @@ export interface NodeDefinition<P = unknown> {
   upgrade?(saved: SavedNode): JsonObject;
   /** Dotted paths of parameters that reach the node unresolved: code, and what it passes to `resolve`. */
   deferred?: readonly string[];
-  /** What the schema cannot say. `saved` is upgraded; `node` is as the user wrote it. */
+  /** Checks that the schema cannot express. `saved` is upgraded; `node` is as the user wrote it. */
   refuse?(saved: SavedNode, node: WorkflowNode): Refusal[];
   /** Faults that do not stop publishing, and fail when the node runs. */
   warn?(saved: SavedNode, nodeNames: readonly string[]): Refusal[];
@@ -185,13 +181,13 @@ export interface NodeDefinition<P = unknown> {
   actsOutside?: boolean | ((saved: SavedNode) => boolean);
   /** A trigger without `run` or `each` passes on what it received. */
   trigger?: Trigger<P>;
-  /** As a trigger's `reply`, for a caller that has ended this node's wait and waits for the result. */
+  /** Like a trigger's `reply`, for the sender of a callback that has resumed this node and waits for the result. */
   replyToCaller?: Trigger['reply'];
   /** Makes it a sub-node, such as a model or a tool. `kind` is that of its connection. */
   supply?: { kind: string; make(context: SupplyContext<P>): Awaitable<unknown> };
   /** The kinds of sub-node without which it cannot run. */
   needs?(saved: SavedNode): string[];
-  /** The further kinds that it can use. */
+  /** The optional kinds of sub-node. */
   accepts?: readonly string[];
   /** In a node that loops, the output by which each batch leaves. */
   loopOutput?(saved: SavedNode): number;
@@ -200,15 +196,15 @@ export interface NodeDefinition<P = unknown> {
   /** Handles one item, so that a failure can be confined to it. Items that are done are not repeated after a wait. */
   each?(context: ItemContext<P>): Awaitable<ItemResult>;
   /**
-   * How many items of `each` may be under way; above 1, they can have no durable steps. An item that fails after
-   * `onSent` fails the node only when all the others have been sent too.
+   * How many items of `each` may run concurrently; above 1, `each` can use no durable steps. An item that fails after
+   * `onSent` fails the node only when all the other items have been sent too.
    */
   itemsAtOnce?(saved: SavedNode): number;
   /** In a node that has both `run` and `each`, whether `each` applies. */
   runsEach?(saved: SavedNode): boolean;
   /**
-   * What stands in for a failure. By default a failed item of `each` becomes `{ error: message }`. A failed `run`, and
-   * any failure for which this gives nothing, fails the node as a whole, which then passes its input on.
+   * The output that replaces a failure. By default a failed item of `each` becomes `{ error: message }`. A failed
+   * `run`, and any failure for which this returns undefined, fails the node as a whole, which then passes its input on.
    */
   failed?(failure: Failure): ItemResult | undefined;
 }
@@ -222,3 +218,6 @@ export interface Catalog {
   find(type: string, version: number): Promise<NodeDefinition | undefined>;
   all(): Promise<NodeDefinition[]>;
 }
+
+/** By node type: a loader of the node's definition, or of one definition for each family of versions. */
+export type NodeLoaders = Record<string, () => Promise<NodeDefinition | readonly NodeDefinition[]>>;

@@ -28,9 +28,9 @@ export interface NodeDescription {
   accepts: string[];
   /** The version that the type's schema describes. */
   newestVersion: number;
-  /** The same parameters as the newest version writes them. Absent when it writes them alike. */
+  /** The parameters in the newest version's format. Absent when they need no change. */
   upgraded?: JsonObject;
-  /** The texts that it reads in fields that are left out, such as the operation that another field implies. */
+  /** The string values that the node assumes for omitted fields, such as an operation that another field implies. */
   implied: JsonObject;
 }
 
@@ -44,7 +44,7 @@ export function describeNode(definition: NodeDefinition, written: SavedNode): No
   const readAsNewest = (parameters: JsonObject): JsonObject =>
     orElse(() => upgrade({ parameters, version: newestVersion }), parameters);
   const outputs = count(definition.outputs ?? 1);
-  const upgraded = rewritten(written.parameters, saved.parameters, readAsNewest);
+  const upgraded = toNewestFormat(written.parameters, saved.parameters, readAsNewest);
   const loop = definition.loopOutput?.(saved);
   return {
     title,
@@ -65,24 +65,24 @@ export function describeNode(definition: NodeDefinition, written: SavedNode): No
   };
 }
 
-/** An upgrade may give a form that only the node reads, so a field stays as written wherever that means the same. */
-function rewritten(
+/** `upgrade` may return an internal format, so a field keeps its written value wherever that value means the same. */
+function toNewestFormat(
   written: JsonObject,
-  meant: JsonObject,
+  upgraded: JsonObject,
   read: (parameters: JsonObject) => JsonObject,
 ): JsonObject | undefined {
   const asNewest = read(written);
-  if (isDeepStrictEqual(asNewest, meant)) return undefined;
-  const fields = Object.entries(meant).map(([name, value]) => {
+  if (isDeepStrictEqual(asNewest, upgraded)) return undefined;
+  const fields = Object.entries(upgraded).map(([name, value]) => {
     const readsAlike = isDeepStrictEqual(getOwn(asNewest, name), value);
     return [name, (readsAlike ? getOwn(written, name) : undefined) ?? value];
   });
-  // Such as a tool's description, which the node reads as it is written.
-  const aside = Object.entries(written).filter(([name]) => {
+  // Keeps fields that `upgrade` does not use, such as a tool's description, which the node reads as written.
+  const unusedFields = Object.entries(written).filter(([name]) => {
     const { [name]: _left, ...others } = written;
-    return !Object.hasOwn(meant, name) && isDeepStrictEqual(read(others), asNewest);
+    return !Object.hasOwn(upgraded, name) && isDeepStrictEqual(read(others), asNewest);
   });
-  return Object.fromEntries([...aside, ...fields]);
+  return Object.fromEntries([...unusedFields, ...fields]);
 }
 
 /** A draft may hold parameters that cannot be read. The check of the workflow reports them. */

@@ -8,13 +8,14 @@ declare module 'zod' {
   interface GlobalMeta {
     /** The field applies only while each named sibling, or dotted path into one, has one of these values. */
     show?: Record<string, readonly (string | number | boolean)[]>;
-    /** The object is chosen whole from these. Its required fields tell which one a value is. */
+    /** The object's value is one of these presets. The object's required fields identify the preset. */
     presets?: readonly { group: string; title: string; value: JsonObject }[];
     editor?: 'javascript' | 'json' | 'html' | 'multiline';
   }
 }
 
-// An expression may give any type. These convert what is unambiguous and leave the rest to fail by name.
+// An expression may return any type. These schemas convert unambiguous values; any other value fails with an error that
+// names the field.
 
 export const text = (): z.ZodType<string> =>
   z.preprocess((value) => {
@@ -46,7 +47,9 @@ export const ignored = (): z.ZodType<unknown> => z.unknown().optional().meta({ d
 export const options = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodPrefault<z.ZodObject<Shape, z.core.$strict>> =>
   z.strictObject(shape).prefault({} as never);
 
-/** n8n's resource locator, `{ __rl, mode, value }` with or without its mark, or the bare value that older versions hold. */
+/**
+ * n8n's resource locator, `{ __rl, mode, value }` with or without `__rl`, or the bare value that older versions hold.
+ */
 export const locator = (): z.ZodType<string> =>
   z.preprocess((value) => (isObject(value) && ('__rl' in value || 'value' in value) ? value.value : value), text());
 

@@ -1,27 +1,27 @@
 import type { JsonObject } from '../workflow/json.ts';
-import type { BaseContext } from './definition.ts';
+import type { ServiceContext } from './services.ts';
 
-export interface HookContext<P> extends Pick<BaseContext<P>, 'parameters' | 'services' | 'signal' | 'credential'> {
-  /** Where the service is to deliver. */
+export interface HookContext<P> extends ServiceContext<P> {
+  /** The URL to which the service sends its webhooks. */
   url: string;
 }
 
 export interface Registration {
-  /** Names the hook at the service. Registering that changes a hook in place gives the same id again. */
+  /** The service's id for the hook. A registration that updates a hook in place returns the same id. */
   id: string;
-  /** Where the service chooses the secret. */
+  /** The signing secret, if the service chooses it. */
   secret?: string;
 }
 
-/** What makes a trigger receive a service's webhooks. */
+/** How a trigger subscribes to a service's webhooks and receives them. */
 export interface AppHook<P> {
   /** One of the senders in src/signatures. */
   scheme: string;
   /** The field of the credential that holds the signing secret, where that is not agreed at registration. */
   secretField?(parameters: P): string;
-  /** Names something that can deliver to one URL only, such as a bot. */
+  /** Identifies a resource that can have only one webhook URL, such as a bot. */
   claim?(credential: JsonObject): string;
-  /** `previous` is what this URL was last registered as. */
+  /** `previous` is the last registration of this URL. */
   register?(
     context: HookContext<P> & { secret: string; previous?: { id: string; parameters: P } },
   ): Promise<Registration>;

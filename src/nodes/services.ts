@@ -12,13 +12,13 @@ export interface Credential {
 }
 
 /**
- * What a workflow remembers between executions, changed in one step so that simultaneous executions agree.
- * `caller` names one node run: repeated after a crash, it gets the answer that it got before.
+ * State that a workflow keeps between executions. Each change is atomic, so concurrent executions agree. `caller` is
+ * the idempotency key of one node run: a repeat after a crash gets the same result.
  */
 export interface Memory {
   /** Records the keys and says which were new. The oldest are forgotten past `capacity`. */
   markSeen(request: { scope: string; caller: string; keys: string[]; capacity: number }): Promise<boolean[]>;
-  /** Raises a mark to `value` if that is higher, and gives the mark as it stood. */
+  /** Raises a high-water mark to `value` if that is higher, and returns the previous mark. */
   raiseMark(request: { scope: string; caller: string; value: number }): Promise<number | undefined>;
   /** Appends to a list that keeps its last `capacity` entries. */
   append(request: {
@@ -26,9 +26,11 @@ export interface Memory {
     caller: string;
     entries: Json[];
     capacity: number;
-    /** The earlier entries go. */
+    /** Removes the earlier entries. */
     replaces?: boolean;
-    /** The list is a chat's, and is forgotten when it has not grown for as long as chats are kept. */
+    /**
+     * Marks the list as a chat's history, which expires when nothing was appended for the retention period of chats.
+     */
     expires?: boolean;
   }): Promise<void>;
   list(scope: string): Promise<Json[]>;
@@ -41,13 +43,16 @@ export interface OutsideCall {
   headers: Headers;
   body?: string | Uint8Array | ReadableStream<Uint8Array>;
   signal?: AbortSignal;
-  /** How long the answer may take to begin. Waiting for a limit does not count. */
+  /** The timeout for the response headers. Waiting for a limit does not count. */
   timeoutMs?: number;
-  /** When a limit holds the call back, wait and do not throw `Backoff`: what came before it cannot be repeated. */
+  /**
+   * When a limit delays the call, wait instead of throwing `Backoff`, because the work before the call cannot be
+   * repeated.
+   */
   waitsInPlace?: boolean;
-  /** Called as the request leaves, once every limit has let it through. */
+  /** Called when the request is sent, after every limit has allowed it. */
   onSent?(): void;
-  /** For a call of a model: a guess at the tokens that it uses, which `settleTokens` corrects. */
+  /** For a call to a model: an estimate of its tokens, which `settleTokens` corrects. */
   tokens?: number;
   /** The credential in use, whose host restrictions and limits apply. */
   credential?: Credential;
@@ -58,11 +63,14 @@ export interface Services {
   evaluator: Evaluator;
   files: FileStore;
   memory: Memory;
-  /** The one way out: a single guarded request. It follows no redirect. */
+  /** Sends a single request through the egress guard, as every outside HTTP call must. It follows no redirect. */
   fetch(call: OutsideCall): Promise<Response>;
-  /** Tells the limits of a call how many more tokens it used than it announced, or how many fewer. */
+  /** Corrects the call's token limits by the difference between the tokens used and the estimate. */
   settleTokens(call: Pick<OutsideCall, 'url' | 'credential'>, difference: number): Promise<void>;
-  /** Runs the model that ends the call's URL, on the call's JSON body. Absent when the Worker has no AI binding. */
+  /**
+   * Runs the model named at the end of the call's URL, on the call's JSON body. Absent when the Worker has no AI
+   * binding.
+   */
   workersAi?(call: OutsideCall): Promise<Response>;
   /** Sends a message through the server of an `smtp` credential, and gives its receipt. */
   sendMail(call: { credential: Credential; mail: Mail; signal?: AbortSignal }): Promise<JsonObject>;
@@ -73,7 +81,7 @@ export interface Services {
   ): Promise<T>;
   /** The current token of an OAuth2 credential. `rejected` is one that a server has just refused. */
   accessToken(credential: Credential, rejected?: string): Promise<string>;
-  /** Hands a request to a courier, which sends it until it is taken. The same `key` again adds nothing. */
+  /** Queues a delivery, which is retried until the endpoint accepts it. A repeat with the same `key` adds nothing. */
   deliver(delivery: {
     key: string;
     executionId: string;
@@ -82,4 +90,15 @@ export interface Services {
   }): Promise<{ deliveryId: string; webhookId: string }>;
   /** Finds a credential by id, or else by name, as old exports refer to them. */
   credential(type: string, reference: { id?: string; name?: string }): Promise<Credential>;
+}
+
+/** What a node needs to call an outside service, whether it runs, polls or registers a hook. */
+export interface ServiceContext<P> {
+  /** Resolved and checked: for the item in `each`, for the first item in `run`. */
+  parameters: P;
+  services: Services;
+  /** Aborted when the execution is stopped, times out or loses its lease. */
+  signal: AbortSignal;
+  /** The node's credential of this type. Its secrets are hidden in errors from then on. */
+  credential(type: string): Promise<Credential>;
 }

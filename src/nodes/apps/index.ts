@@ -1,4 +1,4 @@
-import type { NodeLoaders } from '../catalog.ts';
+import type { NodeLoaders } from '../definition.ts';
 import { GOOGLE_APPS } from './google/index.ts';
 
 /** Each app loads when a workflow first names its type. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checkAttachmentSize } from '../../egress/mail.ts';
 import type { Mail } from '../../egress/smtp.ts';
 import type { FileStore, Item } from '../../workflow/items.ts';
-import { isObject, type JsonObject } from '../../workflow/json.ts';
+import { asObject, type JsonObject } from '../../workflow/json.ts';
 import { defineNode, type SavedNode } from '../definition.ts';
 import { ignored, options, text } from '../fields.ts';
 import { fileOf } from '../files.ts';
@@ -52,7 +52,7 @@ export const sendEmail = defineNode({
       subject: given.subject,
       text: emailFormat === 'html' ? undefined : given.text,
       html: emailFormat === 'text' ? undefined : given.html,
-      attachments: await attachmentsOf(item, options, services.files),
+      attachments: await readAttachments(item, options, services.files),
     };
     return { json: await services.sendMail({ credential: await credential('smtp'), mail, signal }) };
   },
@@ -61,11 +61,11 @@ export const sendEmail = defineNode({
 function upgrade({ parameters: saved, version }: SavedNode): JsonObject {
   if (version >= 2) return version === 2 ? { emailFormat: 'text', ...saved } : saved;
   const { ccEmail = '', bccEmail = '', attachments: fileAttachments = '', ...kept } = saved;
-  const options = { ...(isObject(saved.options) && saved.options), ccEmail, bccEmail, fileAttachments };
+  const options = { ...asObject(saved.options), ccEmail, bccEmail, fileAttachments };
   return { ...kept, emailFormat: 'both', options };
 }
 
-async function attachmentsOf(
+async function readAttachments(
   item: Item,
   { attachments, fileAttachments }: { attachments: string; fileAttachments: string },
   files: FileStore,

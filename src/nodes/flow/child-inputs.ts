@@ -25,7 +25,7 @@ const TYPES = {
   object: { expected: 'an object', fits: isObject },
 } satisfies Partial<Record<Input['type'], unknown>>;
 
-/** The item as the sub-workflow gets it: its own fields, and over them the inputs, checked against their types. */
+/** The item as the sub-workflow gets it: the item's own fields, overridden by the type-checked inputs. */
 export function withInputs(item: Item, inputs: ChildInputs, itemIndex: number): Item {
   const json = { ...item.json };
   // A date in an expression's result becomes text here, as it would on its way to the child.

@@ -10,7 +10,7 @@ import { emptyFields } from '../empty-fields.ts';
 import { flag, jsonObject, locator, options, text } from '../fields.ts';
 import { childInputs, withInputs } from './child-inputs.ts';
 
-/** Pairing every item that comes back with every item that went in grows with the square. */
+/** Pairing every output item with every input item takes quadratic space. */
 const MAX_PAIRS = 100_000;
 
 export const childParameters = z.object({
@@ -71,14 +71,14 @@ export const executeWorkflow = defineNode({
 
 export async function runChild(context: Context, items: Item[]): Promise<Item[][]> {
   const awaited = context.parameters.options.waitForSubWorkflow;
-  const child = { workflow: await workflowOf(context), items, awaited };
+  const child = { workflow: await loadChildWorkflow(context), items, awaited };
   const resumption = await context.wait('child', { reason: 'a sub-workflow', child });
   if (resumption.by !== 'child') throw new NodeError('The wait for the sub-workflow ended without its result.');
   const { error, outputs = [] } = resumption.result;
   if (!error) return awaited ? outputs : [items];
-  const place = error.node === undefined ? [] : [`The sub-workflow failed at its node "${error.node}".`];
+  const failedAt = error.node === undefined ? [] : [`The sub-workflow failed at its node "${error.node}".`];
   throw new NodeError(error.message, {
-    description: [...place, error.description ?? []].flat().join(' ') || undefined,
+    description: [...failedAt, error.description ?? []].flat().join(' ') || undefined,
   });
 }
 
@@ -86,7 +86,7 @@ export function warnOfNoChild({ parameters }: SavedNode): Refusal[] {
   return (parameters.source ?? 'database') === 'database' ? emptyFields(parameters, 'workflowId') : [];
 }
 
-async function workflowOf(context: Context): Promise<ChildRequest['workflow']> {
+async function loadChildWorkflow(context: Context): Promise<ChildRequest['workflow']> {
   const { source, workflowId, workflowJson, workflowUrl } = context.parameters;
   if (source === 'database') {
     if (workflowId === '') throw new NodeError('no workflow is chosen.', { field: 'workflowId' });
@@ -109,7 +109,10 @@ async function download({ services, signal }: Context, url: string): Promise<Jso
   return jsonOf(await request(services, { url, signal })) ?? null;
 }
 
-/** An item that the child could not trace is paired by its place if as many came back as went in, or else with all. */
+/**
+ * A returned item without `pairedItem` is paired by index if as many items came back as were sent, or else with all
+ * sent items.
+ */
 function pairWithSent(returned: Item[], sent: number): Item[] {
   const all = sent * returned.length <= MAX_PAIRS ? pairedWithAll({ length: sent }) : undefined;
   return returned.map((item, index) =>

@@ -10,8 +10,8 @@ const parameters = z.object({
   }),
 });
 
-/** The last four are what `$node[name].context` shows in n8n. */
-type Round = {
+/** The last four fields are what `$node[name].context` shows in n8n. */
+type LoopState = {
   /** The run in which the list came in. */
   firstRun: number;
   itemCount: number;
@@ -57,7 +57,7 @@ function nextBatch({
     const maxRunIndex = Math.ceil(items.length / Math.max(1, batchSize));
     Object.assign(state, { firstRun: scope.runIndex, itemCount: items.length, itemsSent: 0, maxRunIndex });
   }
-  const round = state as Round;
+  const round = state as LoopState;
   const batch = begins ? items.slice(0, size) : itemsOfRun(round.firstRun, round.itemsSent, round.itemsSent + size);
   round.itemsSent += batch.length;
   round.currentRunIndex = scope.runIndex - round.firstRun;
@@ -67,7 +67,7 @@ function nextBatch({
 }
 
 function returnedItems({ items, itemsOfRun, state }: Context): Item[] {
-  const { firstRun, currentRunIndex } = state as Round;
+  const { firstRun, currentRunIndex } = state as LoopState;
   if (currentRunIndex === 0) return [];
   const earlier = Array.from({ length: currentRunIndex - 1 }, (_, round) => itemsOfRun(firstRun + 1 + round));
   return [...earlier, items].flat();

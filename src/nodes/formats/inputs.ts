@@ -6,7 +6,7 @@ import { getPath } from '../../workflow/paths.ts';
 export function fieldOf({ json }: Item, path: string): Json {
   const value = getPath(json, path);
   if (value !== undefined) return value;
-  // The usual slip is an expression that gives the field's value, which can be long.
+  // The usual mistake is an expression that gives the field's value in place of its name, so `path` can be long.
   const names = Object.keys(json).slice(0, 20).join(', ');
   const description = `Give the name of a field, not its value. ${names ? `Its fields are: ${names}.` : 'It has no fields.'}`;
   throw new NodeError(`The item has no field named "${path.slice(0, 80)}".`, { description });

@@ -12,7 +12,7 @@ const MULTISELECT_UNTIL = 2.3;
 const when = (...fieldType: string[]) => ({ show: { fieldType } });
 const count = (fallback: number) => number(z.int().min(0)).default(fallback).meta(when('checkbox'));
 
-// A form that is written as JSON may list its choices plainly.
+// A form that is written as JSON may give its choices as a list of strings.
 const choices = z.preprocess(
   (given) =>
     Array.isArray(given) ? { values: given.map((option) => (isObject(option) ? option : { option })) } : given,
@@ -61,7 +61,7 @@ const field = z.object({
 
 export const formFields = z.object({ values: z.array(field).default([]) }).prefault({});
 
-export const endingOptions = {
+export const completionOptions = {
   appendAttribution: ignored(),
   respondWithOptions: z
     .object({
@@ -76,7 +76,7 @@ export const endingOptions = {
     .prefault({}),
 };
 
-export const lookOptions = {
+export const appearanceOptions = {
   buttonLabel: text().default('Submit'),
   customCss: text().default('').meta({ editor: 'multiline' }),
 };
@@ -88,10 +88,10 @@ export interface Field {
   label: string;
   required: boolean;
   placeholder?: string;
-  /** What it holds at first. In an `html` field, the markup. */
+  /** The initial value. In an `html` field, the markup. */
   value?: string;
   choices?: string[];
-  /** How many choices or files it takes. */
+  /** The minimum and maximum number of choices or files. */
   least?: number;
   most?: number;
   dateFormat?: string;
@@ -101,16 +101,16 @@ export interface Field {
 /** One page with all expressions resolved. */
 export interface Form {
   title: string;
-  /** Markup that is not cleaned yet. */
+  /** Unsanitised HTML. */
   description: string;
   fields: Field[];
   buttonLabel?: string;
   css?: string;
-  /** The person waits for the workflow. */
+  /** Whether the response to a submission waits for the workflow. */
   isAwaited: boolean;
   submittedText?: string;
   redirectUrl?: string;
-  /** Of `submittedAt`. */
+  /** The time zone of `submittedAt`. */
   timezone?: string;
 }
 
@@ -119,7 +119,7 @@ interface FormParameters {
   formDescription: string;
   formFields: z.infer<typeof formFields>;
   responseMode: string;
-  options: Partial<z.infer<z.ZodObject<typeof endingOptions & typeof lookOptions>>>;
+  options: Partial<z.infer<z.ZodObject<typeof completionOptions & typeof appearanceOptions>>>;
 }
 
 export function formOf(

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { isObject } from '../../workflow/json.ts';
+import { asObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { flag, ignored, options, text } from '../fields.ts';
-import { credentialsOf, refuseCallers } from '../webhook/callers.ts';
+import { credentialsOf, refuseAccessSettings } from '../webhook/callers.ts';
 import { FORM_TRIGGER_TYPE, formAddressOf } from './address.ts';
-import { endingOptions, formFields, lookOptions } from './fields.ts';
+import { appearanceOptions, completionOptions, formFields } from './fields.ts';
 
 const parameters = z.object({
   path: text().default('').describe("By default `options.path`, else the node's webhookId."),
@@ -16,8 +16,8 @@ const parameters = z.object({
   responseMode: z.enum(['onReceived', 'lastNode', 'responseNode']).default('onReceived'),
   options: options({
     path: text().default(''),
-    ...lookOptions,
-    ...endingOptions,
+    ...appearanceOptions,
+    ...completionOptions,
     ipWhitelist: text().optional().describe('Addresses and CIDR ranges that may call.'),
     ignoreBots: flag().default(false),
     includeUserInOutput: ignored(),
@@ -35,14 +35,14 @@ export const formTrigger = defineNode({
   summary: 'Serves a form, and starts the workflow when it is submitted.',
   parameters,
   upgrade({ parameters: saved, version }) {
-    const { formSubmittedText, ...rest } = isObject(saved.options) ? saved.options : {};
+    const { formSubmittedText, ...rest } = asObject(saved.options);
     const ending = formSubmittedText !== undefined && { respondWithOptions: { values: { formSubmittedText } } };
     return { ...saved, options: { useWorkflowTimezone: version > 2, ...ending, ...rest } };
   },
   credentials: (saved) => credentialsOf(saved.parameters),
   refuse(saved, node) {
     const [path] = formAddressOf(node).address.paths;
-    if (path !== undefined && !path.includes('{{')) return refuseCallers(saved.parameters);
+    if (path !== undefined && !path.includes('{{')) return refuseAccessSettings(saved.parameters);
     return [{ field: 'path', message: 'The form needs a path that is written out, such as "contact".' }];
   },
   trigger: { kind: 'form' },

@@ -8,7 +8,7 @@ import { timeLimitFields, timeLimitOf } from '../waiting/time-limit.ts';
 import { FORM_TYPE } from './address.ts';
 import { awaitForm } from './await-form.ts';
 import { type Completion, replyOfCompletion } from './completion.ts';
-import { fieldsFromJson, fieldsOf, formFields, lookOptions } from './fields.ts';
+import { appearanceOptions, fieldsFromJson, fieldsOf, formFields } from './fields.ts';
 import { resolveMarkup } from './markup.ts';
 
 const atEnd = (...respondWith: string[]) => ({ show: { operation: ['completion'], respondWith } });
@@ -42,7 +42,7 @@ const parameters = z.object({
   options: options({
     formTitle: text().default('').describe("By default the Form Trigger's, as are the button's label and the CSS."),
     formDescription: text().default('').meta({ editor: 'html' }),
-    ...lookOptions,
+    ...appearanceOptions,
     buttonLabel: text().default(''),
     appendAttribution: ignored(),
   }),
@@ -60,14 +60,14 @@ export const form = defineNode({
   actsOutside: true,
   async run(context) {
     if (context.parameters.operation === 'page') return [(await showPage(context)) ?? context.items];
-    context.reply(replyOfCompletion(await completionFor(context)));
+    context.reply(replyOfCompletion(await buildCompletion(context)));
     return [context.items];
   },
 });
 
 async function showPage(context: Context): Promise<Item[] | undefined> {
   const { parameters: given, scope, version } = context;
-  const inherited = inheritance(context);
+  const inherited = triggerParameterReader(context);
   const page = {
     title: given.options.formTitle || (await inherited('formTitle')),
     description: given.options.formDescription,
@@ -80,7 +80,7 @@ async function showPage(context: Context): Promise<Item[] | undefined> {
   return awaitForm(context, { suffix: '', form: page }, timeLimitOf(given, scope));
 }
 
-async function completionFor(context: Context): Promise<Completion> {
+async function buildCompletion(context: Context): Promise<Completion> {
   const { parameters: given, items } = context;
   if (given.respondWith === 'redirect') return { redirectUrl: given.redirectUrl };
   if (given.respondWith === 'showText') return { document: given.responseText };
@@ -88,13 +88,13 @@ async function completionFor(context: Context): Promise<Completion> {
     title: given.completionTitle,
     message: await resolveMarkup(context, given.completionMessage),
     tabTitle: given.options.formTitle,
-    css: given.options.customCss || (await inheritance(context)('options.customCss')),
+    css: given.options.customCss || (await triggerParameterReader(context)('options.customCss')),
     ...(given.respondWith === 'returnBinary' && { file: fileOf(items[0] ?? { json: {} }, given.inputDataFieldName) }),
   };
 }
 
-/** Reads a parameter of the node that began the form, which is the one that has run and has a title of its own. */
-function inheritance({ scope, resolve }: Context): (path: string) => Promise<string> {
+/** Reads parameters of the node that began the form: the first node that has run and has a `formTitle`. */
+function triggerParameterReader({ scope, resolve }: Context): (path: string) => Promise<string> {
   const trigger = scope.nodeNames.find(
     (name) => scope.runCountOf(name) > 0 && scope.parametersOf(name)?.formTitle !== undefined,
   );

@@ -2,7 +2,9 @@ import { isExpression, splitTemplate } from '../../expressions/template.ts';
 import { toText } from '../../sandbox/text.ts';
 import type { BaseContext } from '../definition.ts';
 
-/** Resolves a `deferred` text that may hold markup. What the author wrote stays markup, and what expressions give stays text. */
+/**
+ * Resolves a `deferred` text that may hold HTML. The author's HTML is kept, and the results of expressions are escaped.
+ */
 export async function resolveMarkup(
   { resolve }: Pick<BaseContext<unknown>, 'resolve'>,
   saved: string,

@@ -14,14 +14,14 @@ export interface Answer {
   status: number;
   statusText: string;
   headers: Headers;
-  /** Where it came from, after redirects and without what a credential added. */
+  /** The final URL after redirects, without the query fields that a credential added. */
   url: URL;
   /** Empty when the body went to `file`. */
   bytes: Uint8Array;
   file?: FileRef;
 }
 
-const QUOTED_CHARACTERS = 2000;
+const MAX_EXCERPT_CHARACTERS = 2000;
 
 /** An answer whose status was not accepted. */
 export class HttpError extends NodeError {
@@ -29,8 +29,8 @@ export class HttpError extends NodeError {
 
   constructor(answer: Answer) {
     const { status, statusText, url } = answer;
-    const said = textOf(answer).trim().slice(0, QUOTED_CHARACTERS);
-    super(`${url.host} answered ${`${status} ${statusText}`.trim()}${said ? `: ${said}` : '.'}`, {
+    const excerpt = textOf(answer).trim().slice(0, MAX_EXCERPT_CHARACTERS);
+    super(`${url.host} answered ${`${status} ${statusText}`.trim()}${excerpt ? `: ${excerpt}` : '.'}`, {
       httpCode: String(status),
       context: { status, code: status >= 400 && status < 500 ? 'ERR_BAD_REQUEST' : 'ERR_BAD_RESPONSE' },
     });
@@ -38,7 +38,7 @@ export class HttpError extends NodeError {
   }
 }
 
-/** Decodes by the answer's charset. One that nobody knows, such as `binary`, counts as none. */
+/** Decodes by the answer's charset. An unknown charset, such as `binary`, is ignored. */
 export function textOf({ bytes, headers }: Pick<Answer, 'bytes' | 'headers'>): string {
   try {
     return decodeText(bytes, charsetOf(headers));
@@ -53,13 +53,13 @@ export function charsetOf(headers: Headers): string | undefined {
 }
 
 /** Gives undefined for an empty body. An integer beyond 2^53 becomes a string of its digits. */
-export function jsonOf(answer: Answer, wayOut?: string): Json | undefined {
+export function jsonOf(answer: Answer, hint?: string): Json | undefined {
   const text = textOf(answer);
   try {
     return text.trim() === '' ? undefined : parseJson(text);
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
-    throw new NodeError(`The answer of ${answer.url.host} cannot be read. ${error.message}`, { description: wayOut });
+    throw new NodeError(`The answer of ${answer.url.host} cannot be read. ${error.message}`, { description: hint });
   }
 }
 

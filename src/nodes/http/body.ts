@@ -31,7 +31,7 @@ export async function encodeBody(body: Body, headers: Headers, files: FileStore)
   }
   if ('form' in body) return typed(FORM_TYPE, encodeFields(body.form));
   if ('parts' in body) return encodeParts(body.parts, headers, files);
-  // As bytes, because the runtime would add a type of its own to text.
+  // Sent as bytes, because the runtime would add a default Content-Type to a string.
   if ('raw' in body) return typeof body.raw === 'string' ? Buffer.from(body.raw) : body.raw;
   headers.set('content-length', String(body.file.bytes));
   return typed(body.file.mimeType, await files.stream(body.file));

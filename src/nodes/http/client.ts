@@ -22,7 +22,7 @@ export interface RequestOptions {
   /** Signs the request, as `SIGNERS` says for its type. It never follows a redirect to another host. */
   credential?: Credential;
   signal?: AbortSignal;
-  /** For the answer to begin, and for each silence after that. */
+  /** The timeout for the response headers, and the idle timeout of the body. */
   timeoutMs?: number;
   /** With 0, a redirect is an answer like any other. */
   maxRedirects?: number;
@@ -57,7 +57,7 @@ export async function request(services: Services, options: RequestOptions): Prom
   return answer;
 }
 
-// By hand, because the runtime would carry credentials to the next host, and past the guard.
+// Follows redirects manually, because the runtime would send credentials to the next host and bypass the egress guard.
 async function follow(services: Services, options: RequestOptions): Promise<{ response: Response; url: URL }> {
   const { maxRedirects = DEFAULT_MAX_REDIRECTS } = options;
   let hop: Hop = {
@@ -100,13 +100,13 @@ async function signAndSend(services: Services, hop: Hop, options: RequestOptions
   if (response.status !== signer.signAgainOn?.(credential)) return response;
   const rejected = { signature, headers: response.headers };
   await response.body?.cancel();
-  // Starting over would spend each turn of a rate limit on a new challenge.
+  // Waits in place, because a node that restarts would spend each permit of a rate limit on fetching a new challenge.
   return send(services, hop, await signer.sign({ ...unsigned, rejected }), { ...options, waitsInPlace: true });
 }
 
 async function send(services: Services, hop: Hop, signature: Signature, options: RequestOptions): Promise<Response> {
   const { method, credential, redirected } = hop;
-  // A redirect's URL is whole: it repeats a key from the query if the server wants it again.
+  // A redirect's URL is used unchanged: the server includes any query field that it wants again.
   const url = redirected ? hop.url : withQuery(hop.url, { ...hop.query, ...signature.query }, options.listStyle);
   const headers = setHeaders(new Headers(hop.headers), signature.headers);
   const body = redirected && !hop.body ? undefined : withFields(hop.body, signature.body);

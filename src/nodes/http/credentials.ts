@@ -86,7 +86,7 @@ export const oAuth2Schema = z
   });
 
 export type OAuth2Settings = z.infer<typeof oAuth2Schema> & {
-  /** For a client that signs for itself with a key, on behalf of `subject` if there is one. */
+  /** For the JWT bearer grant: the client signs an assertion with its key, on behalf of `subject` if there is one. */
   assertion?: { privateKey: string; subject?: string };
 };
 

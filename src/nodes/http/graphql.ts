@@ -74,7 +74,7 @@ export const graphql = defineNode({
     const items = itemsOf(json, answer, parameters);
     const error = errorsIn(json);
     if (!error) return items;
-    // An answer can hold data beside its errors, so a node that goes on after a failure gives both.
+    // An answer can hold both data and errors, so a node that continues on error outputs both.
     if (node.onError ? node.onError !== 'stopWorkflow' : node.continueOnFail) return [...items, { json: { error } }];
     throw new NodeError(error, { description: 'The GraphQL server answered with these errors.' });
   },

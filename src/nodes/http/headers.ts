@@ -4,18 +4,20 @@ import { type JsonObject, setOwn } from '../../workflow/json.ts';
 import { type Fields, fieldText } from './query.ts';
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
-// Without line breaks a value cannot begin another header.
+// Removing line breaks prevents header injection.
 const CONTROL_CHARACTERS = /[^\t -~\u0080-\uffff]/g;
-/** The runtime works these out. A copied `curl` command often holds ones that are wrong for the body that is sent. */
-const OF_THE_CONNECTION = new Set(['accept-encoding', 'connection', 'content-length', 'transfer-encoding', 'upgrade']);
+/**
+ * The runtime sets these headers. A copied `curl` command often has values that are wrong for the body that is sent.
+ */
+const CONNECTION_HEADERS = new Set(['accept-encoding', 'connection', 'content-length', 'transfer-encoding', 'upgrade']);
 
-/** Sets each field that has a name and a value. As in n8n, `false` is none. */
+/** Sets each field that has a name and a value. As in n8n, `false` counts as no value. */
 export function setHeaders(headers: Headers, fields: Fields | undefined): Headers {
   for (const [given, value] of Object.entries(fields ?? {})) {
     const name = given.trim().toLowerCase();
-    if (name === '' || (value ?? false) === false || OF_THE_CONNECTION.has(name)) continue;
+    if (name === '' || (value ?? false) === false || CONNECTION_HEADERS.has(name)) continue;
     if (!TOKEN.test(name)) {
-      // What follows a colon or a space is often a key that was pasted along with the name.
+      // The message omits the text after a colon or a space, which is often an API key that was pasted with the name.
       throw new NodeError(`The header name that starts with "${/^[\w-]{0,40}/.exec(name)?.[0]}" is not valid.`, {
         description: 'A name holds no spaces or colons, and only ASCII.',
       });

@@ -1,4 +1,4 @@
-import type { NodeLoaders } from '../catalog.ts';
+import type { NodeLoaders } from '../definition.ts';
 
 export const POLLING_TRIGGERS: NodeLoaders = {
   'n8n-nodes-base.gmailTrigger': async () => (await import('../apps/google/gmail/trigger.ts')).gmailTrigger,

@@ -17,11 +17,12 @@ export const rssTrigger = definePoller({
   async poll(context, state: Window | undefined) {
     const from = state?.from ?? context.since;
     const entries = await readFeed(context, context.parameters.feedUrl);
-    // A feed often shows an entry long after its date, so the period never moves on, and identity decides.
+    // A feed often lists an entry long after its date, so the window's start stays fixed and entries are de-duplicated
+    // by id.
     const { items, state: next } = await pollWindow(context, state, {
       list: async () => entries.filter((entry) => !(timeOf(entry) < from)).reverse(),
       identify,
-      // An entry without a date that is there at the first poll is taken for an old one.
+      // An undated entry that is present at the first poll counts as old.
       read: async (json) => (state || timeOf(json) >= from ? { item: { json }, time: timeOf(json) } : undefined),
       limit: entries.length,
     });

@@ -12,13 +12,13 @@ const schedule = z.object({ pollTimes: timesField.prefault({ item: [{ mode: 'eve
 
 export interface Poller<P, State>
   extends Pick<NodeDefinition, 'type' | 'versions' | 'title' | 'summary' | 'upgrade' | 'credentials'> {
-  /** What the trigger looks at. When that changes, it starts afresh. */
+  /** Identifies the polled resource. When it changes, the state is reset. */
   watched(parameters: P): unknown;
-  /** `state` is what the last poll that counted gave, or nothing at first. */
+  /** `state` is the state from the last committed poll, or undefined at the first poll. */
   poll(context: PollContext<P>, state: State | undefined): Promise<{ items: Item[]; state: State }>;
 }
 
-/** A trigger that asks a service for news. Its state is stored with the execution that has the items. */
+/** A trigger that polls a service for new entries. Its state is stored with the execution that has the items. */
 export function definePoller<Shape extends z.ZodRawShape, State extends JsonObject>({
   parameters,
   watched,
@@ -37,14 +37,15 @@ export function definePoller<Shape extends z.ZodRawShape, State extends JsonObje
       kind: 'poll',
       clock: {
         hasCursor: true,
-        // A poll at once notes what is already there, and shows a bad credential while its author is looking.
+        // The first poll runs at publishing, to record the existing entries and to show the author a bad credential at
+        // once.
         next: (query) =>
           query.after <= query.since ? query.since + 1 : nextOfRules(rulesOfTimes(query.parameters.pollTimes), query),
         async poll(context) {
           const { cursor } = context;
           const source = digestOf([watched(context.parameters)]);
-          const goesOn = cursor.version === CURSOR_VERSION && cursor.source === source;
-          const { items, state } = await poll(context, goesOn ? (cursor.state as State) : undefined);
+          const isCursorValid = cursor.version === CURSOR_VERSION && cursor.source === source;
+          const { items, state } = await poll(context, isCursorValid ? (cursor.state as State) : undefined);
           Object.assign(cursor, { version: CURSOR_VERSION, source, state });
           return items;
         },
@@ -54,7 +55,7 @@ export function definePoller<Shape extends z.ZodRawShape, State extends JsonObje
   return definition as NodeDefinition;
 }
 
-/** 64 bits, as a cursor holds many. */
+/** Truncated to 64 bits, because a cursor holds many digests. */
 export function digestOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest().toString('base64url', 0, 8);
 }

@@ -2,25 +2,25 @@ import { LIMITS } from '../../limits.ts';
 import type { Item } from '../../workflow/items.ts';
 import { digestOf } from './trigger.ts';
 
-/** Where the next listing starts, and the entries that have been given. */
+/** Where the next listing starts, and the digests of the entries that were already emitted. */
 export type Window = { from: number; seen: string[] };
 
 export interface Source<Entry> {
   /** All entries from this time on, oldest first. */
   list(from: number): Promise<Entry[]>;
-  /** The same for an entry that must not be given again. */
+  /** The de-duplication key: an entry with a key that was seen before is not emitted again. */
   identify(entry: Entry): unknown;
-  /** Gives nothing for an entry that has gone. */
+  /** Returns undefined for an entry that no longer exists. */
   read(entry: Entry): Promise<{ item: Item; time: number } | undefined>;
   /** How many entries one poll gives. The rest wait for the next. */
   limit?: number;
 }
 
-/** A service's search lags behind its data, and its clock is not Weir's, so each listing reaches back this far. */
+/** Listings overlap by this much, because a service's search lags behind its data and its clock differs from Weir's. */
 export const OVERLAP_MS = 10 * 60_000;
 
-/** Entries that a listing no longer has are remembered too, since one may come back. */
-const REMEMBERED_UNLISTED = 1000;
+/** How many keys are kept of entries that are no longer listed, since such an entry may reappear. */
+const MAX_UNLISTED_KEYS = 1000;
 
 /** Gives each entry since the publishing once, by listing overlapping periods and leaving out what was seen. */
 export async function pollWindow<Entry>(
@@ -42,7 +42,7 @@ export async function pollWindow<Entry>(
   const coveredUntil = fresh.length > limit ? Math.min(lastTime, now) : now;
   const keys = [...known];
   const kept = [
-    ...keys.filter((key) => !listed.has(key)).slice(-REMEMBERED_UNLISTED),
+    ...keys.filter((key) => !listed.has(key)).slice(-MAX_UNLISTED_KEYS),
     ...keys.filter((key) => listed.has(key)),
   ];
   return { items, state: { from: Math.max(from, coveredUntil - OVERLAP_MS), seen: kept } };

@@ -21,7 +21,7 @@ export function namesIn(names: FieldNames): string[] {
   return (Array.isArray(names) ? names : names.split(',').map((name) => name.trim())).filter((name) => name !== '');
 }
 
-/** `write` and `erase` change `draft`, which must be the caller's own. */
+/** `write` and `erase` mutate `draft`, so the caller must pass a copy. */
 export interface FieldAccess {
   read(json: JsonObject, name: string): Json | undefined;
   write(draft: JsonObject, name: string, value: Json): void;
@@ -41,12 +41,12 @@ export function fieldAccess(options: { disableDotNotation?: boolean }): FieldAcc
   return options.disableDotNotation ? BY_NAME : BY_PATH;
 }
 
-/** The name that a field keeps when it is lifted out of the objects around it. */
+/** The last segment of a dotted path, which names a nested field that is copied to the top level. */
 export function lastName(name: string, access: FieldAccess): string {
   return access === BY_PATH ? name.slice(name.lastIndexOf('.') + 1) : name;
 }
 
-/** Fails unless some item has the field, which is most often a slip in its name. */
+/** Fails if no item has the field, which usually means a typo in the name. */
 export function requireField(items: readonly Item[], name: string, access: FieldAccess, parameter: string): void {
   if (items.some(({ json }) => access.read(json, name) !== undefined)) return;
   throw new NodeError(`No item has the field "${name}".`, {

@@ -8,7 +8,7 @@ export function rowsIn(collection: Json | undefined, name: string): JsonObject[]
   return Array.isArray(rows) ? rows.map(asObject) : [];
 }
 
-/** A count that shapes the node, and so cannot wait for an expression. */
+/** A number of inputs or outputs. It is needed before the node runs, so an expression gives the fallback. */
 export function countIn(value: Json | undefined, fallback: number): number {
   const count = Number(value ?? fallback);
   return Number.isInteger(count) && count >= 0 ? count : fallback;

@@ -5,9 +5,9 @@ import { DAY_MS } from '../../lib/time.ts';
 import { NodeError } from '../../workflow/errors.ts';
 
 /**
- * The first time after `after` at which the zone's clocks match a cron expression of five or six fields.
- * When the clocks change, a rule for every hour goes on through both. One that names its hours runs once: a time that
- * is skipped runs as the clocks jump, and one that comes twice runs the first time.
+ * The first time after `after` at which the zone's local time matches a cron expression of five or six fields. At a
+ * daylight saving change, a rule for every hour keeps running in both directions. A rule that names its hours runs
+ * once: a skipped time runs at the moment of the change, and a repeated time runs at its first occurrence.
  */
 export function nextCronTime(expression: string, timezone: string, after: number): number | undefined {
   const { wallClock, namesHours } = parseCron(expression);
@@ -28,7 +28,7 @@ export function nextCronTime(expression: string, timezone: string, after: number
   }
 }
 
-/** The library sees wall-clock times as if they were UTC, so that the rule for changing clocks is the one above. */
+/** Croner gets wall-clock times as if they were UTC, so that `nextCronTime` alone handles daylight saving changes. */
 function parseCron(expression: string): { wallClock: Cron; namesHours: boolean } {
   const fields = expression.trim().split(/\s+/);
   try {

@@ -8,11 +8,11 @@ import type { Refusal, TickQuery } from '../definition.ts';
 import { number, text } from '../fields.ts';
 import { nextCronTime } from './cron-times.ts';
 
-type Moment = Omit<TickQuery<unknown>, 'parameters'>;
+type TickTiming = Omit<TickQuery<unknown>, 'parameters'>;
 type CalendarUnit = 'days' | 'weeks' | 'months';
 
-/** A rule such as "the 30th of every twelfth month, from February" never comes. */
-const CANDIDATES = 100;
+/** Bounds the search, because a rule such as "the 30th of every twelfth month, from February" never matches. */
+const MAX_CANDIDATES = 100;
 
 const whole = (min: number, max: number): z.ZodType<number> => number(z.int().min(min).max(max));
 const every = (field: string, fallback: number, max: number) =>
@@ -46,13 +46,15 @@ export const scheduleRule = z.object({
 
 export type ScheduleRule = z.infer<typeof scheduleRule>;
 
-/** Rules that meet at one time give one tick. */
-export function nextOfRules(rules: ScheduleRule[], moment: Moment): number | undefined {
-  const times = rules.flatMap((rule) => nextOfRule(rule, moment) ?? []);
+/** Rules that match at the same time give one tick. */
+export function nextOfRules(rules: ScheduleRule[], timing: TickTiming): number | undefined {
+  const times = rules.flatMap((rule) => nextOfRule(rule, timing) ?? []);
   return times.length > 0 ? Math.min(...times) : undefined;
 }
 
-/** A schedule with a fault would never run, so it stops the publishing. What an expression will give is not known. */
+/**
+ * An invalid schedule would never run, so it blocks publishing. A schedule with an expression cannot be checked yet.
+ */
 export function refuseRules<P>(
   { field, saved }: { field: string; saved: JsonObject },
   schema: z.ZodType<P>,
@@ -63,9 +65,11 @@ export function refuseRules<P>(
   if (error) return error.issues.map(({ path, message }) => ({ field: path.join('.'), message }));
   try {
     const now = Date.now();
-    const isEver = (rule: ScheduleRule): boolean =>
+    const everMatches = (rule: ScheduleRule): boolean =>
       nextOfRule(rule, { timezone: 'UTC', since: now, after: now }) !== undefined;
-    return rulesOf(data).every(isEver) ? [] : [{ field, message: 'one of its rules names a day that never comes.' }];
+    return rulesOf(data).every(everMatches)
+      ? []
+      : [{ field, message: 'one of its rules names a day that never comes.' }];
   } catch (thrown) {
     return [{ field, message: messageOf(thrown) }];
   }
@@ -75,17 +79,17 @@ export function nextMultiple(origin: number, periodMs: number, after: number): n
   return origin + (Math.floor((after - origin) / periodMs) + 1) * periodMs;
 }
 
-function nextOfRule(rule: ScheduleRule, moment: Moment): number | undefined {
+function nextOfRule(rule: ScheduleRule, timing: TickTiming): number | undefined {
   const { field, triggerAtMinute: minute, triggerAtHour: hour } = rule;
-  const { timezone, since, after } = moment;
+  const { timezone, since, after } = timing;
   if (field === 'cronExpression') return nextCronTime(rule.expression, timezone, after);
   const count = rule[`${field}Interval`];
-  if (field === 'days') return nextInCalendar(`${minute} ${hour} * * *`, { unit: field, count }, moment);
+  if (field === 'days') return nextInCalendar(`${minute} ${hour} * * *`, { unit: field, count }, timing);
   if (field === 'weeks') {
-    return nextInCalendar(`${minute} ${hour} * * ${rule.triggerAtDay.join() || '*'}`, { unit: field, count }, moment);
+    return nextInCalendar(`${minute} ${hour} * * ${rule.triggerAtDay.join() || '*'}`, { unit: field, count }, timing);
   }
   if (field === 'months') {
-    return nextInCalendar(`${minute} ${hour} ${rule.triggerAtDayOfMonth} * *`, { unit: field, count }, moment);
+    return nextInCalendar(`${minute} ${hour} ${rule.triggerAtDayOfMonth} * *`, { unit: field, count }, timing);
   }
   if (field === 'hours' && 24 % count === 0) return nextCronTime(`${minute} */${count} * * *`, timezone, after);
   const hourOfPublishing = DateTime.fromMillis(since, { zone: timezone }).startOf('hour').toMillis();
@@ -100,7 +104,7 @@ function nextOfRule(rule: ScheduleRule, moment: Moment): number | undefined {
 function nextInCalendar(
   expression: string,
   { unit, count }: { unit: CalendarUnit; count: number },
-  { timezone, since, after }: Moment,
+  { timezone, since, after }: TickTiming,
 ): number | undefined {
   const periodOf = (time: number): DateTime => {
     const day = DateTime.fromMillis(time, { zone: timezone }).startOf('day');
@@ -108,7 +112,7 @@ function nextInCalendar(
     return unit === 'months' ? day.startOf('month') : day;
   };
   const first = periodOf(nextCronTime(expression, timezone, since) ?? since);
-  for (let tries = 0, from = after; tries < CANDIDATES; tries++) {
+  for (let tries = 0, from = after; tries < MAX_CANDIDATES; tries++) {
     const time = nextCronTime(expression, timezone, from);
     if (time === undefined) break;
     const period = periodOf(time);

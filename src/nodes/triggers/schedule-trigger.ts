@@ -38,7 +38,7 @@ export const scheduleTrigger = defineNode({
       },
     },
   },
-  // A run by hand begins with an empty item.
+  // A manual run begins with an empty item.
   run: ({ items, scope }) => [
     items.map((item) => (Object.keys(item.json).length > 0 ? item : itemOf(scope.now(), scope.execution.timezone))),
   ],

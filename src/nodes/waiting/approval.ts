@@ -6,7 +6,7 @@ import type { JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { number, text } from '../fields.ts';
 import { type Field, fieldsOf, formFields, NAMED_FIELDS_SINCE } from '../forms/fields.ts';
-import { awaitCall, type CallContext } from './await-call.ts';
+import { awaitCallback, type CallbackContext } from './await-callback.ts';
 import { timeAfter } from './time-limit.ts';
 
 export interface ApprovalRequest {
@@ -56,16 +56,16 @@ export const approval = defineNode({
   },
 });
 
-/** `indexes` tell the approvals of one node run apart. */
+/** `indexes` distinguish the approvals of one node run. */
 export async function awaitApproval(
-  context: CallContext,
+  context: CallbackContext,
   { expiresInSeconds, ...request }: ApprovalRequest,
   indexes: number[] = [],
 ): Promise<Decision> {
   const { scope, node } = context;
   const { place, url } = linkTo(scope, 'approval', node.name, indexes);
   const until = timeAfter({ amount: expiresInSeconds, unit: 'seconds' }, 'expiresInSeconds', scope);
-  const items = await awaitCall(context, {
+  const items = await awaitCallback(context, {
     reason: 'an approval',
     until,
     kind: 'approval',

@@ -7,7 +7,7 @@ import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { jsonObject, number, text } from '../fields.ts';
 import { jsonSchema } from '../webhook/parameters.ts';
-import { awaitCall, type CallContext } from './await-call.ts';
+import { awaitCallback, type CallbackContext } from './await-callback.ts';
 import { timeAfter } from './time-limit.ts';
 
 export interface Task {
@@ -39,12 +39,18 @@ export const externalTask = defineNode({
   },
 });
 
-/** Gives the task's result, and throws if it fails or expires. `indexes` tell the tasks of one node run apart. */
-async function awaitTask(context: CallContext, { expiresInSeconds, ...task }: Task, indexes: number[]): Promise<Json> {
+/**
+ * Gives the task's result, and throws if the task fails or expires. `indexes` distinguish the tasks of one node run.
+ */
+async function awaitTask(
+  context: CallbackContext,
+  { expiresInSeconds, ...task }: Task,
+  indexes: number[],
+): Promise<Json> {
   const { scope, node } = context;
   const { place, url } = linkTo(scope, 'task', node.name, indexes);
   const until = timeAfter({ amount: expiresInSeconds, unit: 'seconds' }, 'expiresInSeconds', scope);
-  const items = await awaitCall(context, {
+  const items = await awaitCallback(context, {
     reason: 'the result of a task',
     until,
     kind: 'task',

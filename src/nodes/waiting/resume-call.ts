@@ -17,7 +17,9 @@ export interface WebhookCall {
 export interface FormCall {
   suffix: string;
   form: Form;
-  /** Tells this page from the execution's others, so that one that is sent twice does not fill in the next. */
+  /**
+   * Identifies the page within the execution, so that a page that is submitted twice does not fill in the next page.
+   */
   page?: string;
 }
 
@@ -34,12 +36,15 @@ export function formCallOf(parameters: WaitParameters, version: number): FormCal
   return { suffix: suffixOf(parameters), form: formOf(parameters, version) };
 }
 
-/** The Webhook node's parameters that say who may call. */
+/** The node's access settings, under the parameter names of the Webhook node. */
 export function callersOf({ resume, incomingAuthentication = 'none', options = {} }: JsonObject): JsonObject {
   return resume === 'webhook' || resume === 'form' ? { authentication: incomingAuthentication, options } : {};
 }
 
-/** Waits share a slot only if they take the same calls, so an early call never ends one whose checks it has not passed. */
+/**
+ * Waits share a slot only if they accept the same requests, so an early callback never resumes a wait whose checks it
+ * has not passed.
+ */
 export function slotOf(
   { parameters = {}, credentials }: WorkflowNode,
   { method = 'FORM', suffix }: { method?: string; suffix: string },

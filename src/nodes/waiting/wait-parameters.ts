@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { flag, number, options, text } from '../fields.ts';
-import { endingOptions, formFields } from '../forms/fields.ts';
+import { completionOptions, formFields } from '../forms/fields.ts';
 import { answerParameters, intakeParameters, method } from '../webhook/parameters.ts';
 import { timeLimitFields, unitField } from './time-limit.ts';
 
@@ -35,7 +35,7 @@ export const waitParameters = z.object({
     onlyRunIf,
     ipWhitelist: text().optional().describe('Addresses and CIDR ranges that may call.'),
     ...answerParameters.shape.options.shape,
-    ...endingOptions,
+    ...completionOptions,
   }).meta(when('webhook', 'form')),
 });
 

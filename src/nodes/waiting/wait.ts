@@ -1,10 +1,10 @@
 import type { Item } from '../../workflow/items.ts';
 import { defineNode, type RunContext } from '../definition.ts';
 import { awaitForm } from '../forms/await-form.ts';
-import { credentialsOf, refuseCallers } from '../webhook/callers.ts';
+import { credentialsOf, refuseAccessSettings } from '../webhook/callers.ts';
 import { upgradeWebhook } from '../webhook/parameters.ts';
 import { webhook } from '../webhook/webhook.ts';
-import { awaitCall } from './await-call.ts';
+import { awaitCallback } from './await-callback.ts';
 import { callersOf, formCallOf, slotOf, webhookCallOf, withSuffix } from './resume-call.ts';
 import { timeAfter, timeLimitOf, timeOf } from './time-limit.ts';
 import { type WaitParameters, waitParameters } from './wait-parameters.ts';
@@ -19,27 +19,27 @@ export const wait = defineNode({
   deferred: ['formDescription', 'options.onlyRunIf'],
   credentials: ({ parameters }) => credentialsOf(callersOf(parameters)),
   refuse: ({ parameters }) =>
-    refuseCallers(callersOf(parameters)).map((refusal) =>
+    refuseAccessSettings(callersOf(parameters)).map((refusal) =>
       refusal.field === 'authentication' ? { ...refusal, field: 'incomingAuthentication' } : refusal,
     ),
   actsOutside: true,
   replyToCaller: (ending) => (ending.saved.parameters.resume === 'form' ? undefined : webhook.trigger?.reply?.(ending)),
-  run: async (context) => [(await waitAsTold(context)) ?? context.items],
+  run: async (context) => [(await waitForResume(context)) ?? context.items],
 });
 
-/** Gives the items of the call, if one ends the wait. */
-async function waitAsTold(context: RunContext<WaitParameters>): Promise<Item[] | undefined> {
+/** Gives the callback's items, if a callback ends the wait. */
+async function waitForResume(context: RunContext<WaitParameters>): Promise<Item[] | undefined> {
   const { parameters, scope, node, version } = context;
   const { resume } = parameters;
   if (resume === 'form') return awaitForm(context, formCallOf(parameters, version), timeLimitOf(parameters, scope));
   if (resume === 'webhook') {
-    const call = webhookCallOf(parameters);
-    return awaitCall(context, {
+    const details = webhookCallOf(parameters);
+    return awaitCallback(context, {
       reason: 'a call to its resume URL',
       until: timeLimitOf(parameters, scope),
       kind: 'webhook',
-      slot: slotOf(node, call),
-      details: { url: withSuffix(scope.execution.resumeUrl, call.suffix), ...call },
+      slot: slotOf(node, details),
+      details: { url: withSuffix(scope.execution.resumeUrl, details.suffix), ...details },
     });
   }
   const until =

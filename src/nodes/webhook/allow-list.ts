@@ -21,7 +21,7 @@ export function parseAllowList(entries: string[]): AllowList {
 
 function parseRange(text: string): Range | undefined {
   const [, written = '', length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
-  // ipaddr.js would also read "10.1" and "010.0.0.1", as addresses that nobody meant.
+  // ipaddr.js would also accept "10.1" and "010.0.0.1", and read them as unintended addresses.
   if (!ipaddr.IPv4.isValidFourPartDecimal(written) && !ipaddr.IPv6.isValid(written)) return undefined;
   const network = ipaddr.parse(written);
   const width = network.kind() === 'ipv4' ? 32 : 128;

@@ -27,7 +27,7 @@ export function credentialsOf(parameters: JsonObject): string[] {
   return CREDENTIAL_TYPES[knownAuthentication(parameters) ?? 'none'];
 }
 
-/** Gives nothing when every address may call. */
+/** Returns undefined when every address is allowed. */
 export function allowListOf(parameters: JsonObject): AllowList | undefined {
   const text = [getPath(parameters, 'options.ipWhitelist')].flat().join(',');
   if (text.includes('{{')) throw new Error('The list is read before any expression runs. Write the addresses out.');
@@ -35,8 +35,8 @@ export function allowListOf(parameters: JsonObject): AllowList | undefined {
   return entries ? parseAllowList(entries) : undefined;
 }
 
-/** A mistake in who may call would turn senders away, so it stops the publishing. */
-export function refuseCallers(parameters: JsonObject): Refusal[] {
+/** Invalid access settings would reject every sender, so they block publishing. */
+export function refuseAccessSettings(parameters: JsonObject): Refusal[] {
   const readers = { authentication: authenticationOf, 'options.ipWhitelist': allowListOf };
   return Object.entries(readers).flatMap(([field, read]) => {
     try {

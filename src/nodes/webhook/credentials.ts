@@ -39,10 +39,10 @@ export const signatureSettings: z.ZodType<SignatureSettings> = z.strictObject({
   idField: optional(z.string()).meta(forHmac),
 });
 
-/** Settings that can verify. */
+/** Signature settings that are complete enough to verify a request. */
 export const webhookSignature: z.ZodType<SignatureSettings> = signatureSettings.superRefine((settings, context) => {
   try {
-    // A sender that hands over its secret in a handshake has none until then.
+    // The secret may be empty for a sender that supplies it in a handshake.
     const mayBeEmpty = new Verifier(settings).scheme.handshake?.after === 'body';
     if (!settings.secret && !mayBeEmpty)
       context.addIssue({ code: 'custom', path: ['secret'], message: 'it is required' });

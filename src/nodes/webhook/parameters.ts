@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DAY_SECONDS } from '../../lib/time.ts';
 import { inputSchema } from '../../workflow/inputs.ts';
-import { isObject, type JsonObject } from '../../workflow/json.ts';
+import { asObject, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import type { SavedNode } from '../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../fields.ts';
 import { AUTHENTICATIONS } from './callers.ts';
@@ -90,11 +90,11 @@ export const webhookParameters = z.object({
   }),
 });
 
-/** What decides whether and how a request gets in. It is the same for every request. */
+/** The parameters that decide whether a request is accepted and how it is read. They are the same for every request. */
 export const intakeParameters = z.object({ responseMode, options: z.object(intakeOptions) });
 export type IntakeParameters = z.infer<typeof intakeParameters>;
 
-/** What shapes the answer. Its expressions are resolved for each request. */
+/** The parameters of the answer. Their expressions are resolved for each request. */
 export const answerParameters = z.object({ ...responseParameters, options: z.object(responseOptions) });
 export type AnswerParameters = z.infer<typeof answerParameters>;
 
@@ -102,18 +102,16 @@ export type AnswerParameters = z.infer<typeof answerParameters>;
 export const DEFERRED = ['options.onlyRunIf', 'options.deduplicate.key', 'options.inputs', 'options.jsonSchema'];
 
 export function upgradeWebhook({ parameters: { responseCode, ...parameters }, version }: SavedNode): JsonObject {
-  const { binaryData, responseCode: code, ...options } = isObject(parameters.options) ? parameters.options : {};
+  const { binaryData, responseCode: code, ...options } = asObject(parameters.options);
   if (version === 1 && binaryData !== undefined) options.binaryData = binaryData;
   const status = version < 2 ? responseCode : code;
   if (status !== undefined) options.responseCode = isObject(status) ? status : { values: { responseCode: status } };
   return { ...parameters, options };
 }
 
-/** The parameters that `schema` reads, so that no other's expressions are evaluated with them. */
+/** Keeps only the parameters that `schema` reads, so that expressions in the other parameters are not evaluated. */
 export function pick(parameters: JsonObject, schema: typeof intakeParameters | typeof answerParameters): JsonObject {
-  const only = (object: unknown, shape: object): JsonObject =>
-    Object.fromEntries(
-      Object.entries(isObject(object) ? (object as JsonObject) : {}).filter(([key]) => Object.hasOwn(shape, key)),
-    );
+  const only = (object: Json | undefined, shape: object): JsonObject =>
+    Object.fromEntries(Object.entries(asObject(object)).filter(([key]) => Object.hasOwn(shape, key)));
   return { ...only(parameters, schema.shape), options: only(parameters.options, schema.shape.options.shape) };
 }

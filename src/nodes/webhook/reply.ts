@@ -54,7 +54,7 @@ function checked([name, value]: Header): Header {
   return [name, name === 'location' ? value.toWellFormed().replace(/[^!-~]+/g, encodeURI) : value];
 }
 
-/** A body of text always leaves as UTF-8, and a browser must be told so. */
+/** A text body is always sent as UTF-8, so the Content-Type must name that charset. */
 function withCharset([name, value]: Header): Header {
   return name === 'content-type' ? [name, `${value.replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`] : [name, value];
 }

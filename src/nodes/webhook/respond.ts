@@ -67,7 +67,7 @@ async function respond(context: Context): Promise<Item[][]> {
   const { items, parameters, scope, version } = context;
   const { respondWith, options, enableResponseOutput } = parameters;
   const settings = settingsOf(parameters);
-  const body = await bodyOf(context);
+  const body = await buildBody(context);
   const isStreamed = version >= 1.5 && options.enableStreaming && body !== undefined && hasStreamingTrigger(scope);
   if (respondWith === 'binary') context.reply(replyWithFile(fileOf(context), settings));
   else if (!isStreamed) context.reply(replyWith(body, settings));
@@ -78,7 +78,7 @@ async function respond(context: Context): Promise<Item[][]> {
 function upgrade({ parameters, version }: SavedNode): JsonObject {
   const { respondWith } = parameters;
   return {
-    // The sample in n8n's form is the default, and an export leaves defaults out.
+    // n8n's default is the sample that its editor shows, and an export leaves defaults out.
     ...(respondWith === 'json' && { responseBody: SAMPLE }),
     ...(respondWith === 'text' && { responseBody: '' }),
     ...(respondWith === 'jwt' && { payload: SAMPLE }),
@@ -93,7 +93,7 @@ function settingsOf({ respondWith, redirectURL, options }: Context['parameters']
   return { status: options.responseCode ?? 307, headers: { entries } };
 }
 
-async function bodyOf(context: Context): Promise<unknown> {
+async function buildBody(context: Context): Promise<unknown> {
   const { items, parameters } = context;
   const { respondWith, responseBody, payload, options } = parameters;
   const keyed = (value: Json): Json => (options.responseKey ? setPath({}, options.responseKey, value) : value);

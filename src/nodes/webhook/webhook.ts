@@ -3,7 +3,7 @@ import { getPath } from '../../workflow/paths.ts';
 import { defineNode, type Refusal, type SavedNode } from '../definition.ts';
 import { addressOf, methodsOf, WEBHOOK_TYPE } from './address.ts';
 import { finalReply, parseAnswer } from './answers.ts';
-import { credentialsOf, refuseCallers } from './callers.ts';
+import { credentialsOf, refuseAccessSettings } from './callers.ts';
 import { answerParameters, DEFERRED, intakeParameters, pick, upgradeWebhook, webhookParameters } from './parameters.ts';
 
 export const webhook = defineNode({
@@ -15,7 +15,7 @@ export const webhook = defineNode({
   upgrade: upgradeWebhook,
   deferred: DEFERRED,
   credentials: ({ parameters }) => credentialsOf(parameters),
-  refuse: (saved, node) => [...refuseAddress(node), ...refuseIntake(saved), ...refuseCallers(saved.parameters)],
+  refuse: (saved, node) => [...refuseAddress(node), ...refuseIntake(saved), ...refuseAccessSettings(saved.parameters)],
   outputs: ({ parameters }) => methodsOf(parameters).length,
   trigger: {
     kind: 'webhook',
@@ -46,7 +46,7 @@ function refuseAddress(node: WorkflowNode): Refusal[] {
     : [];
 }
 
-/** A fault here would turn every sender away, so it cannot wait until a request shows it. */
+/** Invalid intake parameters would reject every request, so they block publishing. */
 function refuseIntake({ parameters }: SavedNode): Refusal[] {
   const issues = intakeParameters.safeParse(parameters).error?.issues ?? [];
   return issues

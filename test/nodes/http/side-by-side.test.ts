@@ -7,9 +7,9 @@ import { node, runNode, START_TIME } from '../../support/engine.ts';
 const http = (settings = {}, parameters = {}) =>
   node('HTTP', 'httpRequest', 4.2, { url: '=https://example.com/{{ $json.n }}', ...parameters }, settings);
 
-/** Each call lasts some turns of the event loop. A limit may hold it back once, before or after it is sent. */
+/** Each call lasts some turns of the event loop. A limit may delay a call once, before or after it is sent. */
 function outside(plan: { turns: number; fails?: boolean; held?: string }[]) {
-  const seen = { sent: [] as number[], answered: [] as number[], mostAtOnce: 0 };
+  const seen = { sent: [] as number[], answered: [] as number[], maxConcurrent: 0 };
   const held = new Set<number>();
   let open = 0;
   async function fetch({ url, onSent }) {
@@ -22,7 +22,7 @@ function outside(plan: { turns: number; fails?: boolean; held?: string }[]) {
     holdAt('before');
     onSent?.();
     seen.sent.push(n);
-    seen.mostAtOnce = Math.max(seen.mostAtOnce, ++open);
+    seen.maxConcurrent = Math.max(seen.maxConcurrent, ++open);
     for (let turn = 0; turn < plan[n].turns; turn++) await new Promise(setImmediate);
     open--;
     holdAt('after');
@@ -43,10 +43,10 @@ test('whatever is slow, fails or waits, each item is answered once, and sent and
     plans,
     fc.boolean(),
     fc.integer({ min: 2, max: 30 }),
-    async (plan, goesOn, every) => {
+    async (plan, continueOnFail, every) => {
       const { seen, services } = outside(plan);
       let asked = 0;
-      const result = await runNode(http({ continueOnFail: goesOn }), numbered(plan.length), {
+      const result = await runNode(http({ continueOnFail }), numbered(plan.length), {
         services,
         restore: true,
         host: { mayContinue: () => ++asked % every !== 0 },
@@ -54,9 +54,9 @@ test('whatever is slow, fails or waits, each item is answered once, and sent and
       const all = [...plan.keys()];
       expect(seen.answered.toSorted((a, b) => a - b)).toEqual(all);
       expect([...new Set(seen.sent)]).toEqual(all);
-      expect(seen.mostAtOnce).toBeLessThanOrEqual(6);
+      expect(seen.maxConcurrent).toBeLessThanOrEqual(6);
       const firstFailed = plan.findIndex(({ fails }) => fails);
-      if (goesOn || firstFailed < 0) {
+      if (continueOnFail || firstFailed < 0) {
         expect(result.output.map(({ n }) => n)).toEqual(all.map((n) => (plan[n].fails ? undefined : n)));
       } else
         expect(result.runData.HTTP[0].error).toMatchObject({ context: { itemIndex: firstFailed }, httpCode: '500' });
@@ -75,7 +75,7 @@ test('six calls are under way at once, with one reading of their credential', as
   );
   const { output } = await runNode(signed, numbered(20), { services: { ...services, credential } });
   expect(output).toEqual(numbered(20));
-  expect([seen.mostAtOnce, readings]).toEqual([6, 1]);
+  expect([seen.maxConcurrent, readings]).toEqual([6, 1]);
 });
 
 test('an item whose request cannot be built stops those after it', async () => {
@@ -91,5 +91,5 @@ test('the items of a batch go together, and a failure in one batch does not stop
   const options = { batching: { batch: { batchSize: 2, batchInterval: 400 } } };
   const { waits, status } = await runNode(http({}, { options }), numbered(5), { services, restore: true });
   expect(waits.map(({ until }) => until - START_TIME)).toEqual([400, 800]);
-  expect([status, seen.mostAtOnce, seen.sent]).toEqual(['error', 2, [0, 1, 2, 3, 4]]);
+  expect([status, seen.maxConcurrent, seen.sent]).toEqual(['error', 2, [0, 1, 2, 3, 4]]);
 });

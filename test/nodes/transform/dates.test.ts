@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { node, runNode } from '../../support/engine.ts';
 
-// The clock of these runs stands at the start of 2030, in UTC.
+// The clock of these runs is fixed at the start of 2030, in UTC.
 test.each([
   [{}, { currentDate: '2030-01-01T00:00:00.000Z' }],
   [{ options: { timezone: 'America/New_York' } }, { currentDate: '2029-12-31T19:00:00.000-05:00' }],

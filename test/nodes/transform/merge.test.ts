@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { likeness } from '../../../src/nodes/transform/merge/fuzzy.ts';
+import { comparatorOf } from '../../../src/nodes/transform/merge/fuzzy.ts';
 import { manual, node, run, workflow } from '../../support/engine.ts';
 
 function runOnTwo(tested, first, second) {
@@ -17,7 +17,7 @@ test.each([
   [true, false],
   [true, true],
 ])('values that match share a bucket, so the index misses no pair (fuzzy %s, zero is blank %s)', (fuzzy, zero) => {
-  const { equal, bucketOf } = likeness(fuzzy, zero);
+  const { equal, bucketOf } = comparatorOf(fuzzy, zero);
   const values = [...scalars, ...structures];
   const matches = values.flatMap((a) => values.filter((b) => equal(a, b)).map((b) => [a, b]));
   expect(matches.length).toBeGreaterThan(values.length);

@@ -1,4 +1,4 @@
-import type { NodeLoaders } from '../../catalog.ts';
+import type { NodeLoaders } from '../../definition.ts';
 
 export const GOOGLE_APPS: NodeLoaders = {
   'n8n-nodes-base.googleSheets': async () => [

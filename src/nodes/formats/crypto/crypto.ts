@@ -74,27 +74,27 @@ export const crypto = defineNode({
 
 const ACTIONS: Record<Parameters['action'], (context: Context) => string | Promise<string>> = {
   hash: (context) => hash(context),
-  hmac: async (context) => hash(context, await secretFor(context, 'hmacSecret', 'secret')),
+  hmac: async (context) => hash(context, await loadSecret(context, 'hmacSecret', 'secret')),
   async sign(context) {
     const { algorithm = '', value, encoding } = context.parameters;
     const hashName = SIGNING_HASHES.get(algorithm);
     if (!hashName) throw new NodeError('Choose an algorithm, such as RSA-SHA256.', { field: 'algorithm' });
-    const key = readKey('private', await secretFor(context, 'signPrivateKey', 'privateKey'));
+    const key = readKey('private', await loadSecret(context, 'signPrivateKey', 'privateKey'));
     return createSign(hashName).update(requireText(value, 'value')).sign(key, encoding);
   },
   async encrypt(context) {
     const { mode, cipher, value } = context.parameters;
     const plain = requireText(value, 'value');
     if (mode === 'symmetric')
-      return encryptWithPassphrase(plain, cipher, await secretFor(context, 'encryptionPassphrase'));
-    return encryptWithKey(plain, readKey('public', await secretFor(context, 'encryptionPublicKey')));
+      return encryptWithPassphrase(plain, cipher, await loadSecret(context, 'encryptionPassphrase'));
+    return encryptWithKey(plain, readKey('public', await loadSecret(context, 'encryptionPublicKey')));
   },
   async decrypt(context) {
     const { mode, cipher, value } = context.parameters;
-    const sealed = requireText(value, 'value');
+    const ciphertext = requireText(value, 'value');
     if (mode === 'symmetric')
-      return decryptWithPassphrase(sealed, cipher, await secretFor(context, 'encryptionPassphrase'));
-    return decryptWithKey(sealed, readKey('private', await secretFor(context, 'encryptionPrivateKey')));
+      return decryptWithPassphrase(ciphertext, cipher, await loadSecret(context, 'encryptionPassphrase'));
+    return decryptWithKey(ciphertext, readKey('private', await loadSecret(context, 'encryptionPrivateKey')));
   },
   generate({ parameters: { encodingType, stringLength } }) {
     if (encodingType === 'uuid') return randomUUID();
@@ -113,7 +113,7 @@ async function hash({ item, parameters, services }: Context, secret?: string): P
   return (await digest(type, content, secret)).toString(encoding);
 }
 
-async function secretFor(
+async function loadSecret(
   context: Context,
   inCredential: string,
   inVersion1?: 'secret' | 'privateKey',

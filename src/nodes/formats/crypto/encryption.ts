@@ -8,10 +8,10 @@ type CipherName = (typeof CIPHERS)[number];
 
 interface Cipher {
   encrypt(plain: Uint8Array): Uint8Array;
-  decrypt(sealed: Uint8Array): Uint8Array;
+  decrypt(ciphertext: Uint8Array): Uint8Array;
 }
 
-// As n8n lays it out, so that either can read what the other wrote: version, salt, nonce, tag, text.
+// n8n's layout, so that Weir and n8n can decrypt each other's values: version, salt, nonce, tag, ciphertext.
 const VERSION = 1;
 const SALT_BYTES = 16;
 const NONCE_BYTES = 12;
@@ -22,8 +22,10 @@ const RSA_OAEP = { name: 'RSA-OAEP', hash: 'SHA-256' };
 
 export async function encryptWithPassphrase(text: string, name: CipherName, passphrase: string): Promise<string> {
   const header = Buffer.concat([Buffer.of(VERSION), randomBytes(SALT_BYTES + NONCE_BYTES)]);
-  const sealed = (await cipherFor(name, passphrase, header)).encrypt(Buffer.from(text));
-  return Buffer.concat([header, sealed.subarray(-TAG_BYTES), sealed.subarray(0, -TAG_BYTES)]).toString('base64');
+  const ciphertext = (await createCipher(name, passphrase, header)).encrypt(Buffer.from(text));
+  return Buffer.concat([header, ciphertext.subarray(-TAG_BYTES), ciphertext.subarray(0, -TAG_BYTES)]).toString(
+    'base64',
+  );
 }
 
 export async function decryptWithPassphrase(base64: string, name: CipherName, passphrase: string): Promise<string> {
@@ -32,39 +34,39 @@ export async function decryptWithPassphrase(base64: string, name: CipherName, pa
   if (bytes[0] !== VERSION || bytes.length < textAt) {
     throw new NodeError('The value is not what the action "encrypt" gives, or it is cut short.', { field: 'value' });
   }
-  const cipher = await cipherFor(name, passphrase, bytes);
+  const cipher = await createCipher(name, passphrase, bytes);
   try {
-    const sealed = Buffer.concat([bytes.subarray(textAt), bytes.subarray(HEADER_BYTES, textAt)]);
-    return Buffer.from(cipher.decrypt(sealed)).toString();
+    const ciphertext = Buffer.concat([bytes.subarray(textAt), bytes.subarray(HEADER_BYTES, textAt)]);
+    return Buffer.from(cipher.decrypt(ciphertext)).toString();
   } catch {
     throw new NodeError('The value cannot be decrypted: the passphrase or cipher is wrong, or the value is damaged.');
   }
 }
 
 export async function encryptWithKey(text: string, publicKey: KeyObject): Promise<string> {
-  const key = await rsaKey(publicKey, 'encrypt');
-  const sealed = await webcrypto.subtle.encrypt(RSA_OAEP, key, Buffer.from(text)).catch(() => {
+  const key = await importRsaKey(publicKey, 'encrypt');
+  const ciphertext = await webcrypto.subtle.encrypt(RSA_OAEP, key, Buffer.from(text)).catch(() => {
     throw new NodeError('The value is too long for the RSA key.', { description: 'Use the mode "symmetric".' });
   });
-  return Buffer.from(sealed).toString('base64');
+  return Buffer.from(ciphertext).toString('base64');
 }
 
 export async function decryptWithKey(base64: string, privateKey: KeyObject): Promise<string> {
-  const key = await rsaKey(privateKey, 'decrypt');
+  const key = await importRsaKey(privateKey, 'decrypt');
   const plain = await webcrypto.subtle.decrypt(RSA_OAEP, key, Buffer.from(base64, 'base64')).catch(() => {
     throw new NodeError('The value cannot be decrypted: the key is wrong, or the value is damaged.');
   });
   return Buffer.from(plain).toString();
 }
 
-function rsaKey(key: KeyObject, use: 'encrypt' | 'decrypt'): Promise<webcrypto.CryptoKey> {
+function importRsaKey(key: KeyObject, use: 'encrypt' | 'decrypt'): Promise<webcrypto.CryptoKey> {
   if (key.asymmetricKeyType !== 'rsa') throw new NodeError('The mode "asymmetric" needs an RSA key.');
   return webcrypto.subtle.importKey('jwk', key.export({ format: 'jwk' }), RSA_OAEP, false, [use]);
 }
 
-async function cipherFor(name: CipherName, passphrase: string, header: Uint8Array): Promise<Cipher> {
+async function createCipher(name: CipherName, passphrase: string, header: Uint8Array): Promise<Cipher> {
   const keyBytes = name.startsWith('aes') ? Number(name.split('-')[1]) / 8 : 32;
-  // Deriving takes 64 MiB. Done synchronously, two executions in one isolate never do it at once.
+  // Key derivation takes 64 MiB. It is synchronous so that two executions in one isolate never derive at once.
   const key = scryptSync(passphrase, header.subarray(1, 1 + SALT_BYTES), keyBytes, SCRYPT);
   const nonce = header.subarray(1 + SALT_BYTES, HEADER_BYTES);
   if (name === 'chacha20-poly1305') return (await import('@noble/ciphers/chacha.js')).chacha20poly1305(key, nonce);

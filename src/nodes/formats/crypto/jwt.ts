@@ -4,7 +4,7 @@ import { parseJson } from '../../../formats/json.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
-import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { anything, flag, number, options, text } from '../../fields.ts';
 import { parseObjectLiteral } from '../../transform/object-literal.ts';
@@ -70,7 +70,7 @@ async function sign(context: Context): Promise<string> {
   if (wrong) throw new NodeError(`The claim "${wrong}" must be a number of seconds since 1970.`);
   const payload = { ...given, iat: given.iat || Math.floor(context.scope.now() / 1000) };
   const extra = objectFrom(headerClaims || {}, 'headerClaims');
-  const { alg, key } = await keyFor(context, 'private', extra.alg);
+  const { alg, key } = await loadKey(context, 'private', extra.alg);
   const { CompactSign } = await import('jose');
   const header = { alg, typ: 'JWT', kid: options.kid || undefined, ...extra };
   return new CompactSign(Buffer.from(JSON.stringify(payload))).setProtectedHeader(header).sign(key);
@@ -78,13 +78,13 @@ async function sign(context: Context): Promise<string> {
 
 async function verify(context: Context, payload: Json): Promise<void> {
   const { token, options } = context.parameters;
-  const { alg, key } = await keyFor(context, 'public');
+  const { alg, key } = await loadKey(context, 'public');
   const { compactVerify } = await import('jose');
   await compactVerify(token, key, { algorithms: [alg] }).catch((error) => {
     throw new NodeError(`The token does not verify with ${alg} and the credential's key: ${messageOf(error)}.`);
   });
   const now = Math.floor(context.scope.now() / 1000);
-  const { exp, nbf } = isObject(payload) ? payload : ({} as JsonObject);
+  const { exp, nbf } = asObject(payload);
   if (exp !== undefined && !options.ignoreExpiration) {
     if (typeof exp !== 'number' || now >= exp + options.clockTolerance) throw new NodeError('The token has expired.');
   }
@@ -107,7 +107,7 @@ function decode(token: string): { header: JsonObject; payload: Json; signature: 
   });
 }
 
-async function keyFor(
+async function loadKey(
   context: Context,
   kind: 'private' | 'public',
   named?: Json,

@@ -10,7 +10,7 @@ import { fileOf, readWhole } from '../../files.ts';
 import { readCsv, readWorkbook, SHEET_FORMATS, sheetReadingOptions } from './sheets.ts';
 import { encodingField, stripBomField, toBase64, withoutFile } from './values.ts';
 
-// n8n's workflows spell `binaryToPropery` so.
+// `binaryToPropery` is misspelt in n8n's workflows.
 const VALUE_OPERATIONS = ['text', 'xml', 'fromJson', 'fromIcs', 'binaryToPropery'] as const;
 
 const forPdf = { show: { operation: ['pdf'] } };
@@ -56,7 +56,7 @@ export const extractFromFile = defineNode({
     return {
       json:
         operation === 'pdf'
-          ? { ...kept, ...(await pdfFields(bytes, options)) }
+          ? { ...kept, ...(await readPdfFields(bytes, options)) }
           : setPath(kept, destinationKey, await readValue(bytes, parameters)),
       binary: keepSource === 'binary' || keepSource === 'both' ? item.binary : withoutFile(item, binaryPropertyName),
     };
@@ -71,6 +71,7 @@ async function readValue(bytes: Uint8Array, { operation, options }: Parameters):
 }
 
 async function readCalendar(content: string): Promise<Json> {
+  // `ts-ics` parses calendars, because `ics`, which writes them, has no parser.
   const { convertIcsCalendar } = await import('ts-ics');
   try {
     return JSON.parse(JSON.stringify(convertIcsCalendar(undefined, content)));
@@ -79,7 +80,7 @@ async function readCalendar(content: string): Promise<Json> {
   }
 }
 
-async function pdfFields(bytes: Uint8Array, options: Parameters['options']): Promise<JsonObject> {
+async function readPdfFields(bytes: Uint8Array, options: Parameters['options']): Promise<JsonObject> {
   const { readPdf } = await import('../../../formats/pdf.ts');
   const { pageCount, pages, info, metadata, readerVersion } = await readPdf(bytes, options);
   return {

@@ -43,7 +43,7 @@ export const moveBinaryData = defineNode({
   each: (context) => (context.parameters.mode === 'binaryToJson' ? toField(context) : toFile(context)),
 });
 
-// In n8n two options that exclude each other cancel out when both are on.
+// As in n8n, when two mutually exclusive options are both on, neither applies.
 
 async function toField({ item, parameters, services }: Context): Promise<Item[]> {
   const { setAllData, sourceKey, destinationKey, options } = parameters;
@@ -61,8 +61,8 @@ async function toFile({ item, parameters, services, version }: Context): Promise
   const { convertAllData, sourceKey, destinationKey, options } = parameters;
   const value = convertAllData ? item.json : getPath(item.json, sourceKey);
   if (value === undefined) return [];
-  const isOpposed = convertAllData || options.dataIsBase64 === options.useRawData;
-  const as = isOpposed ? 'json' : options.dataIsBase64 ? 'base64' : 'plain';
+  const writesJson = convertAllData || options.dataIsBase64 === options.useRawData;
+  const as = writesJson ? 'json' : options.dataIsBase64 ? 'base64' : 'plain';
   const mimeType = options.mimeType || (version === 1 ? 'application/json' : undefined);
   const file = await writeValue(services.files, value, { ...options, as, mimeType });
   const rest = convertAllData ? {} : unsetPath(item.json, sourceKey);

@@ -10,7 +10,7 @@ import { fileOf, readWhole } from '../../files.ts';
 
 export const SHEET_FORMATS = ['csv', 'html', 'ods', 'rtf', 'xls', 'xlsx'] as const;
 
-/** The rest are found from the bytes. */
+/** Any other charset is detected from the bytes. */
 const CSV_CHARSETS: Record<string, string> = {
   latin1: 'windows-1252',
   'ucs-2': 'utf-16le',
@@ -18,11 +18,11 @@ const CSV_CHARSETS: Record<string, string> = {
   utf16le: 'utf-16le',
 };
 
-/** `chooser` names the parameter that holds the format. */
-export function sheetReadingOptions(chooser: string) {
-  const csv = { show: { [chooser]: ['csv'] } };
-  const workbook = { show: { [chooser]: ['autodetect', 'ods', 'xls', 'xlsx'] } };
-  const table = { show: { [chooser]: ['autodetect', ...SHEET_FORMATS] } };
+/** `formatParameter` names the parameter that holds the format. */
+export function sheetReadingOptions(formatParameter: string) {
+  const csv = { show: { [formatParameter]: ['csv'] } };
+  const workbook = { show: { [formatParameter]: ['autodetect', 'ods', 'xls', 'xlsx'] } };
+  const table = { show: { [formatParameter]: ['autodetect', ...SHEET_FORMATS] } };
   const skipping = z.object({ enabled: flag().default(false), maxSkippedRecords: number().default(-1) });
   return {
     headerRow: flag().default(true).describe('The first row names the columns.').meta(table),
@@ -58,7 +58,8 @@ export async function readCsv({ item, parameters, services, scope }: Reading): P
   const names = headerRow ? (rows.shift() ?? []) : undefined;
   const repeated = names?.find((name, index) => name && names.indexOf(name) < index);
   if (repeated) scope.warn(`Two columns are named "${repeated}", and only the last is kept.`);
-  if (names?.some((name, index) => name === '' && rows.some((cells) => cells[index]))) scope.warn(unnamed('fromLine'));
+  if (names?.some((name, index) => name === '' && rows.some((cells) => cells[index])))
+    scope.warn(unnamedColumnWarning('fromLine'));
   const fields = (cells: string[]): JsonObject => {
     const all = Object.fromEntries(cells.map((cell, index) => [names?.[index] ?? index, cell]));
     return includeEmptyCells ? all : Object.fromEntries(Object.entries(all).filter(([, cell]) => cell !== ''));
@@ -66,16 +67,16 @@ export async function readCsv({ item, parameters, services, scope }: Reading): P
   return rows.map((cells) => ({ json: names ? fields(cells) : { row: includeEmptyCells ? cells : fields(cells) } }));
 }
 
-/** Numbers, dates and truth values get their types. */
+/** Numbers, dates and booleans get their types. */
 export async function readWorkbook({ item, parameters, services, scope }: Reading): Promise<Item[]> {
   const bytes = await readWhole(services.files, fileOf(item, parameters.binaryPropertyName));
   const { readSheet } = await import('../../../formats/spreadsheet-reader.ts');
   const rows = await readSheet(bytes, parameters.options);
-  if (rows.some((row) => '__EMPTY' in row && row.__EMPTY !== '')) scope.warn(unnamed('range'));
+  if (rows.some((row) => '__EMPTY' in row && row.__EMPTY !== '')) scope.warn(unnamedColumnWarning('range'));
   return rows.map((row) => ({ json: Array.isArray(row) ? { row } : row }));
 }
 
-function unnamed(option: string): string {
+function unnamedColumnWarning(option: string): string {
   return `A column has values but no name. If the header is not the first row, set the option "${option}".`;
 }
 
@@ -90,7 +91,7 @@ export async function writeWorkbook(
   return [[{ json: {}, binary: { [parameters.binaryPropertyName]: file }, pairedItem }]];
 }
 
-/** One file stands for all the items, and so does its failure. */
+/** All items go into one file, so a failure gives one error item that is paired with all of them. */
 export function errorItem({ error, items }: Failure): Item {
   return { json: { error: error.message }, pairedItem: pairedWithAll(items) };
 }

@@ -39,7 +39,7 @@ type Parameters = z.infer<z.ZodObject<typeof extractionFields>> & {
 /** The nodes and their versions differ in what they mean by an element's text. */
 export type TextReader = (selection: Selection, extraction: Extraction) => string | undefined;
 
-/** Text as a reader sees it: with line breaks, list marks and the addresses of links. */
+/** Rendered text: with line breaks, list markers and the URLs of links. */
 export async function loadRenderedText(): Promise<TextReader> {
   const { convert } = await import('html-to-text');
   return (selection, { skipSelectors }) => {
@@ -53,7 +53,7 @@ export async function loadRenderedText(): Promise<TextReader> {
 export async function extractFromHtml(context: ItemContext<Parameters>, readText: TextReader): Promise<Item[]> {
   const { extractionValues, options } = context.parameters;
   const { load } = await import('cheerio');
-  return (await pagesOf(context)).map((page) => {
+  return (await readPages(context)).map((page) => {
     const $ = load(page);
     const json: JsonObject = {};
     for (const wanted of extractionValues.values) {
@@ -66,7 +66,7 @@ export async function extractFromHtml(context: ItemContext<Parameters>, readText
   });
 }
 
-async function pagesOf({ item, parameters, services }: ItemContext<Parameters>): Promise<string[]> {
+async function readPages({ item, parameters, services }: ItemContext<Parameters>): Promise<string[]> {
   const { sourceData, dataPropertyName } = parameters;
   if (sourceData === 'binary') return [decodeText(await readWhole(services.files, fileOf(item, dataPropertyName)))];
   return [fieldOf(item, dataPropertyName)].flat().map((page) => requireText(page, 'dataPropertyName'));

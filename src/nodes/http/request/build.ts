@@ -78,7 +78,7 @@ function headersOf(parameters: RequestParameters): Fields {
   return Object.fromEntries(Object.entries(given).map(([name, value]) => [name.trim().toLowerCase(), value]));
 }
 
-/** These win over a Content-Type among the headers. */
+/** The body's type settings override a Content-Type among the headers. */
 function typeOfBody({ contentType, rawContentType, options }: RequestParameters): Fields {
   if (options.bodyContentCustomMimeType) return { 'content-type': options.bodyContentCustomMimeType };
   if (contentType === 'form-urlencoded') return { 'content-type': FORM_TYPE };

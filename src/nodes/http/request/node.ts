@@ -39,7 +39,7 @@ export const httpRequest = defineNode({
     ...refuseBodyOfGet(parameters),
   ],
   warn: ({ parameters }) => emptyFields(parameters, 'url'),
-  // Pages are durable steps.
+  // Each page is a durable step, and concurrent items can have no durable steps.
   itemsAtOnce: ({ parameters }) => (paginates(parameters) ? 1 : LIMITS.callsAtOnce),
   each: call,
 });

@@ -51,26 +51,26 @@ export function itemsOf({ format, body, file, ...head }: Page, input: Item, opti
 function contentOf(answer: Answer, options: ResponseOptions, dialect: Dialect): Pick<Page, 'format' | 'body' | 'file'> {
   if (answer.file) return { format: 'file', file: answer.file };
   if (options.responseFormat === 'json') return { format: 'json', body: strictJsonOf(answer) };
-  if (options.responseFormat === 'text') return { format: 'text', body: askedText(answer, dialect) };
-  // As in n8n, only this spelling counts, so application/vnd.api+json is text.
+  if (options.responseFormat === 'text') return { format: 'text', body: textBodyOf(answer, dialect) };
+  // As in n8n, only `application/json` is parsed, so application/vnd.api+json is text.
   if (!answer.headers.get('content-type')?.includes('application/json')) {
     return { format: 'text', body: textOf(answer) || undefined };
   }
-  // Gateways answer errors with pages that claim to be JSON.
-  const forgiving = options.neverError || !isSuccess(answer.status);
-  const body = forgiving ? jsonIfValid(answer) : strictJsonOf(answer);
+  // Gateways send error pages with a JSON Content-Type and a body that is not JSON.
+  const lenient = options.neverError || !isSuccess(answer.status);
+  const body = lenient ? jsonIfValid(answer) : strictJsonOf(answer);
   return { format: 'json', body: body === undefined ? {} : body };
 }
 
-/** A JSON string counts only if it holds JSON itself. */
+/** A body that is a JSON string is accepted only if the string itself holds JSON. */
 function strictJsonOf(answer: Answer): Json | undefined {
   const json = jsonOf(answer, AS_TEXT);
   if (typeof json !== 'string' || /^-?\d{16,}$/.test(json)) return json;
   return jsonOf({ ...answer, headers: new Headers(), bytes: new TextEncoder().encode(json) }, AS_TEXT);
 }
 
-/** n8n parses JSON even here, and writes objects again without their spaces. */
-function askedText(answer: Answer, { textStaysParsed }: Dialect): Json | undefined {
+/** n8n parses JSON even when text is asked for, and serialises objects again without white space. */
+function textBodyOf(answer: Answer, { textStaysParsed }: Dialect): Json | undefined {
   const text = textOf(answer);
   const json = jsonIfValid(answer);
   if (json === undefined) return text || undefined;

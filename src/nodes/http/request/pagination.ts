@@ -11,13 +11,13 @@ import type { Page } from './page.ts';
 import type { Pagination, RequestParameters } from './parameters.ts';
 
 type Context = ItemContext<RequestParameters>;
-type Turn = { page: Page; isLast: boolean; digest: string };
+type FetchedPage = { page: Page; isLast: boolean; digest: string };
 
 const PREFIX = 'options.pagination.pagination';
-/** They are resolved for each page, with `$response`, `$request` and `$pageCount`. */
+/** These parameters are resolved for each page, with `$response`, `$request` and `$pageCount`. */
 export const PAGE_EXPRESSIONS = ['nextURL', 'parameters', 'completeExpression'].map((name) => `${PREFIX}.${name}`);
 
-const IDENTICAL_PAGES = 4;
+const MAX_IDENTICAL_PAGES = 4;
 
 /** Each page is a durable step, so after a wait or a crash the pages that are done are not fetched again. */
 export async function fetchPages(
@@ -29,20 +29,25 @@ export async function fetchPages(
   checkSettings(pagination);
   const finalStatuses = finalStatusesOf(pagination);
   const accept = (status: number): boolean => (first.accept ?? isSuccess)(status) || finalStatuses.includes(status);
-  const turns: Turn[] = [];
+  const fetched: FetchedPage[] = [];
   for (;;) {
-    const count = turns.length;
-    const turn = await context.step(`page ${count}`, async (): Promise<Turn> => {
-      const request = await requestFor(context, pagination, first, variablesOf(first, count, turns.at(-1)?.page));
+    const count = fetched.length;
+    const current = await context.step(`page ${count}`, async (): Promise<FetchedPage> => {
+      const request = await buildPageRequest(
+        context,
+        pagination,
+        first,
+        variablesOf(first, count, fetched.at(-1)?.page),
+      );
       const page = await fetchPage({ ...request, accept }, count);
       if (page.format === 'text' && page.body === undefined) page.body = '';
       const isLast = await isComplete(context, pagination, page, variablesOf(first, count + 1, page));
       return { page, isLast, digest: digestOf(page) };
     });
-    turns.push(turn);
-    if (!turn.isLast) checkProgress(turns);
-    if (turn.isLast || (pagination.limitPagesFetched && turns.length >= pagination.maxRequests)) {
-      return turns.map(({ page }) => page);
+    fetched.push(current);
+    if (!current.isLast) checkProgress(fetched);
+    if (current.isLast || (pagination.limitPagesFetched && fetched.length >= pagination.maxRequests)) {
+      return fetched.map(({ page }) => page);
     }
     if (pagination.requestInterval > 0) {
       const until = context.scope.now() + pagination.requestInterval;
@@ -73,7 +78,7 @@ function variablesOf({ url, method, query, headers, body }: RequestOptions, coun
   return { $pageCount: count, $request, $response: $response as JsonObject };
 }
 
-async function requestFor(
+async function buildPageRequest(
   context: Context,
   pagination: Pagination,
   first: RequestOptions,
@@ -85,8 +90,8 @@ async function requestFor(
   }
   const { parameters } = pagination.parameters;
   const resolved = (await context.resolve(parameters as Json, { variables })) as typeof parameters;
-  const updates = (place: string): Fields =>
-    byName(resolved.filter(({ type, value }) => type === place && value !== undefined));
+  const updates = (location: string): Fields =>
+    byName(resolved.filter(({ type, value }) => type === location && value !== undefined));
   const json = first.body && 'json' in first.body && first.body.json;
   return {
     ...first,
@@ -106,7 +111,7 @@ function withUrl(first: RequestOptions, next: unknown): RequestOptions {
   }
   const query = Object.fromEntries(Object.entries(first.query ?? {}).filter(([name]) => !url.searchParams.has(name)));
   const request = { ...first, url: url.href, query };
-  // The server chose this URL, as it chooses a redirect's.
+  // The server chose this URL, so secrets are dropped for another host, as in a redirect.
   if (isSameHost(URL.parse(first.url) ?? url, url)) return request;
   return { ...request, credential: undefined, headers: withoutSecrets(Object.entries(first.headers ?? {})) };
 }
@@ -141,16 +146,16 @@ function finalStatusesOf({ paginationCompleteWhen, statusCodesWhenComplete }: Pa
   return paginationCompleteWhen === 'receiveSpecificStatusCodes' ? statusCodesWhenComplete.split(',').map(Number) : [];
 }
 
-/** A file's bytes are not at hand, so its ETag stands for them, and files without one never count as identical. */
+/** A file's bytes are not in memory, so its ETag is compared. Files without an ETag never count as identical. */
 function digestOf({ body, file, headers }: Page): string {
   const content = file ? (headers.etag ?? file.id) : (body ?? '');
   return createHash('sha256').update(JSON.stringify(content)).digest('base64');
 }
 
-function checkProgress(turns: Turn[]): void {
-  const latest = turns.slice(-IDENTICAL_PAGES);
-  if (latest.length < IDENTICAL_PAGES || new Set(latest.map(({ digest }) => digest)).size > 1) return;
-  throw new NodeError(`Pagination stopped, as ${IDENTICAL_PAGES} pages in a row were identical.`, {
+function checkProgress(fetched: FetchedPage[]): void {
+  const latest = fetched.slice(-MAX_IDENTICAL_PAGES);
+  if (latest.length < MAX_IDENTICAL_PAGES || new Set(latest.map(({ digest }) => digest)).size > 1) return;
+  throw new NodeError(`Pagination stopped, as ${MAX_IDENTICAL_PAGES} pages in a row were identical.`, {
     description: 'Check that each request asks for the next page, and when pagination is complete.',
   });
 }

@@ -1,4 +1,4 @@
-import { getOwn, isObject, type Json, type JsonObject } from '../../../workflow/json.ts';
+import { asObject, getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { getPath, setPath } from '../../../workflow/paths.ts';
 import type { SavedNode } from '../../definition.ts';
 import { SHORT_NAMES } from '../authentication.ts';
@@ -8,14 +8,14 @@ type Loose = Record<string, Json | undefined>;
 const FOLLOW_REDIRECTS = 'options.redirect.redirect.followRedirects';
 
 export function upgradeRequest({ parameters, version }: SavedNode): JsonObject {
-  if (version < 3) return withoutGaps(fromFirstVersions(parameters));
+  if (version < 3) return withoutUndefined(fromFirstVersions(parameters));
   const followsByDefault = version >= 4 || getPath(parameters, FOLLOW_REDIRECTS) !== undefined;
   return followsByDefault ? parameters : setPath(parameters, FOLLOW_REDIRECTS, false);
 }
 
 function fromFirstVersions(old: JsonObject): object {
   const { requestMethod: method = 'GET', responseFormat = 'json' } = old;
-  const given = isObject(old.options) ? old.options : {};
+  const given = asObject(old.options);
   const { bodyContentType, bodyContentCustomMimeType, ...options } = given;
   const { batchSize, batchInterval, fullResponse, ignoreResponseCode, splitIntoItems = false, ...further } = options;
   const { followRedirect = true, followAllRedirects = false, useQueryString, ...unchanged } = further;
@@ -71,7 +71,7 @@ function filesOf(names: Json, contentType: Json): Loose {
   if (contentType !== 'multipart-form-data')
     return { sendBody: true, contentType: 'binaryData', inputDataFieldName: names };
   const isExpression = String(names).startsWith('=');
-  // An expression's own colons and commas separate nothing.
+  // Colons and commas inside an expression are not separators.
   const outsideExpressions = (mark: string): RegExp => new RegExp(`${mark}(?!(?:(?!\\{\\{).)*\\}\\})`, 's');
   const asSaved = (part: string): string => (isExpression ? `=${part.trim()}` : part.trim());
   const parameters = String(names)
@@ -84,6 +84,6 @@ function filesOf(names: Json, contentType: Json): Loose {
   return { sendBody: true, contentType, bodyParameters: { parameters } };
 }
 
-function withoutGaps(parameters: object): JsonObject {
+function withoutUndefined(parameters: object): JsonObject {
   return JSON.parse(JSON.stringify(parameters)) as JsonObject;
 }

@@ -7,7 +7,7 @@ const HASHES = new Map([
   ['SHA-256', 'sha256'],
 ]);
 const PARAMETER = /([\w-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,]*))/g;
-/** Each challenge is answered once. */
+/** Each nonce is used once, so the count is always 1. */
 const NONCE_COUNT = '00000001';
 
 /** RFC 7616. The first request goes unsigned, to get the server's challenge. */

@@ -18,7 +18,7 @@ export interface Unsigned {
   url: URL;
   headers?: Headers;
   body?: Body;
-  /** On the second try: what was sent, and the headers of the refusal. */
+  /** On the second attempt: the signature that was sent, and the headers of the response that rejected it. */
   rejected?: { signature: Signature; headers: Headers };
 }
 

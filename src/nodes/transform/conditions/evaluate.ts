@@ -8,19 +8,19 @@ import { holdsUntyped, UNTYPED } from './untyped.ts';
 
 type Options = Conditions['options'];
 
-export interface Surroundings {
+export interface EvaluationContext {
   patterns: Patterns;
   timezone: string;
 }
 
-/** Stops at the first condition that settles the answer, so an earlier one can guard a later one. */
-export function conditionsHold({ conditions, combinator, options }: Conditions, around: Surroundings): boolean {
+/** Short-circuits, so an earlier condition can guard a later one. */
+export function conditionsHold({ conditions, combinator, options }: Conditions, context: EvaluationContext): boolean {
   const test = (condition: Condition, index: number): boolean =>
-    options.version === UNTYPED ? holdsUntyped(condition, around.patterns) : holds(condition, index, options, around);
+    options.version === UNTYPED ? holdsUntyped(condition, context.patterns) : holds(condition, index, options, context);
   return combinator === 'and' ? conditions.every(test) : conditions.some(test);
 }
 
-function holds(condition: Condition, index: number, options: Options, around: Surroundings): boolean {
+function holds(condition: Condition, index: number, options: Options, context: EvaluationContext): boolean {
   const { type, operation, singleValue, rightType = type } = condition.operator;
   const compare = (OPERATORS[type] as Record<string, Operator<Json>>)[operation];
   if (!compare) throw new NodeError(`Condition ${index + 1}: the type ${type} has no operation "${operation}".`);
@@ -28,7 +28,7 @@ function holds(condition: Condition, index: number, options: Options, around: Su
   const side = (name: 'leftValue' | 'rightValue', wanted: OperatorType | 'any'): Json | undefined => {
     const value = plain(condition[name]);
     if (value === undefined || value === null || wanted === 'any') return value;
-    const converted = convert(value, wanted, options, around.timezone);
+    const converted = convert(value, wanted, options, context.timezone);
     if (converted !== undefined) return converted;
     throw new NodeError(mismatch(wanted === 'dateTime' ? 'date' : wanted, value), {
       field: `conditions[${index}].${name}`,
@@ -37,10 +37,10 @@ function holds(condition: Condition, index: number, options: Options, around: Su
   };
   const left = side('leftValue', type);
   const right = singleValue ? undefined : side('rightValue', rightType);
-  if (options.caseSensitive) return compare(left, right, around.patterns);
+  if (options.caseSensitive) return compare(left, right, context.patterns);
   // Lower case would change what a pattern means: \S is not \s.
   const isPattern = operation === 'regex' || operation === 'notRegex';
-  return compare(lowerCase(left), isPattern ? right : lowerCase(right), around.patterns);
+  return compare(lowerCase(left), isPattern ? right : lowerCase(right), context.patterns);
 }
 
 function convert(value: Json, type: OperatorType, options: Options, timezone: string): Json | undefined {

@@ -45,7 +45,7 @@ function divide(context: RunContext<z.infer<typeof parameters>>): Promise<Item[]
   return routeItems(context, {
     outputs: 2,
     choose: ({ conditions }, holds, send) => send(holds(conditions) ? 0 : 1),
-    rescue: context.version === 1 ? undefined : (item) => ({ output: 1, item }),
+    routeFailure: context.version === 1 ? undefined : (item) => ({ output: 1, item }),
   });
 }
 

@@ -10,15 +10,18 @@ export interface Routing<P> {
   outputs: number;
   /** Calls `send` for each output that the item leaves by. */
   choose(parameters: P, holds: (conditions: Conditions) => boolean, send: (output: number) => void): void;
-  /** Where an item goes that failed, when the node is set to go on. Without this the whole node fails. */
-  rescue?(item: Item, error: NodeError): { output: number; item: Item };
+  /** Routes a failed item when the node continues on error. Without this the whole node fails. */
+  routeFailure?(item: Item, error: NodeError): { output: number; item: Item };
 }
 
-export function routeItems<P>(context: RunContext<P>, { outputs, choose, rescue }: Routing<P>): Promise<Item[][]> {
-  const goesOn = continuesOnError(context.node);
+export function routeItems<P>(
+  context: RunContext<P>,
+  { outputs, choose, routeFailure }: Routing<P>,
+): Promise<Item[][]> {
+  const continueOnError = continuesOnError(context.node);
   return withPatterns(context, (patterns) => {
-    const around = { patterns, timezone: context.scope.execution.timezone };
-    const holds = (conditions: Conditions): boolean => conditionsHold(conditions, around);
+    const evaluation = { patterns, timezone: context.scope.execution.timezone };
+    const holds = (conditions: Conditions): boolean => conditionsHold(conditions, evaluation);
     const routed = Array.from({ length: outputs }, (): Item[] => []);
     let failure: NodeError | undefined;
     for (const [itemIndex, item] of context.items.entries()) {
@@ -26,9 +29,10 @@ export function routeItems<P>(context: RunContext<P>, { outputs, choose, rescue 
         choose(context.parametersFor(itemIndex), holds, (output) => routed[output]?.push(item));
       } catch (error) {
         if (!(error instanceof NodeError)) throw error;
-        const rescued = goesOn ? rescue?.(item, error) : undefined;
-        if (rescued) routed[rescued.output]?.push(rescued.item);
-        // The other items still ask their questions, so that a failure that is only a guess costs one more round.
+        const fallback = continueOnError ? routeFailure?.(item, error) : undefined;
+        if (fallback) routed[fallback.output]?.push(fallback.item);
+        // The failure may come from a provisional "no match" (see `withPatterns`). The loop continues to collect the
+        // other items' queries, so that such a failure costs only one more round.
         else failure ??= new NodeError(error.message, { itemIndex, ...error.details });
       }
     }

@@ -73,7 +73,7 @@ export const switchNode = defineNode({
         if (!matched && fallback !== 'none')
           send(fallback === 'extra' ? outputs - 1 : checked(fallback, 'fallbackOutput'));
       },
-      rescue: (_, { message }) => ({ output: 0, item: { json: { error: message } } }),
+      routeFailure: (_, { message }) => ({ output: 0, item: { json: { error: message } } }),
     });
   },
 });

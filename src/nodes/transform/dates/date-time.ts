@@ -70,7 +70,7 @@ export const dateTime = defineNode({
   title: 'Date & Time',
   summary: 'Gives the current date, and formats, moves, rounds and compares dates.',
   parameters,
-  // An expression that gives nothing means now, but a date that was left empty does not.
+  // An expression that returns undefined means the current time. An empty date field does not, so it defaults to ''.
   upgrade: ({ parameters }) => ({ magnitude: '', date: '', startDate: '', endDate: '', ...parameters }),
   each(context) {
     const { operation, outputFieldName = RESULT_NAMES[operation], options } = context.parameters;

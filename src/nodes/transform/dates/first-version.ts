@@ -30,7 +30,10 @@ const parameters = z.object({
 
 type Parameters = z.infer<typeof parameters>;
 
-/** Its formats and its arithmetic are those of Moment.js, where the later version has Luxon's. */
+/**
+ * Version 1 needs Moment.js: workflows hold Moment's format tokens, which Luxon reads differently, and the arithmetic
+ * is Moment's too. Version 2 uses Luxon.
+ */
 export const firstDateTime = defineNode({
   type: 'n8n-nodes-base.dateTime',
   versions: [1],

@@ -25,7 +25,7 @@ export function readTimestamp(value: unknown): DateTime | undefined {
   return DateTime.fromMillis(String(whole).length < DIGITS_OF_MILLISECONDS ? whole * 1000 : whole, { zone: 'utc' });
 }
 
-/** Stricter than a condition: a time alone is no date, and 30 February does not run on into March. */
+/** Stricter than `readDate`: a time alone is not a date, and 30 February does not overflow into March. */
 export function readText(text: string, zone: string): DateTime | undefined {
   const day = /^\d{4}-\d\d-\d\d/.exec(text)?.[0];
   return /^\d\d:\d\d[\d:.]*$/.test(text) || (day && !DateTime.fromISO(day).isValid) ? undefined : readDate(text, zone);

@@ -60,7 +60,8 @@ export const AGGREGATIONS: Record<Summary['aggregation'], Aggregation> = {
   count: { prefix: 'count', of: (values, summary) => counted(values, summary).length },
   countUnique: {
     prefix: 'unique_count',
-    // n8n counts every object and list apart. Here two items may share one, so each gets an identity of its own.
+    // n8n counts every object and list as distinct. Here two items may share a reference, so each object is replaced by
+    // a new one.
     of: (values, summary) =>
       new Set(counted(values, summary).map((value) => (value && typeof value === 'object' ? {} : value))).size,
   },

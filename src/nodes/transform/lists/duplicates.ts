@@ -20,11 +20,11 @@ export const duplicateParameters = z.object({
 
 type Parameters = z.infer<typeof duplicateParameters>;
 
-/** Which values may stand in one field beside those of another type. */
-export type Mixing = 'none' | 'null' | 'any';
+/** Which mixed types one field may hold: none, null with one other type, or any. */
+export type MixedTypes = 'none' | 'null' | 'any';
 
-/** Like n8n, this sorts and compares neighbours, so equal values that have no order are found only side by side. */
-export function withoutDuplicates(items: Item[], parameters: Parameters, mixing: Mixing): Item[] {
+/** Like n8n, this sorts and compares neighbours, so equal values that have no order are found only when adjacent. */
+export function withoutDuplicates(items: Item[], parameters: Parameters, mixedTypes: MixedTypes): Item[] {
   const { compare } = parameters;
   const options =
     compare === 'allFields' ? { disableDotNotation: false, removeOtherFields: false } : parameters.options;
@@ -39,24 +39,25 @@ export function withoutDuplicates(items: Item[], parameters: Parameters, mixing:
       description: 'Compare only fields that every item has.',
     });
   });
-  if (mixing !== 'any') for (const [place, name] of names.entries()) requireOneType(entries, place, name, mixing);
+  if (mixedTypes !== 'any')
+    for (const [index, name] of names.entries()) requireOneType(entries, index, name, mixedTypes);
 
   const sorted = entries
     .map((entry) => ({
       entry,
-      order: mixing === 'any' ? entry.key.flatMap((value) => [typeof value, value]) : entry.key,
+      order: mixedTypes === 'any' ? entry.key.flatMap((value) => [typeof value, value]) : entry.key,
     }))
     .sort((a, b) => compareKeys(a.order, b.order))
     .map(({ entry }) => entry);
   const repeated = new Set(
-    sorted.filter(({ key }, place) => place > 0 && compareKeys(key, sorted[place - 1]?.key ?? []) === 0),
+    sorted.filter(({ key }, index) => index > 0 && compareKeys(key, sorted[index - 1]?.key ?? []) === 0),
   );
   return entries
     .filter((entry) => !repeated.has(entry))
     .map(({ item, key }) => {
       if (!options.removeOtherFields) return item;
       const json: JsonObject = {};
-      for (const [place, name] of names.entries()) access.write(json, name, key[place] ?? null);
+      for (const [index, name] of names.entries()) access.write(json, name, key[index] ?? null);
       return { json, pairedItem: item.pairedItem };
     });
 }
@@ -77,8 +78,8 @@ function leafPaths(parent: JsonObject | Json[], prefix: string): string[] {
   );
 }
 
-function requireOneType(entries: { key: SortKey }[], place: number, name: string, mixing: Mixing): void {
-  const values = entries.map(({ key }) => key[place]).filter((value) => mixing === 'none' || value !== null);
+function requireOneType(entries: { key: SortKey }[], index: number, name: string, mixedTypes: MixedTypes): void {
+  const values = entries.map(({ key }) => key[index]).filter((value) => mixedTypes === 'none' || value !== null);
   const types = new Set(values.map((value) => typeof value));
   if (types.size < 2) return;
   throw new NodeError(`The field "${name}" holds values of different types: ${[...types].join(' and ')}.`, {

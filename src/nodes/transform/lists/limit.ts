@@ -25,6 +25,6 @@ export const limit = defineNode({
 });
 
 export function limitItems(items: Item[], { maxItems = Infinity, keep }: z.infer<typeof limitParameters>): Item[] {
-  const most = maxItems ?? 0;
-  return keep === 'firstItems' ? items.slice(0, most) : items.slice(Math.max(items.length - most, 0));
+  const count = maxItems ?? 0;
+  return keep === 'firstItems' ? items.slice(0, count) : items.slice(Math.max(items.length - count, 0));
 }

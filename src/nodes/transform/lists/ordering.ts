@@ -4,8 +4,8 @@ import { isEqual } from '../equality.ts';
 export type SortKey = (Json | undefined)[];
 
 /**
- * n8n's order: text against text by code unit, anything else as numbers. Values that have no order count as
- * larger from either side, so with mixed types the result depends on asking in just this way.
+ * n8n's order: two strings by code unit, anything else as numbers. Values that have no order compare as larger in both
+ * directions, so with mixed types the result depends on the exact order of the operands.
  */
 export function compareKeys(a: SortKey, b: SortKey, directions: readonly number[] = []): number {
   for (let index = 0; index < a.length; index++) {

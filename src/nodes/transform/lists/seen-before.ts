@@ -19,7 +19,7 @@ export function memoryScope({ node, parameters }: Context): string {
 
 type Group = [value: string, items: Item[] | undefined];
 
-/** The new items, then the discarded ones. As in n8n, items with one value stay together and share one verdict. */
+/** The new items, then the discarded ones. As in n8n, items with the same value are kept or discarded together. */
 export async function divideBySeen(context: Context): Promise<Item[][]> {
   const byValue = context.parameters.logic === 'removeItemsWithAlreadySeenKeyValues';
   const keyOf = (index: number): string =>
@@ -29,7 +29,7 @@ export async function divideBySeen(context: Context): Promise<Item[][]> {
   return outputs.map((chosen) => chosen.flatMap(([, items = []]) => items));
 }
 
-/** n8n takes every object for the same value, and would discard all but the first that it meets. */
+/** Objects are keyed by their JSON. n8n treats all objects as one value, and would discard all but the first. */
 function keyText(value: Json | undefined): string {
   if (value === undefined || value === null) return '';
   return typeof value === 'object' && !Array.isArray(value) ? JSON.stringify(value) : String(value);
@@ -55,7 +55,7 @@ async function divideByValue(context: Context, groups: Group[]): Promise<Group[]
       description: 'Raise the history size.',
     });
   }
-  // A value may be a whole document, and the history should neither grow with it nor hold it.
+  // Values are hashed, because one may be a whole document, which the history should not store.
   const keys = groups.map(([value]) => createHash('sha256').update(value).digest('base64url'));
   const areNew = await context.services.memory.markSeen({
     scope: memoryScope(context),
@@ -68,13 +68,16 @@ async function divideByValue(context: Context, groups: Group[]): Promise<Group[]
 
 async function divideByMark(context: Context, groups: Group[]): Promise<Group[][]> {
   const isDate = context.parameters.logic === 'removeItemsUpToStoredDate';
-  const heightOf = ([value]: Group): number => (isDate ? Date.parse(value) : Number(value));
+  const markValueOf = ([value]: Group): number => (isDate ? Date.parse(value) : Number(value));
   const mark = await context.services.memory.raiseMark({
     scope: memoryScope(context),
     caller: context.idempotencyKey,
-    value: groups.reduce((highest, group) => Math.max(highest, heightOf(group)), -Infinity),
+    value: groups.reduce((highest, group) => Math.max(highest, markValueOf(group)), -Infinity),
   });
   if (mark === undefined) return [groups, []];
-  const rising = groups.toSorted((a, b) => heightOf(a) - heightOf(b));
-  return [rising.filter((group) => heightOf(group) > mark), rising.filter((group) => heightOf(group) <= mark)];
+  const ascending = groups.toSorted((a, b) => markValueOf(a) - markValueOf(b));
+  return [
+    ascending.filter((group) => markValueOf(group) > mark),
+    ascending.filter((group) => markValueOf(group) <= mark),
+  ];
 }

@@ -20,13 +20,13 @@ export async function sortByCode(
     { scope, services, signal, files: new CodeFiles(scope, services.files) },
   );
   if (fault) throw errorOf(fault);
-  return (value as number[]).flatMap((place) => items[place] ?? []);
+  return (value as number[]).flatMap((index) => items[index] ?? []);
 }
 
 /**
- * Returns the new order as indexes. The user's code begins on the first line, so errors carry its line numbers.
- * Node.js only asks whether the later of two items comes first, so code that never returns 0, or never 1, works
- * in n8n. The sandbox's sort is made to ask the same.
+ * Returns the new order as indexes. The user's code begins on the first line, so errors carry its line numbers. Node.js
+ * only tests whether the later of two items sorts first, so a comparator that never returns 0, or never 1, works in
+ * n8n. This wrapper makes the sandbox's sort use the same test.
  */
 function sortingProgram(code: string): string {
   return `return ((compare, all) => { const overtakes = (later, earlier) => compare(all[later], all[earlier]) < 0; \

@@ -1,7 +1,7 @@
 import type { Item } from '../../../workflow/items.ts';
 import { fieldAccess, namesIn } from '../field-names.ts';
 import { combinePair, withSuffix } from './combine.ts';
-import { likeness } from './fuzzy.ts';
+import { comparatorOf } from './fuzzy.ts';
 import { matchItems } from './matching.ts';
 import type { MergeParameters } from './parameters.ts';
 
@@ -15,7 +15,7 @@ export function mergeByFields(inputs: Item[][], parameters: MergeParameters, ver
       ? parameters.mergeByFields.values
       : namesIn(parameters.fieldsToMatchString).map((name) => ({ field1: name, field2: name })),
     access: fieldAccess(options),
-    likeness: likeness(options.fuzzyCompare, false),
+    comparator: comparatorOf(options.fuzzyCompare, false),
     onlyFirst: combines ? options.multipleMatches === 'first' : false,
     requiresFields: version === 2,
   });

@@ -15,7 +15,7 @@ export async function mergeBySql(
   { query, options }: MergeParameters,
   version: number,
 ): Promise<Item[][]> {
-  const answer = await ask(evaluator, {
+  const answer = await runQuery(evaluator, {
     query,
     parameters: listOf(options.queryParameters),
     inputs: inputs.map((items) => items.map(({ json }) => json)),
@@ -27,23 +27,23 @@ export async function mergeBySql(
       description: 'The tables are input1, input2 and so on. Put a column whose name is a keyword in [brackets].',
     });
   }
-  // Pairing each row with every item would grow with the square of the data.
+  // Pairing each row with every item would take quadratic space, so only each input's first and last item are used.
   const ends = pairedWith(inputs.flatMap((items) => items.filter((_, at) => at === 0 || at === items.length - 1)));
   if (answer.rows.length === 0) {
-    const saysSo = version < 3.2 || options.emptyQueryResult === 'success';
-    return [saysSo ? [{ json: { success: true }, pairedItem: ends }] : []];
+    const reportsSuccess = version < 3.2 || options.emptyQueryResult === 'success';
+    return [reportsSuccess ? [{ json: { success: true }, pairedItem: ends }] : []];
   }
-  const items = answer.rows.map((row, place) => {
-    const origin = answer.origins?.[place];
+  const items = answer.rows.map((row, index) => {
+    const origin = answer.origins?.[index];
     return { json: row as JsonObject, pairedItem: origin ? { input: origin[0], item: origin[1] } : ends };
   });
   return [items];
 }
 
-async function ask(evaluator: Evaluator, question: SqlQuestion): Promise<SqlAnswer> {
+async function runQuery(evaluator: Evaluator, request: SqlQuestion): Promise<SqlAnswer> {
   const guest = (await evaluator.start()).open({}, LIMITS.sqlSeconds);
   try {
-    return JSON.parse(guest.call('sql', 'runQuery', JSON.stringify(question)));
+    return JSON.parse(guest.call('sql', 'runQuery', JSON.stringify(request)));
   } catch (error) {
     if (!(error instanceof SandboxLimit)) throw error;
     throw new NodeError(`The query ${error.message}.`, {

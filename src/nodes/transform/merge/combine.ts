@@ -20,7 +20,7 @@ export const clashSchema = z.object({
 
 export type Clash = z.infer<typeof clashSchema>;
 
-/** One item of several. A later one's values win. */
+/** Merges several items into one. A later item's values win. */
 export function combine(items: Item[], clash: Omit<Clash, 'resolveClash'>): Item {
   const json = items.reduce<JsonObject>((merged, item) => mergeObjects(merged, item.json, clash), {});
   const combined: Item = { json, pairedItem: pairedWith([...new Set(items)]) };
@@ -28,7 +28,7 @@ export function combine(items: Item[], clash: Omit<Clash, 'resolveClash'>): Item
   return combined;
 }
 
-/** One item of two, as `resolveClash` says. */
+/** Merges two items into one, as `resolveClash` says. */
 export function combinePair(first: Item, second: Item, clash: Clash): Item {
   if (clash.resolveClash === 'addSuffix') return combine([withSuffix(first, 0), withSuffix(second, 1)], clash);
   return combine(clash.resolveClash === 'preferInput1' ? [second, first] : [first, second], clash);
@@ -56,10 +56,10 @@ function mergeValues(base: Json | undefined, over: Json, clash: Omit<Clash, 'res
   if (clash.mergeMode === 'shallowMerge') return over;
   if (isObject(base) && isObject(over)) return mergeObjects(base, over, clash);
   if (!Array.isArray(base) || typeof over !== 'object' || over === null) return over;
-  // Lists merge place by place, and a list stays one even when an object is laid over it.
-  const merged = base.map((entry, place) => {
-    const laid = (over as Json[])[place];
-    return laid === undefined ? entry : mergeValues(entry, laid, clash);
+  // Lists merge by index, and a list stays a list even when an object is merged into it.
+  const merged = base.map((entry, index) => {
+    const override = (over as Json[])[index];
+    return override === undefined ? entry : mergeValues(entry, override, clash);
   });
   return Array.isArray(over) ? merged.concat(over.slice(base.length)) : merged;
 }

@@ -9,7 +9,7 @@ import { isEqual } from '../equality.ts';
 import { disableDotNotation, fieldAccess, fieldNames, namesIn } from '../field-names.ts';
 import { pairedWith } from '../pairing.ts';
 import { describeDifference } from './difference.ts';
-import { likeness } from './fuzzy.ts';
+import { comparatorOf } from './fuzzy.ts';
 import { fieldPairs, matchItems } from './matching.ts';
 
 const mixed = { show: { resolve: ['mix'] } };
@@ -50,11 +50,11 @@ export const compareDatasets = defineNode({
       });
     }
     const [first = [], second = []] = inputs.map(unlessPlaceholder);
-    const alike = likeness(fuzzyCompare, version >= 2);
+    const comparator = comparatorOf(fuzzyCompare, version >= 2);
     const { matched, unmatched } = matchItems(first, second, {
       pairs,
       access: fieldAccess(options),
-      likeness: alike,
+      comparator,
       onlyFirst: options.multipleMatches === 'first',
       requiresFields: version < 2.2 && first.length > 0 && second.length > 0,
     });
@@ -62,14 +62,14 @@ export const compareDatasets = defineNode({
     const areSame = (a: Item, b: Item): boolean => {
       const [left = {}, right = {}] = [a, b].map(({ json }) => skipped.reduce(unsetPath, json));
       if (!fuzzyCompare) return isEqual(left, right);
-      return Object.entries(left).every(([name, value]) => alike.equal(value, getOwn(right, name)));
+      return Object.entries(left).every(([name, value]) => comparator.equal(value, getOwn(right, name)));
     };
     const resolved = (a: Item, b: Item): Item => {
       if (resolve === 'preferInput1' || resolve === 'preferInput2') return resolve === 'preferInput1' ? a : b;
       const except = namesIn(parameters.exceptWhenMix);
       if (resolve === 'mix') return parameters.preferWhenMix === 'input1' ? mix(a, b, except) : mix(b, a, except);
       return {
-        json: describeDifference(a.json, b.json, { pairs, skipped, alike, version }),
+        json: describeDifference(a.json, b.json, { pairs, skipped, comparator, version }),
         pairedItem: pairedWith([a, b]),
       };
     };
@@ -77,17 +77,17 @@ export const compareDatasets = defineNode({
     const same: Item[] = [];
     const different: Item[] = [];
     for (const { item, partners } of matched) {
-      const { twins: [twin] = [], others = [] } = Object.groupBy(partners, (partner) =>
-        areSame(item, partner) ? 'twins' : 'others',
+      const { same: [identical] = [], others = [] } = Object.groupBy(partners, (partner) =>
+        areSame(item, partner) ? 'same' : 'others',
       );
-      if (twin) same.push(fuzzyCompare && resolve === 'preferInput2' ? twin : item);
+      if (identical) same.push(fuzzyCompare && resolve === 'preferInput2' ? identical : item);
       for (const partner of others) different.push(resolved(item, partner));
     }
     return [unmatched[0], same, different, unmatched[1]];
   },
 });
 
-/** A lone empty item is what a node that found nothing gives when it always has output. */
+/** A single empty item counts as no input: a node with "Always Output Data" gives it when there are no results. */
 function unlessPlaceholder(items: Item[]): Item[] {
   return items.length === 1 && Object.keys(items[0]?.json ?? {}).length === 0 ? [] : items;
 }

@@ -1,13 +1,13 @@
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
 import { getPath, setPath, unsetPath } from '../../../workflow/paths.ts';
-import type { Likeness } from './fuzzy.ts';
+import type { Comparator } from './fuzzy.ts';
 import type { FieldPair } from './matching.ts';
 
 interface Comparison {
   pairs: FieldPair[];
   skipped: string[];
-  alike: Likeness;
+  comparator: Comparator;
   version: number;
 }
 
@@ -15,7 +15,7 @@ interface Comparison {
 export function describeDifference(
   a: JsonObject,
   b: JsonObject,
-  { pairs, skipped, alike, version }: Comparison,
+  { pairs, skipped, comparator, version }: Comparison,
 ): JsonObject {
   const sides = (left: Json | undefined, right: Json | undefined): JsonObject =>
     version === 1 ? { input1: left || null, input2: right || null } : { inputA: left ?? null, inputB: right ?? null };
@@ -28,7 +28,7 @@ export function describeDifference(
       version < 2.1
         ? []
         : skipped.filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));
-    if (left !== undefined && right !== undefined && alike.equal(left, right)) setOwn(parts.same, name, left);
+    if (left !== undefined && right !== undefined && comparator.equal(left, right)) setOwn(parts.same, name, left);
     else if (skipped.includes(name)) setOwn(parts.skipped, name, sides(left, right));
     else if (inner.length === 0) setOwn(parts.different, name, sides(left, right));
     else if ([left, right].some((value) => value && typeof value !== 'object')) {

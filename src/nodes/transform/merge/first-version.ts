@@ -41,7 +41,10 @@ const parameters = z.object({
 
 type Parameters = z.infer<typeof parameters>;
 
-/** Its keys match as text, the last match wins and items keep their order, none of which later versions can do. */
+/**
+ * Version 1 is a separate node: its keys match as text, the last match wins and items keep their order, none of which
+ * later versions can do.
+ */
 export const firstMerge = defineNode({
   type: 'n8n-nodes-base.merge',
   versions: [1],
@@ -63,7 +66,7 @@ function mergeInputs(first: Item[], second: Item[], parameters: Parameters): Ite
     case 'multiplex':
       return combineAllPairs(first, second, SHALLOW).map(({ json, pairedItem }) => ({ json, pairedItem }));
     case 'mergeByIndex': {
-      const paired = first.flatMap((item, place) => (second[place] ? combinePair(item, second[place], SHALLOW) : []));
+      const paired = first.flatMap((item, index) => (second[index] ? combinePair(item, second[index], SHALLOW) : []));
       if (parameters.join === 'inner') return paired;
       return paired.concat(first.slice(paired.length), parameters.join === 'outer' ? second.slice(paired.length) : []);
     }

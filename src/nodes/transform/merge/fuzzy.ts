@@ -4,15 +4,15 @@ import { fingerprint, isEqual } from '../equality.ts';
 type Value = Json | undefined;
 
 /** How values are matched. Values that are equal share a bucket, so only those in one bucket need comparing. */
-export interface Likeness {
+export interface Comparator {
   equal(a: Value, b: Value): boolean;
   bucketOf(value: Value): string;
 }
 
-const EXACT: Likeness = { equal: isEqual, bucketOf: fingerprint };
+const EXACT: Comparator = { equal: isEqual, bucketOf: fingerprint };
 
 /** `zeroIsBlank`: Compare Datasets also takes 0 for null, from version 2. */
-export function likeness(fuzzy: boolean, zeroIsBlank: boolean): Likeness {
+export function comparatorOf(fuzzy: boolean, zeroIsBlank: boolean): Comparator {
   if (!fuzzy) return EXACT;
   const isZero = (value: Value): boolean => zeroIsBlank && (value === 0 || value === '0');
   const standsFor = (a: Value, b: Value): boolean => (a === null && isZero(b)) || convertsTo(a, b);

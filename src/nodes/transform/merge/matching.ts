@@ -5,7 +5,7 @@ import type { Item } from '../../../workflow/items.ts';
 import type { Json } from '../../../workflow/json.ts';
 import { text } from '../../fields.ts';
 import { type FieldAccess, requireField } from '../field-names.ts';
-import type { Likeness } from './fuzzy.ts';
+import type { Comparator } from './fuzzy.ts';
 
 export const fieldPairs = z
   .object({ values: z.array(z.object({ field1: text().default(''), field2: text().default('') })).default([]) })
@@ -17,7 +17,7 @@ export type FieldPair = z.infer<typeof fieldPairs>['values'][number];
 export interface MatchRules {
   pairs: FieldPair[];
   access: FieldAccess;
-  likeness: Likeness;
+  comparator: Comparator;
   onlyFirst: boolean;
   /** Fails when no item of an input has one of its fields. */
   requiresFields: boolean;
@@ -30,7 +30,7 @@ export interface Matching {
 }
 
 export function matchItems(first: Item[], second: Item[], rules: MatchRules): Matching {
-  const { pairs, access, likeness } = rules;
+  const { pairs, access, comparator } = rules;
   if (pairs.length === 0 || pairs.some(({ field1, field2 }) => field1 === '' || field2 === '')) {
     throw new NodeError('Name a field of each input to match on.', { field: 'mergeByFields' });
   }
@@ -40,7 +40,7 @@ export function matchItems(first: Item[], second: Item[], rules: MatchRules): Ma
   }
   const keyOf = ({ json }: Item, side: keyof FieldPair): (Json | undefined)[] =>
     pairs.map((pair) => access.read(json, pair[side]));
-  const bucketOf = (key: (Json | undefined)[]): string => JSON.stringify(key.map(likeness.bucketOf));
+  const bucketOf = (key: (Json | undefined)[]): string => JSON.stringify(key.map(comparator.bucketOf));
   const candidates = second.map((item) => ({ item, key: keyOf(item, 'field2') }));
   const buckets = Map.groupBy(candidates, ({ key }) => bucketOf(key));
 
@@ -51,7 +51,7 @@ export function matchItems(first: Item[], second: Item[], rules: MatchRules): Ma
     const key = keyOf(item, 'field1');
     const partners: Item[] = [];
     for (const candidate of key.includes(undefined) ? [] : (buckets.get(bucketOf(key)) ?? [])) {
-      if (!key.every((value, place) => likeness.equal(value, candidate.key[place]))) continue;
+      if (!key.every((value, index) => comparator.equal(value, candidate.key[index]))) continue;
       partners.push(candidate.item);
       if (rules.onlyFirst) break;
     }

@@ -48,12 +48,12 @@ function byPosition(inputs: Item[][], { options }: MergeParameters, version: num
   const clash = options.clashHandling.values;
   const addsSuffix = clash.resolveClash === 'addSuffix';
   const preferred = Number(/\d+$/.exec(clash.resolveClash) ?? inputs.length) - 1;
-  return Array.from({ length: options.includeUnpaired ? Math.max(...lengths) : Math.min(...lengths) }, (_, place) => {
+  return Array.from({ length: options.includeUnpaired ? Math.max(...lengths) : Math.min(...lengths) }, (_, index) => {
     const row = inputs.map(
-      (items, input) => items[place] && (addsSuffix ? withSuffix(items[place], input) : items[place]),
+      (items, input) => items[index] && (addsSuffix ? withSuffix(items[index], input) : items[index]),
     );
-    // From version 3 the preferred item is laid over the whole row once more, without a suffix.
-    const layers = version >= 3 ? [...row, inputs[preferred]?.[place]] : preferred === 0 ? row.toReversed() : row;
+    // From version 3 the preferred item is merged in again last, without a suffix.
+    const layers = version >= 3 ? [...row, inputs[preferred]?.[index]] : preferred === 0 ? row.toReversed() : row;
     return combine(
       layers.filter((item) => item !== undefined),
       clash,

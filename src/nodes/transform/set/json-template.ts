@@ -11,7 +11,7 @@ import { isObject, type Json } from '../../../workflow/json.ts';
 export function cutTemplate(saved: Json): Json {
   if (typeof saved !== 'string' || !saved.startsWith('=')) return saved;
   const pieces = saved.slice(1).split(/(\{\{.*?\}\})/s);
-  // The mark before plain text keeps text that begins with "=" from being resolved.
+  // The quote before plain text keeps text that begins with "=" from being resolved.
   return { pieces: pieces.map((piece, index) => `${index % 2 ? '=' : '"'}${piece}`) };
 }
 
@@ -25,7 +25,7 @@ export function joinTemplate(resolved: unknown): unknown {
   return text;
 }
 
-/** Mends what filling in breaks, as n8n does: a missing value, unquoted text, a line break in a string. */
+/** As n8n does, repairs JSON that interpolation broke: a missing value, unquoted text, a line break in a string. */
 export function parseFilledJson(text: string, field: string): Json {
   try {
     return parseJson(text);

@@ -70,7 +70,7 @@ export const set = defineNode({
       if (type === 'binary') result.binary = { ...result.binary, [name]: fileOf(item, name, value) };
       else {
         const assigned = assignedValue({ name, type, value }, version, options.ignoreConversionErrors);
-        // Written even when there is no value, since n8n makes the objects on the way to it.
+        // Written even when there is no value, since n8n creates the parent objects of the path.
         access.write(result.json, name, assigned ?? null);
         if (assigned === undefined) access.erase(result.json, name);
       }

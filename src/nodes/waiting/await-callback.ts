@@ -4,19 +4,19 @@ import type { Callback } from '../../workflow/execution.ts';
 import type { Item } from '../../workflow/items.ts';
 import type { BaseContext } from '../definition.ts';
 
-/** What a node, or a tool that it runs, needs in order to wait for a call. */
-export type CallContext = Pick<BaseContext<unknown>, 'node' | 'scope' | 'wait'>;
+/** What a node, or a tool that it runs, needs in order to wait for a callback. */
+export type CallbackContext = Pick<BaseContext<unknown>, 'node' | 'scope' | 'wait'>;
 
-export interface ExpectedCall extends Omit<Callback, 'details'> {
+export interface ExpectedCallback extends Omit<Callback, 'details'> {
   reason: string;
   until: number | undefined;
   details: object;
 }
 
-/** Gives the call's items, or nothing when the time is up. A call that reports an error throws it. */
-export async function awaitCall(
-  { wait }: CallContext,
-  { reason, until, kind, slot, details }: ExpectedCall,
+/** Gives the callback's items, or undefined on a timeout. Throws if the callback reports an error. */
+export async function awaitCallback(
+  { wait }: CallbackContext,
+  { reason, until, kind, slot, details }: ExpectedCallback,
 ): Promise<Item[] | undefined> {
   const written = JSON.stringify(details);
   if (Buffer.byteLength(written) > LIMITS.waitDetailsBytes) {
