@@ -43,3 +43,8 @@ test('the manual and the source name the same variables', () => {
   const variablesIn = (files: string[]) => new Set(files.flatMap((file) => read(file).match(/\bWEIR_[A-Z_]+/g) ?? []));
   expect(variablesIn(PAGES)).toEqual(variablesIn(globSync('src/**/*.ts')));
 });
+
+test('the architecture names every folder of the source', () => {
+  const folders = new Set(globSync('src/*/*').map((path) => path.split('/')[1]));
+  expect([...folders].filter((folder) => !read('docs/architecture.md').includes(`\`${folder}\``))).toEqual([]);
+});
