@@ -22,7 +22,7 @@ export function weightOf(text: string): number {
 }
 
 export class MemoryUnavailable extends Error {
-  override name = 'NoRoom';
+  override name = 'MemoryUnavailable';
   override message = 'Weir is busy with other large bodies, and has no memory to spare. Send it again shortly.';
 }
 

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import * as worker from '../../src/index.ts';
+import { Capacity, Coordinator, Courier, Limiter, Runner, TokenKeeper } from '../../src/index.ts';
+
+const CLASSES = { Capacity, Coordinator, Courier, Limiter, Runner, TokenKeeper };
 
 const BACKUP = 'backupPage restorePage setPaused';
 
@@ -16,5 +18,5 @@ test.each(
     Runner: 'wake',
   }),
 )('%s still has every released RPC method', (name, methods) => {
-  expect(methods.split(/\s+/).filter((method) => typeof worker[name].prototype[method] !== 'function')).toEqual([]);
+  expect(methods.split(/\s+/).filter((method) => typeof CLASSES[name].prototype[method] !== 'function')).toEqual([]);
 });
