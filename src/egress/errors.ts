@@ -1,6 +1,6 @@
 import { NodeError } from '../workflow/errors.ts';
 
-/** A call that Weir does not make. Trying it again changes nothing. */
+/** An outside call that Weir refuses to make. A retry cannot succeed. */
 export class EgressRefused extends NodeError {}
 
 /** A call that got no whole answer. `code` is the one that Node gives for the same fault, as workflows test for it. */

@@ -10,7 +10,7 @@ const PRIVATE_RANGES = new Set(['loopback', 'private', 'uniqueLocal', 'carrierGr
 const PRIVATE_NAME = /^[^.]*$|\.(?:localhost|localdomain|local|internal|home\.arpa)$/;
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
 
-/** Only a local start sets the variable. */
+/** The variable is set only when Weir runs locally. */
 export function policyOf(env: { [variable: `WEIR_${string}`]: string | undefined }): EgressPolicy {
   return { allowPrivateNetwork: env.WEIR_ALLOW_PRIVATE_NETWORK === 'true' };
 }

@@ -26,19 +26,22 @@ export async function withPostgres<T>(
   work: (session: SqlSession) => Promise<T>,
 ): Promise<T> {
   const client = clientFor(server, policy, options);
-  const place = `${client.host}:${server.port}`;
+  const address = `${client.host}:${server.port}`;
   const { promise: broken, reject: breakOff } = Promise.withResolvers<never>();
   const abort = (): void => breakOff(options.signal?.reason);
   options.signal?.throwIfAborted();
   options.signal?.addEventListener('abort', abort);
-  // The query in flight fails with the same error, and an unheard one would be thrown.
+  // The query in flight fails with the same error, and an error event without a listener would be thrown.
   client.on('error', () => undefined);
 
   const explain = (error: unknown): never => {
     if (error instanceof DatabaseError) throw new SqlError(error);
     // The runtime does not say when it has refused a certificate.
     const hint = server.ssl === 'disable' ? '' : ' (a certificate must come from a public authority)';
-    throw new Unreachable(`The connection to Postgres at ${place} failed: ${messageOf(error)}${hint}`, 'ECONNREFUSED');
+    throw new Unreachable(
+      `The connection to Postgres at ${address} failed: ${messageOf(error)}${hint}`,
+      'ECONNREFUSED',
+    );
   };
   const query: SqlSession['query'] = async (text, values) => {
     const results: QueryResult | QueryResult[] = await client.query(text, values).catch(explain);

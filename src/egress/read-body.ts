@@ -9,7 +9,7 @@ export interface BodyBounds {
   host: string;
   /** Counted after decompression. */
   maxBytes: number;
-  /** The longest silence between two chunks. */
+  /** The idle timeout between two chunks. */
   timeoutMs: number;
   signal?: AbortSignal;
 }

@@ -53,7 +53,7 @@ export async function sendMail(
   signal?.throwIfAborted();
   // The socket is opened here, so that it goes to the host that was checked and can be closed on an abort.
   const socket = secure ? connectTls({ host, port }) : connect({ host, port });
-  // Between the connection and the greeting nothing else listens, and an unheard error would be thrown.
+  // Between the connection and the greeting there is no other listener, and an unhandled error event would be thrown.
   socket.on('error', () => undefined);
   const transport = createTransport({
     host,

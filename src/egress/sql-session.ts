@@ -20,7 +20,7 @@ export interface SqlOptions {
   signal?: AbortSignal;
 }
 
-/** The server's refusal. */
+/** An error that the database server returned. */
 export class SqlError extends NodeError {
   /** The SQLSTATE. */
   readonly code: string;

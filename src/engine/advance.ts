@@ -1,14 +1,14 @@
 import { LIMITS } from '../limits.ts';
 import { Interruption } from '../workflow/errors.ts';
 import type { CompiledWorkflow } from './compile.ts';
-import type { Drive } from './drive.ts';
+import type { EngineContext } from './context.ts';
 import { fail, finish } from './ending.ts';
 import { History } from './history.ts';
 import type { EngineHost, Outcome } from './host.ts';
 import { toRunError } from './run-error.ts';
 import { Scheduler } from './scheduler.ts';
 import type { EngineState } from './state.ts';
-import { takeTurn } from './turn.ts';
+import { runNode } from './turn.ts';
 
 const TOO_MANY_RUNS = {
   message: `The execution reached the limit of ${LIMITS.nodeRunsPerExecution} node runs.`,
@@ -24,7 +24,7 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
   let unsaved: 'nothing' | 'work' | 'outsideCall' = 'nothing';
   let saving: Promise<void> | undefined;
   const timezone = workflow.timezone ?? host.execution.timezone;
-  const drive: Drive = {
+  const engine: EngineContext = {
     workflow,
     state,
     host,
@@ -38,27 +38,27 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
 
   while (!cursor.error) {
     const task = cursor.turn?.task ?? scheduler.peek();
-    if (!task) return finish(drive);
+    if (!task) return finish(engine);
     const node = workflow.nodes.get(task.node);
-    if (!node) return fail(drive, { message: `The workflow has no node named "${task.node}".` });
+    if (!node) return fail(engine, { message: `The workflow has no node named "${task.node}".` });
     if (host.signal.reason instanceof Interruption) throw host.signal.reason;
-    if (host.signal.aborted) return fail(drive, toRunError(host.signal.reason, task.node));
-    if (history.runCount >= LIMITS.nodeRunsPerExecution) return fail(drive, { ...TOO_MANY_RUNS, node: task.node });
+    if (host.signal.aborted) return fail(engine, toRunError(host.signal.reason, task.node));
+    if (history.runCount >= LIMITS.nodeRunsPerExecution) return fail(engine, { ...TOO_MANY_RUNS, node: task.node });
 
     const actsOutside = node.actsOutside && !(node.pinned && host.execution.mode === 'manual');
     const items = task.sources.reduce((sum, source) => sum + history.itemsAt(source).length, 0);
     if (!host.mayContinue({ actsOutside, items })) return { status: 'yielded' };
     if (unsaved === 'outsideCall' || (actsOutside && unsaved === 'work')) {
-      await drive.checkpoint();
+      await engine.checkpoint();
       unsaved = 'nothing';
     }
 
     if (!cursor.turn) scheduler.remove();
     cursor.turn ??= { task, startTime: host.now(), failedTries: 0, from: state.journal.length, itemsDone: 0 };
-    const run = await takeTurn(drive, node, cursor.turn);
+    const run = await runNode(engine, node, cursor.turn);
     if (run && 'status' in run) return run;
     delete cursor.turn;
-    // A trigger that only passes on what it received can do so again for nothing.
+    // A trigger that only passes on its input costs nothing to repeat, so it needs no checkpoint.
     if (!run?.asReceived) unsaved = actsOutside ? 'outsideCall' : 'work';
     if (!run) {
       scheduler.skipped();
@@ -71,5 +71,5 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
     if (run.error && !outputs) cursor.error = run.error;
     else if (task.node !== cursor.destination) scheduler.passOn(task.node, runIndex, outputs ?? []);
   }
-  return fail(drive, cursor.error);
+  return fail(engine, cursor.error);
 }

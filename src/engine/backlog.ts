@@ -13,7 +13,10 @@ export function takeFirst<T extends Task | ItemSource>(backlog: Backlog<T>, jour
   return first;
 }
 
-/** A side branch of a loop leaves one entry behind each round, and the cursor is saved whole at every checkpoint. */
+/**
+ * Moves the tail of a long backlog to the journal. A side branch of a loop adds one entry each round, and the cursor is
+ * saved whole at every checkpoint.
+ */
 export function moveOverflow(backlog: Backlog<Task | ItemSource>, journal: JournalEntry[]): void {
   while (backlog.length > 3 * CHUNK) {
     backlog.push(journal.push({ type: 'overflow', entries: backlog.splice(-CHUNK) }) - 1);

@@ -11,14 +11,14 @@ import { type CompiledParameters, compileParameters } from './parameters/reader.
 export interface CompiledNode extends Behaviour {
   node: WorkflowNode;
   facts: Scope['node'];
-  /** The links that carry its items away, in the order in which the agenda takes them. */
+  /** The links that carry its output items, in the order in which the scheduler takes them. */
   outgoingLinks: Link[];
   /** Its inputs up to the last that is connected. */
   wiredInputs: number;
   tries: number;
   millisecondsBetweenTries: number;
-  /** A failure becomes an item. */
-  confinesFailures: boolean;
+  /** Whether a failure becomes an error item instead of failing the node. */
+  failuresBecomeItems: boolean;
   /** A failure that does not become an item lets the node's input through. */
   passesOnFailure: boolean;
   pinned: Item[] | undefined;
@@ -37,7 +37,7 @@ interface Behaviour {
   actsOutside: boolean;
 }
 
-/** All that can be worked out once for a version of a workflow. Executions share it and never change it. */
+/** Everything that is computed once for a version of a workflow. Executions share it and never change it. */
 export interface CompiledWorkflow {
   definition: WorkflowDefinition;
   graph: Graph;
@@ -69,13 +69,13 @@ export async function compileWorkflow(definition: WorkflowDefinition, catalog: C
       ...behaviour,
       node,
       facts: { name, id, type, version, parameters },
-      // Each delivery goes to the front of the queue, so the topmost node comes last and runs first.
+      // Each new task goes to the front of the queue, so the topmost node is listed last and runs first.
       outgoingLinks: legacyOrder ? outgoing : outgoing.toSorted(lowestFirst),
       wiredInputs: incoming.reduce((count, { input }) => Math.max(count, input + 1), 0),
       // These bounds and defaults are n8n's.
       tries: node.retryOnFail ? clamp(node.maxTries || 3, 2, 5) : 1,
       millisecondsBetweenTries: clamp(node.waitBetweenTries || 1000, 0, 5000),
-      confinesFailures: onError === undefined ? continueOnFail : continues,
+      failuresBecomeItems: onError === undefined ? continueOnFail : continues,
       passesOnFailure: continueOnFail || continues,
       pinned: pinnedItems(getOwn(definition.pinData ?? {}, name)),
     });
@@ -136,6 +136,6 @@ function pinnedItems(pinned: Json | undefined): Item[] | undefined {
     .map((entry, item) => ({ json: isObject(entry.json) ? entry.json : entry, pairedItem: { item } }));
 }
 
-function clamp(value: number, lowest: number, highest: number): number {
-  return Math.min(highest, Math.max(lowest, value));
+function clamp(value: number, min: number, max: number): number {
+  return Math.min(max, Math.max(min, value));
 }

@@ -3,7 +3,7 @@ import type { Services } from '../nodes/services.ts';
 import type { ExecutionError, StaticData, Wait } from '../workflow/execution.ts';
 import type { Item, Reply } from '../workflow/items.ts';
 
-/** What the engine needs from whoever drives it. */
+/** What the engine needs from its host: a runner, the gateway or a test. */
 export interface EngineHost {
   execution: ExecutionFacts;
   /** What the idempotency keys of its nodes begin with. By default the execution's id. */
@@ -25,7 +25,7 @@ export interface EngineHost {
   mayContinue(next: { actsOutside: boolean; items?: number }): boolean;
   /** Asked once more at the very moment that a node begins. On `false` the engine yields. */
   hasTime?(): boolean;
-  /** Saves the state as it stands. The engine calls it around outside calls, and not before it returns. */
+  /** Saves the current state. The engine checkpoints around outside calls, but not just before `advance` returns. */
   checkpoint(): Promise<void>;
 }
 

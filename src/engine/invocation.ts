@@ -7,7 +7,8 @@ import { Interruption, NodeError } from '../workflow/errors.ts';
 import type { Item } from '../workflow/items.ts';
 import { getOwn, type JsonObject, setOwn } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
-import type { Drive } from './drive.ts';
+import { ConcurrentItems } from './concurrent-items.ts';
+import type { EngineContext } from './context.ts';
 import { NodeRunLog } from './node-run-log.ts';
 import { byOutput, errorItem, outputsOfItem, toStoredOutputs } from './outputs.ts';
 import { pairWithSelves } from './pairing.ts';
@@ -16,12 +17,11 @@ import { toPlainJson } from './plain-json.ts';
 import { Pause, Progress } from './progress.ts';
 import { DescribedFailure, toRunError } from './run-error.ts';
 import { createScope } from './scope.ts';
-import { SideBySide } from './side-by-side.ts';
 import type { Notes, RunError, Turn } from './state.ts';
-import { type Basics, SubNodes } from './sub-nodes.ts';
+import { type CommonContext, SubNodes } from './sub-nodes.ts';
 
-/** A node that acts outside may pause after any item, so its expressions are not all worked out ahead. */
-const ITEMS_RESOLVED_AHEAD = 50;
+/** A node that acts outside may pause after any item, so its expressions are resolved in batches of this size. */
+const MAX_ITEMS_RESOLVED_AHEAD = 50;
 
 type ItemOutputs = (Item[] | undefined)[];
 
@@ -29,7 +29,7 @@ type ItemOutputs = (Item[] | undefined)[];
 export class Invocation {
   readonly inputs: Item[][];
   readonly progress: Progress;
-  readonly #drive: Drive;
+  readonly #engine: EngineContext;
   readonly #node: CompiledNode;
   readonly #runLog = new NodeRunLog();
   /** With `executeOnce`, expressions still see every item, while the node and its code see the first. */
@@ -41,23 +41,23 @@ export class Invocation {
   /** Read once for all items. A node that goes on after a wait reads them again. */
   #credentials: Map<string, Promise<Credential>> | undefined;
 
-  constructor(drive: Drive, node: CompiledNode, turn: Turn) {
-    this.#drive = drive;
+  constructor(engine: EngineContext, node: CompiledNode, turn: Turn) {
+    this.#engine = engine;
     this.#node = node;
-    this.inputs = drive.history.inputsOf(turn.task).map(pairWithSelves);
-    this.progress = new Progress(drive, turn, this.#runLog, node.actsOutside);
-    this.#scope = createScope(drive, node, turn.task.sources, this.inputs, this.#runLog);
+    this.inputs = engine.history.inputsOf(turn.task).map(pairWithSelves);
+    this.progress = new Progress(engine, turn, this.#runLog, node.actsOutside);
+    this.#scope = createScope(engine, node, turn.task.sources, this.inputs, this.#runLog);
     this.#ownScope = node.node.executeOnce
       ? { ...this.#scope, inputs: this.inputs.map((items) => items.slice(0, 1)) }
       : this.#scope;
-    this.#parameters = new ParameterReader(node.parameters, drive.host.services.evaluator, this.#scope);
+    this.#parameters = new ParameterReader(node.parameters, engine.host.services.evaluator, this.#scope);
   }
 
   async run(): Promise<Item[][] | null> {
     const { definition, fault } = this.#node;
     if (!definition || fault) throw fault;
-    await this.#node.parameters.tree.prepare(this.#drive.host.services.evaluator);
-    if (this.#drive.host.hasTime?.() === false) throw new Pause();
+    await this.#node.parameters.tree.prepare(this.#engine.host.services.evaluator);
+    if (this.#engine.host.hasTime?.() === false) throw new Pause();
     const { inputs } = this.#ownScope;
     const eachItem = definition.each && (!definition.run || definition.runsEach?.(this.#node.saved));
     return eachItem ? this.#runEach(definition, inputs[0] ?? []) : this.#runOnce(definition, inputs);
@@ -65,7 +65,7 @@ export class Invocation {
 
   /** Keeps what the node wrote to `state`. A run that is cut short keeps nothing, as it will be repeated. */
   keepState(): void {
-    const { cursor } = this.#drive.state;
+    const { cursor } = this.#engine.state;
     if (this.#state) setOwn(cursor.kept, this.#node.node.name, toPlainJson(this.#state) as JsonObject);
   }
 
@@ -79,7 +79,7 @@ export class Invocation {
   }
 
   async #runOnce(definition: NodeDefinition, inputs: Item[][]): Promise<Item[][] | null> {
-    const { history, state } = this.#drive;
+    const { history, state } = this.#engine;
     const { name } = this.#node.node;
     const items = inputs[0] ?? [];
     const parameters = this.#parameters;
@@ -107,7 +107,8 @@ export class Invocation {
       return outputs ? toStoredOutputs(outputs, inputs) : null;
     } catch (error) {
       const result =
-        this.#mayConfine(error) && definition.failed?.({ error: this.describe(error), items, saved: this.#node.saved });
+        this.#mayBecomeItem(error) &&
+        definition.failed?.({ error: this.describe(error), items, saved: this.#node.saved });
       if (!result) throw error;
       return toStoredOutputs(byOutput(result), inputs);
     }
@@ -115,18 +116,18 @@ export class Invocation {
 
   async #runEach(definition: NodeDefinition, items: Item[]): Promise<Item[][]> {
     const { progress } = this;
-    const atOnce = items.length > 1 ? definition.itemsAtOnce?.(this.#node.saved) : undefined;
-    if (atOnce) {
-      await new SideBySide(this.#drive, progress, {
+    const concurrency = items.length > 1 ? definition.itemsAtOnce?.(this.#node.saved) : undefined;
+    if (concurrency) {
+      await new ConcurrentItems(this.#engine, progress, {
         count: items.length,
-        atOnce,
+        concurrency,
         run: async (itemIndex, onSent) => this.#runItem(definition, items, itemIndex, onSent),
         describe: (error, itemIndex) => this.describe(error, itemIndex),
       }).run();
     }
     while (progress.itemsDone < items.length) {
       this.#itemIndex = progress.itemsDone;
-      progress.askToGoOn();
+      progress.checkMayContinue();
       const made = this.#runItem(definition, items, progress.itemsDone);
       progress.finishItem(made instanceof Promise ? await made : made);
     }
@@ -143,10 +144,10 @@ export class Invocation {
     onSent?: () => void,
   ): ItemOutputs | Promise<ItemOutputs> {
     const item = items[itemIndex] as Item;
-    const end = this.#node.actsOutside ? Math.min(itemIndex + ITEMS_RESOLVED_AHEAD, items.length) : items.length;
+    const end = this.#node.actsOutside ? Math.min(itemIndex + MAX_ITEMS_RESOLVED_AHEAD, items.length) : items.length;
     const stored = (result: ItemResult | undefined): ItemOutputs => outputsOfItem(result ?? [], item, itemIndex);
-    const confined = async (error: unknown): Promise<ItemOutputs> => {
-      if (!this.#mayConfine(error)) throw error;
+    const toErrorOutputs = async (error: unknown): Promise<ItemOutputs> => {
+      if (!this.#mayBecomeItem(error)) throw error;
       await this.progress.stepsEnded();
       const described = this.describe(error, itemIndex);
       const result = definition.failed
@@ -159,14 +160,14 @@ export class Invocation {
       const parameters = this.#parameters.read(itemIndex, end);
       const context = Object.assign(this.#contextFor(itemIndex), { parameters, item, itemIndex, onSent });
       const result = definition.each?.(context);
-      return result instanceof Promise ? result.then(stored).catch(confined) : stored(result);
+      return result instanceof Promise ? result.then(stored).catch(toErrorOutputs) : stored(result);
     } catch (error) {
-      return confined(error);
+      return toErrorOutputs(error);
     }
   }
 
-  #mayConfine(error: unknown): boolean {
-    return this.#node.confinesFailures && !(error instanceof Interruption) && !this.#drive.host.signal.aborted;
+  #mayBecomeItem(error: unknown): boolean {
+    return this.#node.failuresBecomeItems && !(error instanceof Interruption) && !this.#engine.host.signal.aborted;
   }
 
   #contextFor(itemIndex: number): Omit<BaseContext<unknown>, 'parameters'> {
@@ -174,16 +175,16 @@ export class Invocation {
     let access: SubNodeAccess | undefined;
     const subNodes = (): SubNodeAccess =>
       (access ??= new SubNodes({
-        drive: this.#drive,
+        engine: this.#engine,
         node: this.#node,
         scope: this.#scope,
         item: this.inputs[0]?.[itemIndex] ?? { json: {} },
         itemIndex,
         steps,
         secrets: this.#runLog.secrets,
-        basicsOf: (node, scope) => this.#basicsOf(node, scope, itemIndex),
+        commonContextFor: (node, scope) => this.#commonContextFor(node, scope, itemIndex),
       }).accessOf());
-    return Object.assign(this.#basicsOf(this.#node, this.#scope, itemIndex), {
+    return Object.assign(this.#commonContextFor(this.#node, this.#scope, itemIndex), {
       scope: this.#ownScope,
       step: steps.step,
       wait: steps.wait,
@@ -192,8 +193,8 @@ export class Invocation {
     } satisfies Partial<BaseContext<unknown>>);
   }
 
-  #basicsOf({ node, saved }: CompiledNode, scope: Scope, itemIndex: number): Basics {
-    const { host, history, execution } = this.#drive;
+  #commonContextFor({ node, saved }: CompiledNode, scope: Scope, itemIndex: number): CommonContext {
+    const { host, history, execution } = this.#engine;
     return {
       node,
       version: saved.version,
@@ -227,7 +228,7 @@ export class Invocation {
     if (!reference) {
       throw new NodeError(`The node has no credential of type "${type}".`, { description: 'Choose one for it.' });
     }
-    const credential = await this.#drive.host.services.credential(type, reference);
+    const credential = await this.#engine.host.services.credential(type, reference);
     this.#runLog.secrets.add(credential);
     return credential;
   }

@@ -1,7 +1,7 @@
 import { NodeError } from '../workflow/errors.ts';
 import { type Json, type JsonObject, setOwn } from '../workflow/json.ts';
 
-const DEEPEST = 1000;
+const MAX_DEPTH = 1000;
 
 /**
  * What `value` is after it has been stored as JSON and read again, so that a restored execution sees what an unbroken
@@ -25,7 +25,8 @@ export function toPlainJson(value: unknown, depth = 0): Json | undefined {
 }
 
 function containerToJson(value: object, depth: number): Json | undefined {
-  if (depth > DEEPEST) throw new NodeError(`An item is nested more than ${DEEPEST} levels deep, or contains itself.`);
+  if (depth > MAX_DEPTH)
+    throw new NodeError(`An item is nested more than ${MAX_DEPTH} levels deep, or contains itself.`);
   if (Array.isArray(value)) return listToJson(value, depth + 1);
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype === Object.prototype) return objectToJson(value as Record<string, unknown>, depth + 1);

@@ -3,13 +3,13 @@ import { Interruption } from '../workflow/errors.ts';
 import type { Resumption, Wait } from '../workflow/execution.ts';
 import type { Item } from '../workflow/items.ts';
 import type { Json } from '../workflow/json.ts';
-import type { Drive } from './drive.ts';
+import type { EngineContext } from './context.ts';
 import type { NodeRunLog } from './node-run-log.ts';
 import { appendOutputs } from './outputs.ts';
 import { toPlainJson } from './plain-json.ts';
 import type { ItemEnding, JournalEntry, SubRun, Turn } from './state.ts';
 
-/** Unwinds a node that waits, or that the host has no more room for. */
+/** Unwinds a node that waits, or that must yield because the host's budget is used up. */
 export class Pause extends Interruption {
   readonly wait: Wait | undefined;
   readonly key: string | undefined;
@@ -25,20 +25,20 @@ export interface JournalledSteps extends DurableSteps {
   subRun(name: string, work: () => Promise<SubRun>): Promise<SubRun>;
 }
 
-/** How far a node has come in its turn: the items that it has finished, and the durable steps of the one in hand. */
+/** How far a node run has come: the finished items, and the durable steps of the current item. */
 export class Progress {
-  readonly #drive: Drive;
+  readonly #engine: EngineContext;
   readonly #turn: Turn;
   readonly #runLog: NodeRunLog;
   readonly #actsOutside: boolean;
   #unsaved: Item[][] = [];
   #itemsDone: number;
-  /** The host has allowed the node, which covers its first piece of work. */
+  /** The host's permission to start the node also covers its first item or step. */
   #hasWorked = false;
   #steps: Promise<unknown>[] | undefined;
 
-  constructor(drive: Drive, turn: Turn, runLog: NodeRunLog, actsOutside: boolean) {
-    this.#drive = drive;
+  constructor(engine: EngineContext, turn: Turn, runLog: NodeRunLog, actsOutside: boolean) {
+    this.#engine = engine;
     this.#turn = turn;
     this.#runLog = runLog;
     this.#actsOutside = actsOutside;
@@ -49,8 +49,8 @@ export class Progress {
     return this.#itemsDone;
   }
 
-  askToGoOn(): void {
-    const { host } = this.#drive;
+  checkMayContinue(): void {
+    const { host } = this.#engine;
     host.signal.throwIfAborted();
     if (this.#hasWorked && this.#actsOutside && !host.mayContinue({ actsOutside: true })) throw new Pause();
   }
@@ -69,7 +69,7 @@ export class Progress {
   /** Writes the finished items to the journal, so that they are not repeated. */
   saveItems(): void {
     if (this.#itemsDone === this.#turn.itemsDone) return;
-    this.#drive.state.journal.push({ type: 'items', outputs: this.#unsaved, ...this.#runLog.takeKept() });
+    this.#engine.state.journal.push({ type: 'items', outputs: this.#unsaved, ...this.#runLog.takeKept() });
     this.#unsaved = [];
     this.#turn.itemsDone = this.#itemsDone;
   }
@@ -84,14 +84,14 @@ export class Progress {
   }
 
   savedItems(): Extract<JournalEntry, { type: 'items' }>[] {
-    return this.#drive.state.journal.slice(this.#turn.from).filter((entry) => entry.type === 'items');
+    return this.#engine.state.journal.slice(this.#turn.from).filter((entry) => entry.type === 'items');
   }
 
   savedEndings(): ItemEnding[] {
-    return this.#drive.state.journal.slice(this.#turn.from).filter((entry) => entry.type === 'itemEnding');
+    return this.#engine.state.journal.slice(this.#turn.from).filter((entry) => entry.type === 'itemEnding');
   }
 
-  /** Steps that run side by side must all have ended before the state is handed back. */
+  /** Concurrent steps must all have ended before the state is returned to the host. */
   stepsEnded(): Promise<unknown> | undefined {
     return this.#steps && Promise.allSettled(this.#steps);
   }
@@ -120,12 +120,12 @@ export class Progress {
   async #step<T extends Json>(type: 'step' | 'subRun', key: string, work: () => Promise<T>): Promise<T> {
     const done = this.#find(key);
     if (done && 'value' in done) return done.value as T;
-    this.askToGoOn();
+    this.checkMayContinue();
     const value = toPlainJson(await work()) ?? null;
     this.#hasWorked = true;
     this.saveItems();
-    this.#drive.state.journal.push({ type, key, value } as JournalEntry);
-    await this.#drive.checkpoint();
+    this.#engine.state.journal.push({ type, key, value } as JournalEntry);
+    await this.#engine.checkpoint();
     return value as T;
   }
 
@@ -141,7 +141,7 @@ export class Progress {
   }
 
   #find(key: string): JournalEntry | undefined {
-    const { journal } = this.#drive.state;
+    const { journal } = this.#engine.state;
     for (let index = journal.length - 1; index >= this.#turn.from; index--) {
       const entry = journal[index];
       // Steps before the last finished item were that item's.

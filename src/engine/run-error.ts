@@ -5,12 +5,12 @@ import type { ExecutionError } from '../workflow/execution.ts';
 import { toPlainJson } from './plain-json.ts';
 import type { RunError } from './state.ts';
 
-/** A fault in a parameter gets its place in the message. Any other keeps the words of the server or the user's code. */
+/** A parameter error gets its location in the message. Any other error keeps its own message. */
 export function toRunError(error: unknown, node: string, itemIndex?: number): RunError {
   const details = error instanceof NodeError ? error.details : {};
   const item = details.itemIndex ?? itemIndex;
-  const place = `Node "${node}", field "${details.field}"${item === undefined ? '' : `, item ${item}`}`;
-  const message = details.field === undefined ? messageOf(error) : `${place}: ${messageOf(error)}`;
+  const location = `Node "${node}", field "${details.field}"${item === undefined ? '' : `, item ${item}`}`;
+  const message = details.field === undefined ? messageOf(error) : `${location}: ${messageOf(error)}`;
   return toPlainJson({ ...details, message, node, itemIndex: item }) as RunError;
 }
 
@@ -20,7 +20,7 @@ export function toExecutionError({ message, description, node }: RunError): Exec
   return toPlainJson({ message: cut(message), description: cut(description), node }) as ExecutionError;
 }
 
-/** A failure that was put into words earlier, perhaps before a wait. */
+/** A failure that was already converted to a `RunError`, perhaps before a wait. */
 export class DescribedFailure extends Error {
   readonly described: RunError;
 

@@ -4,31 +4,31 @@ import { ancestorsOf, type Graph } from '../workflow/graph.ts';
 import type { Item } from '../workflow/items.ts';
 import { getOwn } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
-import type { Drive } from './drive.ts';
+import type { EngineContext } from './context.ts';
 import type { NodeRunLog } from './node-run-log.ts';
-import { itemAt, originsOf, type Place, pairedItemOf } from './pairing.ts';
+import { type ItemLocation, itemAt, originsOf, pairedItemOf } from './pairing.ts';
 
-type Surroundings = Pick<Drive, 'workflow' | 'history' | 'state' | 'execution'> & {
-  host: Pick<Drive['host'], 'now' | 'staticData'>;
+type ScopeContext = Pick<EngineContext, 'workflow' | 'history' | 'state' | 'execution'> & {
+  host: Pick<EngineContext['host'], 'now' | 'staticData'>;
 };
 
 /** What expressions and code see during one run of `compiled`. */
 export function createScope(
-  drive: Surroundings,
+  engine: ScopeContext,
   compiled: CompiledNode,
   sources: (ItemSource | null)[],
   inputs: Item[][],
   runLog: NodeRunLog,
 ): Scope {
-  const { workflow, history, host, state } = drive;
+  const { workflow, history, host, state } = engine;
   const { name } = compiled.node;
   let leadingHere: Map<string, number> | undefined;
-  const placeOf = (index: number): Place | undefined => {
+  const locationOf = (index: number): ItemLocation | undefined => {
     const source = sources[inputs.findIndex((items) => items.length > 0)];
     return source ? { ...source, index } : undefined;
   };
   return {
-    execution: drive.execution,
+    execution: engine.execution,
     now: () => host.now(),
     node: compiled.facts,
     runIndex: history.runsOf(name).length,
@@ -44,12 +44,12 @@ export function createScope(
       return leadingHere.get(node);
     },
     pairedItem(node, itemIndex) {
-      const place = placeOf(itemIndex);
-      if (!place) throw new NodeError(`This node has no input item that comes from "${node}".`);
-      return pairedItemOf(history, place, node);
+      const location = locationOf(itemIndex);
+      if (!location) throw new NodeError(`This node has no input item that comes from "${node}".`);
+      return pairedItemOf(history, location, node);
     },
     contextOf: (node) => getOwn(state.cursor.kept, node) ?? {},
-    loop: (itemIndex) => loopItem(drive, placeOf(itemIndex)),
+    loop: (itemIndex) => loopItem(engine, locationOf(itemIndex)),
     customData: state.cursor.customData,
     staticData(kind) {
       const key = kind === 'global' ? kind : `node:${name}`;
@@ -68,19 +68,20 @@ function outputsLeadingTo(graph: Graph, name: string): Map<string, number> {
 }
 
 function loopItem(
-  { workflow, history }: Surroundings,
-  start: Place | undefined,
+  { workflow, history }: ScopeContext,
+  start: ItemLocation | undefined,
 ): { item: Item; index: number } | undefined {
   // A loop that an item has left by its "done" output is no longer around it.
   const left = new Set<string>();
-  for (let place = start; place; ) {
-    const node = workflow.nodes.get(place.node);
+  for (let location = start; location; ) {
+    const node = workflow.nodes.get(location.node);
     const loopOutput = node?.definition?.loopOutput?.(node.saved);
-    const item = itemAt(history, place);
-    const [origin] = originsOf(history, place);
-    if (item && origin && place.output === loopOutput && !left.has(place.node)) return { item, index: origin.index };
-    if (loopOutput !== undefined) left.add(place.node);
-    place = origin;
+    const item = itemAt(history, location);
+    const [origin] = originsOf(history, location);
+    if (item && origin && location.output === loopOutput && !left.has(location.node))
+      return { item, index: origin.index };
+    if (loopOutput !== undefined) left.add(location.node);
+    location = origin;
   }
   return undefined;
 }

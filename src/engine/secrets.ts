@@ -4,7 +4,7 @@ import { isObject, type Json } from '../workflow/json.ts';
 const HIDDEN = '[hidden]';
 /** Hiding a shorter value would garble the text around it and so give the value away. */
 const MIN_SECRET = 4;
-/** Fields that say whom to call and how. An error is of little use without them. */
+/** Fields that name the destination and the method. They stay visible, since an error is of little use without them. */
 const PUBLIC_FIELD =
   /^(?:name|user|username|host|port|database|ssl|server|scheme|scope|algorithm|keyType|grantType|authentication)$|Url$|^url$|^allowed/;
 
@@ -39,7 +39,7 @@ export class Secrets {
   }
 
   #hideIn(text: string): string {
-    // Each service makes a login of other fields, so one is known by what it holds.
+    // Services build Basic logins from different fields, so a login is hidden if its decoded text contains a secret.
     const withoutLogins = text.replace(/(?<=Basic )[\w+/]+=*/g, (login) => {
       const decoded = Buffer.from(login, 'base64').toString();
       return this.#spellings.some((secret) => decoded.includes(secret)) ? HIDDEN : login;

@@ -53,7 +53,7 @@ export type JournalEntry =
 /** A list in the cursor. A number stands for further entries, which are at that place in the journal. */
 export type Backlog<T> = (T | number)[];
 
-/** The run of a node that has begun and not ended. */
+/** A node run in progress. Stored as `cursor.turn`. */
 export type Turn = {
   task: Task;
   startTime: number;

@@ -5,7 +5,7 @@ import { Interruption, NodeError } from '../workflow/errors.ts';
 import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
-import type { Drive } from './drive.ts';
+import type { EngineContext } from './context.ts';
 import { ParameterReader } from './parameters/reader.ts';
 import type { JournalledSteps } from './progress.ts';
 import { toRunError } from './run-error.ts';
@@ -13,28 +13,28 @@ import type { Secrets } from './secrets.ts';
 import type { SubRun } from './state.ts';
 
 /** The parts of a context that have nothing to do with the journal. */
-export type Basics = Omit<BaseContext<unknown>, 'parameters' | keyof DurableSteps | keyof SubNodeAccess>;
+export type CommonContext = Omit<BaseContext<unknown>, 'parameters' | keyof DurableSteps | keyof SubNodeAccess>;
 
 /** The node in the flow of items, at the item for which its sub-nodes work. */
 export interface Root {
-  drive: Drive;
+  engine: EngineContext;
   node: CompiledNode;
   scope: Scope;
   item: Item;
   itemIndex: number;
   steps: JournalledSteps;
   secrets: Secrets;
-  basicsOf(node: CompiledNode, scope: Scope): Basics;
+  commonContextFor(node: CompiledNode, scope: Scope): CommonContext;
 }
 
 /** A node, with the nodes that it serves up to the root, and the prefix that sets its durable steps apart. */
-interface Seat {
+interface SubNodePosition {
   node: CompiledNode;
   serves: string[];
   path: string;
 }
 
-/** Lets the root reach its sub-nodes, and those theirs. All their steps are steps of the root's item. */
+/** Gives the root node access to its sub-nodes, at any depth. All their steps are steps of the root's item. */
 export class SubNodes {
   readonly #root: Root;
   readonly #callsByPath = new Map<string, number>();
@@ -43,17 +43,17 @@ export class SubNodes {
     this.#root = root;
   }
 
-  accessOf(seat: Seat = { node: this.#root.node, serves: [], path: '' }): SubNodeAccess {
+  accessOf(position: SubNodePosition = { node: this.#root.node, serves: [], path: '' }): SubNodeAccess {
     return {
-      supplied: (kind) => this.#supplied(seat, kind),
-      record: (input, work) => this.#record(seat, input, work),
+      supplied: (kind) => this.#supplied(position, kind),
+      record: (input, work) => this.#record(position, input, work),
     };
   }
 
-  async #supplied(seat: Seat, kind: string): Promise<unknown[]> {
-    const { workflow, host } = this.#root.drive;
-    const serves = [seat.node.node.name, ...seat.serves];
-    const links = workflow.graph.get(seat.node.node.name)?.attached.filter((link) => link.kind === kind) ?? [];
+  async #supplied(position: SubNodePosition, kind: string): Promise<unknown[]> {
+    const { workflow, host } = this.#root.engine;
+    const serves = [position.node.node.name, ...position.serves];
+    const links = workflow.graph.get(position.node.node.name)?.attached.filter((link) => link.kind === kind) ?? [];
     const supplies: unknown[] = [];
     for (const name of new Set(links.toSorted((a, b) => a.input - b.input).map(({ from }) => from))) {
       const node = workflow.nodes.get(name);
@@ -63,7 +63,7 @@ export class SubNodes {
       const supply = node.definition?.supply;
       if (supply?.kind !== kind) throw new NodeError(`The node "${name}" is connected as ${kind}, and is none.`);
       await node.parameters.tree.prepare(host.services.evaluator);
-      const context = this.#contextAt({ node, serves, path: `${seat.path}${name}/` });
+      const context = this.#contextAt({ node, serves, path: `${position.path}${name}/` });
       try {
         supplies.push(await supply.make(context));
       } catch (error) {
@@ -75,52 +75,52 @@ export class SubNodes {
 
   // A failure is journalled too: what follows it, such as a fallback, must take the same way when the node is repeated.
   async #record<T extends JsonObject>(
-    seat: Seat,
+    position: SubNodePosition,
     input: JsonObject,
     work: (context: SupplyContext<unknown>) => Promise<T>,
   ): Promise<T> {
-    const { drive, steps, secrets, itemIndex } = this.#root;
-    const number = this.#callsByPath.get(seat.path) ?? 0;
-    this.#callsByPath.set(seat.path, number + 1);
-    const path = `${seat.path}#${number}/`;
-    const { name } = seat.node.node;
+    const { engine, steps, secrets, itemIndex } = this.#root;
+    const number = this.#callsByPath.get(position.path) ?? 0;
+    this.#callsByPath.set(position.path, number + 1);
+    const path = `${position.path}#${number}/`;
+    const { name } = position.node.node;
     const run = await steps.subRun(path, async (): Promise<SubRun> => {
-      const startTime = drive.host.now();
-      const result = await work(this.#contextAt({ ...seat, path })).then(
+      const startTime = engine.host.now();
+      const result = await work(this.#contextAt({ ...position, path })).then(
         (output) => ({ output }),
         (error: unknown) => {
-          if (error instanceof Interruption || drive.host.signal.aborted) throw error;
+          if (error instanceof Interruption || engine.host.signal.aborted) throw error;
           return { error: secrets.hide(toRunError(error, name, itemIndex)) };
         },
       );
-      const executionTime = drive.host.now() - startTime;
-      const kind = seat.node.definition?.supply?.kind;
-      return { node: name, kind, serves: seat.serves[0], startTime, executionTime, input, ...result };
+      const executionTime = engine.host.now() - startTime;
+      const kind = position.node.definition?.supply?.kind;
+      return { node: name, kind, serves: position.serves[0], startTime, executionTime, input, ...result };
     });
     if (!run.error) return run.output as T;
     const { message, description, httpCode, context } = run.error;
     throw new NodeError(message, { description, httpCode, context });
   }
 
-  #contextAt(seat: Seat): SupplyContext<unknown> {
-    const { drive, item, itemIndex, steps } = this.#root;
-    const { node, path } = seat;
-    const runIndex = drive.history.subRunCountOf(node.node.name);
+  #contextAt(position: SubNodePosition): SupplyContext<unknown> {
+    const { engine, item, itemIndex, steps } = this.#root;
+    const { node, path } = position;
+    const runIndex = engine.history.subRunCountOf(node.node.name);
     // Links name a run, so that the link to one approval cannot decide the next.
     const runCountOf = (name: string): number =>
       name === node.node.name ? runIndex : this.#root.scope.runCountOf(name);
     const scope = { ...this.#root.scope, node: node.facts, runIndex, runCountOf };
-    const context = this.#root.basicsOf(node, scope);
+    const context = this.#root.commonContextFor(node, scope);
     return {
       ...context,
-      ...this.accessOf(seat),
+      ...this.accessOf(position),
       item,
       itemIndex,
       idempotencyKey: `${context.idempotencyKey}-${digestOf(path)}`,
       step: (name, work) => steps.step(path + name, work),
       wait: (name, wait) => steps.wait(path + name, wait),
       parametersWith: (variables) =>
-        new ParameterReader(node.parameters, drive.host.services.evaluator, scope, variables).read(itemIndex, 0),
+        new ParameterReader(node.parameters, engine.host.services.evaluator, scope, variables).read(itemIndex, 0),
     };
   }
 

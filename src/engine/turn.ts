@@ -2,7 +2,7 @@ import { Backoff, Interruption } from '../workflow/errors.ts';
 import type { Wait } from '../workflow/execution.ts';
 import type { Item } from '../workflow/items.ts';
 import type { CompiledNode } from './compile.ts';
-import type { Drive } from './drive.ts';
+import type { EngineContext } from './context.ts';
 import type { Outcome } from './host.ts';
 import { Invocation } from './invocation.ts';
 import { divertErrors, withSomeOutput } from './outputs.ts';
@@ -13,17 +13,21 @@ import type { NodeRun, Turn } from './state.ts';
 type Paused = Extract<Outcome, { status: 'waiting' | 'yielded' }>;
 type Result = Pick<NodeRun, 'outputs' | 'asReceived' | 'pinned' | 'error' | 'logs' | 'warnings'>;
 
-/** Runs one node under its settings. Gives its run, the reason that it paused, or nothing if it leaves no trace. */
-export async function takeTurn(drive: Drive, node: CompiledNode, turn: Turn): Promise<NodeRun | Paused | undefined> {
+/** Runs one node under its settings. Gives its run, the reason that it paused, or nothing if no run is recorded. */
+export async function runNode(
+  engine: EngineContext,
+  node: CompiledNode,
+  turn: Turn,
+): Promise<NodeRun | Paused | undefined> {
   const { task, startTime, waiting } = turn;
   if (waiting && waiting.key === undefined) return pause(turn, waiting);
-  const result = passOn(drive, node, turn) ?? (await invoke(drive, node, turn));
+  const result = passOn(engine, node, turn) ?? (await invoke(engine, node, turn));
   if (!result || 'status' in result) return result;
-  return { type: 'run', ...task, startTime, executionTime: drive.host.now() - startTime, ...result };
+  return { type: 'run', ...task, startTime, executionTime: engine.host.now() - startTime, ...result };
 }
 
 /** The result of a node that has no work to do. */
-function passOn({ history, execution }: Drive, node: CompiledNode, { task }: Turn): Result | undefined {
+function passOn({ history, execution }: EngineContext, node: CompiledNode, { task }: Turn): Result | undefined {
   if (node.node.disabled) return { outputs: [pairWithSelves(history.inputsOf(task)[0] ?? [], 0)] };
   if (node.pinned && execution.mode === 'manual') return { outputs: [node.pinned], pinned: true };
   const { definition } = node;
@@ -34,19 +38,19 @@ function passOn({ history, execution }: Drive, node: CompiledNode, { task }: Tur
   return undefined;
 }
 
-async function invoke(drive: Drive, node: CompiledNode, turn: Turn): Promise<Result | Paused | undefined> {
-  const { signal } = drive.host;
+async function invoke(engine: EngineContext, node: CompiledNode, turn: Turn): Promise<Result | Paused | undefined> {
+  const { signal } = engine.host;
   const { sources } = turn.task;
   // The legacy order looks at the first input alone to see whether there is work.
-  if (drive.workflow.legacyOrder && sources.length > 1 && drive.history.itemsAt(sources[0]).length === 0)
+  if (engine.workflow.legacyOrder && sources.length > 1 && engine.history.itemsAt(sources[0]).length === 0)
     return undefined;
-  const invocation = new Invocation(drive, node, turn);
+  const invocation = new Invocation(engine, node, turn);
   const { inputs, progress } = invocation;
   const mayRetry = turn.failedTries + 1 < node.tries;
   try {
     const outputs = await invocation.run();
     // As in n8n, a node that goes on after failed items is tried again only if its first item is one of them.
-    if (mayRetry && outputs?.[0]?.[0]?.json.error !== undefined) return tryAgain(drive, node, turn);
+    if (mayRetry && outputs?.[0]?.[0]?.json.error !== undefined) return scheduleRetry(engine, node, turn);
     invocation.keepState();
     if (!outputs && !node.node.alwaysOutputData) return undefined;
     return { outputs: shape(node, outputs ?? [], inputs), ...invocation.notes() };
@@ -59,7 +63,7 @@ async function invoke(drive: Drive, node: CompiledNode, turn: Turn): Promise<Res
       if (cause instanceof Pause) return cause.wait ? pause(turn, cause.wait, cause.key) : { status: 'yielded' };
       throw cause;
     }
-    if (mayRetry && !signal.aborted) return tryAgain(drive, node, turn);
+    if (mayRetry && !signal.aborted) return scheduleRetry(engine, node, turn);
     const failure = { error: invocation.describe(cause), ...invocation.notes() };
     return node.passesOnFailure && !signal.aborted ? { ...failure, outputs: [inputs[0] ?? []] } : failure;
   }
@@ -73,7 +77,7 @@ function shape(node: CompiledNode, given: Item[][], inputs: Item[][]): Item[][] 
   return alwaysOutputData ? withSomeOutput(outputs, inputs) : outputs;
 }
 
-function tryAgain({ state, host }: Drive, node: CompiledNode, turn: Turn): Paused {
+function scheduleRetry({ state, host }: EngineContext, node: CompiledNode, turn: Turn): Paused {
   turn.failedTries++;
   turn.from = state.journal.length;
   turn.itemsDone = 0;

@@ -1,12 +1,12 @@
 import { DateTime } from 'luxon';
 import { LIMITS } from '../limits.ts';
 import { limitOf, SandboxLimit } from '../sandbox/errors.ts';
-import { type Crossing, FATAL_ERROR, type Thrown } from '../sandbox/protocol.ts';
+import { FATAL_ERROR, type Thrown, type WireValue } from '../sandbox/protocol.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 import { thrownOf } from '../sandbox/session.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
+import { type BatchContext, Failure, nextChunk, type Prepared } from './chunk.ts';
 import { variableFunctions } from './host-functions.ts';
-import { type Context, Failure, nextPiece, type Prepared } from './piece.ts';
 import { rewrite } from './rewrite.ts';
 import type { Slot } from './template.ts';
 
@@ -25,27 +25,32 @@ function prepare(slot: Slot): Prepared {
 }
 
 /** Evaluates each slot for each item, and gives values or Failures item by item. */
-export function evaluateInSandbox(sandbox: Sandbox, slots: Slot[], itemIndexes: number[], context: Context): unknown[] {
+export function evaluateInSandbox(
+  sandbox: Sandbox,
+  slots: Slot[],
+  itemIndexes: number[],
+  context: BatchContext,
+): unknown[] {
   const all = slots.map(prepare);
   const outcomes: unknown[] = [];
   while (outcomes.length < itemIndexes.length * slots.length) {
     const done = outcomes.length / slots.length;
-    const { json, count } = nextPiece(all, itemIndexes.slice(done), context);
+    const { json, count } = nextChunk(all, itemIndexes.slice(done), context);
     const seconds = LIMITS.expressionSeconds + count * slots.length * SECONDS_PER_EVALUATION;
     const guest = sandbox.open(variableFunctions(context), Math.min(seconds, LIMITS.codeComputeSeconds));
     try {
-      const answers = JSON.parse(guest.call('expressions', 'evaluate', json)) as Crossing[];
+      const answers = JSON.parse(guest.call('expressions', 'evaluate', json)) as WireValue[];
       if (answers.length !== count * slots.length) throw new Error('The expression has broken its own sandbox.');
       for (const answer of answers) outcomes.push(decode(answer));
     } catch (error) {
       if (error instanceof Interruption) throw error;
-      // The answers before the culprit were lost with it. The items after it fail too: each could take as long.
-      const culprit = Math.min(guest.progress(), count * slots.length - 1);
-      const before = itemIndexes.slice(done, done + Math.floor(culprit / slots.length));
+      // The results before the failed evaluation were lost with it. Later items fail too, as each could take as long.
+      const failedAt = Math.min(guest.progress(), count * slots.length - 1);
+      const before = itemIndexes.slice(done, done + Math.floor(failedAt / slots.length));
       const failure = new Failure(error instanceof SandboxLimit ? error : new NodeError(thrownOf(error).message));
       const failed = itemIndexes
         .slice(done + before.length)
-        .flatMap(() => slots.map((_, index) => (index === culprit % slots.length ? failure : undefined)));
+        .flatMap(() => slots.map((_, index) => (index === failedAt % slots.length ? failure : undefined)));
       return [...outcomes, ...evaluateInSandbox(sandbox, slots, before, context), ...failed];
     } finally {
       guest.close();
@@ -54,19 +59,19 @@ export function evaluateInSandbox(sandbox: Sandbox, slots: Slot[], itemIndexes: 
   return outcomes;
 }
 
-function decode(crossing: Crossing): unknown {
-  if (!Array.isArray(crossing)) return crossing;
-  switch (crossing[0]) {
+function decode(wireValue: WireValue): unknown {
+  if (!Array.isArray(wireValue)) return wireValue;
+  switch (wireValue[0]) {
     case 'json':
-      return crossing[1];
+      return wireValue[1];
     case 'number':
-      return Number(crossing[1]);
+      return Number(wireValue[1]);
     case 'function':
       return () => {};
     case 'dateTime':
-      return DateTime.fromMillis(crossing[1], { zone: crossing[2], locale: crossing[3] });
+      return DateTime.fromMillis(wireValue[1], { zone: wireValue[2], locale: wireValue[3] });
     case 'thrown':
-      return new Failure(errorOf(crossing[1]));
+      return new Failure(errorOf(wireValue[1]));
     default:
       return undefined;
   }

@@ -1,6 +1,6 @@
 import type { Sandbox } from '../sandbox/sandbox.ts';
 
-/** The way to the sandbox. It holds no state of any workflow, so one serves them all. */
+/** Gives access to the sandbox. An evaluator holds no workflow's state, so all workflows share one. */
 export interface Evaluator {
   /** Starts the sandbox at first use. */
   start(): Promise<Sandbox>;

@@ -1,15 +1,16 @@
-import { isMadeOfItems, type Parcel, type ReaderName } from '../sandbox/protocol.ts';
-import type { HostFunctions } from '../sandbox/session.ts';
+import type { HostFunctions } from '../sandbox/host/types.ts';
+import { isMadeOfItems, type PackedValue, type ReaderName } from '../sandbox/protocol.ts';
 import { saveCustomData } from '../workflow/custom-data.ts';
 import { getOwn } from '../workflow/json.ts';
-import { type Place, READERS } from './readers.ts';
+import { READERS } from './readers.ts';
 import { rewrite } from './rewrite.ts';
+import type { EvalContext } from './scope.ts';
 import { parseTemplate } from './template.ts';
 
-/** What the variables inside the sandbox ask of the host. */
-export function variableFunctions(place: Omit<Place, 'itemIndex'>): HostFunctions {
+/** The host functions behind the variables inside the sandbox. */
+export function variableFunctions(context: Omit<EvalContext, 'itemIndex'>): HostFunctions {
   const sent = new Map<object, number>();
-  const pack = (value: unknown): Parcel => {
+  const pack = (value: unknown): PackedValue => {
     if (typeof value !== 'object' || value === null) return { value };
     if (sent.has(value)) return { id: sent.get(value) };
     const id = sent.size;
@@ -20,19 +21,19 @@ export function variableFunctions(place: Omit<Place, 'itemIndex'>): HostFunction
   };
   return {
     read: (name: ReaderName, itemIndex: number, ...values: unknown[]) =>
-      pack(getOwn(READERS, name)?.({ ...place, itemIndex }, ...values)),
+      pack(getOwn(READERS, name)?.({ ...context, itemIndex }, ...values)),
     compileTemplate,
-    customData: () => place.scope.customData,
+    customData: () => context.scope.customData,
     setCustomData(values: Record<string, unknown>) {
       for (const [key, value] of Object.entries(values)) {
-        const problem = saveCustomData(place.scope.customData, key, value);
-        if (problem) place.warn(problem);
+        const problem = saveCustomData(context.scope.customData, key, value);
+        if (problem) context.warn(problem);
       }
     },
   };
 }
 
-/** A template that turns up while code runs, as one function. */
+/** Compiles a template that is only known at run time into the source of one function. */
 function compileTemplate(text: string): string {
   const { parts, fault } = parseTemplate(text);
   if (fault) throw new SyntaxError(fault);

@@ -1,36 +1,28 @@
 // What each variable holds. The fast path and the sandbox both read through this table, so they cannot disagree.
 import type { ReaderName } from '../sandbox/protocol.ts';
 import { NodeError } from '../workflow/errors.ts';
-import { getOwn, isObject, type JsonObject } from '../workflow/json.ts';
+import { getOwn, isObject } from '../workflow/json.ts';
 import { inputItemAt, inputItemsOf, itemAt, itemsOfNode, knownNode, pairedItem } from './node-data.ts';
 import { resolveReference } from './references.ts';
-import type { Scope } from './scope.ts';
+import type { EvalContext, Scope } from './scope.ts';
 import { linkTo } from './wait-links.ts';
 
-/** Where an expression is evaluated. */
-export interface Place {
-  scope: Scope;
-  itemIndex: number;
-  variables?: JsonObject;
-  warn(message: string): void;
-}
-
-type Reader = (place: Place, ...values: unknown[]) => unknown;
+type Reader = (context: EvalContext, ...values: unknown[]) => unknown;
 
 const json: Reader = ({ scope, itemIndex }) => inputItemAt(scope, itemIndex).json;
 const item: Reader = ({ scope, itemIndex }) => inputItemsOf(scope)[itemIndex];
-const itemIndex: Reader = (place) => place.itemIndex;
+const itemIndex: Reader = (context) => context.itemIndex;
 const runIndex: Reader = ({ scope }) => scope.runIndex;
 const executionId: Reader = ({ scope }) => scope.execution.id;
 const resumeUrl: Reader = ({ scope }) => scope.execution.resumeUrl;
 const parameters: Reader = ({ scope }, node) => scope.parametersOf(knownNode(scope, node)) ?? {};
-const context: Reader = ({ scope }, node) => scope.contextOf(knownNode(scope, node));
-const paired: Reader = (place, node, index) => pairedItem(place.scope, node, index ?? place.itemIndex);
-const nodeJson: Reader = (place, node) => itemOfNode(place, node).json;
+const nodeContext: Reader = ({ scope }, node) => scope.contextOf(knownNode(scope, node));
+const paired: Reader = (context, node, index) => pairedItem(context.scope, node, index ?? context.itemIndex);
+const nodeJson: Reader = (context, node) => itemOfNode(context, node).json;
 
 const sourceOf = ({ sources }: Scope): Scope['sources'][number] => sources.find((source) => source !== undefined);
 
-function itemOfNode({ scope, itemIndex }: Place, node: unknown): ReturnType<typeof itemAt> {
+function itemOfNode({ scope, itemIndex }: EvalContext, node: unknown): ReturnType<typeof itemAt> {
   return itemAt(itemsOfNode(scope, node), itemIndex, String(node));
 }
 
@@ -94,8 +86,8 @@ export const READERS: Record<ReaderName, Reader> = {
   '$input.all': ({ scope }) => inputItemsOf(scope),
   '$input.first': inputEnd('first', 0),
   '$input.last': inputEnd('last', -1),
-  '$input.params': (place) => parameters(place, sourceOf(place.scope)?.node ?? place.scope.node.name),
-  '$input.context': (place) => context(place, sourceOf(place.scope)?.node ?? place.scope.node.name),
+  '$input.params': (context) => parameters(context, sourceOf(context.scope)?.node ?? context.scope.node.name),
+  '$input.context': (context) => nodeContext(context, sourceOf(context.scope)?.node ?? context.scope.node.name),
 
   '$.item': paired,
   '$.pairedItem': paired,
@@ -108,16 +100,16 @@ export const READERS: Record<ReaderName, Reader> = {
   '$.last': ({ scope }, node, output, run) => itemsOfNode(scope, node, output, run).at(-1),
   '$.isExecuted': ({ scope }, node) => scope.runCountOf(knownNode(scope, node)) > 0,
   '$.params': parameters,
-  '$.context': context,
+  '$.context': nodeContext,
 
   '$node.json': nodeJson,
   '$node.data': nodeJson,
-  '$node.binary': (place, node) => itemOfNode(place, node).binary ?? {},
+  '$node.binary': (context, node) => itemOfNode(context, node).binary ?? {},
   '$node.parameter': parameters,
-  '$node.context': context,
+  '$node.context': nodeContext,
   '$node.runIndex': ({ scope }, node) => scope.runCountOf(knownNode(scope, node)) - 1,
 
   $items: ({ scope }, node, output, run) =>
     node === undefined ? inputItemsOf(scope) : itemsOfNode(scope, node, output || 0, run),
-  reference: (place, name) => resolveReference(place, String(name)),
+  reference: (context, name) => resolveReference(context, String(name)),
 };

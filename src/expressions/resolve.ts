@@ -4,11 +4,10 @@ import { toText } from '../sandbox/text.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
 import { isObject, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
 import { evaluateInSandbox } from './batch.ts';
+import { Failure } from './chunk.ts';
 import type { Evaluator } from './evaluator.ts';
 import { bounded, type Fast } from './fast/values.ts';
-import { Failure } from './piece.ts';
-import type { Place } from './readers.ts';
-import type { Scope } from './scope.ts';
+import type { EvalContext, Scope } from './scope.ts';
 import { isExpression, parseTemplate, quote, type Slot } from './template.ts';
 
 /** A field's value is JSON, `undefined`, a number that JSON lacks or a Luxon DateTime. It may be part of an item. */
@@ -34,13 +33,13 @@ export interface Tree {
   resolve(request: Request): Resolution[];
 }
 
-/** One item's turn. Its answers from the sandbox begin at `offset`. */
-interface Turn extends Place {
+/** The evaluation of one item. Its results from the sandbox begin at `offset`. */
+interface ItemEvaluation extends EvalContext {
   answers: unknown[];
   offset: number;
 }
 
-type Build = (turn: Turn) => unknown;
+type Build = (evaluation: ItemEvaluation) => unknown;
 
 /** `deferred` holds dotted paths that stay as they are. A path passes through a list without naming an index. */
 export function compileTree(root: Json, deferred: readonly string[] = []): Tree {
@@ -59,10 +58,10 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
     const builds = parts.map((part): Build => {
       if (typeof part === 'string') return () => part;
       expressions.push({ field, slot: part });
-      return settle(part, field, part.fast ? onHost(part, part.fast) : answerAt(slots.push(part) - 1));
+      return withErrorHandling(part, field, part.fast ? onHost(part, part.fast) : answerAt(slots.push(part) - 1));
     });
     if (builds.length <= 1) return builds[0] ?? (() => '');
-    return (turn) => builds.reduce((whole, build) => whole + (build(turn) ?? ''), '');
+    return (evaluation) => builds.reduce((whole, build) => whole + (build(evaluation) ?? ''), '');
   }
 
   /** Gives nothing for a value without expressions, which is then shared and not copied. */
@@ -72,7 +71,7 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
     if (Array.isArray(value)) {
       const builds = value.map((entry, index) => compile(entry, `${field}[${index}]`, path));
       if (!builds.some(Boolean)) return undefined;
-      return (turn) => builds.map((build, index) => (build ? build(turn) : value[index]));
+      return (evaluation) => builds.map((build, index) => (build ? build(evaluation) : value[index]));
     }
     if (!isObject(value)) return undefined;
     const builds = Object.entries(value).flatMap(([key, entry]) => {
@@ -80,9 +79,9 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
       return build ? [{ key, build }] : [];
     });
     if (builds.length === 0) return undefined;
-    return (turn) => {
+    return (evaluation) => {
       const copy: Record<string, unknown> = { ...value };
-      for (const { key, build } of builds) setOwn(copy, key, build(turn));
+      for (const { key, build } of builds) setOwn(copy, key, build(evaluation));
       return copy;
     };
   }
@@ -118,7 +117,7 @@ export async function resolveValue(
 }
 
 function resolveAll(build: Build, slots: Slot[], { evaluator, scope, itemIndexes, variables }: Request): Resolution[] {
-  // A fault that repeats for a thousand items is said once.
+  // A warning that repeats for a thousand items is logged once.
   let warned: Set<string> | undefined;
   const warn = (message: string): void => {
     warned ??= new Set();
@@ -149,21 +148,21 @@ function answerAt(index: number): Build {
 }
 
 function onHost({ text, source }: Slot, fast: Fast): Build {
-  if (text) return (turn) => bounded(toText(fast(turn), text.listsAsJson));
+  if (text) return (evaluation) => bounded(toText(fast(evaluation), text.listsAsJson));
   // Only a list or object that is written out can hold what JSON cannot.
   if (!/\{|(?<![\w\])])\[/.test(source)) return fast;
-  return (turn) => {
-    const value = fast(turn);
+  return (evaluation) => {
+    const value = fast(evaluation);
     return typeof value === 'object' ? JSON.parse(JSON.stringify(value)) : value;
   };
 }
 
 /** Decides which faults fail the node. As in n8n, a plain JavaScript error only leaves the value out. */
-function settle({ source }: Slot, field: string, evaluate: Build): Build {
-  return (turn) => {
-    const where = { field: field || undefined, itemIndex: turn.itemIndex };
+function withErrorHandling({ source }: Slot, field: string, evaluate: Build): Build {
+  return (evaluation) => {
+    const where = { field: field || undefined, itemIndex: evaluation.itemIndex };
     try {
-      const value = evaluate(turn);
+      const value = evaluate(evaluation);
       if (typeof value !== 'function') return value;
       throw new NodeError(`The expression ${quote(source)} gives a function.`, { description: 'Add () to call it.' });
     } catch (error) {
@@ -173,7 +172,7 @@ function settle({ source }: Slot, field: string, evaluate: Build): Build {
         const { message, description } = error;
         throw new NodeError(`The expression ${quote(source)} ${message}.`, { description, ...where });
       }
-      turn.warn(`${field ? `Field "${field}": ` : ''}${quote(source)} gave undefined: ${messageOf(error)}`);
+      evaluation.warn(`${field ? `Field "${field}": ` : ''}${quote(source)} gave undefined: ${messageOf(error)}`);
       return undefined;
     }
   };

@@ -10,7 +10,7 @@ import { childrenOf, descendantsOf, isCallOf, isLabel, type Parsed } from './syn
 /** An expression as the sandbox runs it. */
 export interface Rewritten {
   code: string;
-  /** The paths that it reads. The host follows them, so only their ends cross. */
+  /** The paths that it reads. The host evaluates them, so only the final values are sent to the sandbox. */
   reads: Fast[];
   mutates: boolean;
 }

@@ -10,8 +10,8 @@ export interface ExecutionFacts {
   timezone: string;
   resumeUrl: string;
   resumeFormUrl: string;
-  /** The URL of a task or an approval. Absent where nothing can call the execution. */
-  linkTo?(kind: LinkKind, place: string): string;
+  /** The URL of a task or an approval. Absent where the execution cannot receive callbacks. */
+  linkTo?(kind: LinkKind, waitId: string): string;
   vars: Record<string, string>;
   /** Only the variables that the operator lists. */
   env: Record<string, string>;
@@ -43,7 +43,7 @@ export interface Scope {
   outputsOf(node: string, run?: number): Item[][] | undefined;
   /** The output of `node` that leads to the current node, when the two are connected. */
   connectedOutputOf(node: string): number | undefined;
-  /** Follows paired items back from an input item. Throws a NodeError when the trail is lost or ambiguous. */
+  /** Follows paired items back from an input item. Throws a NodeError when the pairing is lost or ambiguous. */
   pairedItem(node: string, itemIndex: number): Item;
   /** What a node keeps between its runs, as `$node[name].context` shows it. */
   contextOf(node: string): JsonObject;
@@ -55,4 +55,12 @@ export interface Scope {
   staticData(kind: 'global' | 'node'): JsonObject;
   warn(message: string): void;
   log(line: string): void;
+}
+
+/** Where an expression is evaluated. */
+export interface EvalContext {
+  scope: Scope;
+  itemIndex: number;
+  variables?: JsonObject;
+  warn(message: string): void;
 }

@@ -48,15 +48,15 @@ export function quote(code: string): string {
 }
 
 function readTemplate(text: string): Template {
-  const pieces = splitTemplate(text);
+  const segments = splitTemplate(text);
   const parts: Template['parts'] = [];
-  for (const piece of pieces) {
-    if (typeof piece === 'string') parts.push(piece);
+  for (const segment of segments) {
+    if (typeof segment === 'string') parts.push(segment);
     else {
       try {
-        parts.push(slotOf(piece.code, pieces.length > 1));
+        parts.push(slotOf(segment.code, segments.length > 1));
       } catch (error) {
-        return { parts: [], fault: describeFault(piece.code, error) };
+        return { parts: [], fault: describeFault(segment.code, error) };
       }
     }
   }
@@ -78,17 +78,17 @@ function slotOf(code: string, isInText: boolean): Slot {
 
 /** Splits as n8n does: at the first `}}`, even inside quotes, and a `{{` that is never closed runs to the end. */
 export function splitTemplate(text: string): (string | { code: string })[] {
-  const pieces: ReturnType<typeof splitTemplate> = [];
+  const segments: ReturnType<typeof splitTemplate> = [];
   for (let at = 0; at < text.length; ) {
     const open = findUnescaped(text, '{{', at);
     const before = text.slice(at, open);
-    if (before) pieces.push(open < text.length ? before.replaceAll('\\\\', '\\') : before);
+    if (before) segments.push(open < text.length ? before.replaceAll('\\\\', '\\') : before);
     if (open === text.length) break;
     const close = findUnescaped(text, '}}', open + 2);
-    pieces.push({ code: text.slice(open + 2, close).replaceAll('\\}}', '}}') });
+    segments.push({ code: text.slice(open + 2, close).replaceAll('\\}}', '}}') });
     at = close + 2;
   }
-  return pieces;
+  return segments;
 }
 
 function findUnescaped(text: string, braces: string, from: number): number {

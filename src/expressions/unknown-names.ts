@@ -1,4 +1,4 @@
-// Names in an expression or in code that nothing will answer to, for the warnings of publishing.
+// Finds undefined names in an expression or in code, for the warnings of publishing.
 import type { AnyNode } from 'acorn';
 import { namesBoundBy } from './effects.ts';
 import { isBuiltIn } from './names.ts';

@@ -6,14 +6,14 @@ import type { Scope } from './scope.ts';
  * `indexes` tell the waits of one run apart.
  */
 export function linkTo(scope: Scope, kind: LinkKind, node: string, indexes: number[]): { place: string; url: string } {
-  const place = placeOf(scope, node, indexes);
-  return { place, url: scope.execution.linkTo?.(kind, place) ?? '' };
+  const waitId = placeOf(scope, node, indexes);
+  return { place: waitId, url: scope.execution.linkTo?.(kind, waitId) ?? '' };
 }
 
 export function placeOf(scope: Scope, node: string, indexes: number[] = []): string {
   return [scope.nodeNames.indexOf(node), scope.runCountOf(node), ...indexes].join('-');
 }
 
-export function nodeAt(place: string, nodeNames: readonly string[]): string | undefined {
-  return nodeNames[Number.parseInt(place, 10)];
+export function nodeAt(waitId: string, nodeNames: readonly string[]): string | undefined {
+  return nodeNames[Number.parseInt(waitId, 10)];
 }

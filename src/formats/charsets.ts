@@ -11,18 +11,18 @@ const MARKABLE = ['utf8', 'cesu8', 'ucs2'];
 export async function toBytes(text: string, options: { encoding?: string; addBOM?: boolean }): Promise<Uint8Array> {
   const { encoding, addBOM = false } = options;
   if (!encoding) return Buffer.from(text);
-  return (await codecFor(encoding)).encode(text, encoding, MARKABLE.includes(encoding) ? { addBOM } : {});
+  return (await loadCodec(encoding)).encode(text, encoding, MARKABLE.includes(encoding) ? { addBOM } : {});
 }
 
 /** Without an encoding it is found from the bytes. */
 export async function toText(bytes: Uint8Array, options: { encoding?: string; stripBOM?: boolean }): Promise<string> {
   const { encoding, stripBOM = true } = options;
   if (!encoding) return decodeText(bytes);
-  const codec = await codecFor(encoding);
+  const codec = await loadCodec(encoding);
   return codec.decode(asBuffer(bytes), encoding, { stripBOM: stripBOM || !MARKABLE.includes(encoding) });
 }
 
-async function codecFor(encoding: string): Promise<typeof iconv> {
+async function loadCodec(encoding: string): Promise<typeof iconv> {
   const codec = (await import('iconv-lite')).default;
   if (codec.encodingExists(encoding)) return codec;
   throw new FormatError(`The encoding "${encoding}" is not known. Use one such as utf8, windows1252 or shiftjis.`);

@@ -46,7 +46,7 @@ export function withoutExcerpt(message: string): string {
 
 /** One JSON value on each line. Empty lines are skipped. */
 export function parseJsonLines(text: string): Json[] {
-  // The limit is on the whole, and no shorter text can pass it.
+  // The limit applies to all lines together, and a shorter text cannot exceed it.
   if (text.length > LIMITS.jsonContainers) quoteLargeIntegers(text);
   return text.split(/\r\n?|\n/).flatMap((line, index) => {
     try {

@@ -19,19 +19,19 @@ const SLICE_BYTES = 64 * 1024;
 /** Splits a multipart body as it flows, holding no part whole. */
 export async function* readParts(body: AsyncIterable<Uint8Array>, boundary: string | undefined): AsyncGenerator<Part> {
   if (!boundary || boundary.length > 200) throw new FormatError('The Content-Type names no usable multipart boundary.');
-  const pieces = piecesOf(body, boundary);
-  let next = await pieces.next();
+  const events = readEvents(body, boundary);
+  let next = await events.next();
   async function* content(): AsyncGenerator<Uint8Array> {
-    for (; next.value instanceof Uint8Array; next = await pieces.next()) yield next.value;
+    for (; next.value instanceof Uint8Array; next = await events.next()) yield next.value;
   }
   try {
     while (!next.done) {
-      const piece = next.value;
-      next = await pieces.next();
-      if (!(piece instanceof Uint8Array)) yield { ...describePart(piece), content: content() };
+      const event = next.value;
+      next = await events.next();
+      if (!(event instanceof Uint8Array)) yield { ...describePart(event), content: content() };
     }
   } finally {
-    await pieces.return(undefined);
+    await events.return(undefined);
   }
 }
 
@@ -47,7 +47,10 @@ function describePart(headers: PartHeaders): Omit<Part, 'content'> {
 }
 
 /** Each part's headers, followed by its bytes. */
-async function* piecesOf(body: AsyncIterable<Uint8Array>, boundary: string): AsyncGenerator<PartHeaders | Uint8Array> {
+async function* readEvents(
+  body: AsyncIterable<Uint8Array>,
+  boundary: string,
+): AsyncGenerator<PartHeaders | Uint8Array> {
   const { Dicer } = await import('./dicer.ts');
   // Every slice is emptied before the next is written, so the parser never needs to pause.
   const parser = new Dicer({ boundary, partHwm: SLICE_BYTES * 4 } as ConstructorParameters<typeof Dicer>[0]);

@@ -19,12 +19,12 @@ export interface Pdf {
 export async function readPdf(bytes: Uint8Array, options: { maxPages: number; password: string }): Promise<Pdf> {
   let document: PdfDocument | undefined;
   try {
-    // PDF.js takes the memory away from its caller, and refuses a Buffer.
+    // PDF.js detaches the ArrayBuffer that it is given, and refuses a Buffer.
     document = await getDocumentProxy(new Uint8Array(bytes), { password: options.password, verbosity: 0 });
     const { info, metadata } = await document.getMetadata();
     const count = Math.min(options.maxPages > 0 ? options.maxPages : document.numPages, document.numPages);
     const pages: string[] = [];
-    for (let page = 1; page <= count; page++) pages.push(await textOfPage(document, page));
+    for (let page = 1; page <= count; page++) pages.push(await readPageText(document, page));
     return {
       pageCount: document.numPages,
       pages,
@@ -43,14 +43,14 @@ export async function readPdf(bytes: Uint8Array, options: { maxPages: number; pa
 }
 
 /** A line ends wherever the height on the page changes. */
-async function textOfPage(document: PdfDocument, number: number): Promise<string> {
+async function readPageText(document: PdfDocument, number: number): Promise<string> {
   const page = await document.getPage(number);
   let text = '';
   let height: number | undefined;
-  for (const piece of (await page.getTextContent()).items) {
-    if (!('str' in piece)) continue;
-    text += !height || height === piece.transform[5] ? piece.str : `\n${piece.str}`;
-    height = piece.transform[5];
+  for (const textItem of (await page.getTextContent()).items) {
+    if (!('str' in textItem)) continue;
+    text += !height || height === textItem.transform[5] ? textItem.str : `\n${textItem.str}`;
+    height = textItem.transform[5];
   }
   page.cleanup();
   return text;

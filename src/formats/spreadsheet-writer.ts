@@ -14,7 +14,7 @@ export interface SheetStyle {
 
 type Cell = Exclude<Json, object>;
 
-/** The old binary format drops what is past these without a word. */
+/** The old binary format silently drops rows and columns beyond these. */
 const XLS = { rows: 65_536, columns: 256 };
 
 const TEXT_GUARDS: Partial<Record<SheetStyle['format'], (text: string) => string>> = {
@@ -42,9 +42,9 @@ export function writeSheet(records: JsonObject[], style: SheetStyle, warn: (mess
 
 function tabulate(records: JsonObject[], headerRow: boolean): Cell[][] {
   const columns = new Map<string, number>();
-  const place = (row: Cell[], name: string, value: Json): void => {
+  const setCell = (row: Cell[], name: string, value: Json): void => {
     if (typeof value === 'object' && value !== null) {
-      for (const [key, inner] of Object.entries(value)) place(row, `${name}.${key}`, inner);
+      for (const [key, inner] of Object.entries(value)) setCell(row, `${name}.${key}`, inner);
       return;
     }
     const column = columns.get(name) ?? columns.size;
@@ -53,7 +53,7 @@ function tabulate(records: JsonObject[], headerRow: boolean): Cell[][] {
   };
   const rows = records.map((record) => {
     const row: Cell[] = [];
-    for (const [name, value] of Object.entries(record)) place(row, name, value);
+    for (const [name, value] of Object.entries(record)) setCell(row, name, value);
     return row;
   });
   return headerRow ? [[...columns.keys()], ...rows] : rows;

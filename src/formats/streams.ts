@@ -61,8 +61,8 @@ const DRAIN_MS = 3000;
 const DRAIN_IDLE_MS = 250;
 
 /**
- * Reads and drops what is still flowing of a refused request, for a moment. An answer before that closes the
- * connection, and a client that is still writing then reports a broken pipe and not the refusal.
+ * Briefly reads and discards the rest of a refused request's body. Answering earlier closes the connection, and a
+ * client that is still writing then reports a broken pipe instead of the refusal.
  */
 export async function drain(reader: ChunkReader): Promise<void> {
   for (const end = Date.now() + DRAIN_MS; Date.now() < end; ) {

@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from '../workflow/json.ts';
+import { asObject, isObject, type Json, type JsonObject } from '../workflow/json.ts';
 import { FormatError } from './format-error.ts';
 
 /** The names are those of the XML node's options. */
@@ -57,7 +57,7 @@ function fieldsOf(value: Json, { charkey }: XmlStyle): [string, Json][] {
 }
 
 function attributesOf(field: Json): string {
-  return Object.entries(isObject(field) ? field : {})
+  return Object.entries(asObject(field))
     .filter(([, value]) => value !== null)
     .map(([name, value]) => ` ${checkedName(name)}="${escaped(checkedText(value), /[&<"\t\n\r]/g)}"`)
     .join('');

@@ -34,7 +34,7 @@ export async function* unzip(bytes: Uint8Array): AsyncGenerator<Unpacked> {
     for await (const entry of archive.eachEntry()) {
       const name = nameOf(entry);
       if (entry.isEncrypted()) throw new FormatError(`"${name}" has a password, and such archives cannot be read.`);
-      if (!name.endsWith('/')) yield { name, content: contentOf(archive, entry, name) };
+      if (!name.endsWith('/')) yield { name, content: readEntry(archive, entry, name) };
     }
   } catch (error) {
     throw unreadable('ZIP archive', error);
@@ -48,7 +48,7 @@ function nameOf({ fileNameRaw, generalPurposeBitFlag, extraFields }: yauzl.Entry
   return yauzl.getFileNameLowLevel(flags, fileNameRaw, extraFields, false);
 }
 
-async function* contentOf(archive: yauzl.ZipFile, entry: yauzl.Entry, name: string): Chunks {
+async function* readEntry(archive: yauzl.ZipFile, entry: yauzl.Entry, name: string): Chunks {
   let checksum = 0;
   try {
     for await (const chunk of await archive.openReadStreamPromise(entry)) {

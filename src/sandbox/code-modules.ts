@@ -1,4 +1,4 @@
-// What `require` offers to code. The sandbox and publishing say the same of what it lacks.
+// What `require` offers to code. The sandbox and publishing share these messages for anything else.
 
 export const CRYPTO_MEMBERS = [
   ...['createHash', 'createHmac', 'hash', 'getHashes', 'timingSafeEqual'],

@@ -1,9 +1,9 @@
-import type { Setting } from './protocol.ts';
+import type { GuestSettings } from './protocol.ts';
 
-/** How a piece of code is called, and so which globals it has. */
+/** How a node's code is called, and so which globals it has. */
 export type CodeStyle = 'allItems' | 'eachItem' | 'function' | 'functionItem';
 
-export interface CodeRun extends Setting {
+export interface CodeRun extends GuestSettings {
   source: string;
   style: CodeStyle;
   /** The code is called once for each. */
@@ -20,7 +20,7 @@ export interface CodeFault {
   lineNumber?: number;
 }
 
-/** What one call came to. `binary` is the item's files as a Function Item left them, if it looked at them. */
+/** The outcome of one call. `binary` is the item's files as a Function Item left them, if it looked at them. */
 export type CodeOutcome = { value?: unknown; binary?: unknown; fault?: CodeFault };
 
 /** `this.helpers.httpRequest`'s options and those of the older `request`, in one shape. */

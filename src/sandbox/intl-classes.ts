@@ -1,4 +1,4 @@
-/** The parts of `Intl` that the host answers for, since QuickJS has none. */
+/** The parts of `Intl` that the host implements, since QuickJS has none. */
 export const INTL_CLASSES = {
   Collator: ['resolvedOptions', 'compare'],
   DateTimeFormat: ['resolvedOptions', 'format', 'formatToParts', 'formatRange', 'formatRangeToParts'],
@@ -12,5 +12,5 @@ export const INTL_CLASSES = {
 
 export type IntlClass = keyof typeof INTL_CLASSES;
 
-/** Numbers cross as text, so that NaN and -0 arrive. */
+/** Numbers are sent as text, so that NaN and -0 survive JSON. */
 export type IntlArgument = [type: 'number' | 'bigint' | 'date' | 'json', value?: unknown];

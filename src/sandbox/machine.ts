@@ -6,7 +6,9 @@ import type { Ffi, Instance } from './instance.ts';
 type Value = ReturnType<Ffi['QTS_NewString']>;
 type Pointer = Parameters<Ffi['QTS_NewString']>[1];
 
-/** Whoever uses the machine. What either function throws ends the call at once, past any `catch` inside. */
+/**
+ * The machine's caller. An error thrown by one of these methods ends the call at once, and the guest cannot catch it.
+ */
 export interface Driver {
   answer(request: string, buffers: Uint8Array[]): string | Uint8Array;
   spend(steps: number): void;
@@ -28,8 +30,8 @@ const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /**
- * One QuickJS context, spoken to in text. It uses the plain C interface: the handles of the usual wrapper
- * would point at nothing once an image is written back.
+ * One QuickJS context, with calls and results as text. It uses the plain C interface, because the usual wrapper's
+ * handles would dangle once an image is written back.
  */
 export class Machine {
   readonly #instance: Instance;
@@ -129,7 +131,7 @@ export class Machine {
 
   #report(): 0 {
     const words = this.#instance.words();
-    // The first report finds the context's countdown, which QuickJS has just wound up.
+    // The first report locates the context's countdown, which QuickJS has just reset.
     if (this.#countdownAt < 0) this.#countdownAt = words.indexOf(BUILT_IN_INTERVAL, this.#context / 4);
     // A regular expression reports by a countdown of its own.
     const isCountdown = words[this.#countdownAt] === BUILT_IN_INTERVAL;

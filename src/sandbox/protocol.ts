@@ -1,4 +1,4 @@
-// What the host and the code inside the sandbox agree on. All of it crosses as JSON.
+// The protocol between the host and the code inside the sandbox. Everything is sent as JSON.
 
 /** Variables whose value is plain data. */
 export const DATA_VARIABLES = [
@@ -51,8 +51,8 @@ export const FATAL_ERROR = 'ExpressionError';
 
 export type Thrown = { name: string; message: string; description?: string };
 
-/** A value, or the failure to give one. What JSON cannot say by itself is a list that begins with its kind. */
-export type Crossing =
+/** A value, or the failure to give one. A value that JSON cannot represent is a list that begins with its kind. */
+export type WireValue =
   | string
   | number
   | boolean
@@ -65,21 +65,21 @@ export type Crossing =
   | [kind: 'dateTime', milliseconds: number, zone: string, locale: string]
   | [kind: 'thrown', error: Thrown];
 
-/** A reader's answer. An object has a number, by which alone it is named after it has crossed once. */
-export interface Parcel {
+/** A reader's result. An object has an id, and after its first transfer only the id is sent. */
+export interface PackedValue {
   id?: number;
   value?: unknown;
-  parts?: Parcel[] | Record<string, Parcel>;
+  parts?: PackedValue[] | Record<string, PackedValue>;
 }
 
-/** An item or a list of them crosses part by part, since other readers give those parts alone. */
+/** An item or a list of items is sent part by part, since other readers give those parts alone. */
 export function isMadeOfItems(value: object): boolean {
   const first: unknown = Array.isArray(value) ? value[0] : value;
   return typeof first === 'object' && first !== null && 'json' in first;
 }
 
-/** What holds for a whole use of the sandbox. */
-export interface Setting {
+/** The settings that are constant for one use of the sandbox. */
+export interface GuestSettings {
   timezone: string;
   now: number;
 }
@@ -93,12 +93,12 @@ export interface GuestExpression {
   text?: { listsAsJson: boolean };
 }
 
-/** Every expression for every item. The answer is a list of `Crossing`, item by item. */
-export interface Batch extends Setting {
+/** Every expression for every item. The answer is a list of `WireValue`, item by item. */
+export interface Batch extends GuestSettings {
   expressions: GuestExpression[];
   itemIndexes: number[];
   /** What each evaluation reads, in the order of the answer. */
-  reads: Crossing[][];
+  reads: WireValue[][];
   /** Objects and long texts, each sent once however often it is read. */
   shared: unknown[];
 }

@@ -1,21 +1,25 @@
 import { LIMITS } from '../limits.ts';
 import { SandboxLimit } from './errors.ts';
 import type { LibraryName } from './guest/bridge.ts';
+import type { HostFunctions } from './host/types.ts';
 import { bytesOf, changesOf, copyOf, type Image } from './image.ts';
 import type { Instance } from './instance.ts';
 import { Machine } from './machine.ts';
-import { type HostFunctions, Session, STEPS_PER_SECOND } from './session.ts';
+import { Session, STEPS_PER_SECOND } from './session.ts';
 
 /** A guest sees a sandbox that nobody has used before, and keeps its state from call to call until it is closed. */
 export interface Guest {
-  /** Calls a function that a library exports, with JSON text, and gives the text that it returns. `fee` is in seconds of the budget. */
-  call(library: LibraryName, name: string, json: string, fee?: number): string;
+  /**
+   * Calls a function that a library exports, with JSON text, and gives the text that it returns. `costSeconds` is
+   * charged to the budget.
+   */
+  call(library: LibraryName, name: string, json: string, costSeconds?: number): string;
   /** The number that the guest last noted. Read it straight after a call that failed. */
   progress(): number;
   close(): void;
 }
 
-interface Start {
+interface StartImage {
   image: Image;
   /** Libraries that guests have had to load, since the image lacks them. */
   wanted: Set<string>;
@@ -25,8 +29,8 @@ interface Parked {
   base: Image;
   changes: Image;
   bytes: number;
-  /** A request that is cancelled closes nothing, so what it parked must lapse. */
-  lapsesAt: number;
+  /** A cancelled request never closes its guest, so parked state must expire. */
+  expiresAt: number;
 }
 
 const SETUP_SECONDS = 60;
@@ -41,8 +45,8 @@ export class Sandbox {
   readonly #machine: Machine;
   readonly #parked = new Map<Session, Parked>();
   readonly #bare: Image;
-  /** By the library that a guest calls first, so that none pays for copying what only the others need. */
-  readonly #starts = new Map<LibraryName, Start>();
+  /** Keyed by the library that a guest calls first, so that a guest's image holds no library that only others need. */
+  readonly #starts = new Map<LibraryName, StartImage>();
   #spent = 0;
   #resident: { session: Session; base: Image } | undefined;
 
@@ -53,7 +57,7 @@ export class Sandbox {
   }
 
   /** Code that is going to wait should not start while this is true. */
-  get isCrowded(): boolean {
+  get isParkedMemoryHigh(): boolean {
     return this.#parkedBytes() > LIMITS.waitingCodeBytes / 3;
   }
 
@@ -63,7 +67,7 @@ export class Sandbox {
   }
 
   open(functions: HostFunctions, seconds: number): Guest {
-    let start: Start | undefined;
+    let start: StartImage | undefined;
     const session = new Session(functions, seconds, (library) => start?.wanted.add(library));
     const close = (): void => {
       this.#parked.delete(session);
@@ -72,13 +76,13 @@ export class Sandbox {
     return {
       close,
       progress: () => this.#machine.progress,
-      call: (library, name, json, fee = 0) => {
-        if (!start) start = this.#seatNew(session, library);
-        else if (this.#resident?.session !== session) this.#seatAgain(session);
+      call: (library, name, json, costSeconds = 0) => {
+        if (!start) start = this.#startGuest(session, library);
+        else if (this.#resident?.session !== session) this.#restoreGuest(session);
         const before = session.spent;
         try {
           return session.timed(() => {
-            session.spend(fee * STEPS_PER_SECOND);
+            session.spend(costSeconds * STEPS_PER_SECOND);
             return this.#machine.call(`["${library}","${name}",${json}]`, session);
           });
         } catch (error) {
@@ -91,7 +95,7 @@ export class Sandbox {
     };
   }
 
-  #seatNew(session: Session, library: LibraryName): Start {
+  #startGuest(session: Session, library: LibraryName): StartImage {
     const start = this.#starts.get(library) ?? { image: this.#bare, wanted: new Set(['globals', library]) };
     this.#starts.set(library, start);
     this.#parkResident();
@@ -101,7 +105,7 @@ export class Sandbox {
     return start;
   }
 
-  #seatAgain(session: Session): void {
+  #restoreGuest(session: Session): void {
     const parked = this.#parked.get(session);
     if (!parked) throw new SandboxLimit('crowded');
     this.#parked.delete(session);
@@ -114,11 +118,11 @@ export class Sandbox {
     if (!this.#resident) return;
     const { session, base } = this.#resident;
     const changes = changesOf(this.#instance.live(), base);
-    const lapsesAt = Date.now() + LIMITS.codeSeconds * 1000;
-    this.#parked.set(session, { base, changes, bytes: bytesOf(changes), lapsesAt });
+    const expiresAt = Date.now() + LIMITS.codeSeconds * 1000;
+    this.#parked.set(session, { base, changes, bytes: bytesOf(changes), expiresAt });
     this.#resident = undefined;
     while (this.#parkedBytes() > LIMITS.waitingCodeBytes) {
-      const [largest] = [...this.#parked].reduce((most, next) => (next[1].bytes > most[1].bytes ? next : most));
+      const [largest] = [...this.#parked].reduce((max, next) => (next[1].bytes > max[1].bytes ? next : max));
       this.#parked.delete(largest);
     }
   }
@@ -126,15 +130,15 @@ export class Sandbox {
   #parkedBytes(): number {
     const now = Date.now();
     let total = 0;
-    for (const [session, { bytes, lapsesAt }] of this.#parked) {
-      if (lapsesAt < now) this.#parked.delete(session);
+    for (const [session, { bytes, expiresAt }] of this.#parked) {
+      if (expiresAt < now) this.#parked.delete(session);
       else total += bytes;
     }
     return total;
   }
 
-  /** What one guest had to load, the next ones find ready. No user code has run in the image that this makes. */
-  #preload(start: Start): void {
+  /** Adds the libraries that earlier guests had to load to the start image. No user code has run in the new image. */
+  #preload(start: StartImage): void {
     const setup = new Session({}, SETUP_SECONDS, () => {});
     setup.timed(() => this.#machine.call(JSON.stringify(['bridge', 'preload', [...start.wanted]]), setup));
     start.wanted.clear();

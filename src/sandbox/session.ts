@@ -3,19 +3,9 @@ import { Interruption, NodeError } from '../workflow/errors.ts';
 import { getOwn } from '../workflow/json.ts';
 import { SandboxLimit } from './errors.ts';
 import { BUILT_IN_FUNCTIONS } from './host/index.ts';
+import type { HostFunctions } from './host/types.ts';
 import type { Driver } from './machine.ts';
 import { FATAL_ERROR, type Thrown } from './protocol.ts';
-
-/**
- * What code inside reaches through `callHost`. Arguments and results are JSON or, at the top, bytes.
- * They come from user code, so nothing but their being such data is certain.
- */
-export type HostFunctions = Record<string, (this: HostCall, ...values: never[]) => unknown>;
-
-export interface HostCall {
-  /** The size of the arguments as JSON. */
-  characters: number;
-}
 
 /** Deployed, Date.now() stands still during computation, so the budget counts steps. Typical code takes this many. */
 export const STEPS_PER_SECOND = 12_000_000;

@@ -20,7 +20,7 @@ export interface Attempt {
   text: Chunk[];
 }
 
-/** Reads what a request claims. A string says why this key cannot have signed it. */
+/** Reads a request's signatures and signed text. A string result says why this key cannot have signed the request. */
 export function attemptsFor(key: Key, message: Message, now: number): Attempt[] | string {
   const { scheme, settings } = key;
   const presented = scheme.signature.read(message);

@@ -4,7 +4,7 @@ import { jsonIn } from '../formats/json.ts';
 import { readParts } from '../formats/multipart.ts';
 import type { Json, JsonObject } from '../workflow/json.ts';
 
-/** Anyone can send the body, and no sender has this many parts. */
+/** Bounds the work on an unverified body. No real sender has this many parts. */
 const MAX_PARTS = 1000;
 
 /** A body's JSON, or else the named fields of its form. */

@@ -66,7 +66,7 @@ export interface Timestamp {
   toleranceSeconds?: number;
 }
 
-/** Takes the signed text in pieces, then says which signatures fit it. */
+/** Takes the signed text in chunks, then says which signatures match it. */
 export interface Digest {
   update(chunk: Chunk): void;
   finish(): (signature: string) => boolean;
@@ -92,7 +92,7 @@ export interface HandshakeAnswer {
 export interface HandshakeRule {
   /** What must be known before it is answered: the headers, the body, or that the signature holds. */
   after: 'headers' | 'body' | 'verification';
-  /** Gives nothing for an ordinary delivery. After verification, `settings.secret` is the secret that matched. */
+  /** Gives nothing for an ordinary request. After verification, `settings.secret` is the secret that matched. */
   answer(message: Message, settings: SignatureSettings): HandshakeAnswer | undefined;
 }
 
@@ -100,7 +100,7 @@ export interface HandshakeRule {
 export interface Scheme {
   signature: Field;
   algorithm: Algorithm;
-  /** The signed text, in pieces. Without it, the signature is the secret itself. */
+  /** The signed text, in chunks. Without it, the signature is the secret itself. */
   signed?(parts: { method: string; url: string; id: string; timestamp: string; body: Uint8Array }): Chunk[];
   /** `signed` looks inside the body instead of passing it on, so the body cannot be streamed. */
   readsBody?: boolean;
@@ -116,7 +116,7 @@ export interface Scheme {
   everySignature?: boolean;
   /** The ways in which the sender may have written the URL. The first is used for signing. */
   urls?(url: string): string[];
-  /** A further demand on the request: `check` names what is wrong, and `meet` makes a draft satisfy it. */
+  /** A further requirement on the request: `check` names what is wrong, and `meet` makes a draft satisfy it. */
   demand?: { check(message: Message): string | undefined; meet(draft: Draft): void };
   handshake?: HandshakeRule;
 }

@@ -19,7 +19,7 @@ export interface Unsigned {
 /** Some schemes add to the URL or the body, so send all three as they are given here. */
 export type Signed = Pick<Draft, 'url' | 'headers' | 'body'>;
 
-/** Signs as the sender does. Where the scheme has room for several signatures, `previousSecret` signs too. */
+/** Signs as the sender does. Where the scheme allows several signatures, `previousSecret` signs too. */
 export function signRequest(settings: SignatureSettings, request: Unsigned): Signed {
   const { id, now, method = 'POST' } = request;
   const current = schemeOf(settings);

@@ -37,8 +37,8 @@ export class Verifier {
   /** Decides from the headers where they suffice. */
   begin(head: RequestHead, now: number): Verdict | PendingVerdict {
     const message = messageWith(head, NO_BODY);
-    const greeting = this.#handshake('headers', message);
-    if (greeting) return greeting;
+    const handshakeVerdict = this.#handshake('headers', message);
+    if (handshakeVerdict) return handshakeVerdict;
 
     const whole = (body: Uint8Array, fields?: Json): Verdict => this.#verify(messageWith(head, body, fields), now);
     if (this.#claimsInBody) return { outcome: 'needsBody', whole };
@@ -52,8 +52,8 @@ export class Verifier {
   }
 
   #verify(message: Message, now: number): Verdict {
-    const greeting = this.#handshake('body', message);
-    if (greeting) return greeting;
+    const handshakeVerdict = this.#handshake('body', message);
+    if (handshakeVerdict) return handshakeVerdict;
     const attempts = this.#attempts(message, now);
     if (typeof attempts === 'string') return invalid(attempts);
     const digests = attempts.map(({ key, text }) => feed(key.digest(), text));
@@ -62,7 +62,7 @@ export class Verifier {
   }
 
   #stream(attempts: Attempt[]): ReturnType<NonNullable<PendingVerdict['stream']>> {
-    const lanes = attempts.map(({ key, text }) => {
+    const streams = attempts.map(({ key, text }) => {
       const at = text.indexOf(NO_BODY);
       return {
         digest: feed(key.digest(), text.slice(0, Math.max(at, 0))),
@@ -72,10 +72,10 @@ export class Verifier {
     });
     return {
       update(chunk) {
-        for (const { digest, signsBody } of lanes) if (signsBody) digest.update(chunk);
+        for (const { digest, signsBody } of streams) if (signsBody) digest.update(chunk);
       },
       finish: () => {
-        const digests = lanes.map(({ digest, tail }) => feed(digest, tail));
+        const digests = streams.map(({ digest, tail }) => feed(digest, tail));
         return this.#match(attempts, digests) ? { outcome: 'valid' } : this.#mismatch();
       },
     };

@@ -22,7 +22,7 @@ export interface WorkflowConfig {
   clocks?: Clock[];
 }
 
-/** A trigger that goes by the clock. `stamp` changes with whatever its times depend on. */
+/** A scheduled trigger. `stamp` changes with whatever its times depend on. */
 export interface Clock {
   node: string;
   stamp: string;

@@ -1,7 +1,7 @@
 import type { JsonObject } from './json.ts';
 
 export type NodeErrorDetails = {
-  /** The way out: what the user can change. */
+  /** What the user can change to fix the error. */
   description?: string;
   itemIndex?: number;
   field?: string;
@@ -22,7 +22,7 @@ export class NodeError extends Error {
   }
 }
 
-/** Ends a node's turn without failing it. Code that catches errors must throw these on. */
+/** Interrupts a node run without failing it. Code that catches errors must rethrow these. */
 export class Interruption extends Error {}
 
 /** One of Weir's own stores did not answer. That is no fault of the workflow, so the node runs again later. */
@@ -30,7 +30,7 @@ export class StoreUnavailable extends Interruption {
   override name = 'StoreUnavailable';
 }
 
-/** A destination takes no calls for now. The execution waits, and then repeats the item that was turned away. */
+/** A destination accepts no calls for now. The execution waits, and then repeats the refused item. */
 export class Backoff extends Interruption {
   override name = 'Backoff';
   readonly until: number;

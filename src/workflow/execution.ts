@@ -38,12 +38,12 @@ export type ChildResult = {
   error?: ExecutionError;
 };
 
-/** A call from outside that ends a wait. */
+/** An incoming request that ends a wait. */
 export type Callback = {
   kind: 'webhook' | 'form' | 'task' | 'approval';
-  /** Names the calls that it takes, so that a call meets only the wait that it is meant for. */
+  /** Identifies the wait, so that a callback resumes only the wait that it is meant for. */
   slot: string;
-  /** What the gateway needs to take the call, and the API to list it. */
+  /** What the gateway needs to accept the callback, and the API to list it. */
   details: JsonObject;
 };
 
@@ -75,7 +75,7 @@ export type ParentLink = {
   awaited: boolean;
 };
 
-/** Where one run's result is sent, by the courier of `webhookId`. */
+/** Where one run's result is sent, as a delivery of the subscription `webhookId`. */
 export type ResultCallback = { webhookId: string; url: string };
 
 /** What ties an execution to other things. Most have none of it. */
@@ -96,14 +96,14 @@ export type ExecutionLinks = {
   retriedAs?: string;
   /** For an event in a batch: the execution that took it in. */
   mergedInto?: string;
-  /** Set when it gives out a URL, so that one that is called after its end can be told from a wrong one. */
+  /** Set when the execution gives out a callback URL, so that a late callback can be told from one with a wrong URL. */
   secret?: string;
   /** The caller's own data, handed back in events. */
   metadata?: JsonObject;
   callback?: ResultCallback;
   /** The batch of runs that counts its end. */
   runBatch?: string;
-  /** Prefixes of the R2 keys that go when the execution does. */
+  /** Key prefixes of the files in R2 that are deleted with the execution. */
   objectPrefixes?: string[];
 };
 

@@ -52,25 +52,25 @@ export function buildGraph(definition: WorkflowDefinition): Graph {
 
 /** The nodes whose items can reach `name`, nearest first. A node in a loop is its own ancestor. */
 export function ancestorsOf(graph: Graph, name: string): Set<string> {
-  return reach([name], (node) => graph.get(node)?.incoming.map(({ from }) => from));
+  return reachableFrom([name], (node) => graph.get(node)?.incoming.map(({ from }) => from));
 }
 
 export function descendantsOf(graph: Graph, names: Iterable<string>): Set<string> {
-  return reach(names, (node) => graph.get(node)?.outgoing.map(({ to }) => to));
+  return reachableFrom(names, (node) => graph.get(node)?.outgoing.map(({ to }) => to));
 }
 
 /** The sub-nodes that serve `name`, and those that serve them. */
 export function subNodesOf(graph: Graph, name: string): Set<string> {
-  return reach([name], (node) => graph.get(node)?.attached.map(({ from }) => from));
+  return reachableFrom([name], (node) => graph.get(node)?.attached.map(({ from }) => from));
 }
 
 /** The nodes that a sub-node serves, and those that they serve. */
 export function nodesServedBy(definition: WorkflowDefinition, name: string): Set<string> {
   const attachments = linksOf(definition).filter(({ kind }) => kind !== 'main');
-  return reach([name], (node) => attachments.filter(({ from }) => from === node).map(({ to }) => to));
+  return reachableFrom([name], (node) => attachments.filter(({ from }) => from === node).map(({ to }) => to));
 }
 
-function reach(origins: Iterable<string>, neighbours: (node: string) => string[] | undefined): Set<string> {
+function reachableFrom(origins: Iterable<string>, neighbours: (node: string) => string[] | undefined): Set<string> {
   const found = new Set([...origins].flatMap((origin) => neighbours(origin) ?? []));
   for (const node of found) for (const next of neighbours(node) ?? []) found.add(next);
   return found;

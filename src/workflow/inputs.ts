@@ -94,7 +94,7 @@ function unmappedFields(source: Json, inputs: readonly Input[]): InputProblem[] 
 function toNumber(value: Json): number | undefined {
   if (typeof value !== 'string') return typeof value === 'number' ? value : undefined;
   const number = DECIMAL.test(value.trim()) ? Number(value) : Number.NaN;
-  // Beyond this, digits would be lost without a word.
+  // Beyond this, digits would be lost silently.
   return Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : undefined;
 }
 

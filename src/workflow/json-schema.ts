@@ -17,7 +17,7 @@ export async function checkJsonSchema(value: Json, schema: JsonObject): Promise<
     const problems = causesOf(errors.slice(0, SHOWN_PROBLEMS * 10)).map((error) => problemOf(error, value));
     return valid || problems.length > 0 ? problems.slice(0, SHOWN_PROBLEMS) : [whole(value)];
   } catch (error) {
-    // It stumbles over half a surrogate pair in a key, and over more faults than one call takes as arguments.
+    // The validator throws on half a surrogate pair in a key, and on more errors than one call takes as arguments.
     if (error instanceof URIError || error instanceof RangeError) return [whole(value)];
     throw error;
   }

@@ -1,5 +1,5 @@
-// Exports from older releases, templates and edited files bend the format. These straighten what has one meaning.
-import { isObject, type Json, type JsonObject } from './json.ts';
+// Old exports, templates and edited files deviate from the format. This normalises the unambiguous cases.
+import { asObject, isObject, type Json, type JsonObject } from './json.ts';
 
 const NAME_CHARACTERS = 255;
 const NUMBER_FIELDS = ['typeVersion', 'maxTries', 'waitBetweenTries'];
@@ -44,13 +44,11 @@ function tidyPosition(position: Json): Json {
 
 /** Whoever shares a workflow often blanks these out. */
 function tidyCredentials(credentials: Json): JsonObject {
-  const entries = Object.entries(isObject(credentials) ? credentials : {}).flatMap(
-    ([type, given]): [string, Json][] => {
-      if (!isObject(given)) return typeof given === 'string' ? [[type, given]] : [];
-      const known = Object.entries(given).filter(([field, value]) => value !== null || field === 'id');
-      return [[type, mapValues(Object.fromEntries(known), textual)]];
-    },
-  );
+  const entries = Object.entries(asObject(credentials)).flatMap(([type, given]): [string, Json][] => {
+    if (!isObject(given)) return typeof given === 'string' ? [[type, given]] : [];
+    const known = Object.entries(given).filter(([field, value]) => value !== null || field === 'id');
+    return [[type, mapValues(Object.fromEntries(known), textual)]];
+  });
   return Object.fromEntries(entries);
 }
 

@@ -99,7 +99,7 @@ describe('retries', () => {
     expect(error).toMatchObject({ message: 'No.', node: { name: 'Call' }, context: { itemIndex: 0 } });
   });
 
-  test('a failed execution goes on from its failed node, also in a mended workflow', async () => {
+  test('a failed execution goes on from its failed node, also in a corrected workflow', async () => {
     const { node, nodes, called } = caller();
     const withValue = (value: string) =>
       workflow([manual(), node, set('Set', { v: ['number', value] }), noOp('Later')], {

@@ -58,7 +58,7 @@ test('a run starts at a node that failed or has not run', async () => {
   expect((await runUpTo('C', chain(), first)).ran).toEqual(['B', 'C']);
 });
 
-test('a join runs again with the output of its clean branch, and a branch without items spoils nothing', async () => {
+test('a join runs again with the output of its clean branch, and a branch without items makes nothing dirty', async () => {
   const joined = (text: string) =>
     workflow(
       [

@@ -103,7 +103,7 @@ test('going on from any checkpoint gives the result of an unbroken run', async (
   expect(resumed).toBeGreaterThan(30);
 });
 
-test('a long loop with a side branch and a half-fed join keeps a small cursor and a linear journal', async () => {
+test('a long loop with a side branch and a join with one empty input keeps a small cursor and a linear journal', async () => {
   const call = probe('Call', { actsOutside: true, each: ({ item }) => item });
   const below = { position: [0, 500] };
   const definition = workflow(

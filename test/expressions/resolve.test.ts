@@ -4,8 +4,8 @@ import { compileTree, resolveValue, syntaxProblems } from '../../src/expressions
 import { evaluator } from '../support/evaluator.ts';
 import { evaluate, resolveEach, scopeOf } from '../support/expressions.ts';
 
-/** The texts that cross into the sandbox while `work` runs. */
-async function crossings(work: () => Promise<unknown>) {
+/** The texts that are sent into the sandbox while `work` runs. */
+async function sandboxInputs(work: () => Promise<unknown>) {
   const sandbox = await evaluator.start();
   const open = sandbox.open.bind(sandbox);
   const sent: string[] = [];
@@ -38,10 +38,10 @@ test('plain paths never start the sandbox', async () => {
   expect(await resolveValue(value, { evaluator: absent, scope })).toEqual({ a: 4, b: 'Hi ADA' });
 });
 
-test('all items and fields cross once, with only the data that they read', async () => {
+test('all items and fields are sent once, with only the data that they read', async () => {
   const input = [1, 2, 3].map((n) => ({ list: [n], unread: 'private' }));
   const value = { a: '={{ $json.list.map(n => n * 2) }}', b: "={{ $('Rows').first().json.list.some(n => n) }}" };
-  const sent = await crossings(async () => {
+  const sent = await sandboxInputs(async () => {
     expect((await resolveEach(value, input)).values).toEqual([2, 4, 6].map((n) => ({ a: [n], b: true })));
   });
   expect(sent).toHaveLength(1);
@@ -50,11 +50,11 @@ test('all items and fields cross once, with only the data that they read', async
 
 test('what every item reads is sent once', async () => {
   const input = Array.from({ length: 100 }, () => ({ text: 'x'.repeat(10_000) }));
-  const [sent] = await crossings(() => resolveEach("={{ /y/.test($('Rows').first().json.text) }}", input));
+  const [sent] = await sandboxInputs(() => resolveEach("={{ /y/.test($('Rows').first().json.text) }}", input));
   expect(sent.length).toBeLessThan(20_000);
 });
 
-test('an input larger than the sandbox crosses in pieces', async () => {
+test('an input larger than the sandbox is sent in chunks', async () => {
   const input = Array.from({ length: 60 }, (_, n) => ({ text: String(n).padEnd(1_000_000) }));
   const { values } = await resolveEach('={{ [$json.text].map(text => Number(text.slice(0, 3)))[0] }}', input);
   expect(values).toEqual([...input.keys()]);

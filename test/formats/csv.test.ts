@@ -36,12 +36,12 @@ test('a given delimiter is never overruled', () => {
   expect(parseCsv('a;b\n1;2', { delimiter: ',' })).toEqual([['a;b'], ['1;2']]);
 });
 
-test('a title above the header is named, with the way out', () => {
+test('a title above the header is named, with the fix', () => {
   expect(() => parseCsv('Report\na,b\n1,2')).toThrow(/line 2 has 2 cells, but the first row has 1.*fromLine/);
   expect(parseCsv('Report\na;b\n1;2', { fromLine: 2 })[1]).toEqual(['1', '2']);
 });
 
-test('a quote that is never closed loses no rows in silence', () => {
+test('a quote that is never closed does not silently lose rows', () => {
   expect(() => parseCsv('a,b\n"1,2\n3,4')).toThrow(/Quote Not Closed/);
 });
 

@@ -7,7 +7,7 @@ import { readParts } from '../../src/formats/multipart.ts';
 const seeded = { seed: 5, numRuns: 300 };
 const BOUNDARY = 'B0undary';
 
-// Pieces of the delimiter are what a parser is most likely to mistake.
+// Fragments of the delimiter are what a parser is most likely to mistake.
 const content = fc
   .array(fc.constantFrom('\r', '\n', '\r\n', '-', '--', '\r\n--B0und', 'a', '\0', 'ÿ'))
   .map((pieces) => pieces.join(''));

@@ -19,12 +19,12 @@ function signAs(name: string, extra = {}) {
     { ...sender.settings, secret: sender.key, ...extra },
     { ...event, now: event.time.getTime() },
   );
-  const delivery = {
+  const request = {
     url: signed.url,
     body: Buffer.from(signed.body).toString(),
     headers: Object.fromEntries(signed.headers),
   };
-  return { sender, event, delivery };
+  return { sender, event, request };
 }
 
 test('every built-in sender has an independent signer', () => {
@@ -35,13 +35,13 @@ test('every built-in sender has an independent signer', () => {
 const REPRODUCIBLE = Object.keys(VENDORS).filter((name) => !/svix|sendgrid/.test(name));
 
 test.each(REPRODUCIBLE)('Weir signs exactly as %s does', async (name) => {
-  const { sender, event, delivery } = signAs(name);
-  expect(delivery).toEqual(await sender.deliver(URL, event));
+  const { sender, event, request } = signAs(name);
+  expect(request).toEqual(await sender.deliver(URL, event));
 });
 
 test('what Weir signs as SendGrid verifies with the public key', () => {
-  const { sender, delivery } = signAs('sendgrid');
-  expect(verdictOn(sender.settings, delivery)).toEqual({ outcome: 'valid' });
+  const { sender, request } = signAs('sendgrid');
+  expect(verdictOn(sender.settings, request)).toEqual({ outcome: 'valid' });
 });
 
 test('an ECDSA key signs as OpenSSL writes it, with its curve before it', () => {
@@ -49,30 +49,30 @@ test('an ECDSA key signs as OpenSSL writes it, with its curve before it', () => 
   const curve = '-----BEGIN EC PARAMETERS-----\nBggqhkjOPQMBBw==\n-----END EC PARAMETERS-----\n';
   const secret = curve + createPrivateKey(sender.key).export({ format: 'pem', type: 'sec1' });
   const { headers } = signRequest({ scheme: 'sendgrid', secret }, { url: URL, body: '[]', id: '1', now: Date.now() });
-  const delivery = { url: URL, body: '[]', headers: Object.fromEntries(headers) };
-  expect(verdictOn(sender.settings, delivery)).toEqual({ outcome: 'valid' });
+  const request = { url: URL, body: '[]', headers: Object.fromEntries(headers) };
+  expect(verdictOn(sender.settings, request)).toEqual({ outcome: 'valid' });
 });
 
 test.each(['discord', 'sendgrid', 'standard v1a'])('the private key of %s also verifies', (name) => {
-  const { sender, delivery } = signAs(name);
-  expect(verdictOn({ ...sender.settings, secret: sender.key }, delivery)).toEqual({ outcome: 'valid' });
-  expect(verdictOn({ ...sender.settings, secret: account(name).key }, delivery).outcome).toBe('invalid');
+  const { sender, request } = signAs(name);
+  expect(verdictOn({ ...sender.settings, secret: sender.key }, request)).toEqual({ outcome: 'valid' });
+  expect(verdictOn({ ...sender.settings, secret: account(name).key }, request).outcome).toBe('invalid');
 });
 
 test("Discord's library accepts what Weir signs", async () => {
-  const { sender, delivery } = signAs('discord');
-  const { 'x-signature-ed25519': signature, 'x-signature-timestamp': time } = delivery.headers;
-  expect(await verifyKey(delivery.body, signature, time, sender.secret)).toBe(true);
+  const { sender, request } = signAs('discord');
+  const { 'x-signature-ed25519': signature, 'x-signature-timestamp': time } = request.headers;
+  expect(await verifyKey(request.body, signature, time, sender.secret)).toBe(true);
 });
 
 test('during a rotation, a receiver with either secret accepts', () => {
   const previousSecret = account('standard').secret;
   const [standard, stripe] = [signAs('standard', { previousSecret }), signAs('stripe', { previousSecret })];
   for (const secret of [standard.sender.secret, previousSecret]) {
-    expect(new Webhook(secret).verify(standard.delivery.body, standard.delivery.headers)).toEqual({ note: 'café' });
+    expect(new Webhook(secret).verify(standard.request.body, standard.request.headers)).toEqual({ note: 'café' });
   }
   for (const secret of [stripe.sender.secret, previousSecret]) {
-    const { body, headers } = stripe.delivery;
+    const { body, headers } = stripe.request;
     expect(Stripe.webhooks.constructEvent(body, headers['stripe-signature'], secret).id).toBe(stripe.event.id);
   }
 });

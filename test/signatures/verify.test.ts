@@ -29,7 +29,7 @@ describe.each(Object.keys(VENDORS))('%s', (name) => {
     );
   });
 
-  test('without the key, no headers and no body get an event in', async () => {
+  test('without the key, no choice of headers and body is accepted', async () => {
     const forged = await account(name).deliver(URL);
     const values = Object.entries(forged.headers).map(([key, value]) => [
       key,
@@ -51,10 +51,10 @@ test.each(Object.keys(VENDORS).filter((name) => !NEVER_STREAMED.test(name)))(
   '%s streams in any chunks',
   async (name) => {
     const sender = account(name);
-    const delivery = await sender.deliver(URL);
-    const bytes = Buffer.from(delivery.body);
+    const request = await sender.deliver(URL);
+    const bytes = Buffer.from(request.body);
     const streamed = (...chunks: Buffer[]) => {
-      const pending = begin(sender.settings, delivery);
+      const pending = begin(sender.settings, request);
       const stream = pending.outcome === 'needsBody' ? pending.stream?.() : undefined;
       for (const chunk of chunks) stream?.update(chunk);
       return stream?.finish().outcome;
@@ -80,28 +80,28 @@ test.each([
   ['paddle', { toleranceSeconds: 10 }, 10],
 ])('%s with %j allows %i s', async (name, extra, seconds) => {
   const sender = account(name);
-  const delivery = await sender.deliver(URL, { time: new Date(0) });
-  const outcomeAt = (now: number) => verdictOn({ ...sender.settings, ...extra }, delivery, now * 1000).outcome;
+  const request = await sender.deliver(URL, { time: new Date(0) });
+  const outcomeAt = (now: number) => verdictOn({ ...sender.settings, ...extra }, request, now * 1000).outcome;
   expect([outcomeAt(seconds), outcomeAt(seconds + 1)]).toEqual(['valid', 'invalid']);
 });
 
 test('any one of several signatures may match', async () => {
   const sender = account('stripe');
-  const delivery = await sender.deliver(URL);
-  delivery.headers['stripe-signature'] = delivery.headers['stripe-signature'].replace(',', ',v0=aa,v1=bb, ');
-  expect(verdictOn(sender.settings, delivery)).toEqual(VALID);
+  const request = await sender.deliver(URL);
+  request.headers['stripe-signature'] = request.headers['stripe-signature'].replace(',', ',v0=aa,v1=bb, ');
+  expect(verdictOn(sender.settings, request)).toEqual(VALID);
 });
 
 test('a Standard Webhooks public key cannot be used as an HMAC secret', async () => {
   const { settings, secret } = account('standard v1a');
   const key = secret.replace('whpk_', 'whsec_');
-  const delivery = await account('standard').deliver(URL, { id: 'a', body: '', time: new Date(0) });
+  const request = await account('standard').deliver(URL, { id: 'a', body: '', time: new Date(0) });
   const forged = createHmac('sha256', Buffer.from(key.slice(6), 'base64'))
     .update('a.0.')
     .digest('base64');
-  delivery.headers['webhook-signature'] = `v1,${forged}`;
-  expect(verdictOn({ ...settings, secret: key }, delivery, 0)).toEqual(VALID);
-  expect(verdictOn(settings, delivery, 0).outcome).toBe('invalid');
+  request.headers['webhook-signature'] = `v1,${forged}`;
+  expect(verdictOn({ ...settings, secret: key }, request, 0)).toEqual(VALID);
+  expect(verdictOn(settings, request, 0).outcome).toBe('invalid');
 });
 
 test('every element of a Microsoft Graph batch needs one of the secrets', () => {
@@ -117,9 +117,9 @@ test('every element of a Microsoft Graph batch needs one of the secrets', () => 
 
 test("a Mailgun subaccount's event verifies with the parent account's key", async () => {
   const parent = account('mailgun');
-  const delivery = await parent.deliver(URL);
-  delivery.body = delivery.body.replace('"signature":"', '"signature":"ab","parent-signature":"');
-  expect(verdictOn(parent.settings, delivery)).toEqual(VALID);
+  const request = await parent.deliver(URL);
+  request.body = request.body.replace('"signature":"', '"signature":"ab","parent-signature":"');
+  expect(verdictOn(parent.settings, request)).toEqual(VALID);
 });
 
 describe('a sender that signs the URL', () => {
@@ -156,8 +156,8 @@ describe('a sender that signs the URL', () => {
 
   test('HubSpot signs the URL with some escapes decoded', async () => {
     const sender = account('hubspot');
-    const delivery = await sender.deliver(`${URL}?to=a@b:c%20d`);
-    expect(verdictOn(sender.settings, { ...delivery, url: `${URL}?to=a%40b%3Ac%20d` })).toEqual(VALID);
+    const request = await sender.deliver(`${URL}?to=a@b:c%20d`);
+    expect(verdictOn(sender.settings, { ...request, url: `${URL}?to=a%40b%3Ac%20d` })).toEqual(VALID);
   });
 });
 

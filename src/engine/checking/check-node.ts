@@ -9,7 +9,7 @@ import type { CompiledNode } from '../compile.ts';
 import { faultsOf, type ParameterFault } from '../parameters/faults.ts';
 import { UNAVAILABLE_NODES } from './unavailable-nodes.ts';
 
-/** What Weir cannot honour in a node is an error. A fault in a value is a warning, since it fails only when it runs. */
+/** An unsupported type or option is an error. An invalid value is a warning, since it fails only when the node runs. */
 export async function checkNode(
   { node, definition, saved, parameters, fault }: CompiledNode,
   nodeNames: readonly string[],
@@ -63,7 +63,7 @@ async function whyMissing(type: string, version: number, catalog: Catalog): Prom
   return `Weir does not have version ${version} of "${type}". It has ${versions.toSorted((a, b) => a - b).join(', ')}.`;
 }
 
-/** What an expression will give is not known yet, so nothing at or under one is at fault. */
+/** An expression's value is not known yet, so faults at or under an expression are ignored. */
 function faultsOfSaved({ parameters: schema }: NodeDefinition, parameters: JsonObject): ParameterFault[] {
   const isExpression = (value: unknown): boolean => typeof value === 'string' && /^=.*\{\{/s.test(value);
   return faultsOf(schema, withoutBareMarks(parameters)).filter(({ field, value }) => {

@@ -79,7 +79,7 @@ function checkConnections({ definition, nodes }: CompiledWorkflow): Problem[] {
     const connection = `The connection from "${from}" to "${to}"`;
     if (!source || !target) {
       const message = `${connection} names a node that the workflow lacks: "${source ? to : from}". Remove the connection.`;
-      // Nothing ever leaves a node that is not there, so such a leftover does no harm.
+      // A missing source node sends no items, so its leftover connection is harmless.
       return [{ severity: source ? 'error' : 'warning', message }];
     }
     const inputsAreKnown = kind === 'main' && target.definition !== undefined && !target.node.disabled;

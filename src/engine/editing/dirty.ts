@@ -48,7 +48,7 @@ export function staleNodes(workflow: CompiledWorkflow, earlier: EarlierExecution
     }
   }
 
-  // A node that never ran spoils what comes after it only if items reach it, and so it would run now.
+  // A node that never ran makes its descendants stale only if items reach it, so that it would run now.
   const causes = [...stale].flatMap(([name, reason]) => (reason === 'unrun' ? [] : [name]));
   for (const name of withItemsLeft(graph, history)) {
     if (!stale.has(name)) stale.set(name, loopAround(graph, name).length > 0 ? 'loop' : 'upstream');
@@ -95,7 +95,7 @@ function changesSince(before: WorkflowDefinition, now: CompiledWorkflow): (name:
   };
 }
 
-/** Where a node stands and what is noted on it change nothing, nor does a setting that is written out as `false`. */
+/** Leaves out what cannot affect a run: the node's position and notes, and settings that are written out as `false`. */
 function behaviourOf(node: WorkflowNode | undefined): unknown {
   const ignored = ['id', 'position', 'notes', 'notesInFlow', 'webhookId'];
   return Object.fromEntries(Object.entries(node ?? {}).filter(([key, value]) => value && !ignored.includes(key)));

@@ -19,7 +19,7 @@ const SHOWN_CHARACTERS = 2000;
 
 type Path = (string | number)[];
 
-interface Question {
+interface PreviewRequest {
   workflow: CompiledWorkflow;
   node: CompiledNode;
   expression: string;
@@ -43,9 +43,9 @@ export interface Preview {
 }
 
 /** What an expression would give in a node, if the nodes before it gave what they did earlier or what is pinned. */
-export async function previewExpression(question: Question): Promise<Preview> {
-  const { workflow, node, expression, field, itemIndex, execution, evaluator } = question;
-  const state = question.state ?? beginState([]);
+export async function previewExpression(request: PreviewRequest): Promise<Preview> {
+  const { workflow, node, expression, field, itemIndex, execution, evaluator } = request;
+  const state = request.state ?? beginState([]);
   const history = new History(withPins(workflow, state.journal));
   const sources = sourcesOf(workflow, history, node.node.name);
   const inputs = history.inputsOf({ node: node.node.name, sources }).map(pairWithSelves);
@@ -58,16 +58,16 @@ export async function previewExpression(question: Question): Promise<Preview> {
   const resolve = (text: string): Promise<unknown> => resolveValue(text, { evaluator, scope, itemIndex });
   try {
     const value = await resolve(expression);
-    const said = runLog.close([]).warnings ?? [];
-    const slots = splitTemplate(expression.slice(1)).filter((piece) => typeof piece !== 'string');
+    const logged = runLog.close([]).warnings ?? [];
+    const slots = splitTemplate(expression.slice(1)).filter((segment) => typeof segment !== 'string');
     const isAlone = slots.length === 1 && typeof value !== 'string';
-    const warnings = [...said];
-    // In text, `undefined` leaves no trace, so each part is asked by itself.
-    for (const { code } of said.length > 0 ? [] : slots) {
+    const warnings = [...logged];
+    // Inside text, `undefined` becomes an empty string, so each `{{ }}` is evaluated separately.
+    for (const { code } of logged.length > 0 ? [] : slots) {
       const part = isAlone ? value : await resolve(`={{${code.replaceAll('}}', '\\}}')}}}`);
       if (part === undefined) warnings.push(`${quote(code)} is undefined.`);
     }
-    if (field && value !== undefined) warnings.push(...misfitsOf(node, field, value));
+    if (field && value !== undefined) warnings.push(...typeWarningsOf(node, field, value));
     return { items, ...shown(value), warnings };
   } catch (error) {
     if (!(error instanceof NodeError)) throw error;
@@ -108,7 +108,7 @@ function sourcesOf(workflow: CompiledWorkflow, history: History, name: string): 
   });
 }
 
-function misfitsOf({ definition, saved }: CompiledNode, field: Path, value: unknown): string[] {
+function typeWarningsOf({ definition, saved }: CompiledNode, field: Path, value: unknown): string[] {
   const faults = definition ? faultsOf(definition.parameters, withValue(saved.parameters, field, value)) : [];
   const messages = faults.filter((fault) => fault.field === fieldName(field)).map(({ message }) => message);
   // A row of Edit Fields or of a condition takes any value, and names the type that it wants beside it.

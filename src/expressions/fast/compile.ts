@@ -9,7 +9,7 @@ import { BINARY, bounded, callMethod, type Fast, FUNCTIONS, METHODS, memberOf, U
 
 /** Thrown while compiling what only the sandbox can run. It is no Error, as those are slow to make. */
 const OUTSIDE = Symbol('outside the fast path');
-/** What the rest of a chain gives once a `?.` has met nothing. */
+/** What the rest of a chain gives once a `?.` has met null or undefined. */
 const SKIPPED = Symbol('skipped');
 /** Bounds the work of one evaluation, which counts no steps. */
 const MAX_NODES = 300;
@@ -38,7 +38,7 @@ function compile(node: AnyNode | string | null | undefined): Fast {
     const reader = READERS[read.reader];
     if (read.values.length === 0) return reader;
     const values = compileList(read.values);
-    return (place) => reader(place, ...values(place));
+    return (context) => reader(context, ...values(context));
   }
   switch (node.type) {
     case 'Literal':
@@ -53,20 +53,20 @@ function compile(node: AnyNode | string | null | undefined): Fast {
       return compileObject(node);
     case 'ChainExpression': {
       const chain = compile(node.expression);
-      return (place) => {
-        const value = chain(place);
+      return (context) => {
+        const value = chain(context);
         return value === SKIPPED ? undefined : value;
       };
     }
     case 'MemberExpression': {
       const key = compile(keyOf(node) ?? node.property);
-      return link(node.object, node.optional, (owner, place) => memberOf(owner, key(place)));
+      return link(node.object, node.optional, (owner, context) => memberOf(owner, key(context)));
     }
     case 'CallExpression':
       return compileCall(node);
     case 'UnaryExpression': {
       const [operate, value] = [getOwn(UNARY, node.operator) ?? outside(), compile(node.argument)];
-      return (place) => operate(value(place) as number);
+      return (context) => operate(value(context) as number);
     }
     case 'BinaryExpression': {
       const [operate, left, right] = [
@@ -74,7 +74,7 @@ function compile(node: AnyNode | string | null | undefined): Fast {
         compile(node.left),
         compile(node.right),
       ];
-      return (place) => operate(left(place) as number, right(place) as number);
+      return (context) => operate(left(context) as number, right(context) as number);
     }
     case 'LogicalExpression':
       return compileLogic(node);
@@ -85,37 +85,41 @@ function compile(node: AnyNode | string | null | undefined): Fast {
   }
 }
 
-function compileList(nodes: (AnyNode | string | null)[]): (place: Parameters<Fast>[0]) => unknown[] {
+function compileList(nodes: (AnyNode | string | null)[]): (context: Parameters<Fast>[0]) => unknown[] {
   const entries = nodes.map(compile);
-  return (place) => entries.map((entry) => entry(place));
+  return (context) => entries.map((entry) => entry(context));
 }
 
 function link(
   object: AnyNode,
   isOptional: boolean,
-  next: (owner: unknown, place: Parameters<Fast>[0]) => unknown,
+  next: (owner: unknown, context: Parameters<Fast>[0]) => unknown,
 ): Fast {
   const ownerAt = compile(object);
-  return (place) => {
-    const owner = ownerAt(place);
-    return owner === SKIPPED || (isOptional && (owner === undefined || owner === null)) ? SKIPPED : next(owner, place);
+  return (context) => {
+    const owner = ownerAt(context);
+    return owner === SKIPPED || (isOptional && (owner === undefined || owner === null))
+      ? SKIPPED
+      : next(owner, context);
   };
 }
 
 function choose(test: Fast, whenTrue: Fast, whenFalse: Fast): Fast {
-  return (place) => (test(place) ? whenTrue(place) : whenFalse(place));
+  return (context) => (test(context) ? whenTrue(context) : whenFalse(context));
 }
 
 function compileLogic(node: LogicalExpression): Fast {
   const [left, right] = [compile(node.left), compile(node.right)];
-  if (node.operator === '&&') return (place) => left(place) && right(place);
-  return node.operator === '||' ? (place) => left(place) || right(place) : (place) => left(place) ?? right(place);
+  if (node.operator === '&&') return (context) => left(context) && right(context);
+  return node.operator === '||'
+    ? (context) => left(context) || right(context)
+    : (context) => left(context) ?? right(context);
 }
 
 function compileTemplateLiteral({ quasis, expressions }: TemplateLiteral): Fast {
   const values = expressions.map(compile);
   const [first = '', ...rest] = quasis.map(({ value }) => value.cooked ?? '');
-  return (place) => values.reduce((text, value, index) => bounded(`${text}${value(place)}${rest[index]}`), first);
+  return (context) => values.reduce((text, value, index) => bounded(`${text}${value(context)}${rest[index]}`), first);
 }
 
 function compileObject({ properties }: ObjectExpression): Fast {
@@ -125,9 +129,9 @@ function compileObject({ properties }: ObjectExpression): Fast {
     const name = key.type === 'Identifier' ? key.name : String((key as { value?: unknown }).value);
     return name === '__proto__' ? outside() : [name, compile(property.value)];
   });
-  return (place) => {
+  return (context) => {
     const object: Record<string, unknown> = {};
-    for (const [name, value] of entries) object[name] = value(place);
+    for (const [name, value] of entries) object[name] = value(context);
     return object;
   };
 }
@@ -140,17 +144,17 @@ function compileCall({ callee, arguments: given, optional }: CallExpression): Fa
   const values = compileList(given);
   const known = getOwn(FUNCTIONS, dottedNameOf(callee));
   if (known) {
-    const [run, fewest, most] = known;
-    if (given.length < fewest || given.length > most) return outside();
-    return (place) => bounded(run(...(values(place) as never[])));
+    const [run, minArguments, maxArguments] = known;
+    if (given.length < minArguments || given.length > maxArguments) return outside();
+    return (context) => bounded(run(...(values(context) as never[])));
   }
   if (callee.type !== 'MemberExpression') return outside();
   const name = keyOf(callee) ?? '';
   if (given.length > (getOwn(METHODS, name) ?? -1)) return outside();
-  return link(callee.object, callee.optional, (owner, place) => {
+  return link(callee.object, callee.optional, (owner, context) => {
     // As in JavaScript, a missing owner fails before the arguments are worked out.
     memberOf(owner, name);
-    return callMethod(owner, name, values(place));
+    return callMethod(owner, name, values(context));
   });
 }
 

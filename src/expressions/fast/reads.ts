@@ -3,7 +3,7 @@ import { DATA_VARIABLES, type ReaderName, VIEWS, type ViewName } from '../../san
 import { FROM_AI_SPELLINGS, isBuiltIn } from '../names.ts';
 import { isNamed, keyOf } from '../syntax.ts';
 
-/** A piece of syntax that reads the execution's data, such as `$json` or `$('Node').first()`. */
+/** A syntax node that reads the execution's data, such as `$json` or `$('Node').first()`. */
 export interface DataRead {
   reader: ReaderName;
   values: (AnyNode | string)[];

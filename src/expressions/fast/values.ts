@@ -2,9 +2,9 @@
 import { LIMITS } from '../../limits.ts';
 import { isEmpty } from '../../sandbox/empty.ts';
 import { SandboxLimit } from '../../sandbox/errors.ts';
-import type { Place } from '../readers.ts';
+import type { EvalContext } from '../scope.ts';
 
-export type Fast = (place: Place) => unknown;
+export type Fast = (context: EvalContext) => unknown;
 
 type Operation = (...values: never[]) => unknown;
 

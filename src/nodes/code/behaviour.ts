@@ -4,15 +4,15 @@ import { NodeError } from '../../workflow/errors.ts';
 import type { Item } from '../../workflow/items.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import type { BaseContext, NodeDefinition } from '../definition.ts';
+import { mayActOutside } from './effects.ts';
 import { errorOf, wholeInputFault } from './faults.ts';
 import { CodeFiles } from './files.ts';
-import { mayActOutside } from './reach.ts';
 import { type Draft, READ_RETURNED } from './returned.ts';
 import { runCode } from './run-code.ts';
 import { warningsOf } from './warnings.ts';
 
 /** Where a node keeps its code, and how the code is called. */
-export interface CodePlace {
+export interface CodeField {
   field: string;
   fallback: string;
   styleOf(saved: JsonObject): CodeStyle;
@@ -23,7 +23,7 @@ type Behaviour = Pick<NodeDefinition, 'deferred' | 'actsOutside' | 'warn' | 'run
 const isPerItem = (style: CodeStyle): boolean => style === 'eachItem' || style === 'functionItem';
 
 /** All that Code, Function and Function Item share. */
-export function runsCode({ field, fallback, styleOf }: CodePlace): Behaviour {
+export function runsCode({ field, fallback, styleOf }: CodeField): Behaviour {
   // Code is never an expression, but n8n's editor has saved some with the mark of one.
   const sourceOf = (saved: JsonObject): string => String(saved[field] ?? fallback).replace(/^=/, '');
   return {
@@ -37,17 +37,17 @@ export function runsCode({ field, fallback, styleOf }: CodePlace): Behaviour {
     },
     // One sandbox serves all items, unless each must be checkpointed so that a crash does not repeat its calls.
     runsEach: ({ parameters }) => isPerItem(styleOf(parameters)) && mayActOutside(sourceOf(parameters)),
-    each: (context) => itemsOf(context, sourceOf(context.saved), styleOf(context.saved), [context.itemIndex], false),
+    each: (context) => runToItems(context, sourceOf(context.saved), styleOf(context.saved), [context.itemIndex], false),
     async run(context) {
       const { saved, items, node } = context;
       const style = styleOf(saved);
       const goesOn = continuesOnError(node);
-      return [await itemsOf(context, sourceOf(saved), style, isPerItem(style) ? [...items.keys()] : [0], goesOn)];
+      return [await runToItems(context, sourceOf(saved), style, isPerItem(style) ? [...items.keys()] : [0], goesOn)];
     },
   };
 }
 
-async function itemsOf(
+async function runToItems(
   { scope, services, signal }: BaseContext<unknown>,
   source: string,
   style: CodeStyle,
@@ -60,15 +60,15 @@ async function itemsOf(
   const outcomes = await runCode({ source, style, itemIndexes, goesOn }, { scope, services, signal, files });
 
   const drafts = itemIndexes.flatMap((item, call): Draft[] => {
-    // Items that a limit kept from running share its fault.
+    // Items that did not run because of a limit get that limit's fault.
     const outcome = outcomes[call] ?? outcomes.at(-1) ?? {};
     try {
       if (outcome.fault) throw errorOf(outcome.fault, isPerItem(style) ? item : undefined);
       return READ_RETURNED[style](outcome, item, scope.inputs[0]?.[item]);
     } catch (error) {
       // As in n8n, a Code node that returns the wrong shape fails as a whole.
-      const isConfined = goesOn && (outcome.fault || style === 'function' || style === 'functionItem');
-      if (!isConfined || !(error instanceof NodeError)) throw error;
+      const becomesItem = goesOn && (outcome.fault || style === 'function' || style === 'functionItem');
+      if (!becomesItem || !(error instanceof NodeError)) throw error;
       return [{ json: { error: error.message }, ...(isPerItem(style) && { pairedItem: { item } }) }];
     }
   });

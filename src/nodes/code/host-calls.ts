@@ -1,19 +1,19 @@
-import type { HostFunctions } from '../../sandbox/session.ts';
+import type { HostFunctions } from '../../sandbox/host/types.ts';
 import { getOwn } from '../../workflow/json.ts';
 
-export type ErrandResult = { value?: unknown; bytes?: Uint8Array };
-export type ErrandKinds = Record<string, (...values: never[]) => Promise<ErrandResult>>;
+export type HostCallResult = { value?: unknown; bytes?: Uint8Array };
+export type HostCallKinds = Record<string, (...values: never[]) => Promise<HostCallResult>>;
 
-/** The work that the host does for code while the code waits. */
-export class Errands {
-  readonly #kinds: ErrandKinds;
-  readonly #results = new Map<number, ErrandResult | { error: unknown }>();
+/** The asynchronous host calls of one run of code, such as HTTP requests and file access. */
+export class AsyncHostCalls {
+  readonly #kinds: HostCallKinds;
+  readonly #results = new Map<number, HostCallResult | { error: unknown }>();
   readonly #ended: number[] = [];
   #begun = 0;
   #reported = 0;
   #notify = (): void => {};
 
-  constructor(kinds: ErrandKinds) {
+  constructor(kinds: HostCallKinds) {
     this.#kinds = kinds;
   }
 
@@ -23,9 +23,9 @@ export class Errands {
 
   get functions(): HostFunctions {
     return {
-      beginErrand: (kind: string, ...values: never[]) => this.#begin(getOwn(this.#kinds, kind)?.(...values)),
-      errandValue: (id: number) => this.#resultOf(id).value,
-      errandBytes: (id: number) => {
+      beginHostCall: (kind: string, ...values: never[]) => this.#begin(getOwn(this.#kinds, kind)?.(...values)),
+      hostCallValue: (id: number) => this.#resultOf(id).value,
+      hostCallBytes: (id: number) => {
         const { bytes } = this.#resultOf(id);
         this.#results.delete(id);
         return bytes;
@@ -33,7 +33,7 @@ export class Errands {
     };
   }
 
-  /** The next errand to end. It gives nothing if the time is up or the signal is aborted first. */
+  /** The id of the next host call to end. Gives nothing if the time is up or the signal is aborted first. */
   async next(milliseconds: number, signal: AbortSignal): Promise<number | undefined> {
     if (this.#ended.length === 0 && (milliseconds > 0 || this.arePending)) {
       const { promise, resolve } = Promise.withResolvers<void>();
@@ -50,7 +50,7 @@ export class Errands {
     return id;
   }
 
-  #begin(work: Promise<ErrandResult> | undefined): number {
+  #begin(work: Promise<HostCallResult> | undefined): number {
     const id = ++this.#begun;
     void Promise.resolve(work)
       .catch((error: unknown) => ({ error }))
@@ -62,7 +62,7 @@ export class Errands {
     return id;
   }
 
-  #resultOf(id: number): ErrandResult {
+  #resultOf(id: number): HostCallResult {
     const result = this.#results.get(id) ?? {};
     if (!('error' in result)) return result;
     this.#results.delete(id);

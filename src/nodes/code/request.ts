@@ -7,7 +7,7 @@ import { request } from '../http/client.ts';
 import { headersAsJson, mediaTypeOf, setHeaders } from '../http/headers.ts';
 import { encodeFields } from '../http/query.ts';
 import type { Services } from '../services.ts';
-import type { ErrandResult } from './host-calls.ts';
+import type { HostCallResult } from './host-calls.ts';
 
 /** Built anew from its parts, so that code cannot name a stored file as a body. */
 function bodyOf({ body }: CodeRequest, bytes: Uint8Array | undefined, type: string): Body | undefined {
@@ -23,7 +23,7 @@ export async function requestForCode(
   signal: AbortSignal,
   given: CodeRequest,
   bytes: Uint8Array | undefined,
-): Promise<ErrandResult> {
+): Promise<HostCallResult> {
   const { url, method, query, listStyle, timeoutMs, maxRedirects, auth, readAs } = given;
   const headers = setHeaders(new Headers({ accept: 'application/json, text/plain, */*' }), given.headers);
   if (auth) headers.set('authorization', `Basic ${Buffer.from(auth.join(':')).toString('base64')}`);

@@ -4,18 +4,18 @@ import type { Scope } from '../../expressions/scope.ts';
 import { LIMITS } from '../../limits.ts';
 import type { CodeFault, CodeOutcome, CodeRequest, CodeRun } from '../../sandbox/code-protocol.ts';
 import { SandboxLimit } from '../../sandbox/errors.ts';
+import type { HostCallInfo, HostFunctions } from '../../sandbox/host/types.ts';
 import type { Guest } from '../../sandbox/sandbox.ts';
-import type { HostCall, HostFunctions } from '../../sandbox/session.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { Item } from '../../workflow/items.ts';
 import { isObject, type JsonObject, setOwn } from '../../workflow/json.ts';
 import { fileOf } from '../files.ts';
 import type { Services } from '../services.ts';
+import { mayCallOutside, mayWait } from './effects.ts';
 import type { CodeFiles } from './files.ts';
-import { Errands } from './host-calls.ts';
-import { mayCallOutside, mayWait } from './reach.ts';
+import { AsyncHostCalls } from './host-calls.ts';
 
-export interface Surroundings {
+export interface CodeContext {
   scope: Scope;
   services: Services;
   signal: AbortSignal;
@@ -31,65 +31,75 @@ interface Report {
   crash?: CodeFault;
 }
 
-const ITEMS_AT_ONCE = 500;
-const CROWDED_POLL_MILLISECONDS = 25;
+const CHUNK_ITEMS = 500;
+const MEMORY_POLL_MILLISECONDS = 25;
 /** What a timer costs of the budget, so that a loop of timers ends too. */
 const SECONDS_PER_WAKE = 0.001;
 
-/** Gives what each call of the code came to. After a limit or an error in a timer, the last one is that fault. */
-export async function runCode(task: Task, surroundings: Surroundings): Promise<CodeOutcome[]> {
-  const { scope, services, signal } = surroundings;
-  // Without a pause here, no other execution computes between the engine's look at the time and this code.
+/** Gives the outcome of each call of the code. After a limit or an error in a timer, the last outcome is that fault. */
+export async function runCode(task: Task, context: CodeContext): Promise<CodeOutcome[]> {
+  const { scope, services, signal } = context;
+  // Avoids an await, so that no other execution computes between the engine's time check and this code.
   const sandbox = services.evaluator.sandbox ?? (await services.evaluator.start());
   // It polls, because in workerd one request may not wait on a promise that only another will settle.
-  while (mayWait(task.source) && sandbox.isCrowded) {
-    await new Promise((resolve) => setTimeout(resolve, CROWDED_POLL_MILLISECONDS));
+  while (mayWait(task.source) && sandbox.isParkedMemoryHigh) {
+    await new Promise((resolve) => setTimeout(resolve, MEMORY_POLL_MILLISECONDS));
     signal.throwIfAborted();
   }
 
   const report: Report = { outcomes: [], isFinished: false };
   const abandoned = new AbortController();
-  const errands = errandsOf(task, surroundings, abandoned.signal);
+  const hostCalls = createHostCalls(task, context, abandoned.signal);
   const guest = sandbox.open(
-    { ...dataFunctions(scope), ...reportFunctions(report, scope), ...errands.functions },
+    { ...dataFunctions(scope), ...reportFunctions(report, scope), ...hostCalls.functions },
     LIMITS.codeComputeSeconds,
   );
   try {
     const { timezone } = scope.execution;
     const run: CodeRun = { ...task, timezone, now: scope.now(), itemCount: inputItemsOf(scope).length };
-    await drive(guest, run, report, errands, signal);
+    await drive(guest, run, report, hostCalls, signal);
   } catch (error) {
     if (!(error instanceof SandboxLimit)) throw error;
     report.crash = { message: `The code ${error.message}.`, description: error.description };
   } finally {
     guest.close();
-    if (errands.arePending) abandoned.abort();
+    if (hostCalls.arePending) abandoned.abort();
   }
   const { outcomes, crash } = report;
   return crash ? [...outcomes.slice(0, task.itemIndexes.length - 1), { fault: crash }] : outcomes;
 }
 
-async function drive(guest: Guest, run: CodeRun, report: Report, errands: Errands, signal: AbortSignal): Promise<void> {
+async function drive(
+  guest: Guest,
+  run: CodeRun,
+  report: Report,
+  hostCalls: AsyncHostCalls,
+  signal: AbortSignal,
+): Promise<void> {
   const deadline = Date.now() + LIMITS.codeSeconds * 1000;
   guest.call('code', 'start', JSON.stringify(run));
   // A request that the code did not await still goes out.
-  while (!report.crash && (!report.isFinished || errands.arePending)) {
+  while (!report.crash && (!report.isFinished || hostCalls.arePending)) {
     signal.throwIfAborted();
     const due = (!report.isFinished && Number(guest.call('code', 'nextDue', 'null'))) || Number.POSITIVE_INFINITY;
-    if (!errands.arePending && due === Number.POSITIVE_INFINITY) {
+    if (!hostCalls.arePending && due === Number.POSITIVE_INFINITY) {
       report.crash = { message: 'The code awaits a promise that nothing will settle.' };
       return;
     }
-    if (Date.now() > deadline || (!errands.arePending && due > deadline)) throw new SandboxLimit('time');
-    const ended = await errands.next(Math.min(due, deadline + 1) - Date.now(), signal);
+    if (Date.now() > deadline || (!hostCalls.arePending && due > deadline)) throw new SandboxLimit('time');
+    const ended = await hostCalls.next(Math.min(due, deadline + 1) - Date.now(), signal);
     signal.throwIfAborted();
-    if (ended !== undefined) guest.call('code', 'endErrand', String(ended));
+    if (ended !== undefined) guest.call('code', 'endHostCall', String(ended));
     else if (due <= deadline) guest.call('code', 'wake', 'null', SECONDS_PER_WAKE);
   }
 }
 
-function errandsOf({ source }: Task, { services, signal, files }: Surroundings, abandoned: AbortSignal): Errands {
-  return new Errands({
+function createHostCalls(
+  { source }: Task,
+  { services, signal, files }: CodeContext,
+  abandoned: AbortSignal,
+): AsyncHostCalls {
+  return new AsyncHostCalls({
     readFile: async (id: string) => ({ bytes: await files.read(id) }),
     writeFile: async (bytes: Uint8Array, about: unknown) => ({ value: await files.write(bytes, about) }),
     async request(request: CodeRequest, bytes?: Uint8Array) {
@@ -103,8 +113,7 @@ function errandsOf({ source }: Task, { services, signal, files }: Surroundings, 
 function dataFunctions(scope: Scope): HostFunctions {
   return {
     ...variableFunctions({ scope, warn: (message) => scope.warn(message) }),
-    inputItems: (from: number, to: number): Item[] =>
-      inputItemsOf(scope).slice(from, Math.min(to, from + ITEMS_AT_ONCE)),
+    inputItems: (from: number, to: number): Item[] => inputItemsOf(scope).slice(from, Math.min(to, from + CHUNK_ITEMS)),
     inputFile: (itemIndex: number, field: string) => fileOf(inputItemAt(scope, itemIndex), field),
     staticData: (kind: 'global' | 'node') => scope.staticData(kind),
     log: (line: string) => scope.log(String(line)),
@@ -112,22 +121,22 @@ function dataFunctions(scope: Scope): HostFunctions {
 }
 
 function reportFunctions(report: Report, scope: Scope): HostFunctions {
-  let pieces: unknown[][] = [];
+  let chunks: unknown[][] = [];
   let characters = 0;
-  // What the code returns leaves the sandbox, and so its memory limit.
-  const count = (call: HostCall): void => {
+  // Returned data is outside the sandbox's memory limit, so its size is limited here.
+  const count = (call: HostCallInfo): void => {
     characters += call.characters;
     if (characters > LIMITS.sandboxBytes) throw new SandboxLimit('output');
   };
   return {
-    deliverPiece(piece: unknown[]) {
+    reportChunk(chunk: unknown[]) {
       count(this);
-      pieces.push(piece);
+      chunks.push(chunk);
     },
-    deliver(outcome: CodeOutcome) {
+    reportOutcome(outcome: CodeOutcome) {
       count(this);
-      report.outcomes.push(pieces.length > 0 && !outcome.fault ? { value: pieces.flat() } : outcome);
-      pieces = [];
+      report.outcomes.push(chunks.length > 0 && !outcome.fault ? { value: chunks.flat() } : outcome);
+      chunks = [];
     },
     crash(fault: CodeFault) {
       report.crash ??= fault;

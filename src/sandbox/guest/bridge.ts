@@ -1,5 +1,5 @@
-// The first code that runs inside QuickJS: the way to the host, and to the other libraries.
-import { FATAL_ERROR, type Setting, type Thrown } from '../protocol.ts';
+// The first code that runs inside QuickJS: host calls, and the loader of the other libraries.
+import { FATAL_ERROR, type GuestSettings, type Thrown } from '../protocol.ts';
 
 interface Libraries {
   globals: typeof import('./globals.ts');
@@ -33,7 +33,7 @@ const { parse, stringify } = JSON;
 const loaded = new Map<string, unknown>();
 
 /** Set as each use begins. A library loads once for many uses, so it must not read this, or call the host, as it loads. */
-export const setting: Setting = { timezone: 'UTC', now: 0 };
+export const setting: GuestSettings = { timezone: 'UTC', now: 0 };
 
 /** Fails the node, where any other error only makes an expression give `undefined`. */
 export class ExpressionError extends Error {

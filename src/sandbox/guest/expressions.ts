@@ -1,5 +1,5 @@
 import type { DateTime } from 'luxon';
-import { type Batch, type Crossing, FATAL_ERROR, type GuestExpression, type Thrown } from '../protocol.ts';
+import { type Batch, FATAL_ERROR, type GuestExpression, type Thrown, type WireValue } from '../protocol.ts';
 import { toText } from '../text.ts';
 import { compile, errorOf, library, progressCell, setting } from './bridge.ts';
 import { defineHidden } from './define.ts';
@@ -8,7 +8,7 @@ import { current, ownCopy, read } from './variables.ts';
 type Receiver = Record<string, (...values: unknown[]) => unknown> | null | undefined;
 
 const { stringify } = JSON;
-let reads: Crossing[] = [];
+let reads: WireValue[] = [];
 let shared: unknown[] = [];
 
 // The host rewrites an expression to call these.
@@ -17,15 +17,15 @@ defineHidden(globalThis, {
   $$value: (value: unknown) => value,
   $$reference: (name: string) => read('reference', name),
   $$read(index: number) {
-    const crossing = reads[index];
-    if (!Array.isArray(crossing)) return crossing;
-    if (crossing[0] === 'thrown') throw errorOf(crossing[1]);
-    if (crossing[0] === 'shared') {
-      const [, place, ...path] = crossing;
-      return path.reduce((owner, key) => (owner as Record<string, unknown>)[key], ownCopy(shared[place]));
+    const wireValue = reads[index];
+    if (!Array.isArray(wireValue)) return wireValue;
+    if (wireValue[0] === 'thrown') throw errorOf(wireValue[1]);
+    if (wireValue[0] === 'shared') {
+      const [, sharedIndex, ...path] = wireValue;
+      return path.reduce((owner, key) => (owner as Record<string, unknown>)[key], ownCopy(shared[sharedIndex]));
     }
-    if (crossing[0] === 'number') return Number(crossing[1]);
-    return crossing[0] === 'function' ? () => {} : undefined;
+    if (wireValue[0] === 'number') return Number(wireValue[1]);
+    return wireValue[0] === 'function' ? () => {} : undefined;
   },
   $$call(receiver: Receiver, name: string, ...values: unknown[]) {
     const isOwn = receiver && typeof receiver[name] === 'function' && Object.hasOwn(receiver, name);

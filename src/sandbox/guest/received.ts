@@ -1,8 +1,10 @@
-// The execution's data inside the sandbox. An object crosses once, so reading it twice gives the same one.
-import { isMadeOfItems, type Parcel, type ReaderName } from '../protocol.ts';
+// The execution's data inside the sandbox. An object is transferred once, so reading it twice gives the same one.
+import { isMadeOfItems, type PackedValue, type ReaderName } from '../protocol.ts';
 import { callHost } from './bridge.ts';
 
-/** The item that variables speak of. While `copies` is set, what is read is a copy, so changing it changes no more. */
+/**
+ * The item that variables refer to. While `copies` is set, reads give copies, so a mutation cannot affect other reads.
+ */
 export const current: { itemIndex: number; copies?: Map<unknown, unknown> } = { itemIndex: 0 };
 
 const received: unknown[] = [];
@@ -23,7 +25,7 @@ export function ownCopy(value: unknown): unknown {
   return copies.get(value);
 }
 
-function unpack({ id, value, parts }: Parcel): unknown {
+function unpack({ id, value, parts }: PackedValue): unknown {
   if (id === undefined) return value;
   received[id] ??= parts ? mapParts(parts, unpack) : value;
   return received[id];

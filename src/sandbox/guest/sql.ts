@@ -29,17 +29,17 @@ const alasql: AlaSql = require('alasql');
 const ORIGIN = 'weirOrigin';
 const UNTRACEABLE = /\b(?:DISTINCT|UNION|EXCEPT|INTERSECT)\b/i;
 
-export function runQuery(question: SqlQuestion): string {
-  return JSON.stringify(answer(question));
+export function runQuery(request: SqlQuestion): string {
+  return JSON.stringify(answer(request));
 }
 
-function answer(question: SqlQuestion): SqlAnswer {
-  const { query, parameters, inputs, traced } = question;
+function answer(request: SqlQuestion): SqlAnswer {
+  const { query, parameters, inputs, traced } = request;
   try {
     fillTables(inputs);
     const rows = [alasql(query, parameters)].flat(2).filter((row): row is Row => typeof row === 'object' && !!row);
     fillAggregates(query, rows);
-    return { rows, origins: traced && rows.length > 0 ? originsOf(question, rows.length) : undefined };
+    return { rows, origins: traced && rows.length > 0 ? originsOf(request, rows.length) : undefined };
   } catch (error) {
     if (!(error instanceof Error) || error.name === 'InternalError') throw error;
     return { error: error.message };
@@ -62,18 +62,18 @@ function fillAggregates(query: string, rows: Row[]): void {
   for (const row of rows) for (const name of names) if (name in row) row[name] ??= null;
 }
 
-/** Asks again with each row's place as a further column, so that the answer itself cannot be changed by it. */
+/** Repeats the query with each row's position as a further column, so that tracing cannot change the real result. */
 function originsOf({ query, parameters, inputs }: SqlQuestion, count: number): ([number, number] | null)[] | undefined {
   const [statement, ...others] = alasql.parse(query).statements;
   if (!statement?.from || statement.group || others.length > 0 || UNTRACEABLE.test(query)) return undefined;
   const joined = (statement.joins ?? []).map(({ table, as }) => ({ ...table, as: as ?? table?.as }));
   const tables = [...statement.from, ...joined].flatMap(({ tableid, as }) => (tableid ? (as ?? tableid) : []));
-  const columns = tables.map((table, place) => `[${table}].${ORIGIN} AS ${ORIGIN}${place}, `).join('');
+  const columns = tables.map((table, position) => `[${table}].${ORIGIN} AS ${ORIGIN}${position}, `).join('');
   const marked = query.replace(/^\s*SELECT\s+(?:TOP\s+\d+\s+)?/i, (start) => start + columns);
   if (marked === query) return undefined;
   fillTables(inputs.map((rows, input) => rows.map((row, item) => ({ ...row, [ORIGIN]: [input, item] }))));
   const rows = alasql(marked, parameters);
   if (!Array.isArray(rows) || rows.length !== count) return undefined;
   // As in n8n, a joined row belongs to the last table that had a part in it.
-  return rows.map((row) => tables.map((_, place) => row[ORIGIN + place]).findLast(Boolean) ?? null);
+  return rows.map((row) => tables.map((_, position) => row[ORIGIN + position]).findLast(Boolean) ?? null);
 }

@@ -1,4 +1,4 @@
-// The variables of expressions and code. They only give shape: the host answers what each one holds.
+// The variables of expressions and code. Only their structure is defined here: the values come from the host.
 import { isEmpty } from '../empty.ts';
 import { DATA_VARIABLES, type ReaderName, VIEWS, type ViewName } from '../protocol.ts';
 import { callHost, compile, ExpressionError, library, setting } from './bridge.ts';

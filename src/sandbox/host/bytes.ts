@@ -1,7 +1,7 @@
-// Encodings, hashes and chance, which QuickJS lacks or would be slow at.
+// Encodings, hashes and randomness, which QuickJS lacks or would be slow at.
 import { Buffer } from 'node:buffer';
 import { createHash, createHmac, getHashes, randomBytes, randomInt } from 'node:crypto';
-import type { HostFunctions } from '../session.ts';
+import type { HostFunctions } from './types.ts';
 
 const MAX_RANDOM_BYTES = 2 ** 20;
 
@@ -22,7 +22,7 @@ export const byteFunctions: HostFunctions = {
     if (count > MAX_RANDOM_BYTES) throw new RangeError(`At most ${MAX_RANDOM_BYTES} random bytes come at once.`);
     return randomBytes(count);
   },
-  randomInt: (lowest: number, above: number) => randomInt(lowest, above),
+  randomInt: (min: number, max: number) => randomInt(min, max),
   randomUuid: () => crypto.randomUUID(),
   randomSeed: () => [...crypto.getRandomValues(new Int32Array(4))],
 };

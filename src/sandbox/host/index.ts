@@ -1,10 +1,10 @@
-import type { HostFunctions } from '../session.ts';
 import { byteFunctions } from './bytes.ts';
 import { intlFunctions } from './intl.ts';
 import { methodFunctions } from './methods.ts';
+import type { HostFunctions } from './types.ts';
 import { urlFunctions } from './urls.ts';
 
-/** What every guest may call. Each is a pure function of its arguments, or a source of chance. */
+/** The host functions that every guest may call. Each is pure, or a source of randomness. */
 export const BUILT_IN_FUNCTIONS: HostFunctions = {
   ...intlFunctions,
   ...methodFunctions,

@@ -1,7 +1,7 @@
 import { IANAZone } from 'luxon';
 import { getOwn } from '../../workflow/json.ts';
 import { INTL_CLASSES, type IntlArgument, type IntlClass } from '../intl-classes.ts';
-import type { HostFunctions } from '../session.ts';
+import type { HostFunctions } from './types.ts';
 
 type Callable = Record<string, (...values: unknown[]) => unknown>;
 

@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { sha3_512 } from '@noble/hashes/sha3.js';
-import type { HostFunctions } from '../session.ts';
+import type { HostFunctions } from './types.ts';
 
 /** The work of the helper methods for which QuickJS has nothing built in. */
 export const methodFunctions: HostFunctions = {

@@ -1,5 +1,5 @@
-import type { HostFunctions } from '../session.ts';
 import { URL_PARTS, type UrlPart, type UrlParts } from '../url-parts.ts';
+import type { HostFunctions } from './types.ts';
 
 function partsOf(url: URL): UrlParts {
   return { ...Object.fromEntries(URL_PARTS.map((part) => [part, url[part]])), origin: url.origin } as UrlParts;

@@ -14,10 +14,10 @@ export function customHmac(settings: SignatureSettings): Scheme {
   if (!settings.header) throw new Error('The scheme "hmac" needs "header": the name of the header with the signature.');
 
   // Literal text is at the even places, and the names of placeholders are at the odd ones.
-  const pieces = (settings.template || (timestampHeader ? '{timestamp}.{body}' : '{body}')).split(PLACEHOLDER);
-  const uses = (name: Placeholder): number => pieces.filter((piece, at) => at % 2 === 1 && piece === name).length;
+  const segments = (settings.template || (timestampHeader ? '{timestamp}.{body}' : '{body}')).split(PLACEHOLDER);
+  const uses = (name: Placeholder): number => segments.filter((segment, at) => at % 2 === 1 && segment === name).length;
   const deliveryId = idHeader ? header(idHeader) : idField ? bodyField(idField) : undefined;
-  const unknown = pieces.find((piece, at) => at % 2 === 0 && /\{\w+\}/.test(piece));
+  const unknown = segments.find((segment, at) => at % 2 === 0 && /\{\w+\}/.test(segment));
   if (unknown) throw new Error('The template knows only {body}, {timestamp}, {id}, {method} and {url}.');
   if (uses('body') !== 1) throw new Error('The template must hold {body} exactly once.');
   if (uses('timestamp') && !timestampHeader) throw new Error('The template holds {timestamp}: set "timestampHeader".');
@@ -30,6 +30,6 @@ export function customHmac(settings: SignatureSettings): Scheme {
     deliveryId,
     signsId: uses('id') > 0,
     urls: uses('url') ? (url) => [url] : undefined,
-    signed: (parts) => pieces.map((piece, at) => (at % 2 === 1 ? parts[piece as Placeholder] : piece)),
+    signed: (parts) => segments.map((segment, at) => (at % 2 === 1 ? parts[segment as Placeholder] : segment)),
   };
 }

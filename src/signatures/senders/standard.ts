@@ -14,7 +14,7 @@ const field = (name: string): Field => header(`webhook-${name}`, { alias: `svix-
 /** Standard Webhooks. The key's prefix picks the algorithm, so a public key is never taken for an HMAC secret. */
 export function standard({ secret, endpointId }: SignatureSettings): Scheme {
   if (!ASYMMETRIC.test(secret)) return version('v1', hmac('sha256', 'base64', readKey));
-  // Senders share one key pair among endpoints, and v1a would let another endpoint's deliveries in.
+  // Senders share one key pair among endpoints, so v1a would accept requests that were signed for another endpoint.
   if (endpointId) return version('v2a', ed25519('base64', readKey, 'sha256'), `${endpointId}.`);
   return version('v1a', ed25519('base64', readKey));
 }

@@ -1,7 +1,7 @@
 import { callHost, library } from '../bridge.ts';
 import { bytesOf } from '../node/bytes.ts';
 import { httpRequest, request } from './requests.ts';
-import { errand } from './waiting.ts';
+import { callHostAsync } from './waiting.ts';
 
 type File = { id?: string; data?: string; fileName?: string; mimeType?: string };
 
@@ -11,12 +11,12 @@ const assertBinaryData = (itemIndex: number, field: string | File): File =>
 async function getBinaryDataBuffer(itemIndex: number, field: string | File): Promise<Uint8Array> {
   const { id, data = '' } = assertBinaryData(itemIndex, field);
   const { Buffer, bufferOf } = library('buffer');
-  return id ? bufferOf((await errand('readFile', id))[1] ?? new Uint8Array()) : Buffer.from(data, 'base64');
+  return id ? bufferOf((await callHostAsync('readFile', id))[1] ?? new Uint8Array()) : Buffer.from(data, 'base64');
 }
 
 async function prepareBinaryData(content: unknown, path?: string, mimeType?: string): Promise<File> {
   const bytes = typeof content === 'string' ? library('buffer').Buffer.from(content) : bytesOf(content);
-  const [file] = await errand<File>('writeFile', bytes, { fileName: path?.split('/').at(-1), mimeType });
+  const [file] = await callHostAsync<File>('writeFile', bytes, { fileName: path?.split('/').at(-1), mimeType });
   return file;
 }
 

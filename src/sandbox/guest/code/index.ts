@@ -6,10 +6,10 @@ import { helpers } from './helpers.ts';
 import { release, setItemCount } from './input.ts';
 import { fireTimer } from './waiting.ts';
 
-export { endErrand, nextDue } from './waiting.ts';
+export { endHostCall, nextDue } from './waiting.ts';
 
-/** A long list goes back in pieces, so that its text is never held whole beside it. */
-const ITEMS_AT_ONCE = 500;
+/** A long list goes back in chunks, so that its text is never held whole beside it. */
+const CHUNK_ITEMS = 500;
 
 defineGlobals();
 
@@ -24,14 +24,14 @@ function faultOf(error: unknown): CodeFault {
   };
 }
 
-function deliver(outcome: CodeOutcome): void {
+function reportOutcome(outcome: CodeOutcome): void {
   const { value } = outcome;
-  if (Array.isArray(value) && value.length > ITEMS_AT_ONCE) {
-    for (let from = 0; from < value.length; from += ITEMS_AT_ONCE) {
-      callHost('deliverPiece', value.slice(from, from + ITEMS_AT_ONCE));
+  if (Array.isArray(value) && value.length > CHUNK_ITEMS) {
+    for (let from = 0; from < value.length; from += CHUNK_ITEMS) {
+      callHost('reportChunk', value.slice(from, from + CHUNK_ITEMS));
     }
-    callHost('deliver', { ...outcome, value: [] });
-  } else callHost('deliver', outcome);
+    callHost('reportOutcome', { ...outcome, value: [] });
+  } else callHost('reportOutcome', outcome);
 }
 
 async function callForEach({ source, style, itemIndexes, goesOn }: CodeRun): Promise<void> {
@@ -44,9 +44,9 @@ async function callForEach({ source, style, itemIndexes, goesOn }: CodeRun): Pro
       code ??= compile<() => Promise<unknown>>(`(async function () {${source}\n})`);
       const value = await code.call({ helpers });
       const item = release(itemIndex);
-      deliver({ value, binary: style === 'functionItem' && item ? (item.binary ?? null) : undefined });
+      reportOutcome({ value, binary: style === 'functionItem' && item ? (item.binary ?? null) : undefined });
     } catch (error) {
-      deliver({ fault: faultOf(error) });
+      reportOutcome({ fault: faultOf(error) });
       if (!goesOn) return;
     }
   }

@@ -1,4 +1,4 @@
-// The input of a Code node. Items cross only when they are read, and each variable gives the same objects.
+// The input of a Code node. Items are fetched from the host only when read, and all variables give the same objects.
 import { callHost } from '../bridge.ts';
 import { defineHidden, defineLazy } from '../define.ts';
 import { current, read } from '../variables.ts';
@@ -28,7 +28,7 @@ export function allItems(): GuestItem[] {
   return items;
 }
 
-/** Lets go of an item that is done with, so that code for each item can work through more than fits at once. */
+/** Frees a finished item, so that code for each item can process more data than fits in memory at once. */
 export function release(index: number): GuestItem | undefined {
   const item = all?.[index] ?? fetched.get(index);
   fetched.delete(index);

@@ -1,7 +1,7 @@
 import type { CodeRequest, CodeResponse } from '../../code-protocol.ts';
 import { library } from '../bridge.ts';
 import { bytesOf } from '../node/bytes.ts';
-import { errand } from './waiting.ts';
+import { callHostAsync } from './waiting.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -61,7 +61,7 @@ async function send(options: Options, [body, bytes]: Content, readAs: CodeReques
     maxRedirects: options.disableFollowRedirect ? 0 : options.maxRedirects,
     readAs,
   };
-  const [response, received] = await errand<CodeResponse>('request', request, bytes);
+  const [response, received] = await callHostAsync<CodeResponse>('request', request, bytes);
   if (received) response.body = library('buffer').bufferOf(received);
   const { statusCode: status } = response;
   if (status >= 300 && !options.ignoreHttpStatusErrors) {

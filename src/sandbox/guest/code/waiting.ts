@@ -1,4 +1,4 @@
-// Timers, and errands that the host runs while the code waits.
+// Timers, and asynchronous host calls that run while the code waits.
 import { callHost } from '../bridge.ts';
 
 interface Timer {
@@ -8,10 +8,10 @@ interface Timer {
 }
 
 /** A Worker has this many outside calls open at once. */
-const MAX_ERRANDS = 6;
+const MAX_HOST_CALLS = 6;
 
 const timers = new Map<number, Timer>();
-const errands = new Map<number, () => void>();
+const hostCalls = new Map<number, () => void>();
 const queued: (() => void)[] = [];
 let lastTimer = 0;
 
@@ -55,20 +55,23 @@ export function fireTimer(): void {
   timer.run();
 }
 
-/** Has the host do something that takes time. It gives a value, and perhaps bytes. */
-export async function errand<Value>(name: string, ...values: unknown[]): Promise<[Value, Uint8Array | undefined]> {
-  while (errands.size >= MAX_ERRANDS) await new Promise<void>((resolve) => queued.push(resolve));
+/** Makes an asynchronous host call. Gives a value, and perhaps bytes. */
+export async function callHostAsync<Value>(
+  name: string,
+  ...values: unknown[]
+): Promise<[Value, Uint8Array | undefined]> {
+  while (hostCalls.size >= MAX_HOST_CALLS) await new Promise<void>((resolve) => queued.push(resolve));
   let id: number;
   try {
-    id = callHost<number>('beginErrand', name, ...values);
-    await new Promise<void>((resolve) => errands.set(id, resolve));
+    id = callHost<number>('beginHostCall', name, ...values);
+    await new Promise<void>((resolve) => hostCalls.set(id, resolve));
   } finally {
     queued.shift()?.();
   }
-  return [callHost('errandValue', id), callHost('errandBytes', id)];
+  return [callHost('hostCallValue', id), callHost('hostCallBytes', id)];
 }
 
-export function endErrand(id: number): void {
-  errands.get(id)?.();
-  errands.delete(id);
+export function endHostCall(id: number): void {
+  hostCalls.get(id)?.();
+  hostCalls.delete(id);
 }

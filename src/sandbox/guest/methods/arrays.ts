@@ -72,13 +72,13 @@ export const arrayMethods: Methods<unknown[]> = {
   first: (list) => list[0],
   intersection: (list, other) => byMembership(list, array('intersection', other), true),
   last: (list) => list.at(-1),
-  max: (list) => numbers('max', list).reduce((most, entry) => Math.max(most, entry), -Infinity),
+  max: (list) => numbers('max', list).reduce((max, entry) => Math.max(max, entry), -Infinity),
   merge: (list, other) =>
     other === undefined
       ? mergePairs([list])
       : mergePairs(pairsOf(list, array('merge', other)).filter((pair) => pair.every(isFields))),
   mergeIntoObject: (list, other) => mergePairs(pairsOf(list, array('mergeIntoObject', other))),
-  min: (list) => numbers('min', list).reduce((least, entry) => Math.min(least, entry), Infinity),
+  min: (list) => numbers('min', list).reduce((min, entry) => Math.min(min, entry), Infinity),
   pluck,
   randomItem: (list) => list[Math.floor(Math.random() * list.length)],
   removeDuplicates: unique,

@@ -12,7 +12,7 @@ const randomUUID = (): string => callHost('randomUuid');
 class Digest {
   readonly #algorithm: string;
   readonly #key: Uint8Array | undefined;
-  readonly #pieces: Buffer[] = [];
+  readonly #chunks: Buffer[] = [];
 
   constructor(algorithm: string, key?: Uint8Array) {
     this.#algorithm = algorithm;
@@ -20,12 +20,12 @@ class Digest {
   }
 
   update(data: unknown, encoding?: string): this {
-    this.#pieces.push(Buffer.from(dataOf(data, encoding)));
+    this.#chunks.push(Buffer.from(dataOf(data, encoding)));
     return this;
   }
 
   digest(encoding?: string): Buffer | string {
-    const digest = bufferOf(callHost('digest', this.#algorithm, Buffer.concat(this.#pieces), this.#key));
+    const digest = bufferOf(callHost('digest', this.#algorithm, Buffer.concat(this.#chunks), this.#key));
     return encoding && encoding !== 'buffer' ? digest.toString(encoding) : digest;
   }
 }

@@ -1,4 +1,5 @@
-// What code could do, judged from its text. A wrong yes costs a checkpoint; a wrong no is refused when the code runs.
+// The side effects that code may have, judged from its text. A false positive costs a checkpoint; after a false
+// negative, the call is refused at run time.
 const TIMERS = /\bset(?:Timeout|Interval)\b/;
 const HELPERS = /\bhelpers\b/;
 const HELPERS_BEYOND_FILES = /\bhelpers\b(?!\.\w*(?:Binary|binary))/;
@@ -7,7 +8,7 @@ export function mayCallOutside(source: string): boolean {
   return HELPERS_BEYOND_FILES.test(source);
 }
 
-/** A pause counts, as the gateway may be ended while it lasts. */
+/** A timer counts as acting outside, because the gateway's Worker may be ended while the timer is pending. */
 export function mayActOutside(source: string): boolean {
   return mayCallOutside(source) || TIMERS.test(source);
 }

@@ -1,15 +1,15 @@
-import type { Crossing, GuestExpression } from '../sandbox/protocol.ts';
+import type { GuestExpression, WireValue } from '../sandbox/protocol.ts';
 import { thrownOf } from '../sandbox/session.ts';
 import { Interruption } from '../workflow/errors.ts';
 import type { Fast } from './fast/values.ts';
-import type { Place } from './readers.ts';
+import type { EvalContext } from './scope.ts';
 
-export type Context = Omit<Place, 'itemIndex'>;
+export type BatchContext = Omit<EvalContext, 'itemIndex'>;
 export type Prepared = { expression: GuestExpression; reads: Fast[] };
 
-/** Data takes several times its size inside, so a large input crosses in pieces. */
-const PIECE_CHARACTERS = 2_000_000;
-const PIECE_EVALUATIONS = 20_000;
+/** Data takes several times its JSON size inside the sandbox, so a large input is sent in chunks. */
+const CHUNK_CHARACTERS = 2_000_000;
+const CHUNK_EVALUATIONS = 20_000;
 /** A text that is longer is sent once, however many items read it. */
 const INLINE_CHARACTERS = 64;
 
@@ -25,15 +25,15 @@ export class Failure {
 const isContainer = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !(value instanceof Failure);
 
-/** The values that cross beside a batch. */
+/** The values that are sent once for a whole batch. */
 class SharedValues {
   readonly texts: string[] = [];
   characters = 0;
   readonly #indexes = new Map<unknown, number>();
   readonly #contents = new Map<object, Map<object, string[]>>();
 
-  /** An object inside another that is read crosses as a path into it, so that the two still compare as the same. */
-  encodeAll(values: unknown[]): Crossing[] {
+  /** An object inside another that is read is sent as a path into the outer one, which preserves object identity. */
+  encodeAll(values: unknown[]): WireValue[] {
     const containers = values.length > 1 ? values.filter(isContainer) : [];
     if (containers.length < 2) return values.map((value) => this.#encode(value));
     const pathIn = (outer: object, value: unknown): string[] | undefined =>
@@ -45,13 +45,13 @@ class SharedValues {
     });
   }
 
-  #encode(value: unknown): Crossing {
+  #encode(value: unknown): WireValue {
     if (value instanceof Failure) return ['thrown', thrownOf(value.error)];
     if (value === undefined) return ['undefined'];
     if (typeof value === 'function') return ['function'];
     if (Object.is(value, -0)) return ['number', '-0'];
     const isLarge = typeof value === 'string' ? value.length > INLINE_CHARACTERS : isContainer(value);
-    return isLarge ? ['shared', this.#indexOf(value)] : (value as Crossing);
+    return isLarge ? ['shared', this.#indexOf(value)] : (value as WireValue);
   }
 
   #indexOf(value: unknown): number {
@@ -81,9 +81,9 @@ class SharedValues {
   }
 }
 
-function follow(read: Fast, place: Place): unknown {
+function follow(read: Fast, itemContext: EvalContext): unknown {
   try {
-    return read(place);
+    return read(itemContext);
   } catch (error) {
     if (error instanceof Interruption) throw error;
     return new Failure(error);
@@ -91,16 +91,21 @@ function follow(read: Fast, place: Place): unknown {
 }
 
 /** A `Batch` as text, for as many of the items as fit. */
-export function nextPiece(all: Prepared[], itemIndexes: number[], context: Context): { json: string; count: number } {
+export function nextChunk(
+  all: Prepared[],
+  itemIndexes: number[],
+  context: BatchContext,
+): { json: string; count: number } {
   const shared = new SharedValues();
-  const reads: Crossing[][] = [];
+  const reads: WireValue[][] = [];
   let count = 0;
   for (const itemIndex of itemIndexes) {
-    const place = { ...context, itemIndex };
-    for (const expression of all) reads.push(shared.encodeAll(expression.reads.map((read) => follow(read, place))));
-    // What the first item reads, all may read, and then every piece would have to carry it.
+    const itemContext = { ...context, itemIndex };
+    for (const expression of all)
+      reads.push(shared.encodeAll(expression.reads.map((read) => follow(read, itemContext))));
+    // The first item's data is not counted: every item may read the same data, and each chunk would then repeat it.
     if (++count === 1) shared.characters = 0;
-    if (shared.characters > PIECE_CHARACTERS || reads.length >= PIECE_EVALUATIONS) break;
+    if (shared.characters > CHUNK_CHARACTERS || reads.length >= CHUNK_EVALUATIONS) break;
   }
   const rest = JSON.stringify({
     timezone: context.scope.execution.timezone,

@@ -5,7 +5,7 @@ import type { EngineHost } from './host.ts';
 import type { EngineState } from './state.ts';
 
 /** What the parts of the engine share during one call of `advance`. */
-export interface Drive {
+export interface EngineContext {
   workflow: CompiledWorkflow;
   state: EngineState;
   host: EngineHost;
