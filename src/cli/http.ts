@@ -1,3 +1,4 @@
+import { withoutApiRoot } from '../client/transport.ts';
 import { messageOf } from '../lib/errors.ts';
 import { CommandError } from './command-error.ts';
 
@@ -21,10 +22,14 @@ export async function request(url: string | URL, init: RequestInit = {}): Promis
   try {
     return await fetch(url, { ...init, redirect: 'manual' });
   } catch (error) {
-    const cause = error instanceof Error && error.cause instanceof Error ? error.cause : error;
-    const reason = messageOf(cause instanceof AggregateError ? cause.errors[0] : cause);
-    throw new Unreachable(`${new URL(url).origin} does not answer (${reason}). Check the URL, and that it runs.`);
+    throw noAnswer(new URL(url), error);
   }
+}
+
+export function noAnswer({ origin }: URL, error: unknown): Unreachable {
+  const cause = error instanceof Error && error.cause instanceof Error ? error.cause : error;
+  const reason = messageOf(cause instanceof AggregateError ? cause.errors[0] : cause);
+  return new Unreachable(`${origin} does not answer (${reason}). Check the URL, and that it runs.`);
 }
 
 export async function textOf(response: Response): Promise<string> {
@@ -37,5 +42,5 @@ export async function textOf(response: Response): Promise<string> {
 
 /** An instance's address, whether or not it was given with `/api/v1`. */
 export function baseOf({ origin, pathname }: URL): string {
-  return origin + pathname.replace(/(\/api\/v1)?\/*$/, '');
+  return origin + withoutApiRoot(pathname);
 }

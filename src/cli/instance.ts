@@ -1,8 +1,10 @@
+import { eachRow, type Page } from '../client/paging.ts';
+import { type ApiRequest, createTransport, isHeaderSafe, type Transport, withQuery } from '../client/transport.ts';
 import { resolve } from 'node:path';
 import { isObject } from '../workflow/json.ts';
 import type { InstanceOptions } from './command.ts';
 import { CommandError } from './command-error.ts';
-import { baseOf, isLoopback, parseUrl, request, textOf, Unreachable } from './http.ts';
+import { baseOf, isLoopback, noAnswer, parseUrl, textOf, Unreachable } from './http.ts';
 import { plainJsonIn } from './plain-json.ts';
 import { DEFAULT_DATA_FOLDER, keptAdminKey } from './start/keys.ts';
 
@@ -25,61 +27,57 @@ export class Refused extends CommandError {
 /** The API of a Weir, or of an n8n, which has the same shapes. Paths are below `/api/v1`. */
 export class Instance {
   readonly url: string;
-  readonly #key: string;
+  readonly keyLength: number;
+  readonly #transport: Transport;
 
-  constructor(url: URL, key: string) {
+  constructor(url: URL, givenKey: string) {
+    const key = givenKey.trim();
+    if (!isHeaderSafe(key)) throw new CommandError('The API key holds a character that a header cannot.');
     this.url = baseOf(url);
-    this.#key = key.trim();
-    // fetch would quote the key in its error.
-    if (!/^[ -~]*$/.test(this.#key)) throw new CommandError('The API key holds a character that a header cannot.');
+    this.keyLength = key.length;
+    this.#transport = createTransport({
+      url: url.origin + url.pathname,
+      key,
+      readText: textOf,
+      errors: {
+        unreachable: noAnswer,
+        refused: (response) => this.#readError(response),
+        notJson: (response) => this.#noApi(response),
+      },
+    });
   }
 
-  get keyLength(): number {
-    return this.#key.length;
-  }
-
-  /** Gives the answer of a success unread, for a stream. */
-  async fetch(path: string, init: RequestInit = {}): Promise<Response> {
-    const headers = new Headers(init.headers);
-    headers.set('x-n8n-api-key', this.#key);
-    const response = await request(`${this.url}/api/v1${path}`, { ...init, headers });
-    if (response.ok) return response;
-    const body = plainJsonIn(await textOf(response));
-    if ([502, 503, 504].includes(response.status)) {
-      throw new Unreachable(isObject(body) ? String(body.message) : `${this.url} answers ${response.status}.`);
-    }
-    if (!isObject(body)) throw this.#noApi(response);
-    throw new Refused(
-      response.status,
-      response.status === 401 ? { message: `${this.url} refuses the API key.` } : body,
-    );
+  /** Returns a 2xx response with its body unread, for a file or a stream. */
+  send(method: string, path: string, request?: ApiRequest): Promise<Response> {
+    return this.#transport.send(method, path, request);
   }
 
   async call<T>(method: string, path: string, body?: unknown): Promise<T> {
-    const sent =
-      body === undefined ? {} : { body: JSON.stringify(body), headers: { 'content-type': 'application/json' } };
-    const response = await this.fetch(path, { method, ...sent });
-    const text = await textOf(response);
-    const answer = text === '' ? {} : plainJsonIn(text);
-    if (answer === undefined) throw this.#noApi(response);
-    return answer as T;
+    const answer = await this.#transport.call(method, path, { body });
+    return (answer === undefined ? {} : answer) as T;
   }
 
   /** Every entry of a list, page by page. */
-  async *each<T>(path: string, query: Query = {}): AsyncGenerator<T> {
-    let cursor: string | undefined;
-    do {
-      const given = Object.entries({ limit: PAGE_SIZE, ...query, cursor }).filter(([, value]) => value !== undefined);
-      const search = new URLSearchParams(given.map(([name, value]) => [name, String(value)]));
-      const page = await this.call<{ data?: T[]; nextCursor?: string | null }>('GET', `${path}?${search}`);
+  each<T>(path: string, query: Query = {}): AsyncGenerator<T> {
+    return eachRow(async (cursor) => {
+      const page = await this.call<Page<T>>('GET', withQuery(path, { limit: PAGE_SIZE, ...query, cursor }));
       if (!Array.isArray(page.data)) throw new CommandError(`${this.url} gave no list for ${path}. Check the URL.`);
-      yield* page.data;
-      cursor = page.nextCursor ?? undefined;
-    } while (cursor);
+      return page;
+    });
   }
 
   list<T>(path: string, query?: Query): Promise<T[]> {
     return Array.fromAsync(this.each<T>(path, query));
+  }
+
+  async #readError(response: Response): Promise<CommandError> {
+    const { status } = response;
+    const body = plainJsonIn(await textOf(response));
+    if ([502, 503, 504].includes(status)) {
+      return new Unreachable(isObject(body) ? String(body.message) : `${this.url} answers ${status}.`);
+    }
+    if (!isObject(body)) return this.#noApi(response);
+    return new Refused(status, status === 401 ? { message: `${this.url} refuses the API key.` } : body);
   }
 
   #noApi({ status, headers }: Response): CommandError {
@@ -114,17 +112,4 @@ export async function workflowIdOf(instance: Instance, idOrName: string): Promis
   if (!id) throw new CommandError(`No workflow has the id or name "${idOrName}".`);
   if (others.length === 0) return id;
   throw new CommandError(`Several workflows are named "${idOrName}". Give one id: ${[id, ...others].join(', ')}.`);
-}
-
-/** Repeats a step with its cursor until it gives none. */
-export async function* eachStep<Answer extends { nextCursor: string | null }>(
-  step: (cursor: string | undefined) => Promise<Answer>,
-  first?: string,
-): AsyncGenerator<Answer> {
-  let cursor = first;
-  do {
-    const answer = await step(cursor);
-    yield answer;
-    cursor = answer.nextCursor ?? undefined;
-  } while (cursor);
 }

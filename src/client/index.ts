@@ -1,5 +1,7 @@
 import type { AnswerOf, ArgumentsOf, ListName, RouteName, RowOf } from './types.ts';
-import { notWeir, refusalIn, unreachable, WeirError } from './weir-error.ts';
+import { eachRow, type Page } from './paging.ts';
+import { type ApiRequest, createTransport, isHeaderSafe } from './transport.ts';
+import { CLIENT_ERRORS, WeirError } from './weir-error.ts';
 
 export type { AnswerOf, BodyOf, ListName, RequestOf, RouteName, RowOf } from './types.ts';
 export { WeirError };
@@ -22,66 +24,27 @@ export interface Client {
   list<Name extends ListName>(name: Name, ...request: ArgumentsOf<Name>): AsyncGenerator<RowOf<Name>>;
 }
 
-interface AnyRequest {
-  params?: Record<string, string>;
-  query?: Record<string, unknown>;
-  body?: unknown;
-  headers?: Record<string, string>;
-  signal?: AbortSignal;
-}
+type RouteRequest = ApiRequest & { params?: Record<string, string> };
 
 export function createClient(options: ClientOptions): Client {
-  const base = `${options.url.trim().replace(/(\/api\/v1)?\/*$/, '')}/api/v1`;
   const key = options.key?.trim();
-  // The error that `fetch` has for a bad header would quote the key.
-  if (key && /[^\x20-\x7e]/.test(key)) throw new TypeError('The API key holds a character that no header can carry.');
+  if (key && !isHeaderSafe(key)) throw new TypeError('The API key holds a character that no header can carry.');
+  const transport = createTransport({ url: options.url, key, fetch: options.fetch, errors: CLIENT_ERRORS });
 
-  async function send(name: string, { params, query, body, headers, signal }: AnyRequest = {}): Promise<Response> {
-    const [method, path = ''] = name.split(' ');
-    const url = new URL(base + fill(path, params));
-    for (const [field, value] of Object.entries(query ?? {})) {
-      if (value !== undefined && value !== null) url.searchParams.set(field, String(value));
-    }
-    const isJson = body !== undefined && !(body instanceof Blob || body instanceof Uint8Array);
-    const init: RequestInit = {
-      method,
-      headers: {
-        ...(key && { 'x-n8n-api-key': key }),
-        ...(isJson && { 'content-type': 'application/json' }),
-        ...headers,
-      },
-      body: isJson ? JSON.stringify(body) : (body as Blob | undefined),
-      // A redirect would take the key along to another host.
-      redirect: 'manual',
-      signal,
-    };
-    const response = await (options.fetch ?? fetch)(url, init).catch((error: unknown) => {
-      throw signal?.aborted ? error : unreachable(url, error);
+  const send = async (name: string, request?: RouteRequest) => transport.send(...resolve(name, request), request);
+  const call = async (name: string, request?: RouteRequest) => transport.call(...resolve(name, request), request);
+  const list = (name: string, request: RouteRequest = {}) =>
+    eachRow(async (cursor) => {
+      const query = { ...request.query, ...(cursor && { cursor }) };
+      return (await call(name, { ...request, query })) as Page<unknown>;
     });
-    if (!response.ok) throw await refusalIn(response);
-    return response;
-  }
-
-  async function call(name: string, request?: AnyRequest): Promise<unknown> {
-    const response = await send(name, request);
-    const text = await response.text();
-    try {
-      return text === '' ? undefined : JSON.parse(text);
-    } catch {
-      throw notWeir(response);
-    }
-  }
-
-  async function* list(name: string, request: AnyRequest = {}): AsyncGenerator<unknown> {
-    for (let query = request.query; ; ) {
-      const page = (await call(name, { ...request, query })) as { data: unknown[]; nextCursor: string | null };
-      yield* page.data;
-      if (!page.nextCursor) return;
-      query = { ...query, cursor: page.nextCursor };
-    }
-  }
 
   return { call, send, list } as Client;
+}
+
+function resolve(name: string, { params }: RouteRequest = {}): [method: string, path: string] {
+  const [method = '', path = ''] = name.split(' ');
+  return [method, fill(path, params)];
 }
 
 function fill(path: string, params: Record<string, string> = {}): string {

@@ -1,3 +1,5 @@
+import type { Errors } from './transport.ts';
+
 /** A refusal by the API, or a failure to reach it, which has the status 0. */
 export class WeirError extends Error {
   override readonly name = 'WeirError';
@@ -20,22 +22,29 @@ export class WeirError extends Error {
   }
 }
 
-export async function refusalIn(response: Response): Promise<WeirError> {
+export const CLIENT_ERRORS: Errors = {
+  unreachable,
+  refused: async (response) => (await readApiError(response)) ?? notWeir(response),
+  notJson: notWeir,
+};
+
+/** Reads the API's `{ message, code, details }`. Returns undefined for any other body, such as a proxy's page. */
+export async function readApiError(response: Response): Promise<WeirError | undefined> {
   const body: unknown = await response.json().catch(() => undefined);
   const { message, code, details } = (body ?? {}) as { message?: unknown; code?: unknown; details?: unknown };
-  if (typeof message !== 'string') return notWeir(response);
+  if (typeof message !== 'string') return undefined;
   const facts = { status: response.status, code: typeof code === 'string' ? code : 'refused', details, body };
   return new WeirError(message, facts);
 }
 
-export function notWeir({ status, url, headers }: Response): WeirError {
+function notWeir({ status, url, headers }: Response): WeirError {
   const location = headers.get('location');
   const what = location ? `with a redirect to ${location}` : "and not with Weir's JSON";
   const message = `${url.replace(/\?.*/, '')} answered ${status} ${what}. Check the URL, and any proxy in between.`;
   return new WeirError(message, { status, code: 'unexpected_answer' });
 }
 
-export function unreachable(url: URL, cause: unknown): WeirError {
+function unreachable(url: URL, cause: unknown): WeirError {
   let innermost = cause;
   while (innermost instanceof Error && innermost.cause instanceof Error) innermost = innermost.cause;
   const reason = innermost instanceof Error && innermost.message ? `: ${innermost.message}` : '';

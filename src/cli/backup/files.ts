@@ -1,7 +1,9 @@
+import { withQuery } from '../../client/transport.ts';
+import { eachPage } from '../../client/paging.ts';
 import type { AnswerOf } from '../../client/index.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { Unreachable } from '../http.ts';
-import { eachStep, type Instance, Refused } from '../instance.ts';
+import { type Instance, Refused } from '../instance.ts';
 import { ahead, patiently } from './calls.ts';
 
 /** Weir ends every key in R2 with a UUID, so a reference is found wherever it stands. */
@@ -53,8 +55,8 @@ export class References {
   /** Copies all else that the bucket has. */
   async *copyRest(instance: Instance): AsyncGenerator<Copied> {
     const list = (cursor?: string): Promise<AnswerOf<'GET /backup/files'>> =>
-      patiently(() => instance.call('GET', `/backup/files?${new URLSearchParams(cursor ? { cursor } : {})}`));
-    for await (const { data } of eachStep(list)) {
+      patiently(() => instance.call('GET', withQuery('/backup/files', { cursor })));
+    for await (const { data } of eachPage(list)) {
       const rest = data.filter((key) => !this.#noted.has(key));
       yield* ahead(rest, (key) => download(instance, key));
     }
@@ -63,7 +65,7 @@ export class References {
 
 async function download(instance: Instance, key: string): Promise<Copied> {
   const read = async (): Promise<Buffer> => {
-    const response = await instance.fetch(`/backup/file?${new URLSearchParams({ key })}`);
+    const response = await instance.send('GET', '/backup/file', { query: { key } });
     const bytes = await response.arrayBuffer().catch((error: unknown) => {
       throw new Unreachable(`The download of ${key} broke off (${messageOf(error)}).`);
     });

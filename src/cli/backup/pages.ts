@@ -1,11 +1,11 @@
 // The order in which a live instance is read, which is what makes the copies of its stores fit each other.
 
+import { eachPage } from '../../client/paging.ts';
 import { isDeepStrictEqual } from 'node:util';
 import type { AnswerOf, BodyOf } from '../../client/index.ts';
 import type { Page } from '../../store/backup/page.ts';
 import { CommandError } from '../command-error.ts';
 import type { Instance } from '../instance.ts';
-import { eachStep } from '../instance.ts';
 import { ahead, post } from './calls.ts';
 
 const HELD_AT_ONCE = 100;
@@ -87,7 +87,7 @@ export class Reader {
   }
 
   #pages(source: Source, first?: string): AsyncGenerator<ReadPage> {
-    return eachStep((cursor) => this.#page(source, cursor), first);
+    return eachPage((cursor) => this.#page(source, cursor), first);
   }
 
   async #page(source: Source, cursor?: string): Promise<ReadPage> {

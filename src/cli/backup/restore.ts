@@ -71,8 +71,8 @@ async function writeEntries(
   const show = progress();
   const uploads: Entry[] = [];
   const upload = async ({ name, content }: Entry): Promise<void> => {
-    const query = new URLSearchParams({ archive, key: name.slice(NAMES.files.length) });
-    await patiently(() => instance.fetch(`/restore/file?${query}`, { method: 'PUT', body: content }));
+    const query = { archive, key: name.slice(NAMES.files.length) };
+    await patiently(() => instance.send('PUT', '/restore/file', { query, body: content }));
   };
   const flush = (): Promise<unknown> => Promise.all(uploads.splice(0).map(upload));
   let written = 0;

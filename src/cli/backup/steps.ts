@@ -1,7 +1,8 @@
 // The commands that repeat one step of the API until it is done.
 
+import { eachPage } from '../../client/paging.ts';
 import type { InstanceOptions } from '../command.ts';
-import { connect, eachStep } from '../instance.ts';
+import { connect } from '../instance.ts';
 import { counted, print, progress } from '../output.ts';
 import { post } from './calls.ts';
 
@@ -11,7 +12,7 @@ export async function resume(options: InstanceOptions): Promise<void> {
   const describe = (): string =>
     `Resumed ${counted(resumed.workflows, 'workflow')} and ${counted(resumed.subscriptions, 'subscription')}.`;
   const show = progress();
-  for await (const step of eachStep((cursor) => post(instance, 'POST /restore/resume', { cursor }))) {
+  for await (const step of eachPage((cursor) => post(instance, 'POST /restore/resume', { cursor }))) {
     resumed.workflows += step.workflows;
     resumed.subscriptions += step.subscriptions;
     show(describe());
@@ -24,7 +25,7 @@ export async function rotateKey(options: InstanceOptions): Promise<void> {
   const result = { keyId: '', resealed: 0 };
   const describe = (): string => `Encrypted ${counted(result.resealed, 'value')} anew.`;
   const show = progress();
-  for await (const step of eachStep((cursor) => post(instance, 'POST /encryption/rotate', { cursor }))) {
+  for await (const step of eachPage((cursor) => post(instance, 'POST /encryption/rotate', { cursor }))) {
     Object.assign(result, { keyId: step.keyId, resealed: result.resealed + step.resealed });
     show(describe());
   }

@@ -58,7 +58,7 @@ export async function listen(destination: string, options: ListenOptions): Promi
 async function download(instance: Instance, id: string): Promise<{ logged: LoggedRequest; body?: ArrayBuffer }> {
   const logged = await instance.call<LoggedRequest>('GET', `/requests/${id}`);
   if (!logged.bodyBytes || ['GET', 'HEAD'].includes(logged.method)) return { logged };
-  const body = await (await instance.fetch(`/requests/${id}/body`)).arrayBuffer().catch(() => {
+  const body = await (await instance.send('GET', `/requests/${id}/body`)).arrayBuffer().catch(() => {
     throw new Unreachable(`The body of ${id} broke off.`);
   });
   return { logged, body };

@@ -1,8 +1,9 @@
+import { eachPage } from '../../client/paging.ts';
 import type { Page } from '../../api/paging.ts';
 import type { Replayed } from '../../gateway/replay.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { connect, eachStep, type Instance, Refused, workflowIdOf } from '../instance.ts';
+import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
 import { counted, fail, print, progress } from '../output.ts';
 
 interface ReplayOptions extends InstanceOptions {
@@ -53,5 +54,5 @@ async function* byFilter(
   const filter = { workflowId: await workflowIdOf(instance, workflow), since, until, outcome };
   const step = (cursor?: string): Promise<Page<Replayed>> =>
     instance.call('POST', '/requests/replay', { ...filter, cursor });
-  for await (const { data } of eachStep(step)) yield* data;
+  for await (const { data } of eachPage(step)) yield* data;
 }

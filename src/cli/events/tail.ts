@@ -64,7 +64,7 @@ export async function tailExecution(id: string, options: InstanceOptions): Promi
   await instance.call('GET', path);
   let lastId = '';
   const follow = async (): Promise<void> => {
-    const { body } = await instance.fetch(`${path}/events`, { headers: { 'last-event-id': lastId } });
+    const { body } = await instance.send('GET', `${path}/events`, { headers: { 'last-event-id': lastId } });
     let eventId = lastId;
     try {
       for await (const line of createInterface({ input: Readable.from(body ?? []) })) {

@@ -1,45 +1,37 @@
-import { isObject } from '../../workflow/json.ts';
+import type { Method } from '../../api/route.ts';
+import { withQuery as appendQuery, createTransport } from '../../client/transport.ts';
+import { readApiError, WeirError } from '../../client/weir-error.ts';
 
-export const API_ROOT = '/api/v1';
+export { API_ROOT } from '../../client/transport.ts';
+export { WeirError };
 
-export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 export type Query = Record<string, string | number | boolean | null | undefined>;
 
-/** The API's `{ message, code, details }`. `status` is 0 when no answer came. */
-export class ApiFailure extends Error {
-  readonly status: number;
-  readonly code: string;
-  readonly details: unknown;
+// There is no key: the browser sends the session cookie.
+const transport = createTransport({
+  url: location.origin,
+  followRedirects: true,
+  errors: {
+    unreachable: (_, cause) =>
+      new WeirError('Weir did not answer. Check the connection.', { status: 0, code: 'unreachable', cause }),
+    async refused(response) {
+      const { status } = response;
+      const error = await readApiError(response);
+      return error ?? new WeirError(`Weir answered with status ${status}.`, { status, code: 'unexpected_answer' });
+    },
+    notJson: (_, cause) => cause,
+  },
+});
 
-  constructor(status: number, answer: unknown) {
-    const { message, code, details } = isObject(answer) ? answer : {};
-    super(typeof message === 'string' ? message : `Weir answered with status ${status}.`);
-    this.status = status;
-    this.code = typeof code === 'string' ? code : 'unknown';
-    this.details = details;
-  }
-}
-
-export async function send(path: string, init: RequestInit): Promise<Response> {
-  const response = await fetch(API_ROOT + path, init).catch((error: unknown) => {
-    if (init.signal?.aborted) throw error;
-    throw new ApiFailure(0, { message: 'Weir did not answer. Check the connection.', code: 'unreachable' });
-  });
-  if (response.ok) return response;
-  throw new ApiFailure(response.status, await response.json().catch(() => undefined));
-}
+export const { send } = transport;
 
 export async function api<T = unknown>(method: Method, path: string, body?: unknown, signal?: AbortSignal): Promise<T> {
-  const headers = { 'content-type': 'application/json' };
-  const response = await send(path, { method, headers, body: JSON.stringify(body), signal });
-  return (response.status === 204 ? undefined : await response.json()) as T;
+  return (await transport.call(method, path, { body, signal, headers: { 'content-type': 'application/json' } })) as T;
 }
 
-/** Leaves out what is empty. */
+/** Also leaves out empty text, which is the value of a cleared filter. */
 export function withQuery(path: string, query: Query): string {
-  const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== null && value !== '');
-  const text = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
-  return text ? `${path}${path.includes('?') ? '&' : '?'}${text}` : path;
+  return appendQuery(path, Object.fromEntries(Object.entries(query).filter(([, value]) => value !== '')));
 }
 
 /** A tag for paths, which escapes each value: an id from the address bar must not choose the route. */

@@ -1,4 +1,6 @@
 // A query's key is its path, so `refresh('/workflows')` reaches every query below it.
+import type { AnswerOf } from '../../client/types.ts';
+import { eachRow } from '../../client/paging.ts';
 import {
   MutationCache,
   QueryCache,
@@ -10,7 +12,7 @@ import {
   useQuery,
 } from '@tanstack/react-query';
 import { toast } from '../ui/toast.tsx';
-import { ApiFailure, api, withQuery } from './client.ts';
+import { WeirError, api, withQuery } from './client.ts';
 import type { Page } from './shapes.ts';
 
 export const SESSION = '/session';
@@ -46,13 +48,9 @@ export function useAll<T>(
   return useQuery({
     queryKey: [path, 'all'],
     async queryFn({ signal }) {
+      const read = (cursor?: string) => api<Page<T>>('GET', withQuery(path, { limit: 250, cursor }), undefined, signal);
       const rows: T[] = [];
-      let cursor: string | null = null;
-      do {
-        const page: Page<T> = await api('GET', withQuery(path, { limit: 250, cursor }), undefined, signal);
-        rows.push(...page.data);
-        cursor = page.nextCursor;
-      } while (cursor);
+      for await (const row of eachRow(read)) rows.push(row);
       return rows;
     },
     ...options,
@@ -77,14 +75,14 @@ export function useAction<Input = void, Output = unknown>(
 }
 
 function isRefusal(error: Error): boolean {
-  return error instanceof ApiFailure && error.status >= 400 && error.status < 500;
+  return error instanceof WeirError && error.status >= 400 && error.status < 500;
 }
 
 function noticeSignOut(error: Error): void {
-  if (error instanceof ApiFailure && error.status === 401) void refresh(SESSION);
+  if (error instanceof WeirError && error.status === 401) void refresh(SESSION);
 }
 
 /** Where senders reach this instance. */
 export function usePublicUrl(): string {
-  return useApi<{ publicUrl: string }>(SESSION, { staleTime: Infinity }).data?.publicUrl ?? location.origin;
+  return useApi<AnswerOf<'GET /session'>>(SESSION, { staleTime: Infinity }).data?.publicUrl ?? location.origin;
 }

@@ -1,113 +1,29 @@
-// What the API answers, as far as the console reads it. Times are ISO 8601.
+// Names for the API's answers. They are derived from the routes' declarations, by imports of types alone.
+// Where a route declares a field loosely, the model's own type narrows it.
 import type { ResultData } from '../../engine/results/run-data.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
-import type { ExecutionError, ExecutionMode, ExecutionStatus, Hold } from '../../workflow/execution.ts';
-import type { JsonObject } from '../../workflow/json.ts';
+import type { Hold } from '../../workflow/execution.ts';
+import type { AnswerOf, RowOf } from '../../client/types.ts';
 
-export interface Page<T> {
-  data: T[];
-  nextCursor: string | null;
-}
+export type { Page } from '../../client/paging.ts';
 
-export type Workflow = WorkflowDefinition & {
-  id: string;
-  active: boolean;
-  paused: boolean;
-  isArchived: boolean;
-  versionId: string;
-  versionCounter: number;
-  activeVersionId: string | null;
+export type Workflow = AnswerOf<'GET /workflows/:id'> & {
   activeVersion: Pick<WorkflowDefinition, 'nodes' | 'connections'> | null;
-  updatedAt: string;
-  tags: { id: string; name: string }[];
 };
 
-export interface Execution {
-  id: string;
-  workflowId: string;
-  workflowVersionId: string;
-  mode: ExecutionMode;
-  status: ExecutionStatus;
-  createdAt: string;
-  startedAt: string | null;
-  stoppedAt: string | null;
-  retryOf: string | null;
-  retriedAs?: string;
-  parentExecutionId?: string;
-  deliveryId?: string;
-  error?: ExecutionError;
-  hold?: Omit<Hold, 'since' | 'until'> & { since: string; until: string | null };
-}
+export type Execution = RowOf<'GET /executions'> & { hold?: Omit<Hold, 'since' | 'until'> };
 
-export interface ExecutionWithData extends Execution {
-  data: { resultData: ResultData };
-  customData: Record<string, string>;
-  workflowData: WorkflowDefinition & { id: string };
-}
+/** Read with `includeData=true`. */
+export type ExecutionWithData = Omit<Execution, 'data'> &
+  Required<Pick<Execution, 'customData' | 'workflowData'>> & {
+    data: Omit<NonNullable<Execution['data']>, 'resultData'> & { resultData: ResultData };
+  };
 
-export interface Credential {
-  id: string;
-  name: string;
-  type: string;
-  updatedAt: string;
-}
-
-export interface Destination {
-  id: string;
-  limits: (JsonObject & { concurrency?: number; rate?: { limit: number; periodSeconds: number } }) | null;
-  inFlight: number;
-  requestsInPeriod: number;
-  blockedBy: string | null;
-  heldUntil: string | null;
-  breaker: { state: 'closed' | 'open' | 'halfOpen' };
-}
-
-export type Subscription = JsonObject & {
-  id: string;
-  kind: 'subscription' | 'direct';
-  name?: string;
-  url: string;
-  events: string[];
-  workflowId: string | null;
-  active: boolean;
-  disabledReason: string | null;
-};
-
-export interface DeliveryAttempt {
-  at: string;
-  durationMs: number;
-  success: boolean;
-  status?: number;
-  responseStart?: string;
-  error?: string;
-}
-
-export interface DeliveryStats {
-  pending: number;
-  delivered: number;
-  failed: number;
-}
-
-export interface LoggedRequest {
-  id: string;
-  receivedAt: string;
-  workflowId: string | null;
-  method: string;
-  path: string;
-  outcome: 'accepted' | 'duplicate' | 'filtered' | 'handshake' | 'refused' | 'unparsable';
-  status: number | null;
-  reason: string;
-  /** How many alike requests the entry stands for. */
-  count: number;
-  deliveryId: string | null;
-  executionId: string | null;
-  replayOf: string | null;
-  bodyBytes: number | null;
-}
-
-export interface WholeRequest extends LoggedRequest {
-  query: string;
-  headers: Record<string, string>;
-  /** Null if it is large, or was not kept. */
-  body: { text?: string; base64?: string } | null;
-}
+export type Credential = RowOf<'GET /credentials'>;
+export type Destination = RowOf<'GET /destinations'>;
+export type Subscription = RowOf<'GET /webhooks'>;
+export type Delivery = RowOf<'GET /webhooks/:id/logs'>;
+export type DeliveryAttempt = Delivery['attempts'][number];
+export type DeliveryStats = AnswerOf<'GET /webhooks/:id/stats'>;
+export type LoggedRequest = RowOf<'GET /requests'>;
+export type WholeRequest = AnswerOf<'GET /requests/:id'>;

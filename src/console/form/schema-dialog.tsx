@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
-import { ApiFailure } from '../api/client.ts';
+import { WeirError } from '../api/client.ts';
 import { useAction } from '../api/queries.ts';
 import { Dialog, FormDialog } from '../ui/dialog.tsx';
 import { Loading, Notice } from '../ui/states.tsx';
@@ -52,7 +52,7 @@ function ReadyDialog<Saved>({
 
 /** The faults that the API found below a place in the request, by their paths from there. */
 export function fieldErrorsOf(error: Error | null, place: string): Record<string, string> {
-  const faults: unknown[] = error instanceof ApiFailure && Array.isArray(error.details) ? error.details : [];
+  const faults: unknown[] = error instanceof WeirError && Array.isArray(error.details) ? error.details : [];
   return Object.fromEntries(
     faults.flatMap((fault) =>
       isObject(fault) && String(fault.field).startsWith(place)

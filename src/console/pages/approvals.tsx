@@ -1,3 +1,4 @@
+import type { RowOf } from '../../client/types.ts';
 import { UserCheck } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
@@ -22,18 +23,16 @@ interface Question {
   choices?: string[];
 }
 
-interface Approval {
+/** The route passes on the Approval node's details without declaring them. */
+type Approval = RowOf<'GET /approvals'> & {
   id: string;
-  executionId: string;
-  workflowId: string;
   title: string;
   message: string;
   approveLabel: string;
   rejectLabel: string;
   questions: Question[];
-  since: string;
   expiresAt: string;
-}
+};
 
 export function Approvals(): ReactNode {
   const { query, newer: previous, older: next } = usePaged<Approval>('/approvals');

@@ -1,3 +1,4 @@
+import type { RowOf } from '../../client/types.ts';
 import { Braces, Pencil, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { api, at } from '../api/client.ts';
@@ -10,7 +11,7 @@ import { Listing } from '../ui/listing.tsx';
 import { Page } from '../ui/page.tsx';
 import { Empty } from '../ui/states.tsx';
 
-type Variable = { id: string; key: string; value: string };
+type Variable = RowOf<'GET /variables'>;
 
 const SCHEMA: Schema = { required: ['key'], properties: { key: { type: 'string' }, value: { editor: 'multiline' } } };
 

@@ -1,6 +1,6 @@
 import { type ReactNode, Suspense, useState } from 'react';
 import { useLocation } from 'wouter';
-import { ApiFailure } from '../api/client.ts';
+import { WeirError } from '../api/client.ts';
 import { SESSION, useApi } from '../api/queries.ts';
 import { Confirmations } from '../ui/confirm.tsx';
 import { Failure, Loading } from '../ui/states.tsx';
@@ -15,7 +15,7 @@ export function App(): ReactNode {
   const [path] = useLocation();
   const [isSignedOut, setSignedOut] = useState(false);
   // The query forgets its error while it asks again, and the form must not lose what was typed.
-  const isRefused = session.error instanceof ApiFailure && session.error.status === 401;
+  const isRefused = session.error instanceof WeirError && session.error.status === 401;
   if (isRefused !== isSignedOut && !session.isFetching) setSignedOut(isRefused);
   return (
     <>

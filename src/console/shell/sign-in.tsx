@@ -1,3 +1,4 @@
+import { isHeaderSafe } from '../../client/transport.ts';
 import type { ReactNode } from 'react';
 import { send } from '../api/client.ts';
 import { SESSION, useAction } from '../api/queries.ts';
@@ -8,8 +9,8 @@ import { Notice } from '../ui/states.tsx';
 export function SignIn(): ReactNode {
   const signIn = useAction(
     async (key: string) => {
-      if (!/^[\x20-\x7e]+$/.test(key)) throw new Error('The API key is not valid.');
-      await send(SESSION, { method: 'POST', headers: { authorization: `Bearer ${key}` } });
+      if (!key || !isHeaderSafe(key)) throw new Error('The API key is not valid.');
+      await send('POST', SESSION, { headers: { authorization: `Bearer ${key}` } });
     },
     { showsError: true },
   );

@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import { X } from 'lucide-react';
 import { Fragment, type KeyboardEvent, type ReactNode, useId, useLayoutEffect, useRef, useState } from 'react';
 import type { NodeType } from '../../../nodes/describe.ts';
@@ -17,7 +18,7 @@ interface Props {
 export function NodeSearch({ search, onChoose, onClose }: Props): ReactNode {
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
-  const types = useApi<{ data: NodeType[] }>('/node-types', { staleTime: 'static' });
+  const types = useApi<AnswerOf<'GET /node-types'>>('/node-types', { staleTime: 'static' });
   const [text, setText] = useState('');
   const [active, setActive] = useState(0);
   const found = findTypes(types.data?.data ?? [], text, search.socket);

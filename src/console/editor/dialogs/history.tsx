@@ -1,3 +1,4 @@
+import type { RowOf } from '../../../client/types.ts';
 import { ReactFlowProvider } from '@xyflow/react';
 import { type ReactNode, useMemo, useState } from 'react';
 import type { WorkflowDefinition } from '../../../workflow/definition.ts';
@@ -12,11 +13,7 @@ import { Time } from '../../ui/time.tsx';
 import { differencesOf } from '../edits/differences.ts';
 import { useEditor } from '../state/use-editor.ts';
 
-interface Version {
-  versionId: string;
-  versionCounter: number;
-  createdAt: string;
-}
+type Version = RowOf<'GET /workflows/:id/history'>;
 
 export function HistoryDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { document, saved, saving } = useEditor();

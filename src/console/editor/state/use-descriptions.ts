@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import { useEffect, useMemo, useState } from 'react';
 import type { NodeDescription } from '../../../nodes/describe.ts';
 import type { WorkflowNode } from '../../../workflow/definition.ts';
@@ -21,7 +22,7 @@ export function isCurrent({ node: was }: Described, { type, typeVersion, paramet
 
 export async function describeNodes(nodes: WorkflowNode[], signal?: AbortSignal): Promise<(NodeDescription | null)[]> {
   const body = { nodes: nodes.map(({ type, typeVersion, parameters }) => ({ type, typeVersion, parameters })) };
-  return (await api<{ data: (NodeDescription | null)[] }>('POST', '/node-types/describe', body, signal)).data;
+  return (await api<AnswerOf<'POST /node-types/describe'>>('POST', '/node-types/describe', body, signal)).data;
 }
 
 /** By name. Only changed nodes are asked about, and each keeps its last description until the answer is there. */

@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { DirtyReason } from '../../../engine/editing/dirty.ts';
 import type { Problem, WorkflowDefinition } from '../../../workflow/definition.ts';
@@ -8,11 +9,7 @@ import { useSettled } from './use-settled.ts';
 
 const TYPING_MS = 350;
 
-export interface Review {
-  problems: Problem[];
-  paths: { node: string; method: string; surface: string; path: string }[];
-  dirtyNodes: { node: string; reason: DirtyReason }[];
-}
+export type Review = AnswerOf<'POST /workflows/:id/review'>;
 
 export const DIRTY_REASONS: Record<DirtyReason, string> = {
   parameters: 'Its parameters changed since it ran.',

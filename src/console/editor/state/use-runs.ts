@@ -1,9 +1,10 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import { useEffect, useState } from 'react';
 import { useSearchParams } from 'wouter';
 import { messageOf } from '../../../lib/errors.ts';
 import { sleep } from '../../../lib/time.ts';
 import { getOwn, isObject } from '../../../workflow/json.ts';
-import { ApiFailure, api, at } from '../../api/client.ts';
+import { WeirError, api, at } from '../../api/client.ts';
 import type { ExecutionWithData } from '../../api/shapes.ts';
 import { nodeNamed, pinsOf } from '../edits/nodes.ts';
 import type { Draft } from './draft.ts';
@@ -11,11 +12,7 @@ import { useLiveExecution } from './use-live-execution.ts';
 
 const LISTENER_MS = 600;
 
-interface Listener {
-  status: 'listening' | 'received' | 'expired' | 'off';
-  executionId: string | null;
-  urls: { node: string; method: string; url: string }[];
-}
+type Listener = AnswerOf<'POST /workflows/:id/test-listener'>;
 
 export interface Runs {
   /** The execution whose data the editor shows. */
@@ -49,7 +46,12 @@ export function useRuns(draft: Draft, save: () => Promise<boolean>): Runs {
     const watch = async (): Promise<void> => {
       while (!stop.signal.aborted) {
         await sleep(LISTENER_MS);
-        const now = await api<Listener>('GET', `${path}/test-listener`, undefined, stop.signal).catch(() => undefined);
+        const now = await api<AnswerOf<'GET /workflows/:id/test-listener'>>(
+          'GET',
+          `${path}/test-listener`,
+          undefined,
+          stop.signal,
+        ).catch(() => undefined);
         if (!now || now.status === 'listening' || (now.status === 'received' && !now.executionId)) continue;
         if (now.executionId) setSearch({ execution: now.executionId }, { replace: true });
         else setFault('No test event came in time. Listen again, then call the test URL.');
@@ -74,11 +76,11 @@ export function useRuns(draft: Draft, save: () => Promise<boolean>): Runs {
         ? sameEvent(draft, execution)
         : { destinationNode, earlierExecutionId: execution?.id };
     try {
-      show((await api<{ executionId: string }>('POST', `${path}/manual-runs`, wish)).executionId);
+      show((await api<AnswerOf<'POST /workflows/:id/manual-runs'>>('POST', `${path}/manual-runs`, wish)).executionId);
     } catch (error) {
-      if (!(error instanceof ApiFailure) || !(isObject(error.details) && error.details.needsCall)) throw error;
+      if (!(error instanceof WeirError) || !(isObject(error.details) && error.details.needsCall)) throw error;
       await listen().catch((other: unknown) => {
-        throw other instanceof ApiFailure && other.code === 'no_webhook' ? error : other;
+        throw other instanceof WeirError && other.code === 'no_webhook' ? error : other;
       });
     }
   };

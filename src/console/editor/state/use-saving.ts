@@ -1,7 +1,6 @@
 import { useRef, useState } from 'react';
 import { messageOf } from '../../../lib/errors.ts';
-import type { Problem } from '../../../workflow/definition.ts';
-import { ApiFailure, api, at } from '../../api/client.ts';
+import { WeirError, api, at } from '../../api/client.ts';
 import { refresh, SESSION } from '../../api/queries.ts';
 import type { Workflow } from '../../api/shapes.ts';
 import { countOf } from '../../ui/format.ts';
@@ -32,7 +31,7 @@ export function useSaving(draft: Draft): Saving {
   const path = at`/workflows/${draft.state.get().saved.id}`;
 
   const explain = async (error: unknown): Promise<false> => {
-    const failure = error instanceof ApiFailure ? error : undefined;
+    const failure = error instanceof WeirError ? error : undefined;
     if (failure?.status === 401) void refresh(SESSION);
     const theirs = failure?.code === 'version_conflict' && (await api<Workflow>('GET', path).catch(() => undefined));
     if (theirs) setConflict(theirs);
@@ -71,7 +70,9 @@ export function useSaving(draft: Draft): Saving {
       inTurn(async () => {
         if (!earlier) await write();
         const versionId = earlier ?? draft.state.get().saved.versionId;
-        const answer = await api<Workflow & { warnings: Problem[] }>('POST', `${path}/publish`, { versionId });
+        const answer = await api<Workflow & Required<Pick<Workflow, 'warnings'>>>('POST', `${path}/publish`, {
+          versionId,
+        });
         adoptPublication(answer);
         toast(
           answer.warnings.length > 0 ? `Published, with ${countOf(answer.warnings.length, 'warning')}.` : 'Published.',

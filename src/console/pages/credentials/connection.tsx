@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import type { ReactNode } from 'react';
 import { api, at } from '../../api/client.ts';
 import { LIVE_MS, useAction, useApi } from '../../api/queries.ts';
@@ -10,12 +11,7 @@ import { Facts } from '../../ui/facts.tsx';
 import { Loaded, Notice } from '../../ui/states.tsx';
 import { Time } from '../../ui/time.tsx';
 
-interface Connection {
-  connected: boolean;
-  canRenew: boolean;
-  expiresAt: string | null;
-  redirectUri: string;
-}
+type Connection = AnswerOf<'GET /credentials/:id/oauth2'>;
 
 export function isOAuth2({ type }: Credential): boolean {
   return /oAuth2Api$/i.test(type);
@@ -31,10 +27,13 @@ export function ConnectionBadge({ credential }: { credential: Credential }): Rea
 export function ConnectionDialog({ credential, onClose }: { credential: Credential; onClose: () => void }): ReactNode {
   const path = at`/credentials/${credential.id}/oauth2`;
   const connection = useApi<Connection>(path, { refetchInterval: LIVE_MS, refetchIntervalInBackground: true });
-  const authorize = useAction(() => api<{ url: string }>('POST', `${path}/authorize`), {
-    showsError: true,
-    done: ({ url }) => /^https?:/.test(url) && open(url, '_blank', 'noopener,noreferrer'),
-  });
+  const authorize = useAction(
+    () => api<AnswerOf<'POST /credentials/:id/oauth2/authorize'>>('POST', `${path}/authorize`),
+    {
+      showsError: true,
+      done: ({ url }) => /^https?:/.test(url) && open(url, '_blank', 'noopener,noreferrer'),
+    },
+  );
   const forget = useAction(() => api('DELETE', path), { showsError: true });
   const error = authorize.error ?? forget.error;
   return (

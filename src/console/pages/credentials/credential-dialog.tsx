@@ -1,3 +1,4 @@
+import type { RowOf } from '../../../client/types.ts';
 import { type ReactNode, useState } from 'react';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { api, at } from '../../api/client.ts';
@@ -33,7 +34,7 @@ export function CredentialDialog({ type: given, name: proposed, credential, onSa
   const [type, setType] = useState(fixedType ?? '');
   const [name, setName] = useState(credential?.name ?? proposed ?? '');
   const [data, setData] = useState<JsonObject>({});
-  const types = useAll<{ type: string }>('/credentials/types', { staleTime: Infinity }).data ?? [];
+  const types = useAll<RowOf<'GET /credentials/types'>>('/credentials/types', { staleTime: Infinity }).data ?? [];
   const hasData = type !== '' && type !== TOKEN_TYPE;
   const schema = useApi<Schema>(hasData ? at`/credentials/schema/${type}` : undefined, { staleTime: 'static' });
   const finish = (saved: Credential): void => {

@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import { RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
@@ -12,11 +13,11 @@ import { Facts } from '../../ui/facts.tsx';
 import { formatDuration } from '../../ui/format.ts';
 import { Loaded } from '../../ui/states.tsx';
 import { Time } from '../../ui/time.tsx';
-import { type Delivery, DeliveryBadge } from './delivery.tsx';
+import { DeliveryBadge } from './delivery.tsx';
 
 export function DeliveryDetail({ receiverId, id }: { receiverId: string; id: string }): ReactNode {
   const path = at`/webhooks/${receiverId}/deliveries/${id}`;
-  const query = useApi<Delivery & { body: string }>(path, {
+  const query = useApi<AnswerOf<'GET /webhooks/:id/deliveries/:deliveryId'>>(path, {
     refetchInterval: ({ state }) => (state.data?.status === 'pending' || state.data?.status === 'gathering') && LIVE_MS,
   });
   const redeliver = useAction(() => api('POST', `${path}/redeliver`));

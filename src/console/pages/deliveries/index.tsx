@@ -1,3 +1,5 @@
+import type { Delivery } from '../../api/shapes.ts';
+import type { AnswerOf } from '../../../client/types.ts';
 import { RotateCw, Send } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -17,7 +19,7 @@ import { Split } from '../../ui/split.tsx';
 import { Empty, Failure, Loading, Notice } from '../../ui/states.tsx';
 import { Time } from '../../ui/time.tsx';
 import { toast } from '../../ui/toast.tsx';
-import { DELIVERY_TONES, type Delivery, DeliveryBadge } from './delivery.tsx';
+import { DELIVERY_TONES, DeliveryBadge } from './delivery.tsx';
 import { DeliveryDetail } from './detail.tsx';
 
 export function Deliveries({ receiverId, id }: { receiverId?: string; id?: string }): ReactNode {
@@ -61,9 +63,13 @@ function DeliveryLog({
   const redeliver = useAction(async () => {
     const message = `Every failed delivery to ${receiverName(receiver)} is sent again, with its id and a fresh schedule.`;
     if (!(await confirm({ title: 'Redeliver all that failed?', message, action: 'Redeliver' }))) return;
-    const { redelivered } = await api<{ redelivered: number }>('POST', at`/webhooks/${receiver.id}/redeliver`, {
-      since: new Date(0),
-    });
+    const { redelivered } = await api<AnswerOf<'POST /webhooks/:id/redeliver'>>(
+      'POST',
+      at`/webhooks/${receiver.id}/redeliver`,
+      {
+        since: new Date(0),
+      },
+    );
     toast(`Sending ${countOf(redelivered, 'delivery', 'deliveries')} again.`);
   });
   const list = (

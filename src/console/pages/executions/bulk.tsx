@@ -1,3 +1,5 @@
+import type { AnswerOf } from '../../../client/types.ts';
+import { eachPage } from '../../../client/paging.ts';
 import { RotateCw, Square } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { messageOf } from '../../../lib/errors.ts';
@@ -127,14 +129,11 @@ async function* eachOf(verb: Verb, executions: Execution[], options: object): As
 }
 
 async function* allMatching(verb: Verb, filter: object): AsyncGenerator<Progress> {
-  type Answer = { retried?: number; stopped?: number; skipped?: { message: string }[]; nextCursor: string | null };
-  let cursor: string | undefined;
-  do {
-    const answer: Answer = await api('POST', `/executions/${verb}`, { ...filter, cursor });
+  type Answer = Partial<AnswerOf<'POST /executions/retry'> & AnswerOf<'POST /executions/stop'>>;
+  for await (const answer of eachPage((cursor) => api<Answer>('POST', `/executions/${verb}`, { ...filter, cursor }))) {
     yield {
       done: answer.retried ?? answer.stopped ?? 0,
       refusals: answer.skipped?.map(({ message }) => message) ?? [],
     };
-    cursor = answer.nextCursor ?? undefined;
-  } while (cursor);
+  }
 }

@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import { RotateCw, Square, Workflow } from 'lucide-react';
 import { lazy, type ReactNode, Suspense, useEffect, useState } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -87,7 +88,8 @@ function Actions({ execution }: { execution: ExecutionWithData }): ReactNode {
   const [, navigate] = useLocation();
   const stop = useAction(() => api('POST', at`/executions/${id}/stop`));
   const retry = useAction(
-    (loadWorkflow: boolean) => api<{ id: string }>('POST', at`/executions/${id}/retry`, { loadWorkflow, wait: false }),
+    (loadWorkflow: boolean) =>
+      api<AnswerOf<'POST /executions/:id/retry'>>('POST', at`/executions/${id}/retry`, { loadWorkflow, wait: false }),
     {
       done: (started) => navigate(at`/executions/${started.id}`),
     },

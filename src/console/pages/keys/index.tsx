@@ -1,3 +1,4 @@
+import type { RowOf } from '../../../client/types.ts';
 import { KeyRound, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { at } from '../../api/client.ts';
@@ -13,16 +14,7 @@ import { Empty } from '../../ui/states.tsx';
 import { Time } from '../../ui/time.tsx';
 import { KeyDialog } from './key-dialog.tsx';
 
-interface Key {
-  id: string;
-  name: string;
-  hint: string;
-  scopes: string[];
-  workflowIds: string[] | null;
-  status: 'active' | 'expired' | 'revoked';
-  expiresAt: string | null;
-  lastUsedAt: string | null;
-}
+type Key = RowOf<'GET /keys'>;
 
 export function Keys(): ReactNode {
   const [isCreating, setCreating] = useState(false);

@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import type { ReactNode } from 'react';
 import { DAY_MS } from '../../../lib/time.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
@@ -14,7 +15,7 @@ export function KeyDialog({
   onCreated: (key: string) => void;
   onClose: () => void;
 }): ReactNode {
-  const { data, error } = useApi<{ data: { scope: string }[] }>('/keys/scopes');
+  const { data, error } = useApi<AnswerOf<'GET /keys/scopes'>>('/keys/scopes');
   const known = data?.data.map(({ scope }) => scope);
   const titles = Object.fromEntries((useWorkflows().data ?? []).map(({ id, name }) => [id, name]));
   const schema: Schema = {

@@ -7,7 +7,7 @@ import { useApi } from '../../api/queries.ts';
 import type { ExecutionWithData, WholeRequest } from '../../api/shapes.ts';
 import { BodyView } from '../../data/body-view.tsx';
 import { countOf } from '../../ui/format.ts';
-import { BODY_FILE } from './curl.ts';
+import { BODY_FILE, bodyText } from './curl.ts';
 
 const SHOWN_BYTES = 2 * 1024 * 1024;
 
@@ -18,9 +18,9 @@ export function RequestBody({ request }: { request: WholeRequest }): ReactNode {
     queryKey: [path],
     enabled: !body && !!bodyBytes && bodyBytes <= SHOWN_BYTES,
     staleTime: 'static',
-    queryFn: async () => textOf(await (await send(path, {})).arrayBuffer()),
+    queryFn: async () => textOf(await (await send('GET', path)).arrayBuffer()),
   });
-  const text = body?.text ?? large.data ?? undefined;
+  const text = bodyText(request) ?? large.data ?? undefined;
   const type = headers['content-type'] ?? '';
   // Forms, XML and compressed bodies are shown as the workflow got them, which only the execution knows.
   const asksExecution = outcome === 'accepted' && !!bodyBytes && (!/json/i.test(type) || 'content-encoding' in headers);

@@ -7,8 +7,12 @@ const TRANSPORT_HEADER =
 export const BODY_FILE = 'body.bin';
 
 /** Whether the body can stand in a command. Otherwise the command reads it from a file. */
-export function isInline({ body }: Pick<WholeRequest, 'body'>): boolean {
-  return body?.text !== undefined && !body.text.includes('\0');
+export function isInline(request: Pick<WholeRequest, 'body'>): boolean {
+  return bodyText(request)?.includes('\0') === false;
+}
+
+export function bodyText({ body }: Pick<WholeRequest, 'body'>): string | undefined {
+  return body && 'text' in body ? body.text : undefined;
 }
 
 /** A command for bash or zsh that sends the request again. */
@@ -26,7 +30,7 @@ export function curlOf(
   // Left alone, curl would call a body without a type a form.
   if (bodyBytes && !('content-type' in headers)) lines.push(`-H ${quote('content-type:')}`);
   if (bodyBytes)
-    lines.push(isInline(request) ? `--data-raw ${quote(body?.text ?? '')}` : `--data-binary @${BODY_FILE}`);
+    lines.push(isInline(request) ? `--data-raw ${quote(bodyText(request) ?? '')}` : `--data-binary @${BODY_FILE}`);
   return lines.join(' \\\n  ');
 }
 

@@ -1,3 +1,4 @@
+import type { AnswerOf } from '../../../client/types.ts';
 import { RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
@@ -22,7 +23,7 @@ function Detail({ request }: { request: WholeRequest }): ReactNode {
   const { id, method, path, query, outcome, workflowId, executionId, replayOf, count, bodyBytes } = request;
   const origin = usePublicUrl();
   const nameOf = useWorkflowName();
-  const replay = useAction(() => api<{ executionId?: string; reason?: string }>('POST', at`/requests/${id}/replay`));
+  const replay = useAction(() => api<AnswerOf<'POST /requests/:id/replay'>>('POST', at`/requests/${id}/replay`));
   return (
     <>
       <h2>
@@ -41,7 +42,7 @@ function Detail({ request }: { request: WholeRequest }): ReactNode {
       </div>
       {replay.data && (
         <Notice tone="info">
-          {replay.data.executionId ? (
+          {replay.data.outcome === 'accepted' ? (
             <Link href={at`/executions/${replay.data.executionId}`}>The replay started an execution.</Link>
           ) : (
             replay.data.reason

@@ -1,3 +1,4 @@
+import type { RowOf } from '../../../client/types.ts';
 import { useAll } from '../../api/queries.ts';
 import { formatNumber } from '../../ui/format.ts';
 
@@ -5,10 +6,7 @@ import { formatNumber } from '../../ui/format.ts';
 const EVERY_MS = 15_000;
 const WORDS = { running: 'running', backlog: 'queued', waiting: 'waiting' };
 
-interface Status {
-  workflowId: string;
-  load: Record<keyof typeof WORDS, number> | null;
-}
+type Status = RowOf<'GET /status'>;
 
 /** What a workflow has under way, in words. */
 export function useLoads(): (workflowId: string) => string {
