@@ -1,4 +1,4 @@
-// Writes the next migration of D1 or of an object's storage from its schema: node scripts/generate-migrations.ts d1 NAME
+// Writes the next migration of D1 or a Durable Object from its schema: node scripts/generate-migrations.ts d1 NAME
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
@@ -12,7 +12,7 @@ execFileSync('npx', ['drizzle-kit', 'generate', '--config', `${folder}.config.ts
   stdio: 'inherit',
 });
 
-// In an object's storage the rows with a text key are small, and WITHOUT ROWID saves a billed write on each.
+// In a Durable Object the rows with a text key are small, and WITHOUT ROWID saves a billed write on each.
 // Drizzle cannot declare it.
 for (const file of store === 'd1' ? [] : listed().filter((written) => !before.includes(written))) {
   const sql = readFileSync(`${folder}/${file}`, 'utf8').replace(/CREATE TABLE [^;]+/g, (table) =>

@@ -1,6 +1,6 @@
 import type { Plugin } from 'esbuild';
 
-/** `z` is a namespace that holds its messages in fifty languages, and every isolate would load them all. */
+/** zod's `z` namespace includes its messages in fifty languages, and every isolate would load them all. */
 export const englishZod: Plugin = {
   name: 'english-zod',
   setup(build) {

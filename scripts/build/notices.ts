@@ -14,7 +14,7 @@ interface Manifest {
   author?: string | { name: string };
 }
 
-/** Notes the libraries that went into one part of the build. */
+/** Records the libraries that are bundled into one part of the build. */
 export function recordLibraries(part: string, { inputs }: Metafile): void {
   const folders = Object.keys(inputs).flatMap(
     (path) => LIBRARY_FOLDER.exec(path.replace(/^\(disabled\):/, ''))?.[0] ?? [],
@@ -26,16 +26,16 @@ export function isRecorded(part: string): boolean {
   return existsSync(join(RECORDS, `${part}.json`));
 }
 
-/** The licences of all bundled libraries, which ask to go with their code. */
+/** The licences of all bundled libraries, which must be distributed with their code. */
 export function notices(): string {
   const folders = readdirSync(RECORDS).flatMap((name): string[] =>
     JSON.parse(readFileSync(join(RECORDS, name), 'utf8')),
   );
-  const entries = [...new Set(folders.map((folder) => noticeOf(join(ROOT, folder))))].sort();
+  const entries = [...new Set(folders.map((folder) => readNotice(join(ROOT, folder))))].sort();
   return ['This package bundles the following libraries.', ...entries].join(`\n\n${'-'.repeat(80)}\n\n`);
 }
 
-function noticeOf(folder: string): string {
+function readNotice(folder: string): string {
   const { name, version, license, author }: Manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const texts = readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.isFile() && /licen[cs]e|notice|copying/i.test(entry.name))

@@ -12,7 +12,7 @@ const TYPES = join(ROOT, 'dist/types');
 const PUBLIC_ENTRIES = ['index', 'extend', 'client/index'];
 const RELATIVE_IMPORT = /(?:from |import\()['"](\.[^'"]+)\.ts['"]/g;
 
-/** What a package holds beside the Worker and the console, which must be built already. */
+/** Builds the rest of the npm package. The Worker and the console must be built already. */
 export async function buildPackage(): Promise<void> {
   await bundleForNode();
   declareTypes();
@@ -36,7 +36,7 @@ async function bundleForNode(): Promise<void> {
     target: 'node20',
     mainFields: ['module', 'main'],
     external: [...Object.keys(dependencies), 'cloudflare:*'],
-    // Bundled CommonJS libraries ask for Node's own modules this way.
+    // Bundled CommonJS libraries load Node's built-in modules with `require`.
     banner: { js: "const require = process.getBuiltinModule?.('module').createRequire(import.meta.url);" },
     logLevel: 'silent',
   }).finally(stop);
@@ -47,7 +47,7 @@ async function bundleForNode(): Promise<void> {
   recordLibraries('node', metafile);
 }
 
-/** Keeps the declarations that the public entries lead to. */
+/** Keeps only the declarations that the public entry points import, directly or not. */
 function declareTypes(): void {
   const all = join(ROOT, 'dist/declarations');
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');

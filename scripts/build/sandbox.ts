@@ -10,7 +10,7 @@ import { ROOT } from './stale.ts';
 
 const SANDBOX = join(ROOT, 'src/sandbox');
 const OUTPUT = join(SANDBOX, 'guest.generated.ts');
-// Apart from the libraries, which would otherwise load at start-up with it.
+// A separate file, as importing it would otherwise load the libraries at start-up too.
 const NAMES_OUTPUT = join(SANDBOX, 'method-names.generated.ts');
 
 const ENTRIES: Record<LibraryName | 'bridge', string> = {

@@ -12,7 +12,7 @@ const SOURCE_FILES = ['wrangler.toml', 'package-lock.json'];
 /** Runs a step of the build unless no source has changed since it last succeeded. */
 export async function whenStale(stampFolder: string, work: () => Promise<void>): Promise<void> {
   const stamp = join(stampFolder, '.stamp');
-  // Taken first, so that a file saved during the step makes it stale again.
+  // Computed before the step, so that a file saved during it makes the step stale again.
   const edited = fingerprint((path) => !isGenerated(path) && !path.startsWith(join('src', 'console')));
   const current = (): string => edited + fingerprint(isGenerated);
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current()) return;

@@ -6,7 +6,7 @@ export interface BuiltFile {
   contents: Uint8Array;
 }
 
-/** A start beside the build never reads half a file, and wrangler's watcher sees no change where there is none. */
+/** Writes atomically, for a concurrent start, and skips unchanged content, so that wrangler's watcher does not fire. */
 export function writeWhole(path: string, content: string | Uint8Array): void {
   if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) return;
   mkdirSync(dirname(path), { recursive: true });
@@ -15,7 +15,7 @@ export function writeWhole(path: string, content: string | Uint8Array): void {
   renameSync(partial, path);
 }
 
-/** Leaves the folder with these files alone, since a deploy uploads all that it finds there. */
+/** Removes all other files from the folder, since a deploy uploads everything in it. */
 export function replaceFolder(folder: string, files: BuiltFile[]): void {
   mkdirSync(folder, { recursive: true });
   for (const { path, contents } of files) writeWhole(path, contents);

@@ -1,4 +1,4 @@
-/** A failure that the user can mend. It is printed as one line, without a stack. */
+/** A failure that the user can fix. It is printed as one line, without a stack. */
 export class CommandError extends Error {}
 
 export function hasCode(error: unknown, code: string): boolean {

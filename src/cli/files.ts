@@ -11,7 +11,7 @@ import { CommandError, hasCode } from './command-error.ts';
 export const STANDARD_INPUT = '-';
 
 /** The named files, and the JSON files in and below the named folders, each once. */
-export function filesIn(paths: string[]): string[] {
+export function findFiles(paths: string[]): string[] {
   const seen = new Set<string>();
   const visit = (path: string, isNamed: boolean): string[] => {
     const itself = isNamed || /\.jsonl?$/i.test(path) ? [path] : [];
@@ -25,7 +25,7 @@ export function filesIn(paths: string[]): string[] {
       const names = readdirSync(path).filter((name) => !name.startsWith('.') && name !== 'node_modules');
       return names.sort().flatMap((name) => visit(join(path, name), false));
     } catch (error) {
-      // Reading it then names the cause, in its place among the results.
+      // Kept in the list, so that reading it reports the error in order with the other results.
       return hasCode(error, 'EACCES') ? [path] : itself;
     }
   };

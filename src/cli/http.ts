@@ -2,7 +2,7 @@ import { withoutApiRoot } from '../client/transport.ts';
 import { messageOf } from '../lib/errors.ts';
 import { CommandError } from './command-error.ts';
 
-/** No answer came, or one that says to try later. */
+/** There was no response, or one that says to retry later. */
 export class Unreachable extends CommandError {}
 
 export function parseUrl(text: string, what: string): URL {
@@ -32,7 +32,7 @@ export function noAnswer({ origin }: URL, error: unknown): Unreachable {
   return new Unreachable(`${origin} does not answer (${reason}). Check the URL, and that it runs.`);
 }
 
-export async function textOf(response: Response): Promise<string> {
+export async function readText(response: Response): Promise<string> {
   try {
     return await response.text();
   } catch (error) {

@@ -1,18 +1,18 @@
+import { resolve } from 'node:path';
 import { eachRow, type Page } from '../client/paging.ts';
 import { type ApiRequest, createTransport, isHeaderSafe, type Transport, withQuery } from '../client/transport.ts';
-import { resolve } from 'node:path';
 import { isObject } from '../workflow/json.ts';
 import type { InstanceOptions } from './command.ts';
 import { CommandError } from './command-error.ts';
-import { baseOf, isLoopback, noAnswer, parseUrl, textOf, Unreachable } from './http.ts';
+import { baseOf, isLoopback, noAnswer, parseUrl, readText, Unreachable } from './http.ts';
 import { plainJsonIn } from './plain-json.ts';
-import { DEFAULT_DATA_FOLDER, keptAdminKey } from './start/keys.ts';
+import { DEFAULT_DATA_FOLDER, readAdminKey } from './start/keys.ts';
 
 const PAGE_SIZE = 250;
 
 export type Query = Record<string, string | number | boolean | undefined>;
 
-/** The API said no. */
+/** An error response from the API. */
 export class Refused extends CommandError {
   readonly status: number;
   readonly body: Record<string, unknown>;
@@ -38,7 +38,7 @@ export class Instance {
     this.#transport = createTransport({
       url: url.origin + url.pathname,
       key,
-      readText: textOf,
+      readText,
       errors: {
         unreachable: noAnswer,
         refused: (response) => this.#readError(response),
@@ -72,7 +72,7 @@ export class Instance {
 
   async #readError(response: Response): Promise<CommandError> {
     const { status } = response;
-    const body = plainJsonIn(await textOf(response));
+    const body = plainJsonIn(await readText(response));
     if ([502, 503, 504].includes(status)) {
       return new Unreachable(isObject(body) ? String(body.message) : `${this.url} answers ${status}.`);
     }
@@ -93,13 +93,13 @@ export function connect(options: InstanceOptions): Instance {
     options.key ||
     process.env.WEIR_API_KEY ||
     process.env.WEIR_ADMIN_KEY ||
-    (isLoopback(url) && keptAdminKey(resolve(DEFAULT_DATA_FOLDER, 'keys.json')));
+    (isLoopback(url) && readAdminKey(resolve(DEFAULT_DATA_FOLDER, 'keys.json')));
   if (!key) throw new CommandError(`There is no API key for ${url.origin}. Set WEIR_API_KEY, or give --key.`);
   return new Instance(url, key);
 }
 
 /** Finds a workflow by its id, or else by its name. */
-export async function workflowIdOf(instance: Instance, idOrName: string): Promise<string> {
+export async function findWorkflowId(instance: Instance, idOrName: string): Promise<string> {
   try {
     return (await instance.call<{ id: string }>('GET', `/workflows/${encodeURIComponent(idOrName)}`)).id;
   } catch (error) {

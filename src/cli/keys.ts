@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { collect, command, type InstanceOptions, timeParser, withInstance } from './command.ts';
-import { connect, workflowIdOf } from './instance.ts';
+import { connect, findWorkflowId } from './instance.ts';
 import { print, table, warn } from './output.ts';
 
 interface Key {
@@ -34,7 +34,7 @@ const create = withInstance(command('create', 'Make a key, and print it once.', 
     const created = await instance.call<Key & { key: string }>('POST', '/keys', {
       name,
       scopes: options.scope.flatMap((scopes) => scopes.split(/[\s,]+/)),
-      workflowIds: options.workflow && (await Promise.all(options.workflow.map((id) => workflowIdOf(instance, id)))),
+      workflowIds: options.workflow && (await Promise.all(options.workflow.map((id) => findWorkflowId(instance, id)))),
       expiresAt: options.expires,
     });
     print(options, created, () => [created.key]);

@@ -8,11 +8,11 @@ import { join } from 'node:path';
 import { MANIFEST } from './package-root.ts';
 import { endWithNpm } from './start/orphans.ts';
 
-/** The oldest that Miniflare runs on. */
+/** The oldest Node version that Miniflare runs on. */
 const OLDEST_NODE = '22.19';
 
 /** Of the optional dependencies, npm installs the one that holds Node for this platform. */
-function packagedNode(): string | undefined {
+function findPackagedNode(): string | undefined {
   const binary = process.platform === 'win32' ? 'bin/node.exe' : 'bin/node';
   const { resolve } = createRequire(import.meta.url);
   return Object.keys(MANIFEST.optionalDependencies)
@@ -21,7 +21,7 @@ function packagedNode(): string | undefined {
 }
 
 function relaunch(): void {
-  const node = packagedNode();
+  const node = findPackagedNode();
   if (!node) {
     console.error(
       `Weir needs Node ${OLDEST_NODE} or later. Upgrade Node, or install Weir with its optional dependencies.`,
@@ -38,7 +38,7 @@ function relaunch(): void {
 
 if (process.versions.node.localeCompare(OLDEST_NODE, 'en', { numeric: true }) < 0) relaunch();
 else {
-  // The channel closes however the older Node ends, also after `kill -9`.
+  // The IPC channel closes whenever the parent process ends, even after `kill -9`.
   process.on('disconnect', () => process.exit(1)).channel?.unref();
   await import('./main.ts');
 }

@@ -23,9 +23,9 @@ for (const command of COMMANDS) program.addCommand(command);
 try {
   await program.parseAsync();
 } catch (error) {
-  // The system's message names the call and the path, such as a folder that may not be written.
+  // A system error's message names the operation and the path, such as a folder that may not be written.
   if (!(error instanceof CommandError || (error instanceof Error && 'syscall' in error))) throw error;
   warn(error.message);
-  // What was printed may still be on its way into a pipe.
+  // Flushes stdout before exiting, as writes to a pipe are asynchronous.
   process.stdout.write('', () => process.exit(1));
 }

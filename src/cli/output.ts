@@ -19,7 +19,7 @@ export function fail(message: string): void {
   process.exitCode = 1;
 }
 
-/** Gives a function to call with the state of long work, which it shows every two seconds. */
+/** Returns a function that reports the progress of a long job, at most every two seconds. */
 export function progress(): (state: string) => void {
   let shownAt = Date.now();
   return (state) => {

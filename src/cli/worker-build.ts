@@ -27,7 +27,7 @@ export function workerBuildOptions(plugins: Plugin[]): BuildOptions & { write: f
     format: 'esm',
     outExtension: { '.js': '.mjs' },
     target: 'es2024',
-    // Names stay, so that a logged stack can be read.
+    // Identifiers are not minified, so that a logged stack trace is readable.
     minifySyntax: true,
     minifyWhitespace: true,
     conditions: ['workerd', 'worker', 'browser'],

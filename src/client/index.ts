@@ -1,6 +1,6 @@
-import type { AnswerOf, ArgumentsOf, ListName, RouteName, RowOf } from './types.ts';
 import { eachRow, type Page } from './paging.ts';
 import { type ApiRequest, createTransport, isHeaderSafe } from './transport.ts';
+import type { AnswerOf, ArgumentsOf, ListName, RouteName, RowOf } from './types.ts';
 import { CLIENT_ERRORS, WeirError } from './weir-error.ts';
 
 export type { AnswerOf, BodyOf, ListName, RequestOf, RouteName, RowOf } from './types.ts';

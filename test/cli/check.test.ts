@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { checkWorkflow } from '../../src/cli/workflows/check-workflow.ts';
 import { entriesIn, readExport } from '../../src/cli/workflows/read-export.ts';
-import { judge } from '../../src/cli/workflows/verdict.ts';
 import { node, set, webhook, workflow } from '../support/workflows.ts';
 import { cli, folderWith } from './support.ts';
 
@@ -114,10 +114,10 @@ test('a copied selection takes the name of its file, and oddities with one meani
     ],
     connections: { Webhook: { main: [[{ node: 'Next', index: 0 }], null] }, Next: {} },
   });
-  expect(await judge(definition)).toMatchObject({ runnable: true, problems: [] });
+  expect(await checkWorkflow(definition)).toMatchObject({ runnable: true, problems: [] });
 });
 
-test('any value in any place of a workflow gets a verdict that names a cause', async () => {
+test('any value in any place of a workflow gets a result that names a cause', async () => {
   const placesIn = (value: unknown): string[][] =>
     Object.entries(typeof value === 'object' && value ? value : {}).flatMap(([key, held]) => [
       [key],
@@ -132,7 +132,7 @@ test('any value in any place of a workflow gets a verdict that names a cause', a
       const [entry] = entriesIn(damaged, 'damaged.json');
       const messages =
         entry.kind === 'workflow'
-          ? (await judge(entry.definition)).problems.map(({ message }) => message)
+          ? (await checkWorkflow(entry.definition)).problems.map(({ message }) => message)
           : [entry.message];
       expect(messages.join()).not.toMatch(/could not be checked|undefined is|Cannot read prop/);
     },

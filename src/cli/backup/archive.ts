@@ -25,9 +25,9 @@ export const manifestSchema = z.object({
 });
 
 export const summarySchema = z.object({
-  /** Of the encryption keys that open it. */
+  /** The ids of the encryption keys that are needed to decrypt the backup. */
   keyIds: z.array(z.string()),
-  /** By store and table. */
+  /** Row counts, by store and table. */
   rows: z.record(z.string(), z.int()),
   files: z.int(),
 });
@@ -80,7 +80,7 @@ export async function writeArchive(file: string, entries: AsyncIterable<Entry>):
   }
 }
 
-/** Gives the entries, and at last the checksum. Only its end shows that an archive is whole. */
+/** Yields the entries and returns the checksum. An archive is known to be complete only once it is read to the end. */
 export async function* readArchive(file: string): AsyncGenerator<Entry, string> {
   const hash = createHash('sha256');
   let stated: string | undefined;
@@ -97,7 +97,7 @@ export async function* readArchive(file: string): AsyncGenerator<Entry, string> 
       else yield hashed(hash, entry);
     }
   } catch {
-    // The system's own message says it best when the file cannot be opened.
+    // If the file cannot be opened, the system's error message is the clearest.
     throw failure instanceof Error && 'syscall' in failure ? failure : damaged(file);
   }
   if (stated !== hash.digest('hex')) throw damaged(file);

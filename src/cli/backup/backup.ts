@@ -2,10 +2,10 @@ import type { InstanceOptions } from '../command.ts';
 import { connect, type Instance } from '../instance.ts';
 import { counted, print, progress, warn } from '../output.ts';
 import { type Entry, jsonEntry, type Manifest, NAMES, type Summary, VERSION, writeArchive } from './archive.ts';
-import { post } from './calls.ts';
 import { describeContents } from './contents.ts';
 import { type Copied, References } from './files.ts';
 import { Reader, type ReadPage } from './pages.ts';
+import { post } from './requests.ts';
 
 export type BackupOptions = InstanceOptions & { history?: boolean; files?: boolean };
 
@@ -14,12 +14,12 @@ export async function backup(file: string, options: BackupOptions): Promise<void
   const summary: Summary = { keyIds: [], rows: {}, files: 0 };
   const missing: string[] = [];
   const wanted = { history: files || (options.history ?? false), files };
-  await writeArchive(file, entriesOf(connect(options), wanted, { summary, missing }));
+  await writeArchive(file, readEntries(connect(options), wanted, { summary, missing }));
   if (missing.length > 0) warn(`R2 no longer has ${counted(missing.length, 'object')}, such as ${missing[0]}.`);
   print(options, { file, ...summary, missing }, () => [`${file} holds ${describeContents(summary)}.`]);
 }
 
-async function* entriesOf(
+async function* readEntries(
   instance: Instance,
   wanted: Pick<Manifest, 'history' | 'files'>,
   { summary, missing }: { summary: Summary; missing: string[] },
@@ -57,12 +57,12 @@ async function* entriesOf(
   }
 
   yield jsonEntry(NAMES.manifest, manifest);
-  yield* ofPages(reader.objects(), true);
-  // At once, since what an unfinished execution has in R2 may go soon after it ends.
+  yield* ofPages(reader.durableObjects(), true);
+  // Copied right away, as an unfinished execution's files in R2 may be deleted soon after it ends.
   yield* ofFiles(references.copy(instance));
   const settings = await reader.settings();
   yield* ofPages(reader.logs(), false);
-  // They are restored last, because they make the webhooks answer.
+  // Settings are written last, and so restored last, because restoring them activates the webhooks.
   const settingsEntries = await Array.fromAsync(ofPages(settings, true));
   yield* ofFiles(references.copy(instance));
   if (wanted.files) yield* ofFiles(references.copyRest(instance));

@@ -1,15 +1,15 @@
-import { withQuery } from '../../client/transport.ts';
-import { eachPage } from '../../client/paging.ts';
 import type { AnswerOf } from '../../client/index.ts';
+import { eachPage } from '../../client/paging.ts';
+import { withQuery } from '../../client/transport.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { Unreachable } from '../http.ts';
 import { type Instance, Refused } from '../instance.ts';
-import { ahead, patiently } from './calls.ts';
+import { mapConcurrently, withRetry } from './requests.ts';
 
-/** Weir ends every key in R2 with a UUID, so a reference is found wherever it stands. */
+/** Every R2 key ends with a UUID, so a pattern finds the references anywhere in a text. */
 const REFERENCE = /(?<![\w-])([a-z]+\/)(?:[\w-]+\/)+[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/g;
 
-/** The rest are JSON that was too large for a row, and may refer to more. */
+/** Other files are JSON that was too large for a row, and may refer to further files. */
 const isUserFile = (key: string): boolean => key.includes('/files/');
 
 export interface Copied {
@@ -18,11 +18,11 @@ export interface Copied {
   content: Buffer | undefined;
 }
 
-/** The objects in R2 that the rows of a backup refer to. */
+/** The files in R2 that the rows of a backup refer to. */
 export class References {
   readonly #folders: Set<string>;
   readonly #noted = new Set<string>();
-  /** Each with whether the user files that it leads to are wanted. */
+  /** `withFiles` says whether to copy the user files that this file refers to. */
   #uncopied: [key: string, withFiles: boolean][] = [];
 
   constructor(folders: string[]) {
@@ -32,19 +32,19 @@ export class References {
   noteIn(text: string, { withFiles }: { withFiles: boolean }): void {
     for (const [key, folder = ''] of text.matchAll(REFERENCE)) {
       if (!this.#folders.has(folder) || this.#noted.has(key) || (isUserFile(key) && !withFiles)) continue;
-      // A part of a text would keep all of that text in memory.
+      // Copied, as a substring would keep the whole text in memory.
       const own = Buffer.from(key).toString();
       this.#noted.add(own);
       this.#uncopied.push([own, withFiles]);
     }
   }
 
-  /** Copies what has been noted since the last call, and all that it leads to. */
+  /** Copies the files found since it last ran, and the files that those refer to. */
   async *copy(instance: Instance): AsyncGenerator<Copied> {
     while (this.#uncopied.length > 0) {
       const wanted = this.#uncopied;
       this.#uncopied = [];
-      yield* ahead(wanted, async ([key, withFiles]) => {
+      yield* mapConcurrently(wanted, async ([key, withFiles]) => {
         const copied = await download(instance, key);
         if (copied.content && !isUserFile(key)) this.noteIn(copied.content.toString(), { withFiles });
         return copied;
@@ -52,13 +52,13 @@ export class References {
     }
   }
 
-  /** Copies all else that the bucket has. */
+  /** Copies the bucket's remaining files. */
   async *copyRest(instance: Instance): AsyncGenerator<Copied> {
     const list = (cursor?: string): Promise<AnswerOf<'GET /backup/files'>> =>
-      patiently(() => instance.call('GET', withQuery('/backup/files', { cursor })));
+      withRetry(() => instance.call('GET', withQuery('/backup/files', { cursor })));
     for await (const { data } of eachPage(list)) {
       const rest = data.filter((key) => !this.#noted.has(key));
-      yield* ahead(rest, (key) => download(instance, key));
+      yield* mapConcurrently(rest, (key) => download(instance, key));
     }
   }
 }
@@ -72,7 +72,7 @@ async function download(instance: Instance, key: string): Promise<Copied> {
     return Buffer.from(bytes);
   };
   try {
-    return { key, content: await patiently(read) };
+    return { key, content: await withRetry(read) };
   } catch (error) {
     if (error instanceof Refused && error.status === 404) return { key, content: undefined };
     throw error;

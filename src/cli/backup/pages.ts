@@ -1,15 +1,15 @@
-// The order in which a live instance is read, which is what makes the copies of its stores fit each other.
+// Reads a live instance in an order that keeps the copies of its stores consistent with each other.
 
-import { eachPage } from '../../client/paging.ts';
 import { isDeepStrictEqual } from 'node:util';
 import type { AnswerOf, BodyOf } from '../../client/index.ts';
+import { eachPage } from '../../client/paging.ts';
 import type { Page } from '../../store/backup/page.ts';
 import { CommandError } from '../command-error.ts';
 import type { Instance } from '../instance.ts';
-import { ahead, post } from './calls.ts';
+import { mapConcurrently, post } from './requests.ts';
 
-const HELD_AT_ONCE = 100;
-const READINGS_OF_SETTINGS = 6;
+const HOLD_BATCH_SIZE = 100;
+const MAX_SETTINGS_READS = 6;
 
 export type Plan = AnswerOf<'POST /backup'>;
 export type Source = Pick<BodyOf<'POST /backup/page'>, 'store' | 'name'>;
@@ -26,12 +26,12 @@ export class Reader {
     this.#history = history;
   }
 
-  async *objects(): AsyncGenerator<ReadPage> {
+  async *durableObjects(): AsyncGenerator<ReadPage> {
     for (const { store, namedBy } of this.#plan.objects) {
-      const names = await this.#idsIn(namedBy);
-      const firsts = ahead(names, (name) => this.#page({ store, name }), 6);
+      const names = await this.#readIds(namedBy);
+      const firsts = mapConcurrently(names, (name) => this.#page({ store, name }), 6);
       const unfinished: [Source, string][] = [];
-      // An object's first page fixes its copy, so the rest can be read after the hold.
+      // Reading the first page snapshots a Durable Object, so the rest can be read after the hold.
       for await (const read of store === 'COORDINATORS' ? this.#whileHeld(names, firsts) : firsts) {
         if (read.nextCursor) unfinished.push([{ store, name: read.name }, read.nextCursor]);
         yield read;
@@ -40,10 +40,10 @@ export class Reader {
     }
   }
 
-  /** Two readings that agree are the tables as they all were between the two. */
+  /** Reads until two passes are equal, which makes the result a consistent snapshot of the tables. */
   async settings(): Promise<ReadPage[]> {
     let earlier: ReadPage[] | undefined;
-    for (let readings = 0; readings < READINGS_OF_SETTINGS; readings++) {
+    for (let readings = 0; readings < MAX_SETTINGS_READS; readings++) {
       const pages = await Array.fromAsync(this.#tables(['settings']));
       if (isDeepStrictEqual(pages, earlier)) return pages;
       earlier = pages;
@@ -55,7 +55,9 @@ export class Reader {
     return this.#tables(this.#history ? ['log', 'history'] : ['log']);
   }
 
-  /** A child's result that reached its parent between their two copies would be in neither. */
+  /**
+   * Holds the coordinators, or a child's result that moved to its parent between their snapshots would be in neither.
+   */
   async *#whileHeld(workflowIds: string[], pages: AsyncIterable<ReadPage>): AsyncGenerator<ReadPage> {
     let wereHeld: boolean;
     try {
@@ -69,14 +71,14 @@ export class Reader {
 
   async #hold(all: string[], seconds: number): Promise<boolean> {
     let wereHeld = true;
-    for (let start = 0; start < all.length; start += HELD_AT_ONCE) {
-      const workflowIds = all.slice(start, start + HELD_AT_ONCE);
+    for (let start = 0; start < all.length; start += HOLD_BATCH_SIZE) {
+      const workflowIds = all.slice(start, start + HOLD_BATCH_SIZE);
       if (!(await post(this.#instance, 'POST /backup/hold', { workflowIds, seconds })).wereHeld) wereHeld = false;
     }
     return wereHeld;
   }
 
-  async #idsIn(table: string): Promise<string[]> {
+  async #readIds(table: string): Promise<string[]> {
     const pages = await Array.fromAsync(this.#pages({ store: 'D1', name: table }));
     const tables = pages.flatMap(({ page }) => page.tables);
     return tables.flatMap(({ columns, rows }) => rows.map((row) => String(row[columns.indexOf('id')])));

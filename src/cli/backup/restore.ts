@@ -16,10 +16,10 @@ import {
   summarySchema,
   VERSION,
 } from './archive.ts';
-import { patiently, post } from './calls.ts';
 import { describeContents } from './contents.ts';
+import { post, withRetry } from './requests.ts';
 
-const UPLOADS_AT_ONCE = 4;
+const MAX_CONCURRENT_UPLOADS = 4;
 
 export async function restore(file: string, options: InstanceOptions & { check?: boolean }): Promise<void> {
   const instance = options.check ? undefined : connect(options);
@@ -72,14 +72,14 @@ async function writeEntries(
   const uploads: Entry[] = [];
   const upload = async ({ name, content }: Entry): Promise<void> => {
     const query = { archive, key: name.slice(NAMES.files.length) };
-    await patiently(() => instance.send('PUT', '/restore/file', { query, body: content }));
+    await withRetry(() => instance.send('PUT', '/restore/file', { query, body: content }));
   };
   const flush = (): Promise<unknown> => Promise.all(uploads.splice(0).map(upload));
   let written = 0;
   const checksum = await forEach(file, async (entry) => {
     const isFile = entry.name.startsWith(NAMES.files);
     if (isFile) uploads.push(entry);
-    if (!isFile || uploads.length === UPLOADS_AT_ONCE) await flush();
+    if (!isFile || uploads.length === MAX_CONCURRENT_UPLOADS) await flush();
     if (entry.name.startsWith(NAMES.pages)) {
       const page = JSON.parse(entry.content.toString()) as BodyOf<'POST /restore/page'>;
       await post(instance, 'POST /restore/page', { ...page, archive });

@@ -4,7 +4,7 @@ import { eachPage } from '../../client/paging.ts';
 import type { InstanceOptions } from '../command.ts';
 import { connect } from '../instance.ts';
 import { counted, print, progress } from '../output.ts';
-import { post } from './calls.ts';
+import { post } from './requests.ts';
 
 export async function resume(options: InstanceOptions): Promise<void> {
   const instance = connect(options);

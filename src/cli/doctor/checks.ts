@@ -2,15 +2,15 @@ import type { Problem } from '../../workflow/definition.ts';
 import { isObject } from '../../workflow/json.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { baseOf, isLoopback, parseUrl, request, textOf } from '../http.ts';
+import { baseOf, isLoopback, parseUrl, readText, request } from '../http.ts';
 import { connect, type Instance, Refused } from '../instance.ts';
 import { counted, progress } from '../output.ts';
 import { plainJsonIn } from '../plain-json.ts';
 import { type Finding, fault, ok, READ_THE_LOG, warning } from './finding.ts';
 import { trialRun } from './trial-run.ts';
 
-const PATIENCE_MS = 20_000;
-const SOUND_KEY_CHARACTERS = 32;
+const TIMEOUT_MS = 20_000;
+const MIN_KEY_CHARACTERS = 32;
 
 const STORE_FIXES: Record<string, string> = {
   D1: 'Check [[d1_databases]] in wrangler.toml against "wrangler d1 list", and deploy again.',
@@ -18,7 +18,7 @@ const STORE_FIXES: Record<string, string> = {
 };
 
 /** Ends at a fault that would make every later check fail too. */
-export async function* examine(options: InstanceOptions & { readOnly?: boolean }): AsyncGenerator<Finding> {
+export async function* runChecks(options: InstanceOptions & { readOnly?: boolean }): AsyncGenerator<Finding> {
   const url = parseUrl(options.url, '--url');
   const base = baseOf(url);
   const essentials = [
@@ -56,8 +56,8 @@ async function guarded(name: string, check: () => Promise<Finding[]>, fix = READ
 }
 
 async function probe(url: string): Promise<{ status: number; body: Record<string, unknown> }> {
-  const response = await request(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
-  const body = plainJsonIn(await textOf(response));
+  const response = await request(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const body = plainJsonIn(await readText(response));
   return { status: response.status, body: isObject(body) ? body : {} };
 }
 
@@ -85,7 +85,7 @@ async function stores(base: string): Promise<Finding[]> {
 async function access(instance: Instance): Promise<Finding[]> {
   const { key, publicUrl } = await instance.call<{ key: { name: string }; publicUrl: string }>('GET', '/session');
   const findings = [ok('API key', `It is accepted, as "${key.name}".`)];
-  if (instance.keyLength < SOUND_KEY_CHARACTERS) {
+  if (instance.keyLength < MIN_KEY_CHARACTERS) {
     const fix = 'Give the output of "openssl rand -hex 32" to: wrangler secret put WEIR_ADMIN_KEY';
     findings.push(
       warning('API key', `It has only ${counted(instance.keyLength, 'character')}, and may be guessed.`, fix),

@@ -10,7 +10,7 @@ export const doctorCommand = withInstance(
 )
   .option('--read-only', 'leave out the trial run, which makes a workflow and deletes it again')
   .action(async (options) => {
-    const checks = await Array.fromAsync((await import('./checks.ts')).examine(options));
+    const checks = await Array.fromAsync((await import('./checks.ts')).runChecks(options));
     const faults = checks.filter(({ status }) => status === 'fault').length;
     print(options, { healthy: faults === 0, checks }, () =>
       table(

@@ -5,7 +5,7 @@ import { progress } from '../output.ts';
 import { type Finding, fault, ok, READ_THE_LOG } from './finding.ts';
 
 const NAME = 'Trial run';
-const PATIENCE_SECONDS = 45;
+const TIMEOUT_SECONDS = 45;
 const POLL_MS = 250;
 
 const TRIAL = {
@@ -17,14 +17,14 @@ const TRIAL = {
   connections: { Start: { main: [[{ node: 'Code', type: 'main', index: 0 }]] } },
 };
 
-/** Only a run shows that the queue has its consumer, and that the objects and the sandbox work. */
+/** Only a run shows that the queue has its consumer, and that the Durable Objects and the sandbox work. */
 export async function trialRun(instance: Instance): Promise<Finding> {
   const { id } = await instance.call<{ id: string }>('POST', '/workflows', TRIAL);
   try {
     const startedAt = Date.now();
     const { executionId } = await instance.call<{ executionId: string }>('POST', `/workflows/${id}/run`, {});
     const show = progress();
-    while (Date.now() - startedAt < PATIENCE_SECONDS * 1000) {
+    while (Date.now() - startedAt < TIMEOUT_SECONDS * 1000) {
       const execution = await instance.call<Execution>('GET', `/executions/${executionId}`);
       if (execution.status === 'success')
         return ok(NAME, `A workflow ran through the queue in ${Date.now() - startedAt} ms.`);
@@ -35,7 +35,7 @@ export async function trialRun(instance: Instance): Promise<Finding> {
     }
     return fault(
       NAME,
-      `It did not end within ${PATIENCE_SECONDS} s.`,
+      `It did not end within ${TIMEOUT_SECONDS} s.`,
       'Check with "wrangler queues list" that the queue has this Worker as its consumer, and deploy again. A used-up WEIR_CONCURRENCY_LIMIT holds a run back too.',
     );
   } finally {

@@ -1,9 +1,9 @@
 import type { InstanceOptions } from '../command.ts';
-import { connect, workflowIdOf } from '../instance.ts';
+import { connect, findWorkflowId } from '../instance.ts';
 import { counted, print, table } from '../output.ts';
 import { cellsOf, type Execution } from './execution.ts';
 
-const LARGEST_PAGE = 250;
+const MAX_PAGE_SIZE = 250;
 
 interface ListOptions extends InstanceOptions {
   workflow?: string;
@@ -15,8 +15,8 @@ interface ListOptions extends InstanceOptions {
 export async function listExecutions(options: ListOptions): Promise<void> {
   const { workflow, status, since, limit } = options;
   const instance = connect(options);
-  const workflowId = workflow && (await workflowIdOf(instance, workflow));
-  const query = { workflowId, status, startedAfter: since, limit: Math.min(limit, LARGEST_PAGE) };
+  const workflowId = workflow && (await findWorkflowId(instance, workflow));
+  const query = { workflowId, status, startedAfter: since, limit: Math.min(limit, MAX_PAGE_SIZE) };
   const data: Execution[] = [];
   for await (const execution of instance.each<Execution>('/executions', query)) {
     if (data.push(execution) === limit) break;

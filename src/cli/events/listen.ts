@@ -3,11 +3,11 @@ import { HIDDEN } from '../../gateway/auth/secrets.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { isLoopback, parseUrl, request, Unreachable } from '../http.ts';
-import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
+import { connect, findWorkflowId, type Instance, Refused } from '../instance.ts';
 import { print, warn } from '../output.ts';
-import { POLL_MS, persistently, watch } from './watch.ts';
+import { POLL_MS, retryUntilReachable, watch } from './watch.ts';
 
-/** These describe the connection on which the request first came. */
+/** Headers that describe the original connection, and are not forwarded. */
 const CONNECTION_HEADER =
   /^(host|connection|keep-alive|content-length|transfer-encoding|te|trailer|upgrade|expect|proxy-.*)$/;
 
@@ -33,17 +33,17 @@ export async function listen(destination: string, options: ListenOptions): Promi
   if (to.port === own.port && (to.hostname === own.hostname || (isLoopback(to) && isLoopback(own)))) {
     throw new CommandError('The destination is the instance itself, so each request would be forwarded without end.');
   }
-  const workflowId = options.workflow && (await workflowIdOf(instance, options.workflow));
-  const look = await watch<{ id: string }>(
+  const workflowId = options.workflow && (await findWorkflowId(instance, options.workflow));
+  const poll = await watch<{ id: string }>(
     { read: (since) => instance.each('/requests', { workflowId, outcome: 'accepted', since }), stateOf: () => 'seen' },
     options.since,
   );
   warn(`Forwarding the requests that ${instance.url} accepts to ${to.href}. Ctrl-C ends this.`);
   for (;;) {
-    for (const { id } of await look()) {
+    for (const { id } of await poll()) {
       try {
-        const { logged, body } = await persistently(() => download(instance, id));
-        const status = await persistently(() => forward(logged, body, to));
+        const { logged, body } = await retryUntilReachable(() => download(instance, id));
+        const status = await retryUntilReachable(() => forward(logged, body, to));
         const { method, path } = logged;
         print(options, { id, method, path, status }, () => [`${id}  ${method} ${path}  ${status}`]);
       } catch (error) {

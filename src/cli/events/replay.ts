@@ -1,9 +1,9 @@
-import { eachPage } from '../../client/paging.ts';
 import type { Page } from '../../api/paging.ts';
+import { eachPage } from '../../client/paging.ts';
 import type { Replayed } from '../../gateway/replay.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
-import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
+import { connect, findWorkflowId, type Instance, Refused } from '../instance.ts';
 import { counted, fail, print, progress } from '../output.ts';
 
 interface ReplayOptions extends InstanceOptions {
@@ -21,7 +21,7 @@ export async function replay(ids: string[], options: ReplayOptions): Promise<voi
   const instance = connect(options);
   const show = progress();
   const data: Replayed[] = [];
-  // What was replayed is printed after a failure too, since a second try would run it again.
+  // Prints what was replayed even after a failure, since repeating the command would replay it again.
   try {
     for await (const replayed of ids.length > 0 ? byId(instance, ids) : byFilter(instance, options)) {
       show(`Replayed ${counted(data.push(replayed), 'request')}.`);
@@ -51,7 +51,7 @@ async function* byFilter(
   instance: Instance,
   { workflow = '', since, until, outcome }: ReplayOptions,
 ): AsyncGenerator<Replayed> {
-  const filter = { workflowId: await workflowIdOf(instance, workflow), since, until, outcome };
+  const filter = { workflowId: await findWorkflowId(instance, workflow), since, until, outcome };
   const step = (cursor?: string): Promise<Page<Replayed>> =>
     instance.call('POST', '/requests/replay', { ...filter, cursor });
   for await (const { data } of eachPage(step)) yield* data;

@@ -8,7 +8,7 @@ import { setPath } from '../../workflow/paths.ts';
 import type { JsonOption } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { readBytes } from '../files.ts';
-import { baseOf, parseUrl, request, textOf } from '../http.ts';
+import { baseOf, parseUrl, readText, request } from '../http.ts';
 import { fail, print } from '../output.ts';
 import { plainJsonIn } from '../plain-json.ts';
 import { loadExtensions } from '../project/extensions.ts';
@@ -30,7 +30,7 @@ export async function send(webhook: string, options: SendOptions): Promise<void>
     /^https?:/i.test(webhook) ? webhook : baseOf(parseUrl(options.url, '--url')) + path,
     'The webhook',
   );
-  const settings = await settingsOf(options);
+  const settings = await loadSettings(options);
   // Some senders' ids are numbers, and digits suit the others too.
   const { id = String(Date.now() * 1000 + Math.floor(Math.random() * 1000)) } = options;
   const method = options.method.toUpperCase();
@@ -43,7 +43,7 @@ export async function send(webhook: string, options: SendOptions): Promise<void>
 
   const sent = hasBody ? Buffer.from(ready.body) : undefined;
   const response = await request(ready.url, { method, headers: ready.headers, body: sent });
-  const text = await textOf(response);
+  const text = await readText(response);
   const { status } = response;
   const executionId = response.headers.get('weir-execution-id');
   const duplicate = response.headers.has('weir-duplicate');
@@ -54,7 +54,7 @@ export async function send(webhook: string, options: SendOptions): Promise<void>
   if (!response.ok) fail(`The webhook answered ${status}.`);
 }
 
-async function settingsOf({ scheme, secret, setting = [] }: SendOptions): Promise<SignatureSettings | undefined> {
+async function loadSettings({ scheme, secret, setting = [] }: SendOptions): Promise<SignatureSettings | undefined> {
   if (scheme === undefined) {
     if (secret === undefined && setting.length === 0) return undefined;
     throw new CommandError('Name the sender to sign as with --scheme, such as --scheme github.');
@@ -84,7 +84,7 @@ function prepare(
   }
 }
 
-/** It has the fields in which the sender keeps its delivery id and its signature. */
+/** The sample has the fields in which the sender puts its event's id and its signature. */
 function sampleEvent(id: string, { deliveryId, signature }: Partial<Scheme> = {}): JsonObject {
   const [list, inElement] = signature?.path?.split('.*.') ?? [];
   const event: JsonObject = { id, type: 'weir.test' };

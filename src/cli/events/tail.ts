@@ -4,13 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../lib/errors.ts';
 import type { InstanceOptions } from '../command.ts';
 import { Unreachable } from '../http.ts';
-import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
+import { connect, findWorkflowId, type Instance, Refused } from '../instance.ts';
 import { print, table, warn } from '../output.ts';
 import { cellsOf, type Execution, failureOf, hasEnded } from './execution.ts';
-import { POLL_MS, persistently, watch } from './watch.ts';
+import { POLL_MS, retryUntilReachable, watch } from './watch.ts';
 
-/** An unfinished execution soon falls behind what a look at the list covers, so each look also asks for a few by id. */
-const ASKED_IN_TURN = 10;
+/** A long execution drops out of the time window that a poll lists, so each poll also reads a few by id. */
+const LOOKUPS_PER_POLL = 10;
 
 interface TailOptions extends InstanceOptions {
   workflow?: string;
@@ -24,8 +24,8 @@ interface StreamedEvent {
 
 export async function tailExecutions(options: TailOptions): Promise<never> {
   const instance = connect(options);
-  const workflowId = options.workflow && (await workflowIdOf(instance, options.workflow));
-  const look = await watch<Execution>(
+  const workflowId = options.workflow && (await findWorkflowId(instance, options.workflow));
+  const poll = await watch<Execution>(
     {
       read: (startedAfter) => instance.each('/executions', { workflowId, startedAfter }),
       stateOf: ({ status }) => status,
@@ -34,7 +34,7 @@ export async function tailExecutions(options: TailOptions): Promise<never> {
   );
   warn(`Following the executions of ${instance.url}. Ctrl-C ends this.`);
   const unfinished = new Map<string, string>();
-  // The list trails a look-up by id, so it may yet show these as they were.
+  // The list lags behind a look-up by id, so it may still show these as unfinished.
   const endedEarly = new Set<string>();
   const note = (execution: Execution): void => {
     const { id, status } = execution;
@@ -43,13 +43,13 @@ export async function tailExecutions(options: TailOptions): Promise<never> {
     if (!hasEnded(execution)) unfinished.set(id, status);
   };
   for (;;) {
-    for (const execution of await look()) {
+    for (const execution of await poll()) {
       if (!endedEarly.has(execution.id)) note(execution);
       else if (hasEnded(execution)) endedEarly.delete(execution.id);
     }
     await sleep(POLL_MS);
-    for (const id of unfinished.keys().take(ASKED_IN_TURN).toArray()) {
-      const execution = await persistently(() => findExecution(instance, id));
+    for (const id of unfinished.keys().take(LOOKUPS_PER_POLL).toArray()) {
+      const execution = await retryUntilReachable(() => findExecution(instance, id));
       if (execution) note(execution);
       else unfinished.delete(id);
       if (!unfinished.has(id)) endedEarly.add(id);
@@ -80,7 +80,7 @@ export async function tailExecution(id: string, options: InstanceOptions): Promi
       throw new Unreachable(`The stream broke off (${messageOf(error)}).`);
     }
   };
-  while (lastId !== 'end') await persistently(follow);
+  while (lastId !== 'end') await retryUntilReachable(follow);
 }
 
 /** A workflow may be set to keep nothing of an execution that has ended. */

@@ -8,7 +8,7 @@ export const POLL_MS = 1000;
 const OVERLAP_MS = 30_000;
 
 /** Tries again for as long as the other side does not answer. */
-export async function persistently<T>(work: () => Promise<T>): Promise<T> {
+export async function retryUntilReachable<T>(work: () => Promise<T>): Promise<T> {
   for (let tries = 0; ; tries++) {
     try {
       return await work();
@@ -23,12 +23,12 @@ export async function persistently<T>(work: () => Promise<T>): Promise<T> {
 export interface Watched<T> {
   /** The entries from a time on, newest first. */
   read(since: string | undefined): AsyncIterable<T>;
-  /** An entry is given again when this changes. */
+  /** An entry is reported again when this changes. */
   stateOf(entry: T): string;
 }
 
 /**
- * Notes where a list stands, and then gives what each look adds, oldest first. With `since` it begins there.
+ * Returns a function that polls the list for new and changed entries, oldest first, from now or from `since`.
  * Times come from the entries' ids, so this machine's clock does not matter.
  */
 export async function watch<T extends { id: string }>(
@@ -38,7 +38,7 @@ export async function watch<T extends { id: string }>(
   const seen = new Map<string, string>();
   const floor = since ? Date.parse(since) : 0;
   let newest = 0;
-  const look = async (): Promise<T[]> => {
+  const poll = async (): Promise<T[]> => {
     const from = Math.max(floor, newest - OVERLAP_MS);
     const entries = await Array.fromAsync(read(new Date(from).toISOString()));
     const changed = entries.reverse().filter((entry) => seen.get(entry.id) !== stateOf(entry));
@@ -53,6 +53,6 @@ export async function watch<T extends { id: string }>(
     if (!since) newest = createdAtOf(id);
     break;
   }
-  if (!since && newest > 0) await look();
-  return () => persistently(look);
+  if (!since && newest > 0) await poll();
+  return () => retryUntilReachable(poll);
 }

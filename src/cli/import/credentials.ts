@@ -1,6 +1,6 @@
 import type { Instance } from '../instance.ts';
 import type { ExportedCredential } from '../workflows/read-export.ts';
-import type { Directory } from './references.ts';
+import type { Resolver } from './references.ts';
 import type { Report } from './report.ts';
 
 interface StoredCredential {
@@ -11,19 +11,19 @@ interface StoredCredential {
 
 const STILL_ENCRYPTED = 'Its data is encrypted. Export it with "n8n export:credentials --all --decrypted".';
 
-/** Stores the credentials that the instance lacks. One that it has is kept, since its secret may be the newer. */
+/** Stores the credentials that the instance lacks. An existing one is kept, since its secret may be newer. */
 export async function importCredentials(
   instance: Instance,
   exported: ExportedCredential[],
   report: Report,
-): Promise<Directory['credential']> {
+): Promise<Resolver['credential']> {
   const stored = await instance.list<StoredCredential>('/credentials');
   const named = (type: string, name: string | undefined): StoredCredential[] =>
     stored.filter((credential) => credential.type === type && credential.name === name);
   const currentNames = new Map<string, string>();
 
   for (const { file, id, name: written, type, data } of exported) {
-    // n8n lets credentials share a name, and here the name is how a later import knows each again.
+    // n8n allows duplicate names, but a later import matches credentials by name, so each must be unique.
     const isShared = exported.some((other) => other.type === type && other.name === written && other.id !== id);
     const name = isShared && id ? `${written} (${id})` : written;
     if (id) currentNames.set(`${type} ${id}`, name);

@@ -15,8 +15,8 @@ interface ImportOptions extends InstanceOptions {
 export async function importSources(sources: string[], options: ImportOptions): Promise<void> {
   const instance = connect(options);
   await loadExtensions();
-  const material = await readSources(sources, options.n8nKey);
-  const report = await importAll(instance, material, options.publishAll ? 'all' : options.publish ? 'active' : 'none');
+  const input = await readSources(sources, options.n8nKey);
+  const report = await importAll(instance, input, options.publishAll ? 'all' : options.publish ? 'active' : 'none');
   print(options, report, () => describe(report));
   for (const { source, message } of report.failures) fail(`${source}: ${message}`);
 }

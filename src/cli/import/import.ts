@@ -1,19 +1,19 @@
 import type { Instance } from '../instance.ts';
 import { progress } from '../output.ts';
 import { type ExportedWorkflow, idIn } from '../workflows/read-export.ts';
-import { Arrival, firstDraftOf } from './arrival.ts';
 import { importCredentials } from './credentials.ts';
-import { recognise, recordedOrigin, type StoredWorkflow } from './origins.ts';
-import type { Directory, WorkflowReference } from './references.ts';
+import { matchExisting, recordedOrigin, type StoredWorkflow } from './origins.ts';
+import type { Resolver, WorkflowReference } from './references.ts';
 import { Report } from './report.ts';
-import type { Material } from './sources.ts';
-import { tagger } from './tags.ts';
+import type { ImportInput } from './sources.ts';
+import { createTagger } from './tags.ts';
+import { firstDraftOf, WorkflowImport } from './workflow-import.ts';
 
 export type Publishing = 'none' | 'active' | 'all';
 
-/** Each step first looks at what the instance has, so an import that was cut short is finished by the next. */
-export async function importAll(instance: Instance, material: Material, publishing: Publishing): Promise<Report> {
-  const { entries, variables } = material;
+/** Each step first checks what the instance has, so running an interrupted import again completes it. */
+export async function importAll(instance: Instance, input: ImportInput, publishing: Publishing): Promise<Report> {
+  const { entries, variables } = input;
   const report = new Report();
   for (const entry of entries) {
     if (entry.kind === 'unreadable') report.failures.push({ source: entry.file, message: entry.message });
@@ -24,42 +24,44 @@ export async function importAll(instance: Instance, material: Material, publishi
   await importVariables(instance, variables, report);
 
   const stored = await instance.list<StoredWorkflow>('/workflows');
-  const pairs = recognise(workflows, stored);
-  const directory: Directory = { credential, workflow: (reference) => findWorkflow(reference, pairs, stored) };
+  const pairs = matchExisting(workflows, stored);
+  const resolver: Resolver = { credential, workflow: (reference) => findWorkflow(reference, pairs, stored) };
   const show = progress();
-  const arrivals: Arrival[] = [];
+  const workflowImports: WorkflowImport[] = [];
   for (const [done, exported] of workflows.entries()) {
     show(`Stored ${done} of ${workflows.length} workflows.`);
     await report.attempt(sourceOf(exported), async () => {
       const known = pairs.get(exported);
       const workflow: StoredWorkflow =
-        known ?? (await instance.call('POST', '/workflows', firstDraftOf(exported, directory)));
+        known ?? (await instance.call('POST', '/workflows', firstDraftOf(exported, resolver)));
       pairs.set(exported, workflow);
-      arrivals.push(new Arrival({ instance, directory }, exported, workflow, known ? 'unchanged' : 'created'));
+      workflowImports.push(
+        new WorkflowImport({ instance, resolver }, exported, workflow, known ? 'unchanged' : 'created'),
+      );
     });
   }
 
-  const addTags = tagger(instance);
-  const saved = new Map<string, Arrival>();
-  for (const arrival of arrivals) {
-    show(`Linked ${saved.size} of ${arrivals.length} workflows.`);
-    await report.attempt(sourceOf(arrival.exported), async () => {
-      const { tags, isArchived } = arrival.exported.definition;
-      await arrival.saveDraft();
-      saved.set(arrival.stored.id, arrival);
-      if (await addTags(arrival.stored, tags)) arrival.noteChange();
-      if (isArchived === true && arrival.outcome === 'created') await arrival.change('POST', '/archive');
+  const addTags = createTagger(instance);
+  const saved = new Map<string, WorkflowImport>();
+  for (const workflowImport of workflowImports) {
+    show(`Linked ${saved.size} of ${workflowImports.length} workflows.`);
+    await report.attempt(sourceOf(workflowImport.exported), async () => {
+      const { tags, isArchived } = workflowImport.exported.definition;
+      await workflowImport.saveDraft();
+      saved.set(workflowImport.stored.id, workflowImport);
+      if (await addTags(workflowImport.stored, tags)) workflowImport.noteChange();
+      if (isArchived === true && workflowImport.outcome === 'created') await workflowImport.change('POST', '/archive');
     });
   }
-  for (const arrival of inPublishingOrder(saved, publishing)) {
-    show(`Publishing "${arrival.stored.name}".`);
-    await report.attempt(sourceOf(arrival.exported), () => arrival.publish());
+  for (const workflowImport of inPublishingOrder(saved, publishing)) {
+    show(`Publishing "${workflowImport.stored.name}".`);
+    await report.attempt(sourceOf(workflowImport.exported), () => workflowImport.publish());
   }
-  for (const arrival of arrivals) await arrival.addTo(report);
+  for (const workflowImport of workflowImports) await workflowImport.addTo(report);
   return report;
 }
 
-async function importVariables(instance: Instance, variables: Material['variables'], report: Report): Promise<void> {
+async function importVariables(instance: Instance, variables: ImportInput['variables'], report: Report): Promise<void> {
   const stored = variables.length > 0 ? await instance.list<{ key: string }>('/variables') : [];
   for (const { key, value } of variables) {
     await report.attempt(`Variable "${key}"`, async () => {
@@ -70,7 +72,10 @@ async function importVariables(instance: Instance, variables: Material['variable
   }
 }
 
-/** By the id in this import, on the instance or in an earlier import. A download may lack its id, so last by name. */
+/**
+ * Matches by id in this import, on the instance or in an earlier import, and last by name, as a download may lack an
+ * id.
+ */
 function findWorkflow(
   { id, name }: WorkflowReference,
   pairs: Map<ExportedWorkflow, StoredWorkflow>,
@@ -88,17 +93,17 @@ function findWorkflow(
   return candidates.find(({ length }) => length === 1)?.[0]?.id;
 }
 
-/** What a workflow calls is published before it, also where the source ran it without publishing it. */
-function inPublishingOrder(arrivals: Map<string, Arrival>, publishing: Publishing): Arrival[] {
-  const seen = new Set<Arrival>();
-  const withCalled = (arrival: Arrival | undefined): Arrival[] => {
-    if (!arrival || seen.has(arrival) || arrival.stored.isArchived) return [];
-    seen.add(arrival);
-    return [...[...arrival.calls].flatMap((id) => withCalled(arrivals.get(id))), arrival];
+/** Sub-workflows are published before their callers, even those that the source ran unpublished. */
+function inPublishingOrder(workflowImports: Map<string, WorkflowImport>, publishing: Publishing): WorkflowImport[] {
+  const seen = new Set<WorkflowImport>();
+  const withCalled = (workflowImport: WorkflowImport | undefined): WorkflowImport[] => {
+    if (!workflowImport || seen.has(workflowImport) || workflowImport.stored.isArchived) return [];
+    seen.add(workflowImport);
+    return [...[...workflowImport.calls].flatMap((id) => withCalled(workflowImports.get(id))), workflowImport];
   };
-  const isWanted = ({ exported }: Arrival): boolean =>
+  const isWanted = ({ exported }: WorkflowImport): boolean =>
     publishing === 'all' || (publishing === 'active' && exported.definition.active !== false);
-  return [...arrivals.values()].filter(isWanted).flatMap(withCalled);
+  return [...workflowImports.values()].filter(isWanted).flatMap(withCalled);
 }
 
 function sourceOf({ file, definition }: ExportedWorkflow): string {

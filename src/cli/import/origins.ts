@@ -14,7 +14,7 @@ export type StoredWorkflow = WorkflowDefinition & {
   activeVersion: (Pick<WorkflowDefinition, 'nodes' | 'connections' | 'settings'> & { versionId: string }) | null;
 };
 
-/** Kept in a workflow's `meta.importedFrom`, so that a later import knows it again. */
+/** Stored in a workflow's `meta.importedFrom`, so that a later import can match it. */
 interface Origin {
   v: 1;
   id?: string;
@@ -42,7 +42,7 @@ export function isStoredAs(sent: WorkflowDefinition, stored: WorkflowDefinition)
   return isDeepStrictEqual(draftOf(sent as Json, previous).definition, previous);
 }
 
-type Likeness = (
+type Matcher = (
   exported: WorkflowDefinition,
   origin: Origin,
   stored: StoredWorkflow,
@@ -54,28 +54,31 @@ const hasSameId = (origin: Origin, recorded: Partial<Origin>): boolean =>
   origin.id === recorded.id &&
   (!origin.instanceId || !recorded.instanceId || origin.instanceId === recorded.instanceId);
 
-/** The surest first. A name alone is never enough to save over a workflow. */
-const LIKENESSES: Likeness[] = [
+/** The most reliable first. A matching name alone is never enough to overwrite a workflow. */
+const MATCHERS: Matcher[] = [
   (_, origin, stored) => origin.id === stored.id,
   ({ name, nodes }, origin, stored, recorded) =>
     name === stored.name && origin.id === recorded.id && isDeepStrictEqual(nodes, stored.nodes),
   ({ name }, origin, stored, recorded) => name === stored.name && hasSameId(origin, recorded),
-  // Every older instance has a workflow with the id 1.
+  // Numeric ids are not unique across instances: every older one has a workflow with the id 1.
   (_, origin, _stored, recorded) => hasSameId(origin, recorded) && !/^\d+$/.test(origin.id ?? ''),
   ({ name }, origin, stored, recorded) => name === stored.name && !origin.id && origin.file === recorded.file,
   ({ name, nodes, connections }, origin, stored) =>
     name === stored.name && !origin.id && isStoredAs({ name, nodes, connections }, stored),
 ];
 
-/** Pairs each exported workflow with the one that the instance already has of it, if any. */
-export function recognise(all: ExportedWorkflow[], stored: StoredWorkflow[]): Map<ExportedWorkflow, StoredWorkflow> {
+/** Pairs each exported workflow with its existing copy on the instance, if any. */
+export function matchExisting(
+  all: ExportedWorkflow[],
+  stored: StoredWorkflow[],
+): Map<ExportedWorkflow, StoredWorkflow> {
   const pairs = new Map<ExportedWorkflow, StoredWorkflow>();
   const oldestFirst = stored.toSorted((a, b) => String(a.createdAt).localeCompare(String(b.createdAt)));
   const unclaimed = new Map(oldestFirst.map((workflow) => [workflow, recordedOrigin(workflow)]));
-  for (const isLike of LIKENESSES) {
+  for (const matches of MATCHERS) {
     for (const exported of all.filter((candidate) => !pairs.has(candidate))) {
       const origin = originOf(exported);
-      const [found] = unclaimed.entries().find((entry) => isLike(exported.definition, origin, ...entry)) ?? [];
+      const [found] = unclaimed.entries().find((entry) => matches(exported.definition, origin, ...entry)) ?? [];
       if (!found) continue;
       pairs.set(exported, found);
       unclaimed.delete(found);

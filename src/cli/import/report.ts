@@ -1,10 +1,10 @@
 import { ApiError } from '../../api/errors.ts';
 import { Refused } from '../instance.ts';
-import type { NeededCredential, Verdict } from '../workflows/verdict.ts';
+import type { CheckResult, NeededCredential } from '../workflows/check-workflow.ts';
 
 export type Outcome = 'created' | 'updated' | 'unchanged';
 
-export interface ImportedWorkflow extends Pick<Verdict, 'runnable' | 'problems'> {
+export interface ImportedWorkflow extends Pick<CheckResult, 'runnable' | 'problems'> {
   source: string;
   id: string;
   name: string;
@@ -22,7 +22,7 @@ export class Report {
   readonly missingCredentials: (Omit<NeededCredential, 'id'> & { usedBy: string[] })[] = [];
   readonly failures: { source: string; message: string }[] = [];
 
-  /** A refusal of one entry does not stop the others. A refusal of the key, which all would get, does. */
+  /** An entry that the API refuses does not stop the import. A 401 or 403 does, as every entry would get it. */
   async attempt(source: string, work: () => Promise<void>): Promise<void> {
     try {
       await work();

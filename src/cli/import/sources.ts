@@ -1,6 +1,6 @@
 import type { Json } from '../../workflow/json.ts';
 import { CommandError } from '../command-error.ts';
-import { filesIn } from '../files.ts';
+import { findFiles } from '../files.ts';
 import { parseUrl } from '../http.ts';
 import { Instance, Refused } from '../instance.ts';
 import { counted, progress, warn } from '../output.ts';
@@ -8,21 +8,21 @@ import { type Exported, entriesIn, readExport } from '../workflows/read-export.t
 
 const N8N_PAGE_SIZE = 100;
 
-export interface Material {
+export interface ImportInput {
   entries: Exported[];
   variables: { key: string; value: string }[];
 }
 
 /** Reads everything before anything is written. */
-export async function readSources(sources: string[], n8nKey: string | undefined): Promise<Material> {
+export async function readSources(sources: string[], n8nKey: string | undefined): Promise<ImportInput> {
   const { urls = [], paths = [] } = Object.groupBy(sources, (source) => (/^https?:/i.test(source) ? 'urls' : 'paths'));
   if (urls.length > 1) throw new CommandError('Import from one n8n at a time, since each has its own key.');
-  const material = urls[0] ? await readN8n(urls[0], n8nKey) : { entries: [], variables: [] };
-  for (const file of paths.length > 0 ? filesIn(paths) : []) material.entries.push(...(await readExport(file)));
-  return material;
+  const input = urls[0] ? await readN8n(urls[0], n8nKey) : { entries: [], variables: [] };
+  for (const file of paths.length > 0 ? findFiles(paths) : []) input.entries.push(...(await readExport(file)));
+  return input;
 }
 
-async function readN8n(url: string, key: string | undefined): Promise<Material> {
+async function readN8n(url: string, key: string | undefined): Promise<ImportInput> {
   if (!key) throw new CommandError('Set N8N_API_KEY, or give --n8n-key. n8n makes one under Settings, n8n API.');
   const n8n = new Instance(parseUrl(url, "n8n's address"), key);
   const show = progress();

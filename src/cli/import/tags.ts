@@ -5,7 +5,7 @@ import type { StoredWorkflow } from './origins.ts';
 type Tag = StoredWorkflow['tags'][number];
 
 /** Gives a function that adds an export's tags to a workflow, and says whether it lacked any. */
-export function tagger(instance: Instance): (workflow: StoredWorkflow, tags: unknown) => Promise<boolean> {
+export function createTagger(instance: Instance): (workflow: StoredWorkflow, tags: unknown) => Promise<boolean> {
   let known: Tag[] | undefined;
   return async (workflow, exported) => {
     const names = (Array.isArray(exported) ? exported : []).map((tag: unknown) => (isObject(tag) ? tag.name : tag));

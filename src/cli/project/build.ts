@@ -21,9 +21,9 @@ export async function buildProject(project: string): Promise<{ modules: number }
   })
     .catch(entryFault)
     .finally(stop);
-  const modules = [...copiesOf('dist/worker', join(worker, 'weir')), ...outputFiles];
+  const modules = [...readPackagedFiles('dist/worker', join(worker, 'weir')), ...outputFiles];
   replaceFolder(worker, modules);
-  replaceFolder(assets, copiesOf('dist/console', assets));
+  replaceFolder(assets, readPackagedFiles('dist/console', assets));
   return { modules: modules.length };
 }
 
@@ -37,7 +37,7 @@ const builtWeir: Plugin = {
   },
 };
 
-function copiesOf(packaged: string, into: string): BuiltFile[] {
+function readPackagedFiles(packaged: string, into: string): BuiltFile[] {
   const folder = join(PACKAGE_ROOT, packaged);
   return readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile() && !entry.name.startsWith('.'))

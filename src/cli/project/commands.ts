@@ -1,7 +1,7 @@
 import { command } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { print } from '../output.ts';
-import { currentProject } from './project.ts';
+import { findProject } from './project.ts';
 
 export const initCommand = command('init', 'Make a small project that deploys Weir.', 'weir init hooks')
   .argument('[folder]', 'where', '.')
@@ -13,7 +13,7 @@ export const buildCommand = command(
   'Build the project in this folder. A start and a deploy do this themselves.',
   'weir build',
 ).action(async (options) => {
-  const project = currentProject();
+  const project = findProject();
   if (!project) throw new CommandError('This folder holds no Weir project. Make one with "weir init".');
   const built = await (await import('./build.ts')).buildProject(project);
   print(options, built, () => [`Wrote ${built.modules} modules and the console to dist.`]);

@@ -1,13 +1,13 @@
 import type { Plugin } from 'esbuild';
 import { MANIFEST } from '../package-root.ts';
 import { workerBuildOptions } from '../worker-build.ts';
-import { currentProject, ENTRY, entryFault } from './project.ts';
+import { ENTRY, entryFault, findProject } from './project.ts';
 
 const HANDOVER = 'weir.extend';
 
 /** In a project, runs its entry in this process, so that its own nodes and senders are registered here too. */
 export async function loadExtensions(): Promise<void> {
-  const project = currentProject();
+  const project = findProject();
   if (!project) return;
   const [{ build }, extend] = await Promise.all([import('esbuild'), import('../../extend.ts')]);
   Reflect.set(globalThis, Symbol.for(HANDOVER), extend);
@@ -21,7 +21,7 @@ export async function loadExtensions(): Promise<void> {
   await import(`data:text/javascript;base64,${source}`).catch(entryFault);
 }
 
-/** The entry gets this process's registries. The Worker runs only in workerd, so nothing stands in its place. */
+/** Gives the entry this process's registries, and an empty stand-in for the Worker, which runs only in workerd. */
 const thisProcess: Plugin = {
   name: 'this-process',
   setup(build) {

@@ -9,7 +9,7 @@ import { exampleWorkflow, MANIFEST, PACKAGE_ROOT } from '../package-root.ts';
 import { plainJsonIn } from '../plain-json.ts';
 import { BUILD_COMMAND, ENTRY } from './project.ts';
 
-/** It names a Worker, a bucket and, with a suffix, a queue. */
+/** The project's name must be valid for a Worker, a bucket and, with a suffix, a queue. */
 const RESOURCE_NAME = /^[a-z\d][a-z\d-]{1,48}[a-z\d]$/;
 const IGNORED = ['node_modules', 'dist', '.weir', '.wrangler', '.dev.vars'];
 
@@ -41,7 +41,7 @@ export function init(given: string, options: JsonOption & { name?: string }): vo
   ).join('-');
   const { name = RESOURCE_NAME.test(ofFolder) ? ofFolder : 'weir' } = options;
   if (!RESOURCE_NAME.test(name)) throw new CommandError('--name takes 3 to 50 small letters, digits and hyphens.');
-  const existing = (file: string): string | undefined => textIfAny(join(folder, file));
+  const existing = (file: string): string | undefined => readTextIfExists(join(folder, file));
   const taken = ['wrangler.toml', 'wrangler.json', 'wrangler.jsonc', ENTRY].find(
     (file) => existing(file) !== undefined,
   );
@@ -80,7 +80,7 @@ function wranglerConfig(name: string): string {
     .replace(/= "weir(?=[-"])/g, `= "${name}`);
 }
 
-/** All that an existing package.json says stays. */
+/** Keeps every field of an existing package.json. */
 function manifestWithWeir(name: string, text: string | undefined): object {
   const present = text === undefined ? { name, private: true, type: 'module' } : plainJsonIn(text.trim());
   if (!isObject(present)) throw new CommandError('The package.json in that folder cannot be read as JSON.');
@@ -92,16 +92,16 @@ function manifestWithWeir(name: string, text: string | undefined): object {
   return {
     ...present,
     scripts: { start: 'weir start', deploy: 'wrangler deploy', ...section('scripts') },
-    dependencies: { ...section('dependencies'), ...unlisted({ [MANIFEST.name]: installedFrom() }) },
+    dependencies: { ...section('dependencies'), ...unlisted({ [MANIFEST.name]: findInstallSource() }) },
     devDependencies: { ...section('devDependencies'), ...unlisted({ '@cloudflare/workers-types': types, wrangler }) },
   };
 }
 
 /** The project gets Weir from where this copy came: a release, a git URL, an archive or a checkout. */
-function installedFrom(): string {
+function findInstallSource(): string {
   if (basename(dirname(PACKAGE_ROOT)) !== 'node_modules') return `file:${PACKAGE_ROOT}`;
   const installer = join(PACKAGE_ROOT, '../..');
-  const manifest = plainJsonIn(textIfAny(join(installer, 'package.json')) ?? '');
+  const manifest = plainJsonIn(readTextIfExists(join(installer, 'package.json')) ?? '');
   const source = [isObject(manifest) ? [manifest.dependencies, manifest.devDependencies] : []]
     .flat()
     .map((section) => isObject(section) && section[MANIFEST.name])
@@ -110,7 +110,7 @@ function installedFrom(): string {
   return source.startsWith('file:') ? `file:${resolve(installer, source.slice('file:'.length))}` : source;
 }
 
-function textIfAny(path: string): string | undefined {
+function readTextIfExists(path: string): string | undefined {
   return existsSync(path) ? readFileSync(path, 'utf8') : undefined;
 }
 

@@ -7,7 +7,7 @@ export const ENTRY = 'src/index.ts';
 export const BUILD_COMMAND = 'npx --no-install weir build';
 
 /** The current folder, if `weir init` made it a project. */
-export function currentProject(): string | undefined {
+export function findProject(): string | undefined {
   const config = join(process.cwd(), 'wrangler.toml');
   const isProject = existsSync(config) && /^\s*command\s*=.*\bweir build\b/m.test(readFileSync(config, 'utf8'));
   return isProject ? process.cwd() : undefined;

@@ -14,7 +14,7 @@ export interface DataFolder {
   isNew: boolean;
 }
 
-/** Keeps the folder for this process until it ends. Two runtimes on one folder would each run every execution. */
+/** Locks the folder until this process ends. Two runtimes on one folder would each run every execution. */
 export function holdDataFolder(path: string): DataFolder {
   const holder = join(path, 'pid');
   try {

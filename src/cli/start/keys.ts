@@ -10,7 +10,7 @@ type KeyName = 'WEIR_ADMIN_KEY' | 'WEIR_ENCRYPTION_KEY';
 
 /** Each key comes from the environment, or is generated once and kept in `file`. One that was given is never written. */
 export function loadKeys(file: string): { keys: Record<KeyName, string>; adminKeyNotice: string } {
-  const kept = readKept(file);
+  const kept = readKeysFile(file);
   const generated: Partial<Record<KeyName, string>> = {};
   const find = (name: KeyName): string => {
     const known = process.env[name] || kept[name];
@@ -28,12 +28,12 @@ export function loadKeys(file: string): { keys: Record<KeyName, string>; adminKe
   return { keys, adminKeyNotice: generated.WEIR_ADMIN_KEY ?? source };
 }
 
-export function keptAdminKey(file: string): string | undefined {
-  const { WEIR_ADMIN_KEY: key } = readKept(file);
+export function readAdminKey(file: string): string | undefined {
+  const { WEIR_ADMIN_KEY: key } = readKeysFile(file);
   return typeof key === 'string' ? key : undefined;
 }
 
-function readKept(file: string): Record<string, unknown> {
+function readKeysFile(file: string): Record<string, unknown> {
   if (!existsSync(file)) return {};
   const kept = plainJsonIn(readFileSync(file, 'utf8').trim());
   if (isObject(kept)) return kept;

@@ -2,7 +2,7 @@ import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
 import { messageOf } from '../../lib/errors.ts';
 import { LOCAL_SWEEP_EVERY_MS } from '../../maintenance/schedule.ts';
 import { PACKAGE_ROOT } from '../package-root.ts';
-import { currentProject } from '../project/project.ts';
+import { findProject } from '../project/project.ts';
 import { readWranglerConfig } from '../wrangler-config.ts';
 import { endChildrenWithThisProcess } from './orphans.ts';
 import { HOST, portInUse } from './port.ts';
@@ -17,11 +17,11 @@ interface Settings {
 
 /** Serves the project in the current folder, or else Weir as it comes. Gives a function that stops it. */
 export async function serve({ port, storage, keys, showsLog }: Settings): Promise<() => Promise<void>> {
-  const project = currentProject();
+  const project = findProject();
   if (project) await (await import('../project/build.ts')).buildProject(project);
   const root = project ?? PACKAGE_ROOT;
   const config = readWranglerConfig(root);
-  // The command's own settings are not the Worker's to see.
+  // The CLI's own environment variables are not passed to the Worker.
   const given = Object.entries(process.env).filter(
     ([name, value]) => /^WEIR_(?!API_KEY$|SIGNING_SECRET$)/.test(name) && value,
   );

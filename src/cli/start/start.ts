@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { JsonOption } from '../command.ts';
 import { print } from '../output.ts';
-import { currentProject } from '../project/project.ts';
+import { findProject } from '../project/project.ts';
 import { holdDataFolder } from './data-folder.ts';
 import { publishExample } from './example.ts';
 import { DEFAULT_DATA_FOLDER, loadKeys } from './keys.ts';
@@ -21,7 +21,7 @@ export async function start(options: JsonOption & { port: number; data?: string 
   await serve({ port, storage: folder.storage, keys, showsLog: !options.json });
 
   const lines = [`Weir is listening on ${url}`, `Data: ${folder.path}`, `Admin key: ${adminKeyNotice}`];
-  if (currentProject()) lines.push('', "To publish the project's workflows:", '  npx weir import workflows --publish');
+  if (findProject()) lines.push('', "To publish the project's workflows:", '  npx weir import workflows --publish');
   else if (folder.isNew && options.data === undefined) {
     lines.push('', 'An example workflow is published. Try it:', `  ${await publishExample(url, keys.WEIR_ADMIN_KEY)}`);
   }

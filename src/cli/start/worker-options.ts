@@ -11,7 +11,7 @@ const MODULE_TYPES = new Map<string, 'ESModule' | 'CompiledWasm' | 'Data'>([
   ['.bin', 'Data'],
 ]);
 
-// Deployed, Cloudflare overwrites CF-Connecting-IP. Here nothing stands before the Worker, and every caller is local.
+// Deployed, Cloudflare overwrites CF-Connecting-IP. Locally there is no proxy to do so, and every caller is local.
 const LOCAL_ENTRY = `
 import worker from './index.mjs';
 export * from './index.mjs';

@@ -1,17 +1,17 @@
 import type { JsonOption } from '../command.ts';
-import { filesIn } from '../files.ts';
+import { findFiles } from '../files.ts';
 import { counted, print, progress, table, warn } from '../output.ts';
 import { loadExtensions } from '../project/extensions.ts';
+import { type CheckResult, checkWorkflow, failedCheck } from './check-workflow.ts';
 import { readExport } from './read-export.ts';
-import { judge, refusedFor, type Verdict } from './verdict.ts';
 
-const LISTED_OBSTACLES = 10;
+const MAX_BLOCKERS_LISTED = 10;
 
-type Checked = Verdict & { file: string; name: string | null };
+type Checked = CheckResult & { file: string; name: string | null };
 
 export async function check(paths: string[], options: JsonOption): Promise<void> {
   await loadExtensions();
-  const files = filesIn(paths);
+  const files = findFiles(paths);
   const show = progress();
   const workflows: Checked[] = [];
   for (const [done, file] of files.entries()) {
@@ -19,9 +19,9 @@ export async function check(paths: string[], options: JsonOption): Promise<void>
     const entries = await readExport(file);
     if (entries.every(({ kind }) => kind === 'credential')) warn(`${file} holds credentials, and is left out.`);
     for (const entry of entries) {
-      if (entry.kind === 'unreadable') workflows.push({ file, name: entry.name, ...refusedFor(entry.message) });
+      if (entry.kind === 'unreadable') workflows.push({ file, name: entry.name, ...failedCheck(entry.message) });
       if (entry.kind === 'workflow') {
-        workflows.push({ file, name: entry.definition.name, ...(await judge(entry.definition)) });
+        workflows.push({ file, name: entry.definition.name, ...(await checkWorkflow(entry.definition)) });
       }
     }
   }
@@ -29,7 +29,7 @@ export async function check(paths: string[], options: JsonOption): Promise<void>
   const warned = workflows.filter((workflow) => workflow.runnable && workflow.problems.length > 0).length;
   print(options, { total, runnable, workflows }, () => [
     ...workflows.flatMap(describe),
-    ...(total - runnable > 1 ? obstacles(workflows) : []),
+    ...(total - runnable > 1 ? describeBlockers(workflows) : []),
     '',
     `${runnable} of ${counted(total, 'workflow')} can run.`,
     ...(warned > 0
@@ -40,24 +40,24 @@ export async function check(paths: string[], options: JsonOption): Promise<void>
 }
 
 function describe({ file, name, runnable, starts, problems }: Checked): string[] {
-  const reservations = [
+  const caveats = [
     starts === 'byHand' && 'by hand only',
     problems.length > 0 && `with ${counted(problems.length, 'warning')}`,
   ];
-  const verdict = runnable ? ['runs', ...reservations].filter(Boolean).join(', ') : 'does not run';
+  const summary = runnable ? ['runs', ...caveats].filter(Boolean).join(', ') : 'does not run';
   return [
-    `${file}: ${name === null ? 'cannot be read' : `"${name}" ${verdict}`}`,
+    `${file}: ${name === null ? 'cannot be read' : `"${name}" ${summary}`}`,
     ...problems.map(({ severity, message }) => `  ${severity}: ${message}`),
   ];
 }
 
-function obstacles(workflows: Checked[]): string[] {
+function describeBlockers(workflows: Checked[]): string[] {
   const types = workflows.flatMap(({ problems }) => [
     ...new Set(problems.flatMap(({ severity, nodeType }) => (severity === 'error' && nodeType) || [])),
   ]);
   const rows = [...Map.groupBy(types, (type) => type)]
     .sort(([, a], [, b]) => b.length - a.length)
-    .slice(0, LISTED_OBSTACLES)
+    .slice(0, MAX_BLOCKERS_LISTED)
     .map(([type, { length }]) => [`  ${length}`, type]);
   return rows.length > 0 ? ['', 'The node types that stop the most workflows:', ...table(rows)] : [];
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isObject } from '../../workflow/json.ts';
 import type { InstanceOptions } from '../command.ts';
 import type { StoredWorkflow } from '../import/origins.ts';
-import { connect, workflowIdOf } from '../instance.ts';
+import { connect, findWorkflowId } from '../instance.ts';
 import { counted, print, progress } from '../output.ts';
 import { plainJsonIn } from '../plain-json.ts';
 
@@ -16,7 +16,8 @@ export async function exportWorkflows(named: string[], options: InstanceOptions 
   const instance = connect(options);
   const show = progress();
   const found: StoredWorkflow[] = [];
-  for (const name of named) found.push(await instance.call('GET', `/workflows/${await workflowIdOf(instance, name)}`));
+  for (const name of named)
+    found.push(await instance.call('GET', `/workflows/${await findWorkflowId(instance, name)}`));
   if (named.length === 0) {
     for await (const workflow of instance.each<StoredWorkflow>('/workflows')) {
       show(`Read ${counted(found.push(workflow), 'workflow')}.`);
@@ -29,7 +30,7 @@ export async function exportWorkflows(named: string[], options: InstanceOptions 
     return;
   }
   mkdirSync(folder, { recursive: true });
-  const earlier = filesById(folder);
+  const earlier = findFilesById(folder);
   const workflows = found.map((workflow) => {
     const { id, name } = workflow;
     const slug = (name.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []).join('-').slice(0, SLUG_CHARACTERS);
@@ -43,7 +44,7 @@ export async function exportWorkflows(named: string[], options: InstanceOptions 
   ]);
 }
 
-/** The draft, with the published version beside it where that is another. */
+/** The draft, and also the published version if that differs. */
 function exportOf({ activeVersion, tags, ...workflow }: StoredWorkflow): object {
   const lasting = Object.entries(workflow).filter(([field]) => ![...VOLATILE_FIELDS, 'staticData'].includes(field));
   const { nodes, connections, settings, versionId = workflow.versionId } = activeVersion ?? {};
@@ -54,8 +55,8 @@ function exportOf({ activeVersion, tags, ...workflow }: StoredWorkflow): object 
   };
 }
 
-/** A workflow goes back to its file, whatever either is called by now. */
-function filesById(folder: string): Map<unknown, string> {
+/** Matches files by workflow id, so that an export overwrites the same file after either was renamed. */
+function findFilesById(folder: string): Map<unknown, string> {
   return new Map(
     readdirSync(folder, { withFileTypes: true })
       .filter((entry) => entry.isFile() && entry.name.endsWith('.json'))

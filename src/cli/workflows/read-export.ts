@@ -35,7 +35,7 @@ export interface Unreadable {
 
 export type Exported = ExportedWorkflow | ExportedCredential | Unreadable;
 
-/** All that a file holds. What cannot be read becomes an entry too. */
+/** Reads every entry of a file. One that cannot be read becomes an `unreadable` entry. */
 export async function readExport(file: string): Promise<Exported[]> {
   try {
     const entries = entriesIn(await readJson(file), file);

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CommandError } from '../command-error.ts';
-import { filesIn } from '../files.ts';
+import { findFiles } from '../files.ts';
 import { importAll } from '../import/import.ts';
 import { Instance } from '../instance.ts';
 import { warn } from '../output.ts';
@@ -18,7 +18,7 @@ export async function withFileImported(
   needs: string[],
   work: (instance: Instance, workflowId: string) => Promise<void>,
 ): Promise<void> {
-  const [main, ...others] = (await Promise.all(filesIn([file, ...needs]).map(readExport))).flat();
+  const [main, ...others] = (await Promise.all(findFiles([file, ...needs]).map(readExport))).flat();
   if (main?.kind !== 'workflow') {
     throw new CommandError(`${file}: ${main?.kind === 'unreadable' ? main.message : 'It holds no workflow.'}`);
   }
@@ -30,7 +30,7 @@ export async function withFileImported(
   const stop = await serve({ port, storage, keys, showsLog: false });
   try {
     const instance = new Instance(new URL(`http://${HOST}:${port}`), key);
-    // Only what it calls is published with it, so that no other workflow's schedule starts.
+    // Only its sub-workflows are published with it, so that no other workflow's schedule starts.
     const entries = [main, ...others].map((entry) =>
       entry.kind === 'workflow'
         ? {

@@ -7,7 +7,7 @@ import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { type Execution, failureOf, hasEnded, outputOf } from '../events/execution.ts';
 import { readJson } from '../files.ts';
-import { connect, type Instance, Refused, workflowIdOf } from '../instance.ts';
+import { connect, findWorkflowId, type Instance, Refused } from '../instance.ts';
 import { fail, print, progress } from '../output.ts';
 
 const POLL_MS = 500;
@@ -37,7 +37,7 @@ export async function run(workflow: string, needs: string[], options: RunOptions
   }
   if (needs.length > 0) throw new CommandError('Only a file takes further files. Quote a name that has spaces.');
   const instance = connect(options);
-  await runOn(instance, await workflowIdOf(instance, workflow));
+  await runOn(instance, await findWorkflowId(instance, workflow));
 }
 
 async function runToEnd(instance: Instance, workflowId: string, start: object): Promise<Result> {

@@ -16,13 +16,13 @@ export interface Paged<T> {
   older?: () => void;
 }
 
-/** A log, a page at a time, so that its length costs nothing. `holdsStill` suspends the live reading. */
-export function usePaged<T>(path: string, holdsStill = false): Paged<T> {
-  const [place, setPlace] = useState({ path, cursors: [] as string[] });
+/** Reads a log one page at a time, so that its length does not matter. `isPaused` suspends polling. */
+export function usePaged<T>(path: string, isPaused = false): Paged<T> {
+  const [position, setPosition] = useState({ path, cursors: [] as string[] });
   const [wantsLive, setLive] = useState(true);
-  if (place.path !== path) setPlace({ path, cursors: [] });
-  const cursors = place.path === path ? place.cursors : [];
-  const isLive = wantsLive && !holdsStill && cursors.length === 0;
+  if (position.path !== path) setPosition({ path, cursors: [] });
+  const cursors = position.path === path ? position.cursors : [];
+  const isLive = wantsLive && !isPaused && cursors.length === 0;
   const query = useApi<Page<T>>(withQuery(path, { limit: PAGE_SIZE, cursor: cursors.at(-1) }), {
     refetchInterval: isLive && LIVE_MS,
     refetchOnWindowFocus: isLive,
@@ -35,9 +35,9 @@ export function usePaged<T>(path: string, holdsStill = false): Paged<T> {
     isLive,
     setLive(live) {
       setLive(live);
-      if (live) setPlace({ path, cursors: [] });
+      if (live) setPosition({ path, cursors: [] });
     },
-    newer: cursors.length > 0 ? () => setPlace({ path, cursors: cursors.slice(0, -1) }) : undefined,
-    older: next ? () => setPlace({ path, cursors: [...cursors, next] }) : undefined,
+    newer: cursors.length > 0 ? () => setPosition({ path, cursors: cursors.slice(0, -1) }) : undefined,
+    older: next ? () => setPosition({ path, cursors: [...cursors, next] }) : undefined,
   };
 }

@@ -1,6 +1,5 @@
 // A query's key is its path, so `refresh('/workflows')` reaches every query below it.
-import type { AnswerOf } from '../../client/types.ts';
-import { eachRow } from '../../client/paging.ts';
+
 import {
   MutationCache,
   QueryCache,
@@ -11,8 +10,10 @@ import {
   useMutation,
   useQuery,
 } from '@tanstack/react-query';
+import { eachRow } from '../../client/paging.ts';
+import type { AnswerOf } from '../../client/types.ts';
 import { toast } from '../ui/toast.tsx';
-import { WeirError, api, withQuery } from './client.ts';
+import { api, WeirError, withQuery } from './client.ts';
 import type { Page } from './shapes.ts';
 
 export const SESSION = '/session';
@@ -30,7 +31,7 @@ export const queryClient: QueryClient = new QueryClient({
 
 type Options<T> = Omit<UseQueryOptions<T, Error, T, [string]>, 'queryKey' | 'queryFn'>;
 
-/** Reads a path. Without one it waits. */
+/** Reads a path. Without one the query is disabled. */
 export function useApi<T>(path: string | undefined, options?: Options<T>): UseQueryResult<T> {
   return useQuery({
     queryKey: [path ?? ''],
@@ -61,7 +62,7 @@ export function refresh(prefix = ''): Promise<void> {
   return queryClient.invalidateQueries({ predicate: ({ queryKey }) => String(queryKey[0]).startsWith(prefix) });
 }
 
-/** A change. Afterwards all that is on screen is read again. A failure is a toast, unless the caller shows it. */
+/** A mutation, after which all active queries are refetched. An error becomes a toast, unless the caller shows it. */
 export function useAction<Input = void, Output = unknown>(
   work: (input: Input) => Promise<Output>,
   { done, showsError }: { done?: (output: Output, input: Input) => void; showsError?: boolean } = {},

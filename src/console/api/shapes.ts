@@ -1,9 +1,10 @@
 // Names for the API's answers. They are derived from the routes' declarations, by imports of types alone.
 // Where a route declares a field loosely, the model's own type narrows it.
+
+import type { AnswerOf, RowOf } from '../../client/types.ts';
 import type { ResultData } from '../../engine/results/run-data.ts';
 import type { WorkflowDefinition } from '../../workflow/definition.ts';
 import type { Hold } from '../../workflow/execution.ts';
-import type { AnswerOf, RowOf } from '../../client/types.ts';
 
 export type { Page } from '../../client/paging.ts';
 

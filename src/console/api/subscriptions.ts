@@ -5,7 +5,7 @@ import type { DeliveryStats, Subscription } from './shapes.ts';
 
 const STATS_EVERY_MS = 15_000;
 
-/** All that deliveries go to: the subscriptions, and the origins that nodes and runs send to. */
+/** Every receiver of deliveries: the subscriptions, and the origins that nodes and runs send to. */
 export function useReceivers(): { receivers: Subscription[] | undefined; error: Error | null; retry: () => void } {
   const lists = [useAll<Subscription>('/webhooks'), useAll<Subscription>('/webhooks?kind=direct')];
   return {

@@ -8,10 +8,10 @@ import { JsonTree } from './json-tree.tsx';
 
 interface Props {
   text?: string;
-  /** What Weir made of it. By default the text is read as JSON, if it is that. */
+  /** The body as Weir parsed it. By default the text is parsed as JSON, if it is valid. */
   parsed?: Json;
   actions?: ReactNode;
-  /** Said when there is nothing to show. */
+  /** The message for when there is nothing to show. */
   absence?: string;
 }
 

@@ -66,7 +66,7 @@ export function ItemTable({ label, items }: { label: string; items: Item[] }): R
   );
 }
 
-/** Widths are fixed from a sample, so that columns stand still while rows come and go. */
+/** Widths are fixed from a sample, so that columns do not shift while scrolling. */
 function columnsOf(items: Item[]): { columns: { name: string; width: number }[]; more: number } {
   const names = new Set<string>();
   for (const { json } of items) for (const name of Object.keys(json)) names.add(name);

@@ -16,10 +16,10 @@ interface Props {
   title: 'Input' | 'Output';
   /** Items by input or output. */
   branches: Item[][];
-  /** Of the execution that holds the items' files. */
+  /** The id of the execution that holds the items' files. */
   executionId?: string;
   actions?: ReactNode;
-  /** Said in place of "No items". */
+  /** Shown in place of "No items". */
   whenEmpty?: string;
 }
 

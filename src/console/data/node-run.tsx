@@ -7,7 +7,7 @@ import { Empty, Notice } from '../ui/states.tsx';
 import { ItemViewer } from './item-viewer.tsx';
 import { inputsOf, runsOf } from './runs.ts';
 
-/** What one node took and gave in an execution. Key it by the node. */
+/** One node's input and output in an execution. Use the node as its React key. */
 export function NodeRun({
   result,
   node,

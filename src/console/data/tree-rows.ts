@@ -3,13 +3,13 @@ import type { Json } from '../../workflow/json.ts';
 export type JsonPath = (string | number)[];
 
 export interface TreeRow {
-  /** Tells the row from all others in its tree. */
+  /** Unique within the tree. */
   id: string;
   key: string | number;
   value: Json;
   depth: number;
   parent?: TreeRow;
-  /** Only for a value that has something in it. */
+  /** Set only for an object or array that is not empty. */
   isOpen?: boolean;
 }
 
@@ -37,7 +37,7 @@ export function rowsOf(root: Json, isOpen: (id: string, above: number) => boolea
   return rows;
 }
 
-/** A small value is open whole, and a large one only at its top. */
+/** A small value starts fully expanded, and a large one only at its top. */
 export function openAtFirst(root: Json): Set<string> {
   const rows = rowsOf(root, (_, above) => above < OPEN_ROWS_AT_FIRST);
   return new Set(rows.filter(({ isOpen }) => isOpen).map(({ id }) => id));
@@ -53,14 +53,15 @@ export function sizeOf(value: Json): number {
 }
 
 /** The start of a value's JSON, at a cost that does not grow with the value. */
-export function previewOf(value: Json, room: number = PREVIEW_CHARACTERS): string {
-  if (typeof value === 'string' && value.length > room) return `${JSON.stringify(value.slice(0, room)).slice(0, -1)}…`;
+export function previewOf(value: Json, maxLength: number = PREVIEW_CHARACTERS): string {
+  if (typeof value === 'string' && value.length > maxLength)
+    return `${JSON.stringify(value.slice(0, maxLength)).slice(0, -1)}…`;
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const isList = Array.isArray(value);
   const parts: string[] = [];
-  let left = room;
+  let left = maxLength;
   for (const [key, child] of isList ? value.entries() : Object.entries(value)) {
-    const part = left > 0 ? (isList ? '' : `${String(key).slice(0, room)}: `) + previewOf(child, left - 2) : '…';
+    const part = left > 0 ? (isList ? '' : `${String(key).slice(0, maxLength)}: `) + previewOf(child, left - 2) : '…';
     parts.push(part);
     if (left <= 0) break;
     left -= part.length + 2;

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { getOwn, isObject } from '../../workflow/json.ts';
+import { asObject, getOwn } from '../../workflow/json.ts';
 import { Field, FieldNote } from '../ui/field.tsx';
 import { titleOf } from '../ui/format.ts';
 import type { FieldProps, InputProps } from './field-props.ts';
@@ -62,7 +62,7 @@ export function Choices({ schema, label, value, onChange, error }: FieldProps): 
 /** An object that is chosen whole, such as a condition's operator. */
 export function PresetChoice({ schema, label, value, onChange, error }: FieldProps): ReactNode {
   const { presets = [], required = [] } = schema;
-  const given = isObject(value) ? value : {};
+  const given = asObject(value);
   const current = presets.findIndex((preset) => required.every((name) => preset.value[name] === given[name]));
   return (
     <Field label={label} hint={schema.description} error={error}>

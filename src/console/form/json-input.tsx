@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import type { Json } from '../../workflow/json.ts';
 import type { InputProps } from './field-props.ts';
 
-/** Passes on only what parses, and keeps the form from being sent meanwhile. */
+/** Reports only valid JSON, and blocks the form's submission while the text is invalid. */
 export function JsonInput({ value, onChange, control }: InputProps): ReactNode {
   const current = value === undefined ? '' : JSON.stringify(value, null, 2);
   const [draft, setDraft] = useState<{ text: string; standsFor: string; fault?: string }>();

@@ -36,7 +36,7 @@ export function Leaf({ aside, ...props }: FieldProps & { aside?: ReactNode }): R
 
 function LeafInput({ schema, path, value, onChange, required, control }: FieldProps & { control: Control }): ReactNode {
   const { type, editor, examples } = schema;
-  // An input would drop the line breaks at the first keystroke. Once it has had lines, the field keeps its shape.
+  // An input would drop the line breaks at the first keystroke. A field that has had several lines stays multiline.
   const [hasLines, setHasLines] = useState(false);
   if (!hasLines && typeof value === 'string' && value.includes('\n')) setHasLines(true);
   if (schema.enum) return <Choice {...{ schema, value, onChange, required, control }} />;

@@ -1,6 +1,6 @@
 import { Plus, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { isObject, type Json } from '../../workflow/json.ts';
+import { asObject, type Json } from '../../workflow/json.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Field, FieldNote } from '../ui/field.tsx';
 import type { FieldProps } from './field-props.ts';
@@ -11,7 +11,7 @@ interface Props extends FieldProps {
 
 /** An object whose fields the user names, such as headers or a sheet's columns. */
 export function NamedValues({ schema, path, label, value, onChange, error, renderValue }: Props): ReactNode {
-  const entries = Object.entries(isObject(value) ? value : {});
+  const entries = Object.entries(asObject(value));
   const names = entries.map(([name]) => name);
   const write = (changed: [string, Json][]): void => onChange(Object.fromEntries(changed));
   return (
@@ -66,7 +66,7 @@ function NameField({ name, names, onRename }: NameProps): ReactNode {
           value={typed ?? name}
           onChange={({ target }) => {
             setTyped(target.value);
-            // An object puts a number first, which would move the entry from under the cursor.
+            // Objects sort numeric keys first, which would move the entry from under the cursor.
             if (!isTaken(target.value) && !/^\d+$/.test(target.value)) onRename(target.value);
           }}
           onBlur={() => {

@@ -50,13 +50,13 @@ function ReadyDialog<Saved>({
   );
 }
 
-/** The faults that the API found below a place in the request, by their paths from there. */
-export function fieldErrorsOf(error: Error | null, place: string): Record<string, string> {
+/** The API's validation errors for the fields under a path prefix, keyed by the rest of their path. */
+export function fieldErrorsOf(error: Error | null, prefix: string): Record<string, string> {
   const faults: unknown[] = error instanceof WeirError && Array.isArray(error.details) ? error.details : [];
   return Object.fromEntries(
     faults.flatMap((fault) =>
-      isObject(fault) && String(fault.field).startsWith(place)
-        ? [[String(fault.field).slice(place.length), String(fault.message)]]
+      isObject(fault) && String(fault.field).startsWith(prefix)
+        ? [[String(fault.field).slice(prefix.length), String(fault.message)]]
         : [],
     ),
   );

@@ -1,6 +1,6 @@
 import { ArrowUp, Plus, X } from 'lucide-react';
 import { createContext, type ReactNode, useContext } from 'react';
-import { getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { asObject, getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { FieldNote } from '../ui/field.tsx';
 import { titleOf } from '../ui/format.ts';
@@ -15,7 +15,7 @@ import { blankOf, refusedFields, shownFields, withField } from './values.ts';
 interface Extras {
   /** Messages by dotted path. */
   errors?: Record<string, string>;
-  /** Asked first for every field. What it gives stands in for the usual control. `isLeaf` is false for groups and lists. */
+  /** Tried first for every field. Its result replaces the default control. `isLeaf` is false for groups and lists. */
   renderField?: (field: FieldProps, isLeaf: boolean) => ReactNode | undefined;
 }
 
@@ -86,7 +86,7 @@ function AnyField(given: FieldProps): ReactNode {
 }
 
 function Group({ schema, path, label, value, onChange, required, error }: FieldProps): ReactNode {
-  const object = isObject(value) ? value : {};
+  const object = asObject(value);
   const fields = shownFields(schema, object);
   const isEntry = typeof path.at(-1) === 'number';
   const isNeeded = isEntry || required;
@@ -110,7 +110,7 @@ function Group({ schema, path, label, value, onChange, required, error }: FieldP
   // What a group requires is required only once the group is used.
   const applied = isNeeded || isObject(value) ? schema : { ...schema, required: [] };
   const content = <Fields schema={applied} path={path} value={object} onChange={change} />;
-  // Nor does one that holds a list of its own name.
+  // A group that holds a list of the same name needs no second heading either.
   if (isEntry || (first?.[1].items && first[0] === path.at(-1) && !error)) return content;
   const opensAtFirst =
     required || fields.some(([, field]) => field.items && field.default) || Object.keys(object).length > 0;

@@ -21,7 +21,7 @@ export interface Schema {
   anyOf?: Schema[];
   oneOf?: Schema[];
   deprecated?: boolean;
-  /** What n8n's editor noted for itself, such as a sheet's columns. */
+  /** Internal data of n8n's editor, such as a sheet's columns. */
   readOnly?: boolean;
   /** A secret, which is not shown while it is typed. */
   writeOnly?: boolean;

@@ -1,19 +1,19 @@
-import { getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
+import { asObject, getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import type { Schema } from './schema.ts';
 
-/** The form of a union that fits the value, or else its first. */
+/** The variant of a union that fits the value, or else its first. */
 export function narrow(schema: Schema, value: Json | undefined): Schema {
   const { anyOf: _any, oneOf: _one, ...shared } = schema;
-  const forms = formsOf(schema);
+  const forms = variantsOf(schema);
   const [first = schema] = forms;
   if (first === schema) return schema;
   if (!forms.every(({ properties }) => properties))
     return { ...shared, ...(forms.find((form) => fits(form, value ?? schema.default)) ?? first) };
-  const { form, tags } = byTags(forms, isObject(value) ? value : {});
+  const { form, tags } = byTags(forms, asObject(value));
   return { ...shared, ...form, properties: { ...shared.properties, ...form.properties, ...tags } };
 }
 
-/** An object that is new or takes another form gets the tags that this requires, and loses the earlier form's fields. */
+/** A new object, or one that changes variant, gets the variant's required tags and loses the old variant's fields. */
 export function fitted<T extends Json | undefined>(
   union: Schema,
   before: Json | undefined,
@@ -27,16 +27,16 @@ export function fitted<T extends Json | undefined>(
     return field !== undefined && !field.properties && (field.enum?.includes(value) ?? true);
   });
   const own = Object.fromEntries(kept);
-  const { form, tags } = byTags(formsOf(union), own);
-  if (isObject(before) && byTags(formsOf(union), before).form === form) return own;
+  const { form, tags } = byTags(variantsOf(union), own);
+  if (isObject(before) && byTags(variantsOf(union), before).form === form) return own;
   const lacking = Object.entries(tags).filter(([name]) => form.required?.includes(name) && !Object.hasOwn(own, name));
   return { ...own, ...Object.fromEntries(lacking.map(([name, tag]) => [name, tag.default ?? null])) };
 }
 
-/** The forms of a union and of the unions in it. Any other schema is its own only form. */
-function formsOf(schema: Schema): Schema[] {
+/** The variants of a union, with nested unions flattened. Any other schema is its own only variant. */
+function variantsOf(schema: Schema): Schema[] {
   const types = Array.isArray(schema.type) ? schema.type.map((type): Schema => ({ type })) : undefined;
-  return (schema.anyOf ?? schema.oneOf ?? types)?.filter(({ type }) => type !== 'null').flatMap(formsOf) ?? [schema];
+  return (schema.anyOf ?? schema.oneOf ?? types)?.filter(({ type }) => type !== 'null').flatMap(variantsOf) ?? [schema];
 }
 
 function fits({ type, const: fixed }: Schema, value: Json | undefined): boolean {
@@ -46,7 +46,7 @@ function fits({ type, const: fixed }: Schema, value: Json | undefined): boolean 
 }
 
 /**
- * A tag is a field that tells forms apart. Each becomes a choice among the forms that the tags before it leave, as an
+ * A tag is a discriminator field. Each offers only the variants that the earlier tags leave, as an
  * app's resource limits its operations.
  */
 function byTags(forms: Schema[], value: JsonObject): { form: Schema; tags: Record<string, Schema> } {

@@ -11,7 +11,7 @@ export function shownFields({ properties = {} }: Schema, value: JsonObject): [na
     return Object.entries(field.show ?? {}).every(([other, wanted]) => {
       const sibling = getOwn(properties, other);
       const given = getPath(value, other) ?? sibling?.default ?? (wanted.includes(false) ? false : null);
-      // What an expression gives is known only when it runs.
+      // An expression's value is known only at run time.
       const mayApply = wanted.includes(given) || (typeof given === 'string' && given.startsWith('='));
       return mayApply && isShown(other, [...seen, name]);
     });
@@ -21,7 +21,7 @@ export function shownFields({ properties = {} }: Schema, value: JsonObject): [na
   );
 }
 
-/** The fields of a value for which its schema refuses it, such as an option that only n8n has. */
+/** The fields that make a value fail its schema, such as an option that only n8n has. */
 export function refusedFields({ properties = {}, additionalProperties }: Schema, value: JsonObject): string[] {
   return additionalProperties === false ? Object.keys(value).filter((name) => !Object.hasOwn(properties, name)) : [];
 }

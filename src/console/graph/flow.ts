@@ -10,7 +10,7 @@ export const STICKY_NOTE = 'n8n-nodes-base.stickyNote';
 /** n8n leaves about 200 pixels from one node to the next, so a card must be narrower than that. */
 export const CARD = { width: 152, height: 52 };
 
-/** Sub-nodes stand closer together. */
+/** Sub-nodes are placed closer together. */
 const ATTACHED_WIDTH = 104;
 
 export type CardData = {
@@ -19,11 +19,11 @@ export type CardData = {
   targets: string[];
   sources: string[];
   outcome?: NodeOutcome;
-  /** Stands below the name, in place of the usual. */
+  /** Shown below the name, in place of the default caption. */
   caption?: string;
   /** Weir's name for its type. */
   typeTitle?: string;
-  /** It serves another node, and takes no items. */
+  /** True for a sub-node, which is attached to another node and takes no items. */
   isAttached?: boolean;
   /** The execution did not reach it. */
   isSkipped?: boolean;
@@ -58,7 +58,7 @@ export function toFlow(definition: WorkflowDefinition, result?: ResultData): { n
   return { nodes, edges: links.map((link, index) => edgeOf(link, index, result)) };
 }
 
-/** Without `measured`, React Flow would forget the handles of every node that is given anew. */
+/** Without `measured`, React Flow would forget the handles of every node whose identity changes. */
 export function withMeasure<T extends Node>(node: T): T {
   return { ...node, measured: { width: node.width, height: node.height } };
 }

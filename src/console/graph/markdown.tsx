@@ -1,3 +1,4 @@
+// The Worker's library, showdown, only converts Markdown to an HTML string. Building elements needs marked's tokens.
 import { Lexer, type MarkedToken, type Token } from 'marked';
 import { createElement, Fragment, memo, type ReactNode } from 'react';
 
@@ -50,7 +51,7 @@ function one(token: MarkedToken): ReactNode {
         </a>
       );
     }
-    // People leave empty lines where nodes lie on the note.
+    // Empty lines are kept, as people use them to leave space for nodes that lie on the note.
     case 'space':
       return <div style={{ height: `${Math.max(0, token.raw.split('\n').length - 3)}lh` }} />;
     case 'text':

@@ -4,7 +4,7 @@ import { memo, type ReactNode } from 'react';
 /** How far below its ends a connection runs when it leads back. */
 const DETOUR = 72;
 
-/** One that leads back, as in a loop, goes round the nodes and not through them. */
+/** A backward connection, as in a loop, is routed around the nodes. */
 function Wire({ label, sourceX, sourceY, targetX, targetY, sourcePosition, targetPosition }: EdgeProps): ReactNode {
   const ends = { sourceX, sourceY, targetX, targetY, sourcePosition, targetPosition };
   const isLevel = Math.abs(sourceY - targetY) < 1.5 * DETOUR;

@@ -1,7 +1,7 @@
-import type { RowOf } from '../../client/types.ts';
 import { UserCheck } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
+import type { RowOf } from '../../client/types.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { api, at } from '../api/client.ts';
 import { usePaged } from '../api/paging.ts';

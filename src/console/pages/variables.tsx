@@ -1,6 +1,6 @@
-import type { RowOf } from '../../client/types.ts';
 import { Braces, Pencil, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { RowOf } from '../../client/types.ts';
 import { api, at } from '../api/client.ts';
 import { useAll } from '../api/queries.ts';
 import type { Schema } from '../form/schema.ts';

@@ -14,7 +14,7 @@ export function App(): ReactNode {
   const session = useApi(SESSION, { staleTime: Infinity, refetchOnWindowFocus: false, retryOnMount: false });
   const [path] = useLocation();
   const [isSignedOut, setSignedOut] = useState(false);
-  // The query forgets its error while it asks again, and the form must not lose what was typed.
+  // The query clears its error while it refetches, and the form must not lose what was typed.
   const isRefused = session.error instanceof WeirError && session.error.status === 401;
   if (isRefused !== isSignedOut && !session.isFetching) setSignedOut(isRefused);
   return (

@@ -1,5 +1,5 @@
-import { isHeaderSafe } from '../../client/transport.ts';
 import type { ReactNode } from 'react';
+import { isHeaderSafe } from '../../client/transport.ts';
 import { send } from '../api/client.ts';
 import { SESSION, useAction } from '../api/queries.ts';
 import { Button } from '../ui/button.tsx';
@@ -42,7 +42,7 @@ export function SignIn(): ReactNode {
   );
 }
 
-/** A session can end while a dialog is open, and only another modal dialog can stand above that. */
+/** A session can end while a dialog is open, and only another modal dialog can appear above that. */
 function showModal(dialog: HTMLDialogElement | null): void {
   dialog?.showModal();
 }

@@ -5,7 +5,7 @@ import { createSignal, useSignal } from './signal.ts';
 interface Question {
   title: string;
   message: string;
-  /** The word on the button that agrees. */
+  /** The label of the confirm button. */
   action: string;
   danger?: boolean;
 }

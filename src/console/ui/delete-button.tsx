@@ -8,7 +8,7 @@ import { confirm } from './confirm.tsx';
 interface Props {
   path: string;
   name: string;
-  /** What follows from it. */
+  /** The consequences of deleting. */
   warning: string;
   verb?: string;
 }

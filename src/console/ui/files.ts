@@ -1,4 +1,6 @@
-/** Western languages seldom have more accented letters in a row, and words in other scripts seldom fewer. */
+/**
+ * The longest run of accented letters that is usual in Western languages. Words in other scripts are seldom shorter.
+ */
 const MAX_WESTERN_RUN = 3;
 
 const UNCLEAR = 'The encoding of this file is not clear. Save it as UTF-8.';
@@ -29,7 +31,7 @@ export async function textOfFile(file: Blob): Promise<string> {
 /** A file that was edited in two programs may have both UTF-8 and Windows-1252. */
 function mixedText(bytes: Uint8Array): string {
   const western = new TextDecoder('windows-1252');
-  // This encoding has one character for each byte, so a place in the text is a place in the bytes.
+  // This encoding has one character for each byte, so an index in the text is also one in the bytes.
   return western.decode(bytes).replace(/\P{ASCII}+/gu, (run: string, offset: number) => {
     const text = strictly('utf-8', bytes.subarray(offset, offset + run.length));
     if (text === undefined && run.length > MAX_WESTERN_RUN) throw new Error(UNCLEAR);

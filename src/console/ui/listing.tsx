@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Loaded } from './states.tsx';
 import { Table, type TableProps } from './table.tsx';
 
-/** A short list, whole. */
+/** A short list, without paging. */
 export function Listing<Row extends { id: string }>({
   query,
   empty,

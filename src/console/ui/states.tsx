@@ -21,7 +21,7 @@ export function Empty(props: {
   );
 }
 
-/** Its style keeps it unseen at first, so that a quick answer shows no flicker. */
+/** Its CSS hides it at first, so that a quick response causes no flicker. */
 export function Loading(): ReactNode {
   return <output className="loading" aria-label="Loading" />;
 }
@@ -38,7 +38,7 @@ export function Failure({ error, retry }: { error: Error; retry: () => unknown }
   );
 }
 
-/** What a query gave. That stays on screen when a later reading fails. */
+/** Renders a query's data, which stays on screen if a refetch fails. */
 export function Loaded<T>({
   query,
   children,

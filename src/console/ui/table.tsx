@@ -6,11 +6,11 @@ const STEPS: Record<string, number> = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 }
 export interface Column<Row> {
   title: string;
   cell: (row: Row) => ReactNode;
-  /** Columns without one share what is left. */
+  /** Columns without a width share the remaining space. */
   width?: number;
-  /** Stands in for the title. */
+  /** Rendered in place of the title. */
   head?: ReactNode;
-  /** `link` leads to the row's page, `extra` goes when room is short, and `actions` holds buttons. */
+  /** `link` leads to the row's page, `extra` is hidden when space is short, and `actions` holds buttons. */
   kind?: 'link' | 'extra' | 'actions';
 }
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { holds, withChange } from '../../../src/console/editor/edits/older-version.ts';
+import { contains, withChange } from '../../../src/console/editor/edits/older-version.ts';
 import { catalog } from '../../../src/nodes/catalog.ts';
 import { describeNode } from '../../../src/nodes/describe.ts';
 
@@ -15,14 +15,14 @@ test('where both versions write alike, any change arrives whole', () => {
   const parameters = fc.dictionary(fc.constantFrom('a', 'b', 'constructor'), fc.jsonValue({ maxDepth: 2 }));
   const arrives = fc.property(parameters, parameters, (before, after) => {
     const changed = withChange(before, before, after);
-    return holds(changed, after) && holds(after, changed);
+    return contains(changed, after) && contains(after, changed);
   });
   fc.assert(arrives, { seed: 8 });
 });
 
 test('a list that kept a removed entry does not hold the change', () => {
-  expect(holds({ rows: [1, 2], more: true }, { rows: [1, 2] })).toBe(true);
-  expect(holds({ rows: [1, 2] }, { rows: [1] })).toBe(false);
+  expect(contains({ rows: [1, 2], more: true }, { rows: [1, 2] })).toBe(true);
+  expect(contains({ rows: [1, 2] }, { rows: [1] })).toBe(false);
 });
 
 test('a converted tool keeps its description', async () => {

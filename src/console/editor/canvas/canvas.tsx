@@ -6,12 +6,12 @@ import { EDGE_TYPES } from '../../graph/wire.tsx';
 import type { Socket } from '../edits/adding.ts';
 import { connect } from '../edits/links.ts';
 import { nodeNamed, updateNodes } from '../edits/nodes.ts';
+import { useDebounced } from '../state/use-debounced.ts';
 import { useEditor } from '../state/use-editor.ts';
-import { useSettled } from '../state/use-settled.ts';
 import { EditableCard, EditableNote } from './cards.tsx';
 import type { Commands, Selection } from './commands.ts';
 import { type EditableNode, type Elements, elementsOf, linkOf, parseHandle, reusing } from './elements.ts';
-import { FIT, useIsCloseUp, useSteadyMiddle } from './viewport.ts';
+import { FIT, useIsZoomedIn, useStableCentre } from './viewport.ts';
 
 const NODE_TYPES = { card: memo(EditableCard), note: memo(EditableNote) };
 
@@ -21,7 +21,7 @@ const PANS_WITH = [1, 2];
 const ADDS_TO_SELECTION = ['Meta', 'Control', 'Shift'];
 const IS_TOUCH = matchMedia('(pointer: coarse)').matches;
 
-/** Where a node is while it is dragged or resized. The document hears of it at the end. */
+/** A node's position or size during a drag or resize. The document is updated when that ends. */
 type Shape = Partial<Pick<EditableNode, 'position' | 'width' | 'height'>>;
 
 const STILL: ReadonlyMap<string, Shape> = new Map();
@@ -31,18 +31,18 @@ export function Canvas({ commands }: { commands: Commands }): ReactNode {
   const { execution } = runs;
   const { selection } = commands;
   const flow = useReactFlow();
-  useSteadyMiddle();
+  useStableCentre();
   const [fitsAtFirst] = useState(document.nodes.length > 0);
   const [shapes, setShapes] = useState(STILL);
   const latest = useMemo(
     () => ({ document, descriptions, review, execution }),
     [document, descriptions, review, execution],
   );
-  // Behind a node's form, the canvas need not follow each keystroke.
-  const settled = useSettled(latest, TYPING_MS);
+  // While a node's form covers the canvas, it need not render at each keystroke.
+  const settled = useDebounced(latest, TYPING_MS);
   const facts = commands.opened !== undefined && nodeNamed(settled.document, commands.opened) ? settled : latest;
   const elements = useMemo(() => elementsOf(facts), [facts]);
-  const showsGrid = useIsCloseUp();
+  const showsGrid = useIsZoomedIn();
   const drawn = useRef<Elements>({ nodes: [], edges: [] });
   const { nodes, edges } = useMemo(() => {
     const [names, links] = [new Set(selection.nodes), new Set(selection.links)];

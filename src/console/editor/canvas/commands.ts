@@ -19,13 +19,13 @@ export interface Selection {
   links: string[];
 }
 
-/** Where the node that is searched for will go. */
+/** Where the node that the user picks will be added. */
 export interface Search {
   socket?: Socket;
   at?: Point;
 }
 
-/** What the pointer, the keys and the buttons can do, and what is open meanwhile. */
+/** The canvas's commands for pointer, keys and buttons, and the state of what they open. */
 export interface Commands {
   stage: RefObject<HTMLDivElement | null>;
   selection: Selection;

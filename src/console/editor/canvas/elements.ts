@@ -17,7 +17,7 @@ export type EditableData = CardData & {
   marks: Mark[];
   /** By source handle. */
   outputNames: string[];
-  /** The source handles that lead nowhere yet. */
+  /** The source handles without a connection. */
   loose: string[];
 };
 
@@ -52,7 +52,7 @@ export function elementsOf({ document, descriptions, review, execution }: Facts)
       isAttached: drawn.data.isAttached,
       typeTitle: description?.title,
       caption: description === null ? 'Not in Weir' : undefined,
-      // What is connected is drawn, even where the node has no such input or output.
+      // Every connection is drawn, even if the node has no such input or output.
       targets: [...new Set([...targets, ...drawn.data.targets])],
       sources: [...new Set([...sources, ...drawn.data.sources])],
       loose: sources.filter((id) => id.startsWith('main:') && !used.has(`${id} ${node.name}`)),
@@ -67,7 +67,7 @@ export function elementsOf({ document, descriptions, review, execution }: Facts)
   return { nodes: editable, edges: [...new Map(keyed.map((edge) => [edge.id, edge])).values()] };
 }
 
-/** The handles that a node has by its description. One that Weir lacks gets one on each side. */
+/** A node's handles according to its description. An unsupported node gets one on each side. */
 export function socketsOf(
   { onError }: WorkflowNode,
   description: NodeDescription | null | undefined,
@@ -95,7 +95,7 @@ export function linkOf(ends: Pick<Edge, 'source' | 'sourceHandle' | 'target' | '
   return { kind, from: ends.source, output, to: ends.target, input: parseHandle(ends.targetHandle).index };
 }
 
-/** React Flow draws an element again when it is given anew, so each that is unchanged keeps its identity. */
+/** React Flow re-renders an element whose identity changes, so unchanged ones are reused. */
 export function reusing<T extends { id: string }>(earlier: T[], next: T[]): T[] {
   const known = new Map(earlier.map((element) => [element.id, element]));
   return next.map((element) => {

@@ -1,6 +1,6 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import { X } from 'lucide-react';
 import { Fragment, type KeyboardEvent, type ReactNode, useId, useLayoutEffect, useRef, useState } from 'react';
+import type { AnswerOf } from '../../../client/types.ts';
 import type { NodeType } from '../../../nodes/describe.ts';
 import { useApi } from '../../api/queries.ts';
 import { iconOf } from '../../graph/node-look.ts';

@@ -1,18 +1,18 @@
 import { useReactFlow, useViewportStore } from '@xyflow/react';
 import { useEffect } from 'react';
 
-/** Of the buttons that lie over the canvas. */
+/** The height of the buttons that overlay the canvas. */
 export const BAR_HEIGHT = 64;
 
 export const FIT = { maxZoom: 1, padding: { x: '48px', y: `${BAR_HEIGHT}px` } } as const;
 
-/** From further away the grid's dots cannot be seen, and are many to draw. */
-export function useIsCloseUp(): boolean {
+/** Zoomed further out, the grid's dots are invisible and costly to draw. */
+export function useIsZoomedIn(): boolean {
   return useViewportStore(({ transform: [, , zoom] }) => zoom >= 0.6);
 }
 
-/** Keeps what is in the middle of the canvas there when the window narrows, as it does when a tablet is turned. */
-export function useSteadyMiddle(): void {
+/** Keeps the canvas centred on the same point when the window narrows, as when a tablet is rotated. */
+export function useStableCentre(): void {
   const { getViewport, setViewport } = useReactFlow();
   useEffect(() => {
     let width = innerWidth;

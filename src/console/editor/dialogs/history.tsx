@@ -1,6 +1,6 @@
-import type { RowOf } from '../../../client/types.ts';
 import { ReactFlowProvider } from '@xyflow/react';
 import { type ReactNode, useMemo, useState } from 'react';
+import type { RowOf } from '../../../client/types.ts';
 import type { WorkflowDefinition } from '../../../workflow/definition.ts';
 import { at } from '../../api/client.ts';
 import { useAll, useApi } from '../../api/queries.ts';

@@ -9,7 +9,7 @@ import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { renderField } from '../expression/field.tsx';
-import { SurroundingsContext } from '../expression/surroundings.ts';
+import { ExpressionScopeContext } from '../expression/scope.ts';
 import { useVariables } from '../expression/use-variables.ts';
 import { outputOf } from '../state/upstream.ts';
 import { useEditor } from '../state/use-editor.ts';
@@ -24,7 +24,7 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode 
   const problems = review.problems.flatMap((problem) =>
     problem.field?.startsWith(PREFIX) ? [{ ...problem, field: problem.field.slice(PREFIX.length) }] : [],
   );
-  // A key of flow control reads the trigger's item.
+  // Flow-control keys are evaluated against the trigger's item.
   const triggers = document.nodes
     .filter(({ name }) => descriptions.get(name)?.description?.trigger)
     .map(({ name }) => ({
@@ -33,7 +33,7 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode 
       isInput: true,
     }));
   const trigger = triggers.find(({ items }) => items.length > 0) ?? triggers[0];
-  const surroundings = {
+  const expressionScope = {
     node: trigger?.node,
     upstream: trigger ? [trigger] : [],
     itemIndex: 0,
@@ -47,7 +47,7 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode 
   return (
     <Dialog title="Workflow settings" onClose={onClose}>
       <div className="stack">
-        <SurroundingsContext value={surroundings}>
+        <ExpressionScopeContext value={expressionScope}>
           <Loaded query={schema}>
             {(found) => (
               <SchemaForm
@@ -59,7 +59,7 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactNode 
               />
             )}
           </Loaded>
-        </SurroundingsContext>
+        </ExpressionScopeContext>
         <div className="row end">
           <Button kind="primary" onClick={onClose}>
             Done

@@ -10,7 +10,7 @@ export interface Socket {
   kind: string;
   index: number;
   side: 'source' | 'target';
-  /** The connection from this socket that the new node goes into the middle of, by `keyOfLink`. */
+  /** The connection from this socket that the new node is inserted into, as its `keyOfLink`. */
   splits?: string;
 }
 
@@ -26,7 +26,7 @@ export function addNode(
   const socket = fits ? offered : undefined;
   const name = freeName(title.replace(/ \(.*\)$/, ''), new Set(document.nodes.map((node) => node.name)));
   const split = linksOf(document).find((link) => keyOfLink(link) === socket?.splits);
-  const roomy = split ? makeRoom(document, split) : document;
+  const roomy = split ? shiftDownstream(document, split) : document;
   const neighbour = nodeNamed(roomy, socket?.node);
   const position = freePlace(roomy, at ?? (socket && neighbour ? beside(neighbour, socket) : otherwise));
   const node: WorkflowNode = { parameters: {}, type, typeVersion: version, position, id: crypto.randomUUID(), name };
@@ -47,10 +47,10 @@ function beside(neighbour: WorkflowNode, { kind, side, index }: Socket): Point {
   return [x + (side === 'source' ? STEP.x : -STEP.x), y + index * STEP.y];
 }
 
-function makeRoom(document: WorkflowDefinition, link: Link): WorkflowDefinition {
+function shiftDownstream(document: WorkflowDefinition, link: Link): WorkflowDefinition {
   const later = descendantsOf(buildGraph(document), [link.to]).add(link.to);
   const cut = disconnect(document, (other) => keyOfLink(other) === keyOfLink(link));
-  // In a loop every node comes after every other, and none can give way.
+  // In a loop every node is downstream of every other, so none is moved.
   if (later.has(link.from)) return cut;
   return updateNodes(cut, [...later], (node) => ({ position: [placeOf(node)[0] + STEP.x, placeOf(node)[1]] }));
 }

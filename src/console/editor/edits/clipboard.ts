@@ -25,7 +25,7 @@ export function readFragment(text: string): WorkflowDefinition {
   return fragment;
 }
 
-/** Adds a fragment's nodes with their top left at `at`. A name or an id that is taken gives way to a new one. */
+/** Adds a fragment's nodes with their top left at `at`. Names and ids that are taken are replaced with new ones. */
 export function paste(
   document: WorkflowDefinition,
   fragment: WorkflowDefinition,
@@ -73,7 +73,7 @@ export function paste(
   };
 }
 
-/** An empty workflow becomes the file's, with its name and settings. */
+/** Importing into an empty workflow also takes the file's name and settings. */
 export function importInto(
   empty: WorkflowDefinition,
   file: WorkflowDefinition,

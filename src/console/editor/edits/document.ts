@@ -2,7 +2,7 @@ import type { WorkflowDefinition } from '../../../workflow/definition.ts';
 import { INSTANCE_FIELDS, UNSET_FIELDS } from '../../../workflow/instance-fields.ts';
 import { getOwn, isObject } from '../../../workflow/json.ts';
 
-/** What of the API's answer is the user's to edit. */
+/** The editable fields of a workflow from the API. */
 export function documentOf(answer: WorkflowDefinition): WorkflowDefinition {
   const own = Object.entries(answer).filter(([field]) => !INSTANCE_FIELDS.has(field));
   return Object.fromEntries(own) as WorkflowDefinition;

@@ -4,7 +4,7 @@ export interface History<T> {
   past: T[];
   present: T;
   future: T[];
-  /** Of the latest change. */
+  /** The topic of the latest change. */
   topic?: string;
 }
 

@@ -12,9 +12,9 @@ export interface Merge {
   clashes: string[];
 }
 
-/** Joins two edits of `base`, field by field. In a clash mine holds, but a change holds over a removal. */
+/** A three-way merge, field by field. In a conflict mine wins, except that a change wins over a removal. */
 export function merge(base: WorkflowDefinition, mine: WorkflowDefinition, theirs: WorkflowDefinition): Merge {
-  // With the same names on all sides, a renamed node still meets the other's change to it.
+  // Renames are applied to all sides first, so that a renamed node still merges with the other side's change to it.
   const renamings = [theirs, mine].flatMap((side) => [...renamingsFrom(base, side)]);
   const wanted = new Map(renamings.map(({ id, name }) => [id, name]));
   const [was, ours, other] = [aligned(base, wanted), aligned(mine, wanted), aligned(theirs, wanted)];
@@ -36,7 +36,7 @@ export function merge(base: WorkflowDefinition, mine: WorkflowDefinition, theirs
   };
   const apart = keptApart(was, ours, other);
   const joined = join(keyed(was), keyed(apart), keyed(other), []) as ReturnType<typeof keyed>;
-  // An object would put a node that is named like a number first.
+  // An object would reorder nodes whose names are numbers, putting them first.
   const nodes = [...namesOf(other).union(namesOf(apart))].flatMap((name) => getOwn(joined.nodes, name) ?? []);
 
   const [had, has] = [was, apart].map((side) => new Set(linksOf(side).map(keyOfLink))) as [Set<string>, Set<string>];
@@ -70,7 +70,7 @@ function aligned(side: WorkflowDefinition, wanted: Map<string | undefined, strin
   return renameNodes(side, names);
 }
 
-/** Two nodes that were added under one name are two nodes. */
+/** If both sides added a node under the same name, both nodes are kept. */
 function keptApart(base: WorkflowDefinition, mine: WorkflowDefinition, theirs: WorkflowDefinition): WorkflowDefinition {
   const taken = namesOf(mine).union(namesOf(theirs));
   const names = new Map<string, string>();

@@ -7,7 +7,7 @@ import { connect, disconnect } from './links.ts';
 
 export type Point = [x: number, y: number];
 
-/** From one node to the next. */
+/** The distance between neighbouring nodes. */
 export const STEP = { x: 224, y: 96 };
 
 export function nodeNamed({ nodes }: WorkflowDefinition, name: string | undefined): WorkflowNode | undefined {

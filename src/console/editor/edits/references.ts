@@ -6,11 +6,11 @@ import { isObject, type Json } from '../../../workflow/json.ts';
 import { isIdentifier, literalOf, memberOf } from '../expression/reference.ts';
 
 export interface Renaming {
-  /** New names by old. */
+  /** Maps old names to new ones. */
   names: ReadonlyMap<string, string>;
   before: readonly string[];
   after: readonly string[];
-  /** Bare names that mean something else first, such as mapped inputs. */
+  /** Bare names that shadow a node's name, such as mapped inputs. */
   reserved: ReadonlySet<string>;
 }
 
@@ -19,7 +19,7 @@ const BY_NAME =
   /((?:\$|\$items|(?<![\w$.])_)\(\s*|[$_]node\s*\[\s*)('(?:\\.|[^\\'])*'|"(?:\\.|[^\\"])*"|`(?:\\.|[^\\`])*`)|\$node\.([\p{ID_Continue}$]+)/gu;
 const CODE_FIELD = /code$/i;
 
-/** Parameters whose expressions and code name the nodes anew. What has no such reference is given back as it is. */
+/** Updates the node names in parameters' expressions and code. Values without such a reference keep their identity. */
 export function followRenaming(value: Json, renaming: Renaming, field = ''): Json {
   if (typeof value === 'string') {
     // The HTML node's template has slots without being marked as an expression.

@@ -5,7 +5,7 @@ import { followRenaming, type Renaming } from './references.ts';
 
 const INPUT_LISTS = ['options.inputs', 'workflowInputs.values'];
 
-/** Renames all at once, by old name. Connections, pinned data, expressions and code follow. */
+/** Renames several nodes at once, also in connections, pinned data, expressions and code. */
 export function renameNodes(document: WorkflowDefinition, names: ReadonlyMap<string, string>): WorkflowDefinition {
   if (names.size === 0) return document;
   const anew = (name: string): string => names.get(name) ?? name;

@@ -8,13 +8,13 @@ import { LANGUAGES, type Language } from './languages.ts';
 
 const fromOutside = Annotation.define<true>();
 
-/** Left to itself, Chromium gives what replaces coloured text a `style`, which the Content-Security-Policy reports. */
+/** Chromium adds a `style` to text typed over highlighted text, which the Content-Security-Policy reports. */
 const typeOverSelection = EditorView.domEventHandlers({
   beforeinput({ inputType, data }, view) {
     const selection = getSelection();
     if (inputType !== 'insertText' || data === null || !selection || selection.isCollapsed) return false;
     const range = selection.getRangeAt(0);
-    // The editor hears of a selection a moment after the browser.
+    // CodeMirror's selection lags a moment behind the browser's.
     if (view.state.selection.main.empty) {
       const anchor = view.posAtDOM(range.startContainer, range.startOffset);
       view.dispatch({ selection: { anchor, head: view.posAtDOM(range.endContainer, range.endOffset) } });

@@ -10,7 +10,7 @@ import { CodeEditor } from './code-editor.tsx';
 import { completionFrom } from './completion.ts';
 import { ExpressionPreview } from './preview.tsx';
 import { endsInSlot } from './reference.ts';
-import { type Inserter, SurroundingsContext } from './surroundings.ts';
+import { ExpressionScopeContext, type Inserter } from './scope.ts';
 import { toExpression, toFixed } from './switching.ts';
 
 /** For SchemaForm: every single value can be an expression. */
@@ -33,7 +33,7 @@ export function renderField(field: FieldProps, isLeaf: boolean): ReactNode | und
 
 function ValueField(field: FieldProps): ReactNode {
   const { schema, path, label, value, onChange, error } = field;
-  const surroundings = useContext(SurroundingsContext);
+  const expressionScope = useContext(ExpressionScopeContext);
   const box = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(undefined);
   const inserter = useRef<Inserter>(undefined);
@@ -67,7 +67,7 @@ function ValueField(field: FieldProps): ReactNode {
   };
 
   const becomeTarget = (): void => {
-    if (surroundings.target) surroundings.target.current = inserter;
+    if (expressionScope.target) expressionScope.target.current = inserter;
   };
   const toggle = (
     <IconButton
@@ -98,7 +98,7 @@ function ValueField(field: FieldProps): ReactNode {
             focusAt={focusAt}
             value={String(value ?? schema.default ?? '').slice(isCode ? 0 : 1)}
             onChange={(text) => onChange(isCode ? text : `=${text}`)}
-            complete={completionFrom(surroundings, language)}
+            complete={completionFrom(expressionScope, language)}
           />
           {isExpression && <ExpressionPreview label={label} value={value} path={path} />}
           <FieldNote hint={schema.description} error={error} />

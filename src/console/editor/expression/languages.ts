@@ -35,7 +35,7 @@ const markSlots = EditorView.decorations.compute(['doc'], ({ doc }) =>
   ),
 );
 
-/** A second `{` closes the slot, and a `}` that is typed all the same steps over what was put there. */
+/** Typing a second `{` inserts the closing braces, and typing `}` then steps over them. */
 const closeSlots = EditorView.inputHandler.of((view, from, to, text) => {
   const [before, after] = [view.state.sliceDoc(0, from), view.state.sliceDoc(to)];
   if (text === '{' && before.endsWith('{') && !endsInSlot(before) && !/^[^{]*\}\}/.test(after)) {

@@ -5,21 +5,21 @@ import { FROM_AI_SPELLINGS } from '../../../expressions/names.ts';
 import { api, at } from '../../api/client.ts';
 import type { JsonPath } from '../../data/tree-rows.ts';
 import { identityOf } from '../state/identity.ts';
+import { useDebounced } from '../state/use-debounced.ts';
 import { useEditor } from '../state/use-editor.ts';
-import { useSettled } from '../state/use-settled.ts';
-import { SurroundingsContext } from './surroundings.ts';
+import { ExpressionScopeContext } from './scope.ts';
 
 const TYPING_MS = 200;
 
-/** What the instance's own evaluator makes of an expression. */
+/** An expression's result, as the instance evaluates it. */
 export function ExpressionPreview({ label, value, path }: { label: string; value: string; path: JsonPath }): ReactNode {
   const { saved, document, runs } = useEditor();
-  const { node, itemIndex, isParameters } = useContext(SurroundingsContext);
-  const expression = useSettled(value, TYPING_MS);
+  const { node, itemIndex, isParameters } = useContext(ExpressionScopeContext);
+  const expression = useDebounced(value, TYPING_MS);
   const { execution } = runs;
   const asked = { node, expression, itemIndex, executionId: execution?.id, field: isParameters ? path : undefined };
   const url = at`/workflows/${saved.id}/expression-preview`;
-  // A row's other fields say which type it wants. Any other change to the workflow need not ask again.
+  // A row's other fields set the expected type. No other change to the workflow needs a new preview.
   const parameters = document.nodes.find(({ name }) => name === node)?.parameters;
   const row = JSON.stringify(
     path.slice(0, -1).reduce<unknown>((parent, key) => (parent as Record<string, unknown>)?.[key], parameters),

@@ -4,7 +4,7 @@ export function isIdentifier(name: string): boolean {
   return /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name);
 }
 
-/** A JavaScript string that can stand in an expression, which would end at `}}`. */
+/** A JavaScript string literal that is safe in an expression, which would end at `}}`. */
 export function literalOf(text: string, mark: "'" | '"' = "'"): string {
   const escaped = JSON.stringify(text).slice(1, -1);
   const inner = mark === '"' ? escaped : escaped.replaceAll('\\"', '"').replaceAll("'", "\\'");

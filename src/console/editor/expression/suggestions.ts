@@ -11,7 +11,7 @@ import { isIdentifier, literalOf, memberOf } from './reference.ts';
 
 export interface Suggestion {
   label: string;
-  /** What is written, if that is not the label. */
+  /** The text to insert, if it differs from the label. */
   apply?: string;
   detail?: string;
   boost?: number;
@@ -42,18 +42,21 @@ const ROOTS = '$json $binary $input $now $today $vars $env $execution $workflow 
 const FUNCTIONS = '$if $ifEmpty $jmespath $min $max'.split(' ');
 const LUXON = 'toISO toISODate toFormat toMillis toUTC setZone startOf endOf set'.split(' ');
 
-/** Stands for something whose members are known by name alone. */
+/** A placeholder for a value of which only the members' names are known. */
 class Members {
   readonly options: Suggestion[];
   readonly values: Record<string, unknown>;
 
   constructor(properties: readonly string[], methods: readonly string[], values: Record<string, unknown> = {}) {
-    this.options = [...properties.map((label) => ({ label, boost: 1 })), ...[...new Set(methods)].map(call)];
+    this.options = [
+      ...properties.map((label) => ({ label, boost: 1 })),
+      ...[...new Set(methods)].map(functionSuggestion),
+    ];
     this.values = values;
   }
 }
 
-/** What can follow `code`, which is what stands before the cursor. */
+/** The completions for `code`, which is the text before the cursor. */
 export function suggest(code: string, sources: Sources): Suggestions | undefined {
   const chain = CHAIN.exec(code.slice(-500))?.groups;
   if (chain) {
@@ -73,7 +76,7 @@ export function suggest(code: string, sources: Sources): Suggestions | undefined
   if (typed === undefined) return undefined;
   const nodes = sources.upstream.map(({ node }) => ({ label: `$(${literalOf(node)})`, boost: 1 }));
   const roots = ROOTS.map((label) => ({ label, boost: label === '$json' ? 2 : 0 }));
-  return { typed: typed.length, options: [...roots, ...nodes, ...FUNCTIONS.map(call)] };
+  return { typed: typed.length, options: [...roots, ...nodes, ...FUNCTIONS.map(functionSuggestion)] };
 }
 
 function rootOf(name: string | undefined, sources: Sources): unknown {
@@ -112,7 +115,7 @@ function membersOf(value: unknown): Suggestion[] {
     detail: previewOf(field as Json).slice(0, 40),
     boost: 2,
   }));
-  return [...fields, ...Object.keys(objectMethods).map(call)];
+  return [...fields, ...Object.keys(objectMethods).map(functionSuggestion)];
 }
 
 const NOT_WORTH_OFFERING =
@@ -123,7 +126,7 @@ function withNative(prototype: object, helpers: object, properties: string[] = [
   return new Members(properties, [...native, ...Object.keys(helpers), 'isEmpty', 'isNotEmpty']).options;
 }
 
-function call(name: string): Suggestion {
+function functionSuggestion(name: string): Suggestion {
   return { label: `${name}()` };
 }
 

@@ -8,7 +8,7 @@ export function toExpression(value: Json | undefined): string {
   return `{{ ${JSON.stringify(value, null, 1)} }}`;
 }
 
-/** Text stays as it is typed. Another kind of field keeps the value only if the expression spells it out. */
+/** Text stays as it is typed. Other kinds of field keep the value only if the expression is a literal. */
 export function toFixed(expression: string, { type, enum: choices }: Schema): Json | undefined {
   const text = expression.slice(1);
   if (choices) return choices.find((choice) => String(choice) === text);

@@ -8,7 +8,7 @@ import { linkOf, parseHandle, socketsOf } from '../canvas/elements.ts';
 import { connect, disconnect, keyOfLink } from '../edits/links.ts';
 import { useEditor } from '../state/use-editor.ts';
 
-/** What dragging between handles does, for the keyboard. */
+/** The keyboard alternative to dragging between handles. */
 export function Connections({ node }: { node: WorkflowNode }): ReactNode {
   const { document, descriptions } = useEditor();
   const { sources, outputNames } = socketsOf(node, descriptions.get(node.name)?.description);

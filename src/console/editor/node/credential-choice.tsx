@@ -60,7 +60,7 @@ export function CredentialChoice({ node, type }: { node: WorkflowNode; type: str
       {isCreating && (
         <CredentialDialog
           type={type}
-          // Under the name that an imported workflow has for it, all its nodes find it.
+          // Created under the name that an imported workflow uses, the credential is found by all its nodes.
           name={current ? undefined : reference?.name}
           onSaved={(saved) => {
             choose(saved);

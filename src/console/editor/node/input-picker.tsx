@@ -6,13 +6,13 @@ import { Button, IconButton } from '../../ui/button.tsx';
 import { countOf, formatNumber } from '../../ui/format.ts';
 import { Empty } from '../../ui/states.tsx';
 import { referenceTo } from '../expression/reference.ts';
-import { SurroundingsContext } from '../expression/surroundings.ts';
+import { ExpressionScopeContext } from '../expression/scope.ts';
 import { useEditor } from '../state/use-editor.ts';
 
 /** The real output of the nodes before this one. A click writes a reference into the field that had the focus. */
 export function InputPicker({ itemCount, onItem }: { itemCount: number; onItem: (index: number) => void }): ReactNode {
   const { runs } = useEditor();
-  const { upstream, itemIndex, target } = useContext(SurroundingsContext);
+  const { upstream, itemIndex, target } = useContext(ExpressionScopeContext);
   const [chosen, setChosen] = useState<string>();
   const [unplaced, setUnplaced] = useState<string>();
   const source = upstream.find(({ node }) => node === chosen) ?? upstream.find(({ isInput }) => isInput);

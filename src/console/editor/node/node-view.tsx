@@ -8,7 +8,7 @@ import { Tabs } from '../../ui/tabs.tsx';
 import { useModal } from '../../ui/use-modal.ts';
 import type { Commands } from '../canvas/commands.ts';
 import { NoteDialog } from '../dialogs/note.tsx';
-import { type Surroundings, SurroundingsContext } from '../expression/surroundings.ts';
+import { type ExpressionScope, ExpressionScopeContext } from '../expression/scope.ts';
 import { useVariables } from '../expression/use-variables.ts';
 import { RunNotices } from '../run-notices.tsx';
 import { upstreamOf } from '../state/upstream.ts';
@@ -35,7 +35,7 @@ export function NodeView({ node, commands }: Props): ReactNode {
 function Panes({ node, commands }: Props): ReactNode {
   const { document, descriptions, review, runs } = useEditor();
   const dialog = useModal();
-  const target: Surroundings['target'] = useRef(undefined);
+  const target: ExpressionScope['target'] = useRef(undefined);
   const [tab, setTab] = useState<keyof typeof TABS>('parameters');
   const [chosenItem, setItem] = useState(0);
   useLayoutEffect(() => dialog.current?.focus(), [dialog]);
@@ -44,7 +44,7 @@ function Panes({ node, commands }: Props): ReactNode {
   const upstream = useMemo(() => upstreamOf(document, name, result), [document, name, result]);
   const itemCount = upstream.find(({ isInput }) => isInput)?.items.length ?? 0;
   const itemIndex = Math.max(0, Math.min(chosenItem, itemCount - 1));
-  const surroundings = { node: name, isParameters: true, upstream, itemIndex, variables: useVariables(), target };
+  const expressionScope = { node: name, isParameters: true, upstream, itemIndex, variables: useVariables(), target };
   const description = descriptions.get(name)?.description;
   const hasUrl = review.paths.some((path) => path.node === name);
   const close = (): void => commands.open(undefined);
@@ -79,7 +79,7 @@ function Panes({ node, commands }: Props): ReactNode {
       <div className="editor-node-notices">
         <RunNotices />
       </div>
-      <SurroundingsContext value={surroundings}>
+      <ExpressionScopeContext value={expressionScope}>
         <div className="editor-panes">
           {!description?.trigger && <InputPicker itemCount={itemCount} onItem={setItem} />}
           <section className="editor-form" aria-label="Form">
@@ -93,7 +93,7 @@ function Panes({ node, commands }: Props): ReactNode {
           </section>
           <Output name={name} />
         </div>
-      </SurroundingsContext>
+      </ExpressionScopeContext>
     </dialog>
   );
 }

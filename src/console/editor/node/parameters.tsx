@@ -75,7 +75,7 @@ function Form({ node, description }: { node: WorkflowNode; description: NodeDesc
   );
 }
 
-/** The choices that the node makes by itself decide which fields it has, but are not written into it. */
+/** The node's implied choices decide which fields it shows, but are not saved in its parameters. */
 function impliedChoices(schema: Schema, implied: JsonObject, value: JsonObject): JsonObject {
   const { properties = {} } = narrow(schema, { ...implied, ...value });
   return Object.fromEntries(Object.entries(implied).filter(([name]) => getOwn(properties, name)?.enum));

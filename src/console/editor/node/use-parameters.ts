@@ -6,7 +6,7 @@ import type { JsonObject } from '../../../workflow/json.ts';
 import { confirm } from '../../ui/confirm.tsx';
 import { isSame } from '../edits/document.ts';
 import { nodeNamed, updateNodes } from '../edits/nodes.ts';
-import { holds, withChange } from '../edits/older-version.ts';
+import { contains, withChange } from '../edits/older-version.ts';
 import { describeNodes, isCurrent } from '../state/use-descriptions.ts';
 import { useEditor } from '../state/use-editor.ts';
 
@@ -23,7 +23,7 @@ export function useParameters(
   const { draft, descriptions } = useEditor();
   const { name, typeVersion = 1, parameters: written = {} } = node;
   const [edit, setEdit] = useState<{ written: JsonObject; shown: JsonObject }>();
-  const lastSound = useRef<JsonObject>(undefined);
+  const lastValid = useRef<JsonObject>(undefined);
   const described = descriptions.get(name);
   const asDescribed = (described && isCurrent(described, node) && upgraded) || written;
   const value = edit?.written === written ? edit.shown : asDescribed;
@@ -32,19 +32,19 @@ export function useParameters(
 
   const writeOlder = async (shown: JsonObject): Promise<void> => {
     const parameters = withChange(written, value, shown);
-    lastSound.current ??= written;
+    lastValid.current ??= written;
     setEdit({ written: parameters, shown });
     update({ parameters });
     const isLatest = (): boolean => nodeNamed(draft.document, name)?.parameters === parameters;
     await sleep(TYPING_MS);
     if (!isLatest()) return;
-    // Unanswered, the change is judged with the next one.
+    // If the request fails, this change is checked together with the next one.
     const [description] = await describeNodes([{ ...node, parameters }]).catch(() => []);
     if (!description || !isLatest()) return;
-    const sound = lastSound.current;
-    lastSound.current = undefined;
+    const sound = lastValid.current;
+    lastValid.current = undefined;
     const isLost = isSame(parameters, written) && !isSame(shown, value);
-    if (!isLost && holds(description.upgraded ?? parameters, shown)) return;
+    if (!isLost && contains(description.upgraded ?? parameters, shown)) return;
     const converts = await confirm({
       title: `Convert ${name} to version ${newestVersion}?`,
       message: `Version ${typeVersion} cannot hold this change. Converted, it has the parameters that the form shows, and runs as the newer version does.`,

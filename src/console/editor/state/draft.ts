@@ -13,7 +13,7 @@ export interface DraftState {
 
 export type Edit = (document: WorkflowDefinition) => WorkflowDefinition;
 
-/** One workflow's edits. They outlast the page that shows them, so a visit to another page loses nothing. */
+/** One workflow's unsaved edits. They outlive the editor's page, so navigating away loses nothing. */
 export class Draft {
   readonly state: Signal<DraftState>;
 

@@ -7,7 +7,7 @@ import { pinsOf } from '../edits/nodes.ts';
 
 export interface Upstream {
   node: string;
-  /** What it gave on the way here, or has pinned. */
+  /** Its output on the path to this node, or its pinned items. */
   items: Item[];
   /** `$json` reads its items. */
   isInput: boolean;
@@ -27,7 +27,7 @@ export function upstreamOf(document: WorkflowDefinition, name: string, result: R
   return found.map(({ node, items }) => ({ node, items, isInput: node === input?.node }));
 }
 
-/** What a node has pinned, or else what it last gave by this output. */
+/** A node's pinned items, or else its latest items on this output. */
 export function outputOf(
   document: WorkflowDefinition,
   result: ResultData | undefined,

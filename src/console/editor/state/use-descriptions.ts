@@ -1,5 +1,5 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import { useEffect, useMemo, useState } from 'react';
+import type { AnswerOf } from '../../../client/types.ts';
 import type { NodeDescription } from '../../../nodes/describe.ts';
 import type { WorkflowNode } from '../../../workflow/definition.ts';
 import { api } from '../../api/client.ts';
@@ -25,7 +25,7 @@ export async function describeNodes(nodes: WorkflowNode[], signal?: AbortSignal)
   return (await api<AnswerOf<'POST /node-types/describe'>>('POST', '/node-types/describe', body, signal)).data;
 }
 
-/** By name. Only changed nodes are asked about, and each keeps its last description until the answer is there. */
+/** Descriptions by node name. Only changed nodes are requested, and each keeps its old description meanwhile. */
 export function useDescriptions(nodes: WorkflowNode[]): Descriptions {
   const [known, setKnown] = useState<Descriptions>(new Map());
   const [failures, setFailures] = useState(0);

@@ -9,7 +9,7 @@ const EVENTS = [
   ...['started', 'waiting', 'completed', 'failed', 'canceled'].map((end) => `execution.${end}`),
 ];
 const GATHER_MS = 40;
-/** For a proxy that holds the stream back. */
+/** A polling fallback for proxies that buffer the stream. */
 const FALLBACK_MS = 3000;
 
 /** An execution with its data, read again whenever its event stream says that a node has finished. */

@@ -1,11 +1,11 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import type { AnswerOf } from '../../../client/types.ts';
 import type { DirtyReason } from '../../../engine/editing/dirty.ts';
 import type { Problem, WorkflowDefinition } from '../../../workflow/definition.ts';
 import { api, at } from '../../api/client.ts';
 import type { ExecutionWithData } from '../../api/shapes.ts';
 import { identityOf } from './identity.ts';
-import { useSettled } from './use-settled.ts';
+import { useDebounced } from './use-debounced.ts';
 
 const TYPING_MS = 350;
 
@@ -22,7 +22,7 @@ export const DIRTY_REASONS: Record<DirtyReason, string> = {
 const NOTHING: Review = { problems: [], paths: [], dirtyNodes: [] };
 
 export function useReview(workflowId: string, document: WorkflowDefinition, execution?: ExecutionWithData): Review {
-  const workflow = useSettled(document, TYPING_MS);
+  const workflow = useDebounced(document, TYPING_MS);
   const path = at`/workflows/${workflowId}/review`;
   const executionId = execution?.stoppedAt ? execution.id : undefined;
   const { data } = useQuery({
@@ -34,13 +34,13 @@ export function useReview(workflowId: string, document: WorkflowDefinition, exec
   return data ?? NOTHING;
 }
 
-/** Beside a node or a field, a message need not name them. */
+/** Shown beside a node or a field, a message need not repeat their names. */
 export function briefly({ message }: Problem): string {
   const rest = message.replace(/^(?:Node ".*?"(?:, field ".*?")?|Setting ".*?"): /, '');
   return rest.charAt(0).toUpperCase() + rest.slice(1);
 }
 
-/** Messages by the dotted path that a form knows its fields by. */
+/** Messages keyed by the dotted path of their form field. */
 export function fieldErrors(problems: Problem[]): Record<string, string> {
   return Object.fromEntries(
     problems.flatMap((problem) =>

@@ -1,10 +1,10 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import { useEffect, useState } from 'react';
 import { useSearchParams } from 'wouter';
+import type { AnswerOf } from '../../../client/types.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { sleep } from '../../../lib/time.ts';
 import { getOwn, isObject } from '../../../workflow/json.ts';
-import { WeirError, api, at } from '../../api/client.ts';
+import { api, at, WeirError } from '../../api/client.ts';
 import type { ExecutionWithData } from '../../api/shapes.ts';
 import { nodeNamed, pinsOf } from '../edits/nodes.ts';
 import type { Draft } from './draft.ts';
@@ -22,7 +22,7 @@ export interface Runs {
   testUrls?: Listener['urls'];
   fault?: string;
   dismiss(): void;
-  /** The whole workflow, or up to one node. Without any data for a webhook, it listens. */
+  /** Runs the whole workflow, or up to one node. If a webhook has no data yet, it listens for a test event. */
   run(destinationNode?: string): void;
   listen(): void;
   stop(): void;
@@ -71,12 +71,14 @@ export function useRuns(draft: Draft, save: () => Promise<boolean>): Runs {
   };
   const listen = async (): Promise<void> => setTestUrls((await api<Listener>('POST', `${path}/test-listener`)).urls);
   const start = async (destinationNode?: string): Promise<void> => {
-    const wish =
+    const runRequest =
       destinationNode === undefined
         ? sameEvent(draft, execution)
         : { destinationNode, earlierExecutionId: execution?.id };
     try {
-      show((await api<AnswerOf<'POST /workflows/:id/manual-runs'>>('POST', `${path}/manual-runs`, wish)).executionId);
+      show(
+        (await api<AnswerOf<'POST /workflows/:id/manual-runs'>>('POST', `${path}/manual-runs`, runRequest)).executionId,
+      );
     } catch (error) {
       if (!(error instanceof WeirError) || !(isObject(error.details) && error.details.needsCall)) throw error;
       await listen().catch((other: unknown) => {
@@ -102,7 +104,7 @@ export function useRuns(draft: Draft, save: () => Promise<boolean>): Runs {
   };
 }
 
-/** A run of the whole workflow takes the event that is shown once more, so that nobody has to send it again. */
+/** A run of the whole workflow reuses the event that is shown, so that nobody has to send it again. */
 function sameEvent({ document }: Draft, execution: ExecutionWithData | undefined): object {
   const { runData = {} } = execution?.data.resultData ?? {};
   const triggerNode = Object.keys(runData).find((node) => getOwn(runData, node)?.[0]?.executionIndex === 0);

@@ -1,6 +1,6 @@
 import { useRef, useState } from 'react';
 import { messageOf } from '../../../lib/errors.ts';
-import { WeirError, api, at } from '../../api/client.ts';
+import { api, at, WeirError } from '../../api/client.ts';
 import { refresh, SESSION } from '../../api/queries.ts';
 import type { Workflow } from '../../api/shapes.ts';
 import { countOf } from '../../ui/format.ts';
@@ -9,7 +9,7 @@ import type { Draft } from './draft.ts';
 
 export interface Saving {
   isBusy: boolean;
-  /** Someone else's newer version, over which a save was refused. */
+  /** Someone else's newer version, which caused a save to be refused. */
   conflict?: Workflow;
   endConflict(): void;
   /** Why the last request failed. */
@@ -39,7 +39,7 @@ export function useSaving(draft: Draft): Saving {
     return false;
   };
   // One at a time, or a second save would start from a version that the first has replaced.
-  const inTurn = (work: () => Promise<void>): Promise<boolean> => {
+  const enqueue = (work: () => Promise<void>): Promise<boolean> => {
     setPending((count) => count + 1);
     setRefusal(undefined);
     queue.current = queue.current
@@ -54,7 +54,7 @@ export function useSaving(draft: Draft): Saving {
     const body = { ...document, versionId: draft.state.get().saved.versionId };
     draft.adopt(await api<Workflow>('PUT', `${path}?publishIfActive=false`, body), document);
   };
-  // The answer may hold someone else's newer draft, which the next save must still meet as a conflict.
+  // Keeps the old `versionId`: the answer may hold someone else's newer draft, and the next save must conflict with it.
   const adoptPublication = ({ active, activeVersionId, paused }: Workflow): void => {
     const { saved, base } = draft.state.get();
     draft.adopt({ ...saved, active, activeVersionId, paused }, base);
@@ -65,9 +65,9 @@ export function useSaving(draft: Draft): Saving {
     refusal,
     endConflict: () => setConflict(undefined),
     dismiss: () => setRefusal(undefined),
-    save: () => inTurn(write),
+    save: () => enqueue(write),
     publish: (earlier) =>
-      inTurn(async () => {
+      enqueue(async () => {
         if (!earlier) await write();
         const versionId = earlier ?? draft.state.get().saved.versionId;
         const answer = await api<Workflow & Required<Pick<Workflow, 'warnings'>>>('POST', `${path}/publish`, {
@@ -78,8 +78,8 @@ export function useSaving(draft: Draft): Saving {
           answer.warnings.length > 0 ? `Published, with ${countOf(answer.warnings.length, 'warning')}.` : 'Published.',
         );
       }),
-    unpublish: () => inTurn(async () => adoptPublication(await api('POST', `${path}/unpublish`))),
+    unpublish: () => enqueue(async () => adoptPublication(await api('POST', `${path}/unpublish`))),
     restore: (versionId) =>
-      inTurn(async () => draft.replaceWith(await api('POST', path + at`/versions/${versionId}/restore`))),
+      enqueue(async () => draft.replaceWith(await api('POST', path + at`/versions/${versionId}/restore`))),
   };
 }

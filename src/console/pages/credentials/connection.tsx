@@ -1,5 +1,5 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import type { ReactNode } from 'react';
+import type { AnswerOf } from '../../../client/types.ts';
 import { api, at } from '../../api/client.ts';
 import { LIVE_MS, useAction, useApi } from '../../api/queries.ts';
 import type { Credential } from '../../api/shapes.ts';

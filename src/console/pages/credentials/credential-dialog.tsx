@@ -1,5 +1,5 @@
-import type { RowOf } from '../../../client/types.ts';
 import { type ReactNode, useState } from 'react';
+import type { RowOf } from '../../../client/types.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { api, at } from '../../api/client.ts';
 import { useAction, useAll, useApi } from '../../api/queries.ts';
@@ -19,11 +19,11 @@ import { Notice } from '../../ui/states.tsx';
 export const TOKEN_TYPE = 'webhookToken';
 
 interface Props {
-  /** Of a new one. Without it the user chooses. */
+  /** The type of a new credential. Without it the user chooses. */
   type?: string;
-  /** What a new one is called at first. */
+  /** The initial name of a new credential. */
   name?: string;
-  /** The one to change. */
+  /** The credential to edit. */
   credential?: Credential;
   onSaved?: (credential: Credential) => void;
   onClose: () => void;
@@ -114,7 +114,7 @@ export function CredentialDialog({ type: given, name: proposed, credential, onSa
   );
 }
 
-/** The stored values are unknown here, so no default may pose as one, and none can hide a field. */
+/** The API never returns the stored values, so the form shows no defaults and hides no field that depends on one. */
 function forChanges({ properties = {} }: Schema): Schema {
   const open = Object.entries(properties).map(([name, field]) => [
     name,

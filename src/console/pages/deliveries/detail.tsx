@@ -1,7 +1,7 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import { RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
+import type { AnswerOf } from '../../../client/types.ts';
 import { api, at } from '../../api/client.ts';
 import { LIVE_MS, useAction, useApi } from '../../api/queries.ts';
 import type { DeliveryAttempt } from '../../api/shapes.ts';

@@ -1,12 +1,11 @@
-import type { Delivery } from '../../api/shapes.ts';
-import type { AnswerOf } from '../../../client/types.ts';
 import { RotateCw, Send } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
+import type { AnswerOf } from '../../../client/types.ts';
 import { api, at } from '../../api/client.ts';
 import { usePaged } from '../../api/paging.ts';
 import { useAction } from '../../api/queries.ts';
-import type { Subscription } from '../../api/shapes.ts';
+import type { Delivery, Subscription } from '../../api/shapes.ts';
 import { receiverName, useReceivers } from '../../api/subscriptions.ts';
 import { useWorkflowName } from '../../api/workflows.ts';
 import { Button } from '../../ui/button.tsx';

@@ -1,7 +1,7 @@
-import type { AnswerOf } from '../../../client/types.ts';
-import { eachPage } from '../../../client/paging.ts';
 import { RotateCw, Square } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { eachPage } from '../../../client/paging.ts';
+import type { AnswerOf } from '../../../client/types.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import type { ExecutionStatus } from '../../../workflow/execution.ts';
 import { api, at } from '../../api/client.ts';
@@ -48,8 +48,8 @@ export function BulkButton({ verb, selected, filters, onDone }: Props): ReactNod
       const options = verb === 'retry' ? { loadWorkflow } : {};
       const steps =
         selected.length > 0
-          ? eachOf(verb, chosen, options)
-          : allMatching(verb, { ...filters, ...options, status: statuses });
+          ? applyToSelected(verb, chosen, options)
+          : applyToMatching(verb, { ...filters, ...options, status: statuses });
       const total: Progress = { done: 0, refusals: [] };
       for await (const { done, refusals } of steps) {
         total.done += done;
@@ -119,7 +119,7 @@ export function BulkButton({ verb, selected, filters, onDone }: Props): ReactNod
 }
 
 /** Oldest first, so that retries keep their order. */
-async function* eachOf(verb: Verb, executions: Execution[], options: object): AsyncGenerator<Progress> {
+async function* applyToSelected(verb: Verb, executions: Execution[], options: object): AsyncGenerator<Progress> {
   for (const { id } of executions.toReversed()) {
     yield api('POST', at`/executions/${id}/${verb}`, { ...options, wait: false }).then(
       () => ({ done: 1, refusals: [] }),
@@ -128,7 +128,7 @@ async function* eachOf(verb: Verb, executions: Execution[], options: object): As
   }
 }
 
-async function* allMatching(verb: Verb, filter: object): AsyncGenerator<Progress> {
+async function* applyToMatching(verb: Verb, filter: object): AsyncGenerator<Progress> {
   type Answer = Partial<AnswerOf<'POST /executions/retry'> & AnswerOf<'POST /executions/stop'>>;
   for await (const answer of eachPage((cursor) => api<Answer>('POST', `/executions/${verb}`, { ...filter, cursor }))) {
     yield {

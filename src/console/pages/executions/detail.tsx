@@ -1,7 +1,7 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import { RotateCw, Square, Workflow } from 'lucide-react';
 import { lazy, type ReactNode, Suspense, useEffect, useState } from 'react';
 import { Link, useLocation } from 'wouter';
+import type { AnswerOf } from '../../../client/types.ts';
 import { api, at } from '../../api/client.ts';
 import { useAction } from '../../api/queries.ts';
 import type { ExecutionWithData } from '../../api/shapes.ts';
@@ -20,7 +20,7 @@ const loadGraph = () => import('../../graph/run-graph.tsx');
 const RunGraph = lazy(loadGraph);
 
 export function ExecutionDetail({ id }: { id: string }): ReactNode {
-  // Beside the data, not after it. If it fails, rendering the graph reports that.
+  // Loads the graph's code in parallel with the data. If that fails, rendering the graph reports it.
   useEffect(() => void loadGraph().catch(() => undefined), []);
   return <Loaded query={useExecution(id)}>{(execution) => <Detail execution={execution} />}</Loaded>;
 }

@@ -7,7 +7,9 @@ import { canStop } from './facts.ts';
 
 const RUNNING_MS = 1000;
 
-/** An execution with its data, kept current until it ends. While it is held, only its summary is read again. */
+/**
+ * An execution with its data, kept current until it ends. While it is queued or waiting, only its summary is polled.
+ */
 export function useExecution(id: string): UseQueryResult<ExecutionWithData> {
   const whole = useApi<ExecutionWithData>(at`/executions/${id}?includeData=true`, {
     refetchInterval: ({ state }) => state.data?.status === 'running' && RUNNING_MS,
@@ -16,7 +18,7 @@ export function useExecution(id: string): UseQueryResult<ExecutionWithData> {
   const { data, refetch } = whole;
   const isHeld = data !== undefined && canStop(data) && data.status !== 'running';
   const summary = useApi<Execution>(isHeld ? at`/executions/${id}` : undefined, { refetchInterval: LIVE_MS });
-  const hasMoved = summary.data !== undefined && standingOf(summary.data) !== standingOf(data);
+  const hasMoved = summary.data !== undefined && statusKeyOf(summary.data) !== statusKeyOf(data);
   const movedAt = hasMoved ? summary.dataUpdatedAt : 0;
   useEffect(() => {
     if (movedAt) void refetch();
@@ -24,6 +26,6 @@ export function useExecution(id: string): UseQueryResult<ExecutionWithData> {
   return whole;
 }
 
-function standingOf(execution?: Execution): string {
+function statusKeyOf(execution?: Execution): string {
   return JSON.stringify([execution?.status, execution?.hold]);
 }

@@ -1,6 +1,6 @@
-import type { RowOf } from '../../../client/types.ts';
 import { KeyRound, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { RowOf } from '../../../client/types.ts';
 import { at } from '../../api/client.ts';
 import { useAll } from '../../api/queries.ts';
 import { Badge } from '../../ui/badge.tsx';

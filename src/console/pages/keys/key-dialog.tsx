@@ -1,5 +1,5 @@
-import type { AnswerOf } from '../../../client/types.ts';
 import type { ReactNode } from 'react';
+import type { AnswerOf } from '../../../client/types.ts';
 import { DAY_MS } from '../../../lib/time.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { api } from '../../api/client.ts';

@@ -14,7 +14,7 @@ import { countOf, formatDuration, formatNumber } from '../../ui/format.ts';
 const SLOW_QUEUE_MS = 60_000;
 const SLOWLY = { refetchInterval: 15_000 };
 
-interface Matter {
+interface Alert {
   tone: Tone;
   badge: string;
   subject: string;
@@ -23,13 +23,13 @@ interface Matter {
 }
 
 export function Attention({ overview }: { overview: Overview }): ReactNode {
-  const matters = [...useExecutionMatters(overview), ...useOutgoingMatters(), ...useWaitingMatters()];
+  const alerts = [...useExecutionAlerts(overview), ...useOutgoingAlerts(), ...useWaitingAlerts()];
   const isLoading = useIsFetching({ predicate: ({ state }) => state.status === 'pending' }) > 0;
   return (
     <section className="attention card" aria-label="Needs attention">
       <h2>Needs attention</h2>
-      {matters.length === 0 && <p className="muted">{isLoading ? 'Looking…' : 'Nothing right now.'}</p>}
-      {matters.map(({ tone, badge, subject, detail, href }) => (
+      {alerts.length === 0 && <p className="muted">{isLoading ? 'Looking…' : 'Nothing right now.'}</p>}
+      {alerts.map(({ tone, badge, subject, detail, href }) => (
         <Link key={href + subject} href={href}>
           <span>
             <Badge tone={tone}>{badge}</Badge>
@@ -43,15 +43,15 @@ export function Attention({ overview }: { overview: Overview }): ReactNode {
   );
 }
 
-function useExecutionMatters({ failing, oldestQueued, total }: Overview): Matter[] {
+function useExecutionAlerts({ failing, oldestQueued, total }: Overview): Alert[] {
   const nameOf = useWorkflowName();
   const refusal = useApi<Page<unknown>>(total.refused > 0 ? '/requests?outcome=refused&limit=1' : undefined, SLOWLY);
   const queuedMs = oldestQueued ? Date.now() - Date.parse(oldestQueued.since) : 0;
   const late = queuedMs > SLOW_QUEUE_MS ? oldestQueued : null;
   const path = late ? at`/executions/${late.executionId}` : undefined;
   const hold = useApi<Execution>(path, SLOWLY).data?.hold;
-  const matters = failing.map(
-    ({ workflowId, count, mayBeMore, executionId, message }): Matter => ({
+  const alerts = failing.map(
+    ({ workflowId, count, mayBeMore, executionId, message }): Alert => ({
       tone: 'bad',
       badge: `${formatNumber(count)}${mayBeMore ? '+' : ''} failed`,
       subject: nameOf(workflowId),
@@ -61,11 +61,11 @@ function useExecutionMatters({ failing, oldestQueued, total }: Overview): Matter
   );
   if (late && path) {
     const detail = `The oldest has been queued for ${formatDuration(queuedMs)}. ${hold?.message ?? ''}`;
-    matters.push({ tone: 'warn', badge: 'Backlog', subject: nameOf(late.workflowId), detail, href: path });
+    alerts.push({ tone: 'warn', badge: 'Backlog', subject: nameOf(late.workflowId), detail, href: path });
   }
   if (total.refused > 0) {
     const subject = `${countOf(total.refused, 'request')} refused or unparsable`;
-    matters.push({
+    alerts.push({
       tone: 'warn',
       badge: 'Refused',
       subject,
@@ -73,15 +73,15 @@ function useExecutionMatters({ failing, oldestQueued, total }: Overview): Matter
       href: `/requests?outcome=${refusal.data?.data.length === 0 ? 'unparsable' : 'refused'}`,
     });
   }
-  return matters;
+  return alerts;
 }
 
-function useOutgoingMatters(): Matter[] {
+function useOutgoingAlerts(): Alert[] {
   const { receivers = [] } = useReceivers();
   const stats = useDeliveryStats(receivers);
   const destinations = useAll<Destination>('/destinations', SLOWLY).data ?? [];
   return [
-    ...receivers.flatMap((receiver): Matter[] => {
+    ...receivers.flatMap((receiver): Alert[] => {
       const { id, disabledReason } = receiver;
       const failed = stats.get(id)?.failed;
       const about = {
@@ -103,7 +103,7 @@ function useOutgoingMatters(): Matter[] {
     ...destinations
       .filter(({ breaker }) => breaker.state !== 'closed')
       .map(
-        ({ id }): Matter => ({
+        ({ id }): Alert => ({
           tone: 'bad',
           badge: 'Breaker open',
           subject: id,
@@ -114,12 +114,12 @@ function useOutgoingMatters(): Matter[] {
   ];
 }
 
-function useWaitingMatters(): Matter[] {
+function useWaitingAlerts(): Alert[] {
   const approvals = useApi<Page<{ title: string }>>('/approvals?limit=1', SLOWLY).data;
   const paused = (useWorkflows().data ?? []).filter(({ active, paused }) => active && paused);
   return [
     ...paused.map(
-      ({ name }): Matter => ({
+      ({ name }): Alert => ({
         tone: 'warn',
         badge: 'Paused',
         subject: name,
@@ -128,7 +128,7 @@ function useWaitingMatters(): Matter[] {
       }),
     ),
     ...(approvals?.data ?? []).map(
-      ({ title }): Matter => ({
+      ({ title }): Alert => ({
         tone: 'info',
         badge: 'Approval',
         subject: title,

@@ -17,7 +17,7 @@ export interface Line {
   /** The name of a colour token. */
   colour: string;
   values: (number | null)[];
-  /** Its figure while nothing is pointed at. */
+  /** The figure that is shown while the pointer is not over the chart. */
   overall: number | null;
 }
 
@@ -81,7 +81,7 @@ function optionsOf(
   onPoint: (index?: number | null) => void,
 ): Plot.Options {
   const bars = unit === 'count';
-  // A canvas knows no tokens, so the element resolves them.
+  // A canvas cannot read CSS variables, so they are resolved on the element.
   const resolve = (token: string): string => {
     element.style.color = `var(--${token})`;
     return getComputedStyle(element).color;

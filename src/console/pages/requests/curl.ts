@@ -6,7 +6,7 @@ const TRANSPORT_HEADER =
 
 export const BODY_FILE = 'body.bin';
 
-/** Whether the body can stand in a command. Otherwise the command reads it from a file. */
+/** Whether the body can be written inline in a command. Otherwise the command reads it from a file. */
 export function isInline(request: Pick<WholeRequest, 'body'>): boolean {
   return bodyText(request)?.includes('\0') === false;
 }
@@ -20,14 +20,14 @@ export function curlOf(
   request: Pick<WholeRequest, 'method' | 'path' | 'query' | 'headers' | 'body' | 'bodyBytes'>,
   origin: string,
 ): string {
-  const { method, path, query, headers, body, bodyBytes } = request;
+  const { method, path, query, headers, bodyBytes } = request;
   const url = origin + path + (query && `?${query}`);
   const lines = [
     `curl ${method === 'HEAD' ? '--head' : `-X ${quote(method)}`} ${/[[\]{}]/.test(url) ? '--globoff ' : ''}${quote(url)}`,
   ];
   const sent = Object.entries(headers).filter(([name]) => !TRANSPORT_HEADER.test(name));
   for (const [name, value] of sent) lines.push(`-H ${quote(value ? `${name}: ${value}` : `${name};`)}`);
-  // Left alone, curl would call a body without a type a form.
+  // By default curl sends a body that has no content type as a form.
   if (bodyBytes && !('content-type' in headers)) lines.push(`-H ${quote('content-type:')}`);
   if (bodyBytes)
     lines.push(isInline(request) ? `--data-raw ${quote(bodyText(request) ?? '')}` : `--data-binary @${BODY_FILE}`);

@@ -2,7 +2,7 @@ import type { RowOf } from '../../../client/types.ts';
 import { useAll } from '../../api/queries.ts';
 import { formatNumber } from '../../ui/format.ts';
 
-/** Each reading asks every workflow's coordinator. */
+/** Each poll queries every workflow's coordinator. */
 const EVERY_MS = 15_000;
 const WORDS = { running: 'running', backlog: 'queued', waiting: 'waiting' };
 

@@ -5,8 +5,8 @@ import type { Instance } from '../instance.ts';
 
 const RETRY_DELAYS_MS = [500, 2000, 8000];
 
-/** Long work must not fail on one lost answer, and each of its steps is safe to repeat. */
-export async function patiently<T>(step: () => Promise<T>): Promise<T> {
+/** Retries a request that got no answer, so that one does not fail a long job. Every step is idempotent. */
+export async function withRetry<T>(step: () => Promise<T>): Promise<T> {
   for (const delay of RETRY_DELAYS_MS) {
     try {
       return await step();
@@ -23,22 +23,22 @@ export function post<Name extends RouteName & `POST ${string}`>(
   name: Name,
   body?: BodyOf<Name>,
 ): Promise<AnswerOf<Name>> {
-  return patiently(() => instance.call('POST', name.slice('POST '.length), body));
+  return withRetry(() => instance.call('POST', name.slice('POST '.length), body));
 }
 
-/** Gives the results in the items' order, with a few under way at a time. */
-export async function* ahead<Item, Result>(
+/** Maps a few items concurrently, and yields the results in the items' order. */
+export async function* mapConcurrently<Item, Result>(
   items: AsyncIterable<Item> | Iterable<Item>,
   work: (item: Item) => Promise<Result>,
-  atOnce = 4,
+  concurrency = 4,
 ): AsyncGenerator<Result> {
-  const underWay: Promise<Result>[] = [];
+  const inFlight: Promise<Result>[] = [];
   for await (const item of items) {
     const result = work(item);
-    // Its failure is thrown when its turn comes.
+    // Avoids an unhandled rejection: the error is thrown when this result is yielded.
     result.catch(() => undefined);
-    underWay.push(result);
-    if (underWay.length >= atOnce) yield* underWay.splice(0, 1);
+    inFlight.push(result);
+    if (inFlight.length >= concurrency) yield* inFlight.splice(0, 1);
   }
-  yield* underWay;
+  yield* inFlight;
 }

@@ -3,31 +3,31 @@ import { definitionSchema, type WorkflowDefinition } from '../../workflow/defini
 import { isObject } from '../../workflow/json.ts';
 import { pathOfRoute } from '../../workflow/route-path.ts';
 import type { Instance } from '../instance.ts';
+import { checkWorkflow } from '../workflows/check-workflow.ts';
 import type { ExportedWorkflow } from '../workflows/read-export.ts';
-import { judge } from '../workflows/verdict.ts';
 import { isStoredAs, originOf, recordedOrigin, type StoredWorkflow, withOrigin } from './origins.ts';
-import { type Directory, repairReferences } from './references.ts';
+import { type Resolver, repairReferences } from './references.ts';
 import type { Outcome, Report } from './report.ts';
 
-/** One workflow on its way into an instance. */
-export class Arrival {
+/** The import of one workflow into an instance. */
+export class WorkflowImport {
   readonly exported: ExportedWorkflow;
   /** The ids, on this instance, of the workflows that it calls. */
   readonly calls = new Set<string>();
   stored: StoredWorkflow;
   outcome: Outcome;
   readonly #instance: Instance;
-  readonly #directory: Directory;
+  readonly #resolver: Resolver;
   readonly #missing = new Set<string>();
 
   constructor(
-    place: { instance: Instance; directory: Directory },
+    target: { instance: Instance; resolver: Resolver },
     from: ExportedWorkflow,
     to: StoredWorkflow,
     outcome: Outcome,
   ) {
-    this.#instance = place.instance;
-    this.#directory = place.directory;
+    this.#instance = target.instance;
+    this.#resolver = target.resolver;
     this.exported = from;
     this.stored = to;
     this.outcome = outcome;
@@ -73,8 +73,8 @@ export class Arrival {
 
   async addTo(report: Report): Promise<void> {
     const { id, name, nodes, connections, settings, active } = this.stored;
-    const { runnable, problems, credentials } = await judge({ name, nodes, connections, settings });
-    for (const needed of credentials) if (!this.#directory.credential(needed)) report.lacks(needed, name);
+    const { runnable, problems, credentials } = await checkWorkflow({ name, nodes, connections, settings });
+    for (const needed of credentials) if (!this.#resolver.credential(needed)) report.lacks(needed, name);
     const routes = runnable ? routesOf(this.stored) : [];
     report.workflows.push({
       source: this.exported.file,
@@ -96,19 +96,19 @@ export class Arrival {
 
   #repaired(definition: WorkflowDefinition): WorkflowDefinition {
     const repaired = repairReferences(definition, {
-      credential: this.#directory.credential,
+      credential: this.#resolver.credential,
       workflow: (reference) => {
-        const id = this.#directory.workflow(reference);
+        const id = this.#resolver.workflow(reference);
         if (reference.isCalled) (id ? this.calls : this.#missing).add(id ?? reference.id);
         return id;
       },
     });
-    // A field that a save leaves out keeps its value, and the export is to replace it.
+    // A save keeps the stored value of an omitted field, so these are sent empty to replace it.
     return withOrigin({ settings: {}, pinData: null, ...repaired }, recordedOrigin(this.stored));
   }
 }
 
 /** What is sent to create a workflow. References to those that do not exist yet are repaired afterwards. */
-export function firstDraftOf(exported: ExportedWorkflow, directory: Directory): WorkflowDefinition {
-  return withOrigin({ ...repairReferences(exported.definition, directory), versionId: null }, originOf(exported));
+export function firstDraftOf(exported: ExportedWorkflow, resolver: Resolver): WorkflowDefinition {
+  return withOrigin({ ...repairReferences(exported.definition, resolver), versionId: null }, originOf(exported));
 }

@@ -11,15 +11,15 @@ export interface NeededCredential {
   name?: string;
 }
 
-export interface Verdict {
+export interface CheckResult {
   runnable: boolean;
   starts: 'published' | 'byHand' | 'never';
   problems: (Problem & { nodeType?: string; nodeVersion?: number })[];
   credentials: NeededCredential[];
 }
 
-/** What publishing would say of a workflow on an instance that has its credentials and the workflows that it calls. */
-export async function judge(definition: WorkflowDefinition): Promise<Verdict> {
+/** Runs the checks of publishing, assuming that the instance has the workflow's credentials and sub-workflows. */
+export async function checkWorkflow(definition: WorkflowDefinition): Promise<CheckResult> {
   try {
     const { workflow, problems } = await reviewAlone(definition);
     const needed = [...workflow.nodes.values()].flatMap(credentialsOf);
@@ -33,11 +33,11 @@ export async function judge(definition: WorkflowDefinition): Promise<Verdict> {
       credentials: [...new Map(needed.map((credential) => [JSON.stringify(credential), credential])).values()],
     };
   } catch (error) {
-    return refusedFor(`It could not be checked: ${messageOf(error)}`);
+    return failedCheck(`It could not be checked: ${messageOf(error)}`);
   }
 }
 
-export function refusedFor(message: string): Verdict {
+export function failedCheck(message: string): CheckResult {
   return { runnable: false, starts: 'never', problems: [{ severity: 'error', message }], credentials: [] };
 }
 

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 
-/** The value once it has stood still for a while, so that typing does not send a request for each key. */
-export function useSettled<T>(value: T, ms: number): T {
+/** Debounces a value, so that typing does not send a request for each key. */
+export function useDebounced<T>(value: T, ms: number): T {
   const [settled, setSettled] = useState(value);
   useEffect(() => {
     const timer = setTimeout(() => setSettled(value), ms);
