@@ -21,7 +21,7 @@ export async function createFileLink(
   };
 }
 
-export async function fileOfLink(env: Env, token: string, now: number): Promise<FileRef | 'expired' | undefined> {
+export async function unsealFileLink(env: Env, token: string, now: number): Promise<FileRef | 'expired' | undefined> {
   const link = await unseal<{ file: FileRef; expiresAt: number }>(env, OWNER, token).catch(() => undefined);
   return link && (link.expiresAt > now ? link.file : 'expired');
 }

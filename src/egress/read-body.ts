@@ -15,7 +15,7 @@ export interface BodyBounds {
 }
 
 /** An answer's body as it arrives. The connection is closed however the reading ends. */
-export async function* chunksOf(response: Response, bounds: BodyBounds): AsyncGenerator<Uint8Array> {
+export async function* readChunks(response: Response, bounds: BodyBounds): AsyncGenerator<Uint8Array> {
   if (!response.body) return;
   const { host, maxBytes, timeoutMs, signal } = bounds;
   const reader = readerOf(response.body);
@@ -49,7 +49,7 @@ export async function* chunksOf(response: Response, bounds: BodyBounds): AsyncGe
 
 export async function readBytes(response: Response, bounds: BodyBounds): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
-  for await (const chunk of chunksOf(response, bounds)) chunks.push(chunk);
+  for await (const chunk of readChunks(response, bounds)) chunks.push(chunk);
   return chunks.length === 1 ? (chunks[0] as Uint8Array) : Buffer.concat(chunks);
 }
 

@@ -1,4 +1,4 @@
-import type { LinkKind } from '../workflow/call-urls.ts';
+import type { LinkKind } from '../workflow/callback-urls.ts';
 import type { ExecutionMode } from '../workflow/execution.ts';
 import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';

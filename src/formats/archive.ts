@@ -16,7 +16,7 @@ export interface Packable {
 }
 
 /** Passes chunks on until all that went through it together exceed `limit`. */
-export function atMost(limit: number, subject: string): (content: Chunks) => Chunks {
+export function limitBytes(limit: number, subject: string): (content: Chunks) => Chunks {
   let total = 0;
   return async function* (content) {
     for await (const chunk of content) {

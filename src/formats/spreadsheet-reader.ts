@@ -1,7 +1,7 @@
 import { read, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
 import { LIMITS } from '../limits.ts';
 import { getOwn, type Json, type JsonObject } from '../workflow/json.ts';
-import { atMost } from './archive.ts';
+import { limitBytes } from './archive.ts';
 import { FormatError, LimitError } from './format-error.ts';
 import { decodeText } from './text.ts';
 import { unreadable } from './unreadable.ts';
@@ -51,7 +51,7 @@ async function readWorkbook(bytes: Uint8Array, { rawData }: SheetOptions): Promi
 
 /** The library inflates every entry into memory, whatever size the archive declares. */
 async function checkInflatedSize(bytes: Uint8Array): Promise<void> {
-  const limited = atMost(LIMITS.fileInMemoryBytes, 'The workbook');
+  const limited = limitBytes(LIMITS.fileInMemoryBytes, 'The workbook');
   for await (const { content } of unzip(bytes)) for await (const _ of limited(content));
 }
 

@@ -48,7 +48,7 @@ export function readerOf(stream: ReadableStream<Uint8Array>): ChunkReader {
 }
 
 /** A stream's content, in the larger chunks of `readerOf`. */
-export async function* largeChunksOf(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
+export async function* readLargeChunks(stream: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
   const reader = readerOf(stream);
   try {
     for (let { value } = await reader.read(); value; { value } = await reader.read()) yield value;

@@ -1,5 +1,6 @@
 import type { Buffer } from 'node:buffer';
 import { crc32 } from 'node:zlib';
+// fflate writes archives, which yauzl cannot. yauzl reads them, since it inflates only as fast as the content is read.
 import { Zip, ZipDeflate } from 'fflate';
 import yauzl from 'yauzl';
 import type { Packable, Unpacked } from './archive.ts';

@@ -1,11 +1,11 @@
-import { fileOfLink } from '../delivery/file-links.ts';
+import { unsealFileLink } from '../delivery/file-links.ts';
 import type { Env } from '../env.ts';
 import { fileStore } from '../store/files.ts';
 import { NodeError } from '../workflow/errors.ts';
 import type { FileRef } from '../workflow/items.ts';
 
 export async function serveLinkedFile(env: Env, token: string): Promise<Response> {
-  const file = await fileOfLink(env, token, Date.now());
+  const file = await unsealFileLink(env, token, Date.now());
   if (!file) return Response.json({ message: 'This is no link to a file.', code: 'not_found' }, { status: 404 });
   const response = file === 'expired' ? undefined : await download(env, file);
   return (

@@ -10,7 +10,7 @@ export interface CodeRun extends GuestSettings {
   itemIndexes: number[];
   itemCount: number;
   /** Whether the next call is made after one that threw. */
-  goesOn: boolean;
+  continueOnFail: boolean;
 }
 
 export interface CodeFault {

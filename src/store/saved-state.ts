@@ -20,7 +20,7 @@ export function filePrefixOf(executionId: string): string {
   return `executions/${executionId}/`;
 }
 
-export function openingOf(start: Start): string {
+export function serializeStart(start: Start): string {
   return JSON.stringify({ v: FORMAT, start });
 }
 

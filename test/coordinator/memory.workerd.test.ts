@@ -1,13 +1,13 @@
 import { env } from 'cloudflare:workers';
 import { expect, test } from 'vitest';
 import { MIGRATIONS } from '../../src/coordinator/migrations.generated.ts';
-import { memoryOf } from '../../src/execution/host/memory.ts';
+import { createRemoteMemory } from '../../src/execution/host/memory.ts';
 import { DAY_MS } from '../../src/lib/time.ts';
 import { publish } from '../support/workerd.ts';
 
 async function chats() {
   const { id, inCoordinator } = await publish();
-  const memory = memoryOf({ ...env, WEIR_RETENTION_CHAT_HOURS: '720' }, id);
+  const memory = createRemoteMemory({ ...env, WEIR_RETENTION_CHAT_HOURS: '720' }, id);
   const query = (sql: string) => inCoordinator(({ storage }) => storage.sql.exec(sql).toArray());
   return {
     id,
@@ -29,8 +29,8 @@ test('a session expires only if a time is set, that long after its last message,
   await say('lively', ['c', 'd']);
   expect(await memory.list('idle')).toEqual(['a', 'b']);
   await pass(2);
-  expect(await memoryOf(env, id).list('idle')).toEqual(['a', 'b']);
-  await expect(memoryOf({ ...env, WEIR_RETENTION_CHAT_HOURS: 'long' }, id).list('idle')).rejects.toThrow('"long"');
+  expect(await createRemoteMemory(env, id).list('idle')).toEqual(['a', 'b']);
+  await expect(createRemoteMemory({ ...env, WEIR_RETENTION_CHAT_HOURS: 'long' }, id).list('idle')).rejects.toThrow('"long"');
   expect(await memory.list('lively')).toEqual(['a', 'b', 'c', 'd']);
   expect(await stored()).toEqual(['lively', 'no chat']);
 });

@@ -3,7 +3,7 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { MemoryBudget, MemoryReservation, MemoryUnavailable, weightOf } from '../../src/lib/memory-budget.ts';
 import { sleep } from '../../src/lib/time.ts';
 import { LIMITS } from '../../src/limits.ts';
-import { loadStateWithin, openingOf } from '../../src/store/saved-state.ts';
+import { loadStateWithin, serializeStart } from '../../src/store/saved-state.ts';
 
 const MB = 1_000_000;
 
@@ -118,7 +118,7 @@ test('records count for their length, wide text for twice that, and empty object
 
 test('two states that prove heavier than their length take turns, and neither is refused', async () => {
   const budget = new MemoryBudget(MB);
-  const journal = openingOf({ node: 'Webhook', items: [{ json: { body: Array(60_000).fill({}) } }] });
+  const journal = serializeStart({ node: 'Webhook', items: [{ json: { body: Array(60_000).fill({}) } }] });
   const loaded: MemoryReservation[] = [];
   for (const reservation of [
     new MemoryReservation(Number.POSITIVE_INFINITY, budget),

@@ -6,7 +6,7 @@ import { type CallbackExecution, loadWaitStatus } from '../../gateway/callbacks/
 import { stateOfLink } from '../../gateway/callbacks/links.ts';
 import { submitResult } from '../../gateway/callbacks/task.ts';
 import { type ExecutionSummary, listHistory } from '../../store/history.ts';
-import type { LinkKind } from '../../workflow/call-urls.ts';
+import type { LinkKind } from '../../workflow/callback-urls.ts';
 import { notFound } from '../errors.ts';
 import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';

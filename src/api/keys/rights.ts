@@ -1,4 +1,4 @@
-import { hideCallUrls } from '../../workflow/call-urls.ts';
+import { hideCallbackUrls } from '../../workflow/callback-urls.ts';
 import { parseExecutionId } from '../../workflow/ids.ts';
 import { ApiError } from '../errors.ts';
 
@@ -30,7 +30,7 @@ export function requireScope({ scopes }: Pick<Rights, 'scopes'>, scope: string):
 
 /** A URL that ends a wait needs no key, so it is shown only to a key that may end waits. */
 export function redactFor<Answer extends object>({ scopes }: Rights, answer: Answer): Answer {
-  return grants(scopes, RESUME_SCOPE) ? answer : JSON.parse(hideCallUrls(JSON.stringify(answer)));
+  return grants(scopes, RESUME_SCOPE) ? answer : JSON.parse(hideCallbackUrls(JSON.stringify(answer)));
 }
 
 /** Throws 403 unless the caller may use the route with these parameters. */

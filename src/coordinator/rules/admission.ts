@@ -1,5 +1,5 @@
 import { LIMITS } from '../../limits.ts';
-import { newSecret } from '../../workflow/call-urls.ts';
+import { newSecret } from '../../workflow/callback-urls.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
 import type { KeyedControl } from '../../workflow/flow.ts';
 import { enterFlowControl } from '../flow/intake.ts';

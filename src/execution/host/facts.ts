@@ -2,7 +2,7 @@ import type { Lease } from '../../coordinator/protocol.ts';
 import { type Env, publicUrlOf } from '../../env.ts';
 import type { ExecutionFacts } from '../../expressions/scope.ts';
 import { readVariables } from '../../store/variables.ts';
-import { linkPathOf, resumePathOf } from '../../workflow/call-urls.ts';
+import { linkPathOf, resumePathOf } from '../../workflow/callback-urls.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
@@ -25,7 +25,7 @@ export async function loadExecutionFacts(env: Env, workflow: LoadedWorkflow, lea
     id: executionId,
     resumeUrl: origin + resumePathOf('webhook', executionId, secret),
     resumeFormUrl: origin + resumePathOf('form', executionId, secret),
-    linkTo: (kind, place) => origin + linkPathOf(kind, place, executionId, secret),
+    linkTo: (kind, waitId) => origin + linkPathOf(kind, waitId, executionId, secret),
     parent: links.parent && {
       executionId: links.parent.executionId,
       workflowId: workflowIdOf(links.parent.executionId),

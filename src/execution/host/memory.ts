@@ -4,7 +4,7 @@ import { chatRetentionMs } from '../../maintenance/retention/settings.ts';
 import type { Memory } from '../../nodes/services.ts';
 
 /** What a workflow remembers between executions. Its coordinator holds it. */
-export function memoryOf(env: Env, workflowId: string): Memory {
+export function createRemoteMemory(env: Env, workflowId: string): Memory {
   const remote = <Method extends keyof Memory>(method: Method, keptMs?: typeof chatRetentionMs): Memory[Method] =>
     (async (request: Parameters<Memory[Method]>[0]) => {
       const listsKeptMs = keptMs?.(env);

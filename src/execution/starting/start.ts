@@ -4,7 +4,7 @@ import type { EngineState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
 import { removeFiles } from '../../store/files.ts';
 import { isInR2, packText } from '../../store/packed.ts';
-import { openingOf, type SavedState, StateWriter } from '../../store/saved-state.ts';
+import { serializeStart, type SavedState, StateWriter } from '../../store/saved-state.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { ExecutionLinks, ExecutionMode, Start } from '../../workflow/execution.ts';
 import { loadEventFacts } from '../host/facts.ts';
@@ -99,7 +99,7 @@ async function saveInitialState(
     const writer = new StateWriter(bucket, prefix);
     return { state: await writer.save(state), bytes: 0, wroteFiles: writer.wroteFiles };
   }
-  const opening = openingOf(start);
+  const opening = serializeStart(start);
   const journal = await packText(bucket, prefix, opening);
   return { state: { journal, cursor: null }, bytes: opening.length, wroteFiles: isInR2(journal) };
 }

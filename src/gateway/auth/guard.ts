@@ -1,6 +1,6 @@
 import { messageOf } from '../../lib/errors.ts';
 import type { Credential } from '../../nodes/services.ts';
-import { type Authentication, allowListOf, authenticationOf } from '../../nodes/webhook/callers.ts';
+import { type Authentication, allowListOf, authenticationOf } from '../../nodes/webhook/access.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { checkAddress } from './addresses.ts';
 import { ACCEPTED, type Guard, NO_SECRETS, refused } from './decision.ts';

@@ -1,5 +1,5 @@
 import { LimitError } from '../../formats/format-error.ts';
-import { largeChunksOf } from '../../formats/streams.ts';
+import { readLargeChunks } from '../../formats/streams.ts';
 import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { LIMITS } from '../../limits.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
@@ -41,7 +41,7 @@ export function sizeOf(body: RawBody): number {
 
 export async function* chunksOf(body: RawBody, files: FileStore): Chunks {
   if (body.bytes) yield body.bytes;
-  else yield* largeChunksOf(await files.stream(body.file));
+  else yield* readLargeChunks(await files.stream(body.file));
 }
 
 /** `used` counts what other parts of the same body have taken. */

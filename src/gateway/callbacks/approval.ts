@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
 import type { Env } from '../../env.ts';
 import type { ApprovalRequest, Decision } from '../../nodes/waiting/approval.ts';
-import { linkSlotOf } from '../../workflow/call-urls.ts';
+import { linkSlotOf } from '../../workflow/callback-urls.ts';
 import { asObject, getOwn, isObject, type Json } from '../../workflow/json.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import { inputNameOf, readAnswers } from '../forms/answers.ts';
@@ -15,17 +15,17 @@ import { notOpenYet, readPosted, stateOfLink } from './links.ts';
 
 /** Only a POST decides: mail scanners open links. */
 export async function serveApproval(callback: CallbackContext): Promise<Response | Declined> {
-  const { context, request, execution, place } = callback;
+  const { context, request, execution, waitId } = callback;
   if (request.method === 'POST') {
     const content = await readPosted(callback);
     if ('outcome' in content) return content;
-    return decide(context.env, execution, place, {
+    return decide(context.env, execution, waitId, {
       sent: content.body,
       via: 'link',
       asPage: wantsPage(request.headers.get('accept')),
     });
   }
-  const state = stateOfLink(execution, 'approval', place);
+  const state = stateOfLink(execution, 'approval', waitId);
   if (state === 'closed') return closed();
   return state === 'coming' ? workingPage() : approvalPage(state as unknown as ApprovalRequest);
 }
@@ -34,10 +34,10 @@ export async function serveApproval(callback: CallbackContext): Promise<Response
 export async function decide(
   env: Env,
   execution: CallbackExecution,
-  place: string,
+  waitId: string,
   { sent, via, asPage = false }: { sent: Json | undefined; via: Decision['via']; asPage?: boolean },
 ): Promise<Response | Declined> {
-  const state = stateOfLink(execution, 'approval', place);
+  const state = stateOfLink(execution, 'approval', waitId);
   if (state === 'closed' || execution.status !== null) return closed();
   if (state === 'coming') return notOpenYet('approval');
   const approval = state as unknown as ApprovalRequest;
@@ -57,7 +57,7 @@ export async function decide(
   if (problems.length > 0) return asPage ? approvalPage(approval, { entered, problems }) : refuseAnswers(problems);
 
   const json: Decision = { decision, decidedAt: new Date().toISOString(), via, answers };
-  const slot = linkSlotOf('approval', place);
+  const slot = linkSlotOf('approval', waitId);
   const ending = { items: [{ json }], spool: new Spool(env.BUCKET) };
   if ((await submitCallback(env, execution, { slot, fingerprint: slot, keepAfter: [] }, ending)) === 'conflict')
     return closed();

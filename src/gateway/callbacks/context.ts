@@ -9,8 +9,8 @@ export interface CallbackContext {
   request: Request;
   url: URL;
   execution: CallbackExecution;
-  /** The path after the token of a resume URL, or the wait that a link names. */
-  place: string;
+  /** Names the wait: the id in a task's or approval's link, or the path after the token of a resume URL. */
+  waitId: string;
   incomingBody: IncomingBody;
   spool: Spool;
 }

@@ -1,5 +1,5 @@
 import { loadWorkflow } from '../../execution/workflows.ts';
-import { resumePathOf } from '../../workflow/call-urls.ts';
+import { resumePathOf } from '../../workflow/callback-urls.ts';
 import type { Declined } from '../answers/declined.ts';
 import { createResponse } from '../answers/respond.ts';
 import { attachmentHeaders } from '../files.ts';

@@ -1,4 +1,4 @@
-import { type LinkKind, linkSlotOf } from '../../workflow/call-urls.ts';
+import { type LinkKind, linkSlotOf } from '../../workflow/callback-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { badBody, type Declined, refusal } from '../answers/declined.ts';
 import { OPEN } from '../auth/guard.ts';
@@ -8,14 +8,14 @@ import { verify } from '../verify.ts';
 import type { CallbackContext } from './context.ts';
 import type { CallbackExecution } from './execution.ts';
 
-/** The details of the task or approval at `place` while it is open. */
+/** The details of the task or approval at `waitId` while it is open. */
 export function stateOfLink(
   execution: CallbackExecution,
   kind: LinkKind,
-  place: string,
+  waitId: string,
 ): JsonObject | 'coming' | 'closed' {
   if (execution.status !== null) return 'closed';
-  const slot = linkSlotOf(kind, place);
+  const slot = linkSlotOf(kind, waitId);
   if (execution.wait?.callback?.slot === slot) return execution.wait.callback.details;
   return execution.closed.some((closed) => closed.slot === slot) ? 'closed' : 'coming';
 }

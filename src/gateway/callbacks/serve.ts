@@ -1,5 +1,5 @@
 import { sameSecret } from '../../signatures/compare.ts';
-import { linkSlotOf, linkTokenOf, resumeTokenOf } from '../../workflow/call-urls.ts';
+import { linkSlotOf, linkTokenOf, resumeTokenOf } from '../../workflow/callback-urls.ts';
 import { allowOrigin } from '../answers/cors.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import { withHeaders } from '../answers/respond.ts';
@@ -52,15 +52,15 @@ export async function serveCallback(
 async function authenticate(
   { env }: RequestContext,
   { surface, segments: [key = '', ...suffix] }: Target,
-): Promise<Pick<CallbackContext, 'execution' | 'place'> | undefined> {
+): Promise<Pick<CallbackContext, 'execution' | 'waitId'> | undefined> {
   const [executionId = '', ...parts] = key.split('.');
   const given = parts.pop() ?? '';
-  const place = parts.join('.');
+  const waitId = parts.join('.');
   const execution = await loadWaitStatus(env, executionId);
   if (!execution) return undefined;
   const isLink = surface === 'task' || surface === 'approval';
-  const expected = isLink ? linkTokenOf(execution.secret, linkSlotOf(surface, place)) : resumeTokenOf(execution.secret);
-  return sameSecret(given, expected) ? { execution, place: isLink ? place : suffix.join('/') } : undefined;
+  const expected = isLink ? linkTokenOf(execution.secret, linkSlotOf(surface, waitId)) : resumeTokenOf(execution.secret);
+  return sameSecret(given, expected) ? { execution, waitId: isLink ? waitId : suffix.join('/') } : undefined;
 }
 
 /** A wrong token and an unknown execution get the same answer, so that ids cannot be probed. */

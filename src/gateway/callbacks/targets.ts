@@ -4,13 +4,13 @@ import type { CompiledNode, CompiledWorkflow } from '../../engine/compile.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
 import {
-  callersOf,
-  type FormCall,
-  formCallOf,
+  accessSettingsOf,
+  type FormCallbackDetails,
+  formDetailsOf,
   slotOf,
-  type WebhookCall,
-  webhookCallOf,
-} from '../../nodes/waiting/resume-call.ts';
+  type WebhookCallbackDetails,
+  webhookDetailsOf,
+} from '../../nodes/waiting/callback-details.ts';
 import { wait } from '../../nodes/waiting/wait.ts';
 import { waitParameters } from '../../nodes/waiting/wait-parameters.ts';
 import { ancestorsOf, descendantsOf } from '../../workflow/graph.ts';
@@ -25,8 +25,8 @@ import type { CallbackContext } from './context.ts';
 import { notWaiting, type UnfinishedExecution } from './execution.ts';
 
 interface DetailsByKind {
-  webhook: WebhookCall;
-  form: FormCall;
+  webhook: WebhookCallbackDetails;
+  form: FormCallbackDetails;
 }
 
 export interface WaitTarget<Details> extends Pick<CallbackRequest, 'slot' | 'keepAfter'> {
@@ -37,20 +37,20 @@ export interface WaitTarget<Details> extends Pick<CallbackRequest, 'slot' | 'kee
 
 /** The nearest wait that matches the request and authenticates its sender, with the request's body and without its secrets. */
 export async function verifyCallback<Kind extends keyof DetailsByKind>(
-  { context, request, url, place, incomingBody }: CallbackContext,
+  { context, request, url, waitId, incomingBody }: CallbackContext,
   open: UnfinishedExecution,
   { kind, bodyOptions }: { kind: Kind; bodyOptions: (details: DetailsByKind[Kind]) => BodyOptions },
 ): Promise<{ target: WaitTarget<DetailsByKind[Kind]>; sent: Envelope & Verified } | Declined> {
   const { compiled } = await loadWorkflow(context.env, open.versionId);
   const targets = targetsOf(compiled, open, {
     kind,
-    suffix: place,
+    suffix: waitId,
     method: kind === 'webhook' ? request.method : undefined,
   });
   if ('outcome' in targets) return targets;
   let declined: Declined | undefined;
   for (const target of targets as WaitTarget<DetailsByKind[Kind]>[]) {
-    const { guard } = await loadGuard(context.env, target.node.node, callersOf(target.node.saved.parameters));
+    const { guard } = await loadGuard(context.env, target.node.node, accessSettingsOf(target.node.saved.parameters));
     const sender = await verify(request, incomingBody, { guard, options: bodyOptions(target.details) });
     if (sender.outcome === 'accepted')
       return { target, sent: { ...envelopeOf(request, url, guard.secrets), ...sender } };
@@ -76,7 +76,7 @@ function targetsOf(
   ) {
     // When callbacks race for an open wait, one ends it and the others are not kept for a later wait.
     return [
-      { node, details: callback.details as unknown as WebhookCall, slot: callback.slot, keepAfter: [], isEarly: false },
+      { node, details: callback.details as unknown as WebhookCallbackDetails, slot: callback.slot, keepAfter: [], isEarly: false },
     ];
   }
   const fitting = [...workflow.nodes.values()].flatMap(
@@ -103,7 +103,7 @@ function earlyTarget(
   const varies = (path: string): boolean => hasExpression(getPath(saved.parameters, path));
   const { data } = waitParameters.safeParse(withoutExpressions(saved.parameters));
   if (!data || (kind === 'form' && varies('formFields'))) return undefined;
-  const details = kind === 'form' ? formCallOf(data, saved.version) : webhookCallOf(data);
+  const details = kind === 'form' ? formDetailsOf(data, saved.version) : webhookDetailsOf(data);
   if (details.suffix !== suffix && !varies('options.webhookSuffix')) return undefined;
   if ('method' in details && details.method !== method && !varies('httpMethod')) return undefined;
 

@@ -4,7 +4,7 @@ import { nodeAt } from '../../expressions/wait-links.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { externalTask, resultSchemaField } from '../../nodes/waiting/external-task.ts';
-import { linkSlotOf } from '../../workflow/call-urls.ts';
+import { linkSlotOf } from '../../workflow/callback-urls.ts';
 import type { ExecutionError } from '../../workflow/execution.ts';
 import { describeProblems } from '../../workflow/inputs.ts';
 import { asObject, isObject, type Json } from '../../workflow/json.ts';
@@ -20,12 +20,12 @@ const PROBLEMS_IN_MESSAGE = 20;
 
 /** A task's URL: GET describes the task, and POST or PUT submits its result. */
 export async function serveTask(callback: CallbackContext): Promise<Response | Declined> {
-  const { context, request, execution, place } = callback;
+  const { context, request, execution, waitId } = callback;
   if (request.method === 'POST' || request.method === 'PUT') {
     const content = await readPosted(callback);
-    return 'outcome' in content ? content : submitResult(context.env, execution, place, content.body);
+    return 'outcome' in content ? content : submitResult(context.env, execution, waitId, content.body);
   }
-  const task = stateOfLink(execution, 'task', place);
+  const task = stateOfLink(execution, 'task', waitId);
   if (task === 'closed') return notWaiting();
   return task === 'coming' ? notOpenYet('task') : Response.json(task);
 }
@@ -34,21 +34,21 @@ export async function serveTask(callback: CallbackContext): Promise<Response | D
 export async function submitResult(
   env: Env,
   execution: CallbackExecution,
-  place: string,
+  waitId: string,
   sent: Json | undefined,
 ): Promise<Response | Declined> {
-  const task = stateOfLink(execution, 'task', place);
+  const task = stateOfLink(execution, 'task', waitId);
   if (task === 'closed' || execution.status !== null) return notWaiting();
   const { result, error: reported } = asObject(sent);
   const error = reported === undefined || reported === null || reported === false ? undefined : errorOf(reported);
   if (!error) {
     if (result === undefined)
       return refusal(400, 'invalid_input', 'Send JSON such as { "result": … } or { "error": "what went wrong" }.');
-    const known = task === 'coming' ? await loadSavedTask(env, execution, place) : task;
+    const known = task === 'coming' ? await loadSavedTask(env, execution, waitId) : task;
     const fault = known ? await checkResult(result, known.resultSchema) : notOpenYet('task');
     if (fault) return fault;
   }
-  const slot = linkSlotOf('task', place);
+  const slot = linkSlotOf('task', waitId);
   const ending = { items: error ? [] : [{ json: { result: result ?? null } }], error, spool: new Spool(env.BUCKET) };
   if ((await submitCallback(env, execution, { slot, fingerprint: slot }, ending)) === 'conflict') return notWaiting();
   return Response.json({ message: 'The result is stored.', executionId: execution.executionId });
@@ -58,10 +58,10 @@ export async function submitResult(
 async function loadSavedTask(
   env: Env,
   { versionId }: UnfinishedExecution,
-  place: string,
+  waitId: string,
 ): Promise<{ resultSchema?: Json } | undefined> {
   const { nodes, nodeNames } = (await loadWorkflow(env, versionId)).compiled;
-  const node = nodes.get(nodeAt(place, nodeNames) ?? '');
+  const node = nodes.get(nodeAt(waitId, nodeNames) ?? '');
   const written = node?.saved.parameters.resultSchema ?? '';
   if (node?.node.type !== externalTask.type || hasExpression(written)) return undefined;
   return { resultSchema: resultSchemaField.safeParse(withoutExpressions(written)).data };

@@ -2,7 +2,7 @@ import { loadEventFacts } from '../../execution/host/facts.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { isExpression } from '../../expressions/template.ts';
 import { parseQuery } from '../../formats/query.ts';
-import type { WebhookCall } from '../../nodes/waiting/resume-call.ts';
+import type { WebhookCallbackDetails } from '../../nodes/waiting/callback-details.ts';
 import { filteredReply, immediateReply } from '../../nodes/webhook/answers.ts';
 import { headersOf } from '../../nodes/webhook/reply.ts';
 import type { Item } from '../../workflow/items.ts';
@@ -66,7 +66,7 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
 async function passesFilter(
   { context: { env } }: CallbackContext,
   open: UnfinishedExecution,
-  { node }: WaitTarget<WebhookCall>,
+  { node }: WaitTarget<WebhookCallbackDetails>,
   item: Item,
 ): Promise<boolean> {
   const filter = getPath(node.saved.parameters, 'options.onlyRunIf');

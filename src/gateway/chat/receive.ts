@@ -1,6 +1,6 @@
 import type { Env } from '../../env.ts';
 import { loadEventFacts } from '../../execution/host/facts.ts';
-import { memoryOf } from '../../execution/host/memory.ts';
+import { createRemoteMemory } from '../../execution/host/memory.ts';
 import { readTrigger } from '../../execution/trigger-parameters.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { jsonIn } from '../../formats/json.ts';
@@ -63,6 +63,6 @@ async function loadEarlierMessages(
       ? await compileSetting(sessionKey, { execution, node }, String)(item)
       : item.json.sessionId;
   if (!memory || !key) return [];
-  const messages = (await memoryOf(env, config.workflowId).list(sessionScope(String(key)))) as ChatMessage[];
+  const messages = (await createRemoteMemory(env, config.workflowId).list(sessionScope(String(key)))) as ChatMessage[];
   return messages.filter(({ isHidden }) => !isHidden);
 }

@@ -4,7 +4,7 @@ import type { Env } from '../../env.ts';
 import { workflowIdOf } from '../../execution/host/facts.ts';
 import { awaitReply } from '../../execution/starting/await-reply.ts';
 import { type Completion, completionOf } from '../../nodes/forms/completion.ts';
-import { resumePathOf } from '../../workflow/call-urls.ts';
+import { resumePathOf } from '../../workflow/callback-urls.ts';
 import type { FileStore } from '../../workflow/items.ts';
 import { wantsPage } from '../pages/page.ts';
 import type { RequestContext } from '../request-context.ts';

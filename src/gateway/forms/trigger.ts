@@ -3,7 +3,7 @@ import { loadWorkflow } from '../../execution/workflows.ts';
 import { parseQuery } from '../../formats/query.ts';
 import { formOf } from '../../nodes/forms/fields.ts';
 import type { FormTriggerParameters } from '../../nodes/forms/form-trigger.ts';
-import { newSecret } from '../../workflow/call-urls.ts';
+import { newSecret } from '../../workflow/callback-urls.ts';
 import type { AdmitInput, AdmitResult } from '../admission.ts';
 import { withHeaders } from '../answers/respond.ts';
 import { answerRefusal } from '../answers/results.ts';

@@ -8,7 +8,7 @@ import { chatAsWebhook } from '../../nodes/ai/chat/address.ts';
 import type { Credential } from '../../nodes/services.ts';
 import { RESPOND_TYPE } from '../../nodes/webhook/address.ts';
 import { parseAnswer } from '../../nodes/webhook/answers.ts';
-import { credentialsOf } from '../../nodes/webhook/callers.ts';
+import { credentialsOf } from '../../nodes/webhook/access.ts';
 import { answerParameters, DEFERRED, intakeParameters, pick, upgradeWebhook } from '../../nodes/webhook/parameters.ts';
 import { readCredential } from '../../store/credentials.ts';
 import { CannotDecrypt } from '../../store/encryption.ts';

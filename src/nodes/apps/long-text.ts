@@ -2,9 +2,9 @@
 export function piecesOfText(whole: string, max: number): string[] {
   const pieces: string[] = [];
   for (let start = 0; start < whole.length; ) {
-    const room = whole.slice(start, start + max);
-    const lineEnd = start + max < whole.length ? room.lastIndexOf('\n') + 1 : 0;
-    const piece = lineEnd > max * 0.8 ? room.slice(0, lineEnd) : room.replace(/(?<=.)[\ud800-\udbff]$/s, '');
+    const slice = whole.slice(start, start + max);
+    const lineEnd = start + max < whole.length ? slice.lastIndexOf('\n') + 1 : 0;
+    const piece = lineEnd > max * 0.8 ? slice.slice(0, lineEnd) : slice.replace(/(?<=.)[\ud800-\udbff]$/s, '');
     pieces.push(piece);
     start += piece.length;
   }

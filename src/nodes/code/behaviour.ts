@@ -41,8 +41,8 @@ export function runsCode({ field, fallback, styleOf }: CodeField): Behaviour {
     async run(context) {
       const { saved, items, node } = context;
       const style = styleOf(saved);
-      const goesOn = continuesOnError(node);
-      return [await runToItems(context, sourceOf(saved), style, isPerItem(style) ? [...items.keys()] : [0], goesOn)];
+      const continueOnFail = continuesOnError(node);
+      return [await runToItems(context, sourceOf(saved), style, isPerItem(style) ? [...items.keys()] : [0], continueOnFail)];
     },
   };
 }
@@ -52,12 +52,12 @@ async function runToItems(
   source: string,
   style: CodeStyle,
   itemIndexes: number[],
-  goesOn: boolean,
+  continueOnFail: boolean,
 ): Promise<Item[]> {
   const refused = style === 'eachItem' && wholeInputFault(source);
   if (refused) throw errorOf(refused);
   const files = new CodeFiles(scope, services.files);
-  const outcomes = await runCode({ source, style, itemIndexes, goesOn }, { scope, services, signal, files });
+  const outcomes = await runCode({ source, style, itemIndexes, continueOnFail }, { scope, services, signal, files });
 
   const drafts = itemIndexes.flatMap((item, call): Draft[] => {
     // Items that did not run because of a limit get that limit's fault.
@@ -67,7 +67,7 @@ async function runToItems(
       return READ_RETURNED[style](outcome, item, scope.inputs[0]?.[item]);
     } catch (error) {
       // As in n8n, a Code node that returns the wrong shape fails as a whole.
-      const becomesItem = goesOn && (outcome.fault || style === 'function' || style === 'functionItem');
+      const becomesItem = continueOnFail && (outcome.fault || style === 'function' || style === 'functionItem');
       if (!becomesItem || !(error instanceof NodeError)) throw error;
       return [{ json: { error: error.message }, ...(isPerItem(style) && { pairedItem: { item } }) }];
     }

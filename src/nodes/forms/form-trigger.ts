@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { asObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { flag, ignored, options, text } from '../fields.ts';
-import { credentialsOf, refuseAccessSettings } from '../webhook/callers.ts';
+import { credentialsOf, refuseAccessSettings } from '../webhook/access.ts';
 import { FORM_TRIGGER_TYPE, formAddressOf } from './address.ts';
 import { appearanceOptions, completionOptions, formFields } from './fields.ts';
 

@@ -1,4 +1,4 @@
-import { type BodyBounds, chunksOf } from '../../egress/read-body.ts';
+import { type BodyBounds, readChunks } from '../../egress/read-body.ts';
 import { FormatError } from '../../formats/format-error.ts';
 import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson } from '../../formats/json.ts';
@@ -78,5 +78,5 @@ export function saveBody(response: Response, url: URL, files: FileStore, bounds:
   // Some servers leave out the "attachment;" before the name.
   const disposition = parseHeaderValue(`;${headers.get('content-disposition') ?? ''}`);
   const fileName = fileNameOf(disposition) || url.pathname.split('/').findLast(Boolean);
-  return files.write(streamOf(chunksOf(response, bounds)), { mimeType: mediaTypeOf(headers) || undefined, fileName });
+  return files.write(streamOf(readChunks(response, bounds)), { mimeType: mediaTypeOf(headers) || undefined, fileName });
 }

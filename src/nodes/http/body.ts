@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { largeChunksOf, streamOf } from '../../formats/streams.ts';
+import { readLargeChunks, streamOf } from '../../formats/streams.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { isObject } from '../../workflow/json.ts';
@@ -72,7 +72,7 @@ function encodeParts(parts: Part[], headers: Headers, files: FileStore): Readabl
   return streamOf(
     (async function* () {
       for (const piece of pieces)
-        yield* piece instanceof Uint8Array ? [piece] : largeChunksOf(await files.stream(piece));
+        yield* piece instanceof Uint8Array ? [piece] : readLargeChunks(await files.stream(piece));
     })(),
   );
 }

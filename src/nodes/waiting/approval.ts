@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { linkTo } from '../../expressions/wait-links.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
-import { linkSlotOf } from '../../workflow/call-urls.ts';
+import { linkSlotOf } from '../../workflow/callback-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { number, text } from '../fields.ts';
@@ -63,14 +63,14 @@ export async function awaitApproval(
   indexes: number[] = [],
 ): Promise<Decision> {
   const { scope, node } = context;
-  const { place, url } = linkTo(scope, 'approval', node.name, indexes);
+  const { waitId, url } = linkTo(scope, 'approval', node.name, indexes);
   const until = timeAfter({ amount: expiresInSeconds, unit: 'seconds' }, 'expiresInSeconds', scope);
   const items = await awaitCallback(context, {
     reason: 'an approval',
     until,
     kind: 'approval',
-    slot: linkSlotOf('approval', place),
-    details: { id: `${scope.execution.id}.${place}`, ...request, expiresAt: new Date(until).toISOString(), url },
+    slot: linkSlotOf('approval', waitId),
+    details: { id: `${scope.execution.id}.${waitId}`, ...request, expiresAt: new Date(until).toISOString(), url },
   });
   return (
     (items?.[0]?.json as Decision | undefined) ?? {

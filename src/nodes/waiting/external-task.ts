@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { linkTo } from '../../expressions/wait-links.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
-import { linkSlotOf } from '../../workflow/call-urls.ts';
+import { linkSlotOf } from '../../workflow/callback-urls.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
@@ -48,14 +48,14 @@ async function awaitTask(
   indexes: number[],
 ): Promise<Json> {
   const { scope, node } = context;
-  const { place, url } = linkTo(scope, 'task', node.name, indexes);
+  const { waitId, url } = linkTo(scope, 'task', node.name, indexes);
   const until = timeAfter({ amount: expiresInSeconds, unit: 'seconds' }, 'expiresInSeconds', scope);
   const items = await awaitCallback(context, {
     reason: 'the result of a task',
     until,
     kind: 'task',
-    slot: linkSlotOf('task', place),
-    details: { id: `${scope.execution.id}.${place}`, ...task, expiresAt: new Date(until).toISOString(), url },
+    slot: linkSlotOf('task', waitId),
+    details: { id: `${scope.execution.id}.${waitId}`, ...task, expiresAt: new Date(until).toISOString(), url },
   });
   if (items) return items[0]?.json.result ?? null;
   throw new NodeError(`The task "${task.name}" got no result within ${expiresInSeconds} s.`, {

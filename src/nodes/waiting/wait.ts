@@ -1,11 +1,11 @@
 import type { Item } from '../../workflow/items.ts';
 import { defineNode, type RunContext } from '../definition.ts';
 import { awaitForm } from '../forms/await-form.ts';
-import { credentialsOf, refuseAccessSettings } from '../webhook/callers.ts';
+import { credentialsOf, refuseAccessSettings } from '../webhook/access.ts';
 import { upgradeWebhook } from '../webhook/parameters.ts';
 import { webhook } from '../webhook/webhook.ts';
 import { awaitCallback } from './await-callback.ts';
-import { callersOf, formCallOf, slotOf, webhookCallOf, withSuffix } from './resume-call.ts';
+import { accessSettingsOf, formDetailsOf, slotOf, webhookDetailsOf, withSuffix } from './callback-details.ts';
 import { timeAfter, timeLimitOf, timeOf } from './time-limit.ts';
 import { type WaitParameters, waitParameters } from './wait-parameters.ts';
 
@@ -17,9 +17,9 @@ export const wait = defineNode({
   parameters: waitParameters,
   upgrade: (saved) => ({ ...(saved.version < 1.1 && { amount: 1, unit: 'hours' }), ...upgradeWebhook(saved) }),
   deferred: ['formDescription', 'options.onlyRunIf'],
-  credentials: ({ parameters }) => credentialsOf(callersOf(parameters)),
+  credentials: ({ parameters }) => credentialsOf(accessSettingsOf(parameters)),
   refuse: ({ parameters }) =>
-    refuseAccessSettings(callersOf(parameters)).map((refusal) =>
+    refuseAccessSettings(accessSettingsOf(parameters)).map((refusal) =>
       refusal.field === 'authentication' ? { ...refusal, field: 'incomingAuthentication' } : refusal,
     ),
   actsOutside: true,
@@ -31,9 +31,9 @@ export const wait = defineNode({
 async function waitForResume(context: RunContext<WaitParameters>): Promise<Item[] | undefined> {
   const { parameters, scope, node, version } = context;
   const { resume } = parameters;
-  if (resume === 'form') return awaitForm(context, formCallOf(parameters, version), timeLimitOf(parameters, scope));
+  if (resume === 'form') return awaitForm(context, formDetailsOf(parameters, version), timeLimitOf(parameters, scope));
   if (resume === 'webhook') {
-    const details = webhookCallOf(parameters);
+    const details = webhookDetailsOf(parameters);
     return awaitCallback(context, {
       reason: 'a call to its resume URL',
       until: timeLimitOf(parameters, scope),

@@ -4,7 +4,7 @@ import { inputSchema } from '../../workflow/inputs.ts';
 import { asObject, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import type { SavedNode } from '../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../fields.ts';
-import { AUTHENTICATIONS } from './callers.ts';
+import { AUTHENTICATIONS } from './access.ts';
 import { headersField, statusField } from './reply.ts';
 
 export const method = z.enum(['DELETE', 'GET', 'HEAD', 'PATCH', 'POST', 'PUT']);

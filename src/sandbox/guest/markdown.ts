@@ -1,3 +1,4 @@
+// The Markdown node's options are Showdown's own, and `marked`, which the console uses, gives different HTML.
 import type Showdown from 'showdown';
 
 // Showdown looks for a console as it loads. Other code in the sandbox must not find one left behind.

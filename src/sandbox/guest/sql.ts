@@ -19,7 +19,7 @@ interface AlaSql {
   tables: Record<string, { data: Row[] }>;
 }
 
-export type SqlQuestion = { query: string; parameters: unknown[]; inputs: Row[][]; traced: boolean };
+export type SqlRequest = { query: string; parameters: unknown[]; inputs: Row[][]; traced: boolean };
 export type SqlAnswer = { rows: Row[]; origins?: ([input: number, item: number] | null)[] } | { error: string };
 
 // It looks for these as it loads. The libraries of other guests start from memory of their own.
@@ -29,11 +29,11 @@ const alasql: AlaSql = require('alasql');
 const ORIGIN = 'weirOrigin';
 const UNTRACEABLE = /\b(?:DISTINCT|UNION|EXCEPT|INTERSECT)\b/i;
 
-export function runQuery(request: SqlQuestion): string {
+export function runQuery(request: SqlRequest): string {
   return JSON.stringify(answer(request));
 }
 
-function answer(request: SqlQuestion): SqlAnswer {
+function answer(request: SqlRequest): SqlAnswer {
   const { query, parameters, inputs, traced } = request;
   try {
     fillTables(inputs);
@@ -63,7 +63,7 @@ function fillAggregates(query: string, rows: Row[]): void {
 }
 
 /** Repeats the query with each row's position as a further column, so that tracing cannot change the real result. */
-function originsOf({ query, parameters, inputs }: SqlQuestion, count: number): ([number, number] | null)[] | undefined {
+function originsOf({ query, parameters, inputs }: SqlRequest, count: number): ([number, number] | null)[] | undefined {
   const [statement, ...others] = alasql.parse(query).statements;
   if (!statement?.from || statement.group || others.length > 0 || UNTRACEABLE.test(query)) return undefined;
   const joined = (statement.joins ?? []).map(({ table, as }) => ({ ...table, as: as ?? table?.as }));

@@ -1,4 +1,4 @@
-import { chunksOf, readBytes } from '../../../egress/read-body.ts';
+import { readChunks, readBytes } from '../../../egress/read-body.ts';
 import { streamOf } from '../../../formats/streams.ts';
 import { LIMITS } from '../../../limits.ts';
 import { HttpError } from '../../http/answer.ts';
@@ -48,7 +48,7 @@ export class Transport {
       timeoutMs,
     });
     const bounds = { host: url.host, maxBytes: LIMITS.parsedBodyBytes, timeoutMs, signal };
-    if (response.ok) return new Response(streamOf(this.#watch(chunksOf(response, bounds))), response);
+    if (response.ok) return new Response(streamOf(this.#watch(readChunks(response, bounds))), response);
     const { status, statusText } = response;
     throw new HttpError({
       status,

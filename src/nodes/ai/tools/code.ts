@@ -41,7 +41,7 @@ export const codeTool = defineSubNode('ai_tool', {
         const source = `globalThis.query = JSON.parse(${query});${given.jsCode.replace(/^=/, '')}`;
         const files = new CodeFiles(scope, services.files);
         const [outcome] = await runCode(
-          { source, style: 'allItems', itemIndexes: [itemIndex], goesOn: false },
+          { source, style: 'allItems', itemIndexes: [itemIndex], continueOnFail: false },
           { scope, services, signal, files },
         );
         if (outcome?.fault) throw errorOf(outcome.fault);

@@ -1,4 +1,4 @@
-import { atMost, type Unpacked } from '../../../formats/archive.ts';
+import { limitBytes, type Unpacked } from '../../../formats/archive.ts';
 import { gunzip } from '../../../formats/gzip.ts';
 import { type Chunks, streamOf } from '../../../formats/streams.ts';
 import { untar } from '../../../formats/tar.ts';
@@ -12,7 +12,7 @@ type Limiter = (content: Chunks) => Chunks;
 
 /** The limits hold for all the archives together. */
 export async function decompress(archives: FileRef[], files: FileStore): Promise<FileRef[]> {
-  const limited = atMost(LIMITS.unpackedArchiveBytes, 'The archive');
+  const limited = limitBytes(LIMITS.unpackedArchiveBytes, 'The archive');
   const unpacked: FileRef[] = [];
   for (const archive of archives) {
     const extension = archive.fileExtension?.toLowerCase();

@@ -16,7 +16,7 @@ export async function sortByCode(
     });
   }
   const [{ value, fault } = {}] = await runCode(
-    { source: sortingProgram(code), style: 'allItems', itemIndexes: [0], goesOn: false },
+    { source: sortingProgram(code), style: 'allItems', itemIndexes: [0], continueOnFail: false },
     { scope, services, signal, files: new CodeFiles(scope, services.files) },
   );
   if (fault) throw errorOf(fault);

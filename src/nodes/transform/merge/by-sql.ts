@@ -1,7 +1,7 @@
 import type { Evaluator } from '../../../expressions/evaluator.ts';
 import { LIMITS } from '../../../limits.ts';
 import { SandboxLimit } from '../../../sandbox/errors.ts';
-import type { SqlAnswer, SqlQuestion } from '../../../sandbox/guest/sql.ts';
+import type { SqlAnswer, SqlRequest } from '../../../sandbox/guest/sql.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
@@ -40,7 +40,7 @@ export async function mergeBySql(
   return [items];
 }
 
-async function runQuery(evaluator: Evaluator, request: SqlQuestion): Promise<SqlAnswer> {
+async function runQuery(evaluator: Evaluator, request: SqlRequest): Promise<SqlAnswer> {
   const guest = (await evaluator.start()).open({}, LIMITS.sqlSeconds);
   try {
     return JSON.parse(guest.call('sql', 'runQuery', JSON.stringify(request)));

@@ -34,7 +34,7 @@ function reportOutcome(outcome: CodeOutcome): void {
   } else callHost('reportOutcome', outcome);
 }
 
-async function callForEach({ source, style, itemIndexes, goesOn }: CodeRun): Promise<void> {
+async function callForEach({ source, style, itemIndexes, continueOnFail }: CodeRun): Promise<void> {
   let code: (() => Promise<unknown>) | undefined;
   for (const itemIndex of itemIndexes) {
     current.itemIndex = itemIndex;
@@ -47,7 +47,7 @@ async function callForEach({ source, style, itemIndexes, goesOn }: CodeRun): Pro
       reportOutcome({ value, binary: style === 'functionItem' && item ? (item.binary ?? null) : undefined });
     } catch (error) {
       reportOutcome({ fault: faultOf(error) });
-      if (!goesOn) return;
+      if (!continueOnFail) return;
     }
   }
 }

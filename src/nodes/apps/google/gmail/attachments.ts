@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { type Chunks, largeChunksOf, streamOf } from '../../../../formats/streams.ts';
+import { type Chunks, readLargeChunks, streamOf } from '../../../../formats/streams.ts';
 import type { FileRef, FileStore } from '../../../../workflow/items.ts';
 import { type Caller, path } from '../../executor/index.ts';
 import { type Part, pathOf } from './api.ts';
@@ -25,7 +25,7 @@ export async function saveAttachment(
     query: { fields: 'data' },
   };
   if (size <= IN_MEMORY_BYTES) return call(request, (body) => save((body as { data?: string }).data));
-  return files.write(streamOf(decodeData(largeChunksOf(await files.stream(await download(request))))), about);
+  return files.write(streamOf(decodeData(readLargeChunks(await files.stream(await download(request))))), about);
 }
 
 /** The bytes in `{"data": "<base64url>"}`, which lie between its third and fourth quotation marks. */

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { z } from 'zod';
 import { checkAttachmentSize, withSafeHeaders } from '../../../../egress/mail.ts';
-import { largeChunksOf, streamOf } from '../../../../formats/streams.ts';
+import { readLargeChunks, streamOf } from '../../../../formats/streams.ts';
 import { NodeError } from '../../../../workflow/errors.ts';
 import type { FileRef, Item } from '../../../../workflow/items.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
@@ -86,7 +86,7 @@ export async function submit(context: SendContext, as: 'message' | 'draft', emai
     contentType: file.mimeType,
     content: Readable.from(
       (async function* () {
-        yield* largeChunksOf(await store.stream(file));
+        yield* readLargeChunks(await store.stream(file));
       })(),
       { objectMode: false },
     ),

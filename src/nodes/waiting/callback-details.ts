@@ -7,14 +7,14 @@ import type { AnswerParameters } from '../webhook/parameters.ts';
 import type { WaitParameters } from './wait-parameters.ts';
 
 /** The `details` of a wait on a webhook. */
-export interface WebhookCall {
+export interface WebhookCallbackDetails {
   method: string;
   suffix: string;
   settings: AnswerParameters & Pick<WaitParameters, 'options'>;
 }
 
 /** The `details` of a wait on a form. */
-export interface FormCall {
+export interface FormCallbackDetails {
   suffix: string;
   form: Form;
   /**
@@ -23,7 +23,7 @@ export interface FormCall {
   page?: string;
 }
 
-export function webhookCallOf(parameters: WaitParameters): WebhookCall {
+export function webhookDetailsOf(parameters: WaitParameters): WebhookCallbackDetails {
   const { httpMethod, responseMode, responseData, responseBinaryPropertyName, options } = parameters;
   return {
     method: httpMethod,
@@ -32,12 +32,12 @@ export function webhookCallOf(parameters: WaitParameters): WebhookCall {
   };
 }
 
-export function formCallOf(parameters: WaitParameters, version: number): FormCall {
+export function formDetailsOf(parameters: WaitParameters, version: number): FormCallbackDetails {
   return { suffix: suffixOf(parameters), form: formOf(parameters, version) };
 }
 
 /** The node's access settings, under the parameter names of the Webhook node. */
-export function callersOf({ resume, incomingAuthentication = 'none', options = {} }: JsonObject): JsonObject {
+export function accessSettingsOf({ resume, incomingAuthentication = 'none', options = {} }: JsonObject): JsonObject {
   return resume === 'webhook' || resume === 'form' ? { authentication: incomingAuthentication, options } : {};
 }
 

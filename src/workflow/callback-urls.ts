@@ -31,7 +31,7 @@ export function linkTokenOf(secret: string, slot: string): string {
 }
 
 /** Redacts the tokens of callback URLs, for readers who may see a text but may not resume the waits that it names. */
-export function hideCallUrls(text: string): string {
+export function hideCallbackUrls(text: string): string {
   return text.replace(CALLBACK_URL, '$1[hidden]');
 }
 
