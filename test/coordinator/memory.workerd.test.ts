@@ -30,7 +30,9 @@ test('a session expires only if a time is set, that long after its last message,
   expect(await memory.list('idle')).toEqual(['a', 'b']);
   await pass(2);
   expect(await createRemoteMemory(env, id).list('idle')).toEqual(['a', 'b']);
-  await expect(createRemoteMemory({ ...env, WEIR_RETENTION_CHAT_HOURS: 'long' }, id).list('idle')).rejects.toThrow('"long"');
+  await expect(createRemoteMemory({ ...env, WEIR_RETENTION_CHAT_HOURS: 'long' }, id).list('idle')).rejects.toThrow(
+    '"long"',
+  );
   expect(await memory.list('lively')).toEqual(['a', 'b', 'c', 'd']);
   expect(await stored()).toEqual(['lively', 'no chat']);
 });

@@ -4,7 +4,7 @@ import type { EngineState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
 import { removeFiles } from '../../store/files.ts';
 import { isInR2, packText } from '../../store/packed.ts';
-import { serializeStart, type SavedState, StateWriter } from '../../store/saved-state.ts';
+import { type SavedState, StateWriter, serializeStart } from '../../store/saved-state.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
 import type { ExecutionLinks, ExecutionMode, Start } from '../../workflow/execution.ts';
 import { loadEventFacts } from '../host/facts.ts';

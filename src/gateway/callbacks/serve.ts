@@ -59,7 +59,9 @@ async function authenticate(
   const execution = await loadWaitStatus(env, executionId);
   if (!execution) return undefined;
   const isLink = surface === 'task' || surface === 'approval';
-  const expected = isLink ? linkTokenOf(execution.secret, linkSlotOf(surface, waitId)) : resumeTokenOf(execution.secret);
+  const expected = isLink
+    ? linkTokenOf(execution.secret, linkSlotOf(surface, waitId))
+    : resumeTokenOf(execution.secret);
   return sameSecret(given, expected) ? { execution, waitId: isLink ? waitId : suffix.join('/') } : undefined;
 }
 

@@ -76,7 +76,13 @@ function targetsOf(
   ) {
     // When callbacks race for an open wait, one ends it and the others are not kept for a later wait.
     return [
-      { node, details: callback.details as unknown as WebhookCallbackDetails, slot: callback.slot, keepAfter: [], isEarly: false },
+      {
+        node,
+        details: callback.details as unknown as WebhookCallbackDetails,
+        slot: callback.slot,
+        keepAfter: [],
+        isEarly: false,
+      },
     ];
   }
   const fitting = [...workflow.nodes.values()].flatMap(

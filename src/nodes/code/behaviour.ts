@@ -42,7 +42,9 @@ export function runsCode({ field, fallback, styleOf }: CodeField): Behaviour {
       const { saved, items, node } = context;
       const style = styleOf(saved);
       const continueOnFail = continuesOnError(node);
-      return [await runToItems(context, sourceOf(saved), style, isPerItem(style) ? [...items.keys()] : [0], continueOnFail)];
+      return [
+        await runToItems(context, sourceOf(saved), style, isPerItem(style) ? [...items.keys()] : [0], continueOnFail),
+      ];
     },
   };
 }

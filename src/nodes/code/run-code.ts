@@ -22,7 +22,7 @@ export interface CodeContext {
   files: CodeFiles;
 }
 
-type Task = Pick<CodeRun, 'source' | 'style' | 'itemIndexes' | 'goesOn'>;
+type Task = Pick<CodeRun, 'source' | 'style' | 'itemIndexes' | 'continueOnFail'>;
 
 /** What the code has handed back so far. */
 interface Report {

@@ -1,9 +1,9 @@
 import type { WorkflowNode } from '../../workflow/definition.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { defineNode, type Refusal, type SavedNode } from '../definition.ts';
+import { credentialsOf, refuseAccessSettings } from './access.ts';
 import { addressOf, methodsOf, WEBHOOK_TYPE } from './address.ts';
 import { finalReply, parseAnswer } from './answers.ts';
-import { credentialsOf, refuseAccessSettings } from './access.ts';
 import { answerParameters, DEFERRED, intakeParameters, pick, upgradeWebhook, webhookParameters } from './parameters.ts';
 
 export const webhook = defineNode({

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { getPath } from '../../../workflow/paths.ts';
 import { defineNode, type Refusal } from '../../definition.ts';
 import { flag, ignored, options, text } from '../../fields.ts';
-import { finalReply, parseAnswer } from '../../webhook/answers.ts';
 import { credentialsOf } from '../../webhook/access.ts';
+import { finalReply, parseAnswer } from '../../webhook/answers.ts';
 import { aiType } from '../supplies.ts';
 import { CHAT_TRIGGER_TYPE, chatAsWebhook } from './address.ts';
 

@@ -1,4 +1,4 @@
-import { readChunks, readBytes } from '../../../egress/read-body.ts';
+import { readBytes, readChunks } from '../../../egress/read-body.ts';
 import { streamOf } from '../../../formats/streams.ts';
 import { LIMITS } from '../../../limits.ts';
 import { HttpError } from '../../http/answer.ts';
