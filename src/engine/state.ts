@@ -40,7 +40,7 @@ export type SubRun = {
 export type ItemEnding = { type: 'itemEnding'; itemIndex: number; outputs: Item[][]; error?: RunError };
 
 export type JournalEntry =
-  | { type: 'start'; node: string; items: Item[]; output: number }
+  | { type: 'start'; node: string; items: Item[]; output: number; warnings?: string[] }
   | NodeRun
   | { type: 'step'; key: string; value: Json }
   | { type: 'subRun'; key: string; value: SubRun }
@@ -92,7 +92,8 @@ export function beginState(starts: readonly Start[]): EngineState {
       const items = batch
         .flatMap((start) => start.items)
         .map((item, index) => ({ ...item, pairedItem: { item: index } }));
-      journal.push({ type: 'start', node, items, output });
+      const warnings = [...new Set(batch.flatMap((start) => start.warnings ?? []))];
+      journal.push({ type: 'start', node, items, output, ...(warnings.length > 0 && { warnings }) });
     }
     cursor.queue.push({ node, sources: [] });
   }

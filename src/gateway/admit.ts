@@ -58,7 +58,9 @@ async function prepare(
   endpoint: Endpoint,
   { verified, sender, spool: { files } }: AdmitInput,
 ): Promise<Prepared | AdmitResult> {
-  const received = await readItem(verified, endpoint, { files, origin: context.origin });
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(message);
+  const received = await readItem(verified, endpoint, { files, origin: context.origin, warn });
   const idempotencyKey = verified.headers['idempotency-key'];
   const senderId = sender.deliveryId?.('json' in received ? received.json.body : undefined);
   if ('outcome' in received) return withDeliveryId(received, senderId || idempotencyKey);
@@ -75,7 +77,9 @@ async function prepare(
     if ('outcome' in start) return withDeliveryId(start, senderId || idempotencyKey);
     const [mapped = item] = start.items;
     const ids = { deliveryId: senderId, singleUse: sender.singleUse, idempotencyKey };
-    return { start, ...(await identify(mapped, ids, endpoint, files)), plan: await planAnswer(endpoint, mapped) };
+    const identity = await identify(mapped, ids, endpoint, files);
+    const plan = await planAnswer(endpoint, mapped);
+    return { start: warnings.length > 0 ? { ...start, warnings } : start, ...identity, plan };
   } catch (error) {
     return withDeliveryId(asMisconfigured(error), senderId || idempotencyKey);
   }

@@ -16,11 +16,13 @@ import type { VerifiedRequest } from './verified-request.ts';
 
 const PROBLEMS_IN_MESSAGE = 20;
 
+export type Warn = (message: string) => void;
+
 /** The trigger's item for a request, or why its body cannot become one. */
 export async function readItem(
   verified: VerifiedRequest,
   { options, address, mode, isAuthenticated }: Endpoint,
-  { files, origin }: { files: FileStore; origin: string },
+  { files, origin, warn }: { files: FileStore; origin: string; warn: Warn },
 ): Promise<Item | Declined> {
   const { headers, params = {}, query, fields } = verified;
   let content: Content;
@@ -31,6 +33,7 @@ export async function readItem(
     const status = /^multipart\//i.test(headers['content-type'] ?? '') ? 400 : 422;
     return { ...badBody(error, status), mustKeep: isAuthenticated };
   }
+  for (const warning of content.warnings ?? []) warn(warning);
   const isTest = mode === 'manual';
   const json = {
     headers,

@@ -21,6 +21,8 @@ export type Start = {
   output?: number;
   /** A manual run that ends at this node. */
   destination?: string;
+  /** What was doubtful about the event or the settings that it met. They are shown with the trigger's run. */
+  warnings?: string[];
 };
 
 export type ChildRequest = {

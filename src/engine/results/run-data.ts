@@ -119,6 +119,11 @@ export function toResultData({ journal, cursor }: EngineState): ResultData {
       ...(error && { error: toErrorData(error) }),
     });
   }
+  for (const entry of journal) {
+    if (entry.type !== 'start' || !entry.warnings) continue;
+    const [first] = getOwn(result.runData, entry.node) ?? [];
+    if (first) first.warnings = [...entry.warnings, ...(first.warnings ?? [])];
+  }
   if (error) result.error = toErrorData(error);
   if (Object.keys(customData).length > 0) result.metadata = customData;
   return result;

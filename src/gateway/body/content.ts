@@ -15,6 +15,8 @@ import { type BodyOptions, isParsed, kindOf, type ParsedKind } from './kind.ts';
 export interface Content {
   body?: Json;
   binary?: Record<string, FileRef>;
+  /** What was doubtful in a body that was accepted all the same. */
+  warnings?: string[];
 }
 
 const PARSERS: Record<ParsedKind, (text: string, charset?: string) => Json | Promise<Json>> = {
