@@ -45,12 +45,11 @@ const e2e: TestProjectInlineConfiguration = {
     name: 'e2e',
     ...E2E_FILES[mode],
     globalSetup: 'test/support/setup-e2e.ts',
+    setupFiles: 'test/support/setup-connections.ts',
     isolate: false,
     // These wait for timers and servers, so more of them than there are cores can run at once.
     maxWorkers: Math.max(4, availableParallelism()),
     maxConcurrency: 8,
-    // On a starved machine a client can lose a connection that the Worker has closed by its own timeout.
-    retry: process.env.CI ? 1 : 0,
   },
 };
 

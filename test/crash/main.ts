@@ -1,6 +1,7 @@
 // npm run crash -- [--events 1000] [--kills 10]
 import { parseArgs } from 'node:util';
 import { bundle } from '../../scripts/build/bundle.ts';
+import '../support/setup-connections.ts';
 import { crash } from './crash.ts';
 
 const { values } = parseArgs({
