@@ -35,6 +35,7 @@ async function gated(flow, { between = [], client = weir } = {}) {
 }
 
 const read = (id) => api('GET', `/executions/${id}`);
+const statusesOf = async (ids) => (await Promise.all(ids.map(read))).map(({ status }) => status);
 const allFinished = (ids) => Promise.all(ids.map((id) => finished(id)));
 
 describe('concurrency', () => {
@@ -59,7 +60,10 @@ describe('concurrency', () => {
     const { gate, hook } = await gated({});
     const ids = (await Promise.all(range(104).map((n) => hook.send({ json: { n } })))).map(executionId);
     await gate.holding(100);
-    expect((await hook.executions()).filter(({ status }) => status === 'new')).toHaveLength(4);
+    const waiting = (await hook.executions()).filter(({ status }) => status === 'new');
+    expect(await Promise.all(waiting.map(({ id }) => read(id)))).toMatchObject(
+      range(4).map(() => ({ hold: { by: 'concurrency', limit: 100 } })),
+    );
     gate.open();
     await until(() => gate.seen.length === ids.length);
   });
@@ -80,18 +84,20 @@ describe('concurrency', () => {
     expect(gate.seen.filter(({ customer }) => customer === 'busy').map(({ n }) => n)).toEqual(range(6));
   });
 
-  test('a waiting execution gives its slot back, unless the key is ordered', async () => {
-    for (const [ordered, second] of [
-      [false, 'waiting'],
-      [true, 'new'],
-    ]) {
-      const { sendAll } = await gated({ concurrency: { limit: 1, ordered } }, { between: [wait('Pause', 3600)] });
-      const ids = await sendAll([{}, {}]);
-      await until(async () => (await read(ids[0])).status === 'waiting');
-      await until(async () => (await read(ids[1])).status === second);
-      await api('POST', `/executions/${ids[0]}/stop`);
-      await until(async () => (await read(ids[1])).status === 'waiting');
-    }
+  test('a waiting execution gives its slot back', async () => {
+    const { sendAll } = await gated({ concurrency: { limit: 1 } }, { between: [wait('Pause', 3600)] });
+    const ids = await sendAll([{}, {}]);
+    await expect.poll(() => statusesOf(ids)).toEqual(['waiting', 'waiting']);
+  });
+
+  test('a waiting execution keeps the slot of an ordered key until it ends', async () => {
+    const { sendAll } = await gated({ concurrency: { limit: 1, ordered: true } }, { between: [wait('Pause', 3600)] });
+    const ids = await sendAll([{}, {}]);
+    await until(async () => (await read(ids[0])).status === 'waiting');
+    // The commit that begins a wait would also hand the slot on, so a hold that is still there is final.
+    expect(await read(ids[1])).toMatchObject({ status: 'new', hold: { by: 'concurrency', limit: 1 } });
+    await api('POST', `/executions/${ids[0]}/stop`);
+    await expect.poll(() => statusesOf(ids)).toEqual(['canceled', 'waiting']);
   });
 
   test('an ordered key keeps its order through waits of any length', async () => {
@@ -118,9 +124,7 @@ describe('concurrency', () => {
     await change({ concurrency: { limit: 2 } });
     gate.releaseOne();
     gate.releaseOne();
-    await until(
-      async () => (await Promise.all(ids.map(read))).filter(({ status }) => status === 'success').length === 2,
-    );
+    await until(async () => (await statusesOf(ids)).filter((status) => status === 'success').length === 2);
     expect((await read(ids[4])).hold).toMatchObject({ by: 'concurrency', limit: 2 });
     gate.open();
     await allFinished(ids);
@@ -145,7 +149,7 @@ describe('concurrency', () => {
     gate.open();
     await Promise.all(ids.map((id) => client.finished(id)));
     expect(gate.peak()).toBe(3);
-    expect(gate.seen.findIndex(({ from }) => from === 1)).toBeLessThan(6);
+    expect(gate.seen.slice(0, 6)).toContainEqual({ from: 1 });
   });
 });
 
@@ -192,11 +196,17 @@ describe('debounce', () => {
     expect(gate.seen.map(({ n }) => n).sort()).toEqual([2, 3]);
   });
 
-  test('a steady stream still runs after the longest wait', async () => {
-    const { gate, sendAll } = await gated({ debounce: { periodSeconds: 3600, maxWaitSeconds: 0.3 } });
+  test('a later event does not put off the longest wait, and the last one runs when it is over', async () => {
+    const { gate, sendAll, change } = await gated({ debounce: { periodSeconds: 3600, maxWaitSeconds: 1800 } });
     gate.open();
-    await until(async () => (await sendAll([{}])) && gate.seen.length > 0);
-    expect(gate.seen[0]).toEqual({});
+    const [first] = await sendAll([{ n: 1 }]);
+    const { hold } = await read(first);
+    expect(Date.parse(hold.until) - Date.parse(hold.since)).toBe(1_800_000);
+    const [, last] = await sendAll([{ n: 2 }, { n: 3 }]);
+    expect((await read(last)).hold.until).toBe(hold.until);
+    await change({ debounce: { periodSeconds: 3600, maxWaitSeconds: 0.3 } });
+    await finished(last);
+    expect(gate.seen).toEqual([{ n: 3 }]);
   });
 });
 
@@ -215,8 +225,11 @@ describe('singleton', () => {
     const [older] = await sendAll([{ n: 1 }]);
     await gate.holding(1);
     const [newer] = await sendAll([{ n: 2 }]);
+    expect((await finished(older)).status).toBe('canceled');
+    await gate.holding(2);
     gate.open();
-    expect((await allFinished([older, newer])).map(({ status }) => status)).toEqual(['canceled', 'success']);
+    await finished(newer);
+    expect(await statusesOf([older, newer])).toEqual(['canceled', 'success']);
   });
 });
 

@@ -95,15 +95,34 @@ test('a schedule whose expression gives nonsense shows as a failed execution', a
   });
 });
 
-test('the ticks that are missed while Weir is down run as one', async () => {
-  const [instance, server] = await Promise.all([startWeir(), startServer()]);
-  await instance.publish(workflow([everySecond(), post('Tell', server.url)]));
-  await until(() => server.received.length > 0);
+test('the ticks that are missed while Weir is down run as one with the time of the first, or not at all with skip', async () => {
+  const instance = await startWeir();
+  const [coalescing, skipping] = await Promise.all(
+    [{}, { misfirePolicy: 'skip', misfireGraceSeconds: 5 }].map((policy) => {
+      const clock = everySecond();
+      return instance.publish(workflow([{ ...clock, parameters: { ...clock.parameters, ...policy } }]));
+    }),
+  );
+  for (const { executions } of [coalescing, skipping]) await until(async () => (await executions()).length > 0);
   await instance.kill();
   const downAt = Date.now();
+  // The first missed tick is due within a second, and stands for the others once it is five seconds late.
   await sleep(6500);
   const upAt = Date.now();
   await instance.restart();
-  await until(() => timesOf(server).some((time) => time > upAt));
-  expect(new Set(timesOf(server).filter((time) => time > downAt && time < upAt)).size).toBeLessThanOrEqual(1);
+
+  /** The times of the ticks that were due before the restart and were stored after it. */
+  async function caughtUp({ executions }) {
+    const ticks = await until(async () => {
+      const stored = (await executions()).filter(({ createdAt }) => Date.parse(createdAt) >= upAt);
+      const ended = await Promise.all(stored.map(({ id }) => instance.finished(id)));
+      const times = ended.map((execution) => Date.parse(outputOf(execution, 'Clock')[0].timestamp));
+      return times.some((time) => time > upAt) && times;
+    });
+    return ticks.filter((time) => time <= upAt);
+  }
+  const missed = await caughtUp(coalescing);
+  expect(missed).toHaveLength(1);
+  expect(missed[0]).toBeLessThanOrEqual(downAt + 1000);
+  expect(await caughtUp(skipping)).toEqual([]);
 });
