@@ -196,7 +196,7 @@ async function leased(nodes) {
 
 test(`a runner that has not reached its coordinator for ${LEASE_MS} ms gives up the call in flight`, async () => {
   const report = vi.fn(() => Promise.reject(new Error('unreachable')));
-  const driver = { report, mayContinue: () => true, pauseAfterFailure: () => undefined };
+  const driver = { report, mayContinue: () => true, retryDelayMs: () => undefined };
   const attempt = new Attempt(env, await leased([outside('only')]), driver);
   let signal: AbortSignal | undefined;
   fetch.mockImplementation((...given) => {
@@ -218,13 +218,14 @@ test('a runner whose checkpoint keeps failing never goes on to the next call', a
   const driver = {
     report: () => Promise.reject(new StoreUnavailable('The coordinator did not answer.')),
     mayContinue: () => true,
-    pauseAfterFailure: (failures) => (failures < 2 ? 1 : undefined),
+    retryDelayMs: vi.fn((failures) => (failures < 2 ? 1 : undefined)),
   };
   await new Attempt(env, await leased([outside('first'), outside('second')]), driver).run();
+  expect(driver.retryDelayMs.mock.calls).toEqual([[0], [1], [2]]);
   expect(calls.map(({ step }) => step)).toEqual(['first']);
 });
 
-test("a child whose output is gone fails its parent's node, and a result that nobody awaits leaves no object", async () => {
+test("a child whose output is gone fails its parent's node, and a result that nobody awaits leaves no file", async () => {
   const start = node('Start', 'executeWorkflowTrigger', 1.1, { inputSource: 'passthrough' });
   const inline = {
     nodes: [start, wait('Wait', 3600)],
