@@ -3,7 +3,7 @@ export const NO_COUNTS = {
   requests: 0,
   objectCalls: 0,
   alarms: 0,
-  /** The time for which an object had a call, an alarm or background work open, summed over objects. */
+  /** The time for which a Durable Object had a call, an alarm or background work open, summed over all. */
   objectSeconds: 0,
   objectRowsWritten: 0,
   objectRowsRead: 0,

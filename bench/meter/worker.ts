@@ -1,4 +1,4 @@
-// Runs in workerd, around the built Worker. Locally all objects share its isolate, and so its counts.
+// Runs in workerd, around the built Worker. Locally all Durable Objects share its isolate, and so its counts.
 import { DurableObject } from 'cloudflare:workers';
 import { watchBindings, watchStorage } from './bindings.ts';
 import { counts } from './counts.ts';

@@ -24,7 +24,7 @@ test.for([
   await expect.poll(() => weir.countsOf(() => send(1)), { timeout: 60_000 }).toMatchObject(expected);
 });
 
-test('idle workflows set no alarm, and the sweep visits them without writing', async () => {
+test('idle workflows set no alarm, and the sweep checks them without writing', async () => {
   const quiet = () => weir.countsOf(() => sleep(1500));
   await expect.poll(quiet, { timeout: 60_000 }).toEqual(NO_COUNTS);
   const swept = await weir.countsOf(() => weir.meter({ sweep: true }));

@@ -70,7 +70,7 @@ async function publishSigned() {
 }
 
 const UPLOAD = { body: 'x'.repeat(6_000_000), type: 'image/png' };
-const storedObjects = async () => (await env.BUCKET.list({ prefix: 'requests/' })).objects.length;
+const storedFiles = async () => (await env.BUCKET.list({ prefix: 'requests/' })).objects.length;
 
 test('after a rotation, every cache takes the new secret and refuses the old one at once', async () => {
   const { path, rotate } = await publishSigned();
@@ -144,14 +144,14 @@ test('a flood of URLs that lead nowhere shares its checks of D1', async () => {
 test('a forged upload leaves nothing in R2, and a kept body goes with its entry', async () => {
   const { id, path } = await publishSigned();
   const gateway = isolate();
-  const before = await storedObjects();
+  const before = await storedFiles();
   expect(await gateway.status(path, { secret: 'wrong', ...UPLOAD })).toBe(401);
-  expect(await storedObjects()).toBe(before);
+  expect(await storedFiles()).toBe(before);
   expect(await gateway.status(path, { secret: 'old', body: '{'.padEnd(50_000) })).toBe(422);
-  expect(await storedObjects()).toBe(before + 1);
+  expect(await storedFiles()).toBe(before + 1);
   await pruneRequests(env, Date.now() + 1000);
   expect([
-    await storedObjects(),
+    await storedFiles(),
     await findRequests(env, { workflowId: id }, { order: 'newestFirst', limit: 9 }),
   ]).toEqual([before, []]);
 });

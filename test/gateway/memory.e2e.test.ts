@@ -9,7 +9,7 @@ const JSON_TYPE = { 'content-type': 'application/json' };
 const textOf = (bytes: number) => JSON.stringify({ text: 'x'.repeat(bytes - '{"text":""}'.length) });
 
 // One instance of its own, since the budget is the isolate's.
-test('large bodies and states take turns in memory, and who finds no room gets 503', async () => {
+test('large bodies and states take turns in memory, and a request that gets no memory reservation gets 503', async () => {
   const weir = await startWeir({ vars: { WEIR_MEMORY_WAIT_SECONDS: '0.2' } });
   const plain = await weir.publish(workflow([webhook()]));
   const send = (body: string | Buffer, headers = {}) => plain.send({ body, headers: { ...JSON_TYPE, ...headers } });

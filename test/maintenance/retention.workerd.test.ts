@@ -39,7 +39,7 @@ const column = async (query, ...values) =>
       .raw()
   ).flat();
 const kept = () => column('select id from executions order by id');
-const objectsUnder = async (prefix) => (await env.BUCKET.list({ prefix })).objects.length;
+const filesUnder = async (prefix) => (await env.BUCKET.list({ prefix })).objects.length;
 const onTheHourIn = (ms) => Math.ceil((NOW + ms) / HOUR) * HOUR;
 
 let made = 0;
@@ -74,15 +74,13 @@ async function withFile(ageMs, links = {}, changes = {}) {
 
 const idsOf = (records) => records.map(({ id }) => id).sort();
 
-test('what ended over 14 days ago goes with its objects, and nothing unfinished does', async () => {
+test('what ended over 14 days ago goes with its files, and nothing unfinished does', async () => {
   const old = await withFile(15 * DAY);
   const staying = [await withFile(13 * DAY), unfinished(400 * DAY), record(20 * DAY, { stoppedAt: NOW - DAY })];
   await writeHistory(env, [old, record(15 * DAY, { status: 'error' }), ...staying]);
   await sweep();
   expect(await kept()).toEqual(idsOf(staying));
-  expect([await objectsUnder(`executions/${old.id}/`), await objectsUnder(`executions/${staying[0].id}/`)]).toEqual([
-    0, 1,
-  ]);
+  expect([await filesUnder(`executions/${old.id}/`), await filesUnder(`executions/${staying[0].id}/`)]).toEqual([0, 1]);
 });
 
 test('past the count the oldest go, however many, and sweeps that overlap remove no more', async () => {
@@ -116,7 +114,7 @@ test('0 lifts a limit, and a faulty variable is named and removes nothing', asyn
   expect(String(logged.mock.calls.splice(0))).toContain('WEIR_RETENTION_HOURS is \\"30d\\"');
 });
 
-test('objects stay while an unfinished parent, child, sibling or retry may need them', async () => {
+test('files stay while an unfinished parent, child, sibling or retry may need them', async () => {
   const age = 20 * DAY;
   const [parent, root, original, justRetried] = [
     unfinished(age),
@@ -137,10 +135,10 @@ test('objects stay while an unfinished parent, child, sibling or retry may need 
   );
   await sweep();
   expect(await kept()).toEqual(idsOf([...needing, justRetried]));
-  for (const { id } of needed) expect(await objectsUnder(`executions/${id}/`)).toBe(0);
+  for (const { id } of needed) expect(await filesUnder(`executions/${id}/`)).toBe(0);
 });
 
-test('deleting an execution removes its objects at once, but not from under its retry or its child', async () => {
+test('deleting an execution removes its files at once, but not from under its retry or its child', async () => {
   const inline = workflow([
     node('Start', 'executeWorkflowTrigger', 1.1, { inputSource: 'passthrough' }),
     wait('Wait', 3600),
@@ -156,13 +154,13 @@ test('deleting an execution removes its objects at once, but not from under its 
   for (const id of [retried, alone]) await api('POST', `/executions/${id}/stop`);
   await api('POST', `/executions/${retried}/retry`, { wait: false });
   for (const { id } of [starts, waits]) await env.COORDINATORS.getByName(id).flush();
-  const objectsOf = async (id) => {
+  const hasFiles = async (id) => {
     await api('DELETE', `/executions/${id}`);
     await expect(api('GET', `/executions/${id}`)).rejects.toThrow('404');
     const [prefixes] = await column("select links -> 'objectPrefixes' from executions where id = ?", id);
-    return (await Promise.all(JSON.parse(prefixes).map(objectsUnder))).some(Boolean);
+    return (await Promise.all(JSON.parse(prefixes).map(filesUnder))).some(Boolean);
   };
-  expect([await objectsOf(parent), await objectsOf(retried), await objectsOf(alone)]).toEqual([true, true, false]);
+  expect([await hasFiles(parent), await hasFiles(retried), await hasFiles(alone)]).toEqual([true, true, false]);
   expect(await column("select count(*) from executions where links ->> 'family' in (?, ?)", parent, retried)).toEqual([
     2,
   ]);
@@ -184,7 +182,7 @@ test('what is not saved goes after an hour, and until then no stalled write brin
   await writeHistory(env, [stalled, merged, old]);
   await sweep();
   expect((await api('GET', `/executions?workflowId=${hook.id}`)).data).toEqual([]);
-  expect([await kept(), await objectsUnder(`executions/${old.id}/`)]).toEqual([[merged.id, id], 0]);
+  expect([await kept(), await filesUnder(`executions/${old.id}/`)]).toEqual([[merged.id, id], 0]);
   await sweep({ at: NOW + 2 * HOUR });
   expect(await kept()).toEqual([merged.id]);
 });
@@ -225,7 +223,7 @@ test('old versions go unless they are among the newest hundred, published, or we
   await sweep({ at: onTheHourIn(15 * DAY) });
   expect(await oldest()).toEqual([1, 2, 5]);
   expect(await column('select id from versions where id in (?, ?)', unused, used)).toEqual([used]);
-  expect(await Promise.all([id, unused, used].map((owner) => objectsUnder(`versions/${owner}/`)))).toEqual([1, 0, 1]);
+  expect(await Promise.all([id, unused, used].map((owner) => filesUnder(`versions/${owner}/`)))).toEqual([1, 0, 1]);
 });
 
 test("a deleted workflow's remains go after its history, and its coordinator still refuses a stale gateway", async () => {
@@ -244,7 +242,7 @@ test("a deleted workflow's remains go after its history, and its coordinator sti
         hook.id,
       )
     ).length,
-    await objectsUnder(`versions/${hook.id}/`),
+    await filesUnder(`versions/${hook.id}/`),
     Object.keys(await coordinator.staticData()).length,
     (await api('GET', `/webhooks?workflowId=${hook.id}`)).data.length,
   ];

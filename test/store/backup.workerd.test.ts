@@ -54,7 +54,7 @@ test('any rows of any table come back the same, also when each page is written t
   );
 });
 
-test('an object larger than a page is copied as it was at one instant, and keeps no copy', async () => {
+test('a Durable Object larger than a page is copied as it was at one instant, and keeps no copy', async () => {
   const [from, to] = ['from', 'to'].map((name) => env.LIMITERS.getByName(name));
   const query = (object: typeof from, sql: string) =>
     runInDurableObject(object, (_, { storage }) => storage.sql.exec(sql).toArray());
@@ -76,7 +76,7 @@ test('an object larger than a page is copied as it was at one instant, and keeps
   expect(await query(from, LIST_TABLES)).toEqual([{ name: 'added' }]);
 });
 
-test('while a backup holds a coordinator, no errand is given out or settled', async () => {
+test('while a backup holds a coordinator, no outbox message is given out or settled', async () => {
   const stub = env.COORDINATORS.getByName('held');
   const save = { success: true, error: true, manual: true };
   await stub.configure({
@@ -88,16 +88,16 @@ test('while a backup holds a coordinator, no errand is given out or settled', as
     flow: {},
     save,
   });
-  const errands = () =>
+  const outbox = () =>
     runInDurableObject(stub, (_, { storage }) => storage.sql.exec('SELECT attempts FROM outbox').toArray());
   expect(await stub.holdErrands(600)).toBe(false);
   await runInDurableObject(stub, (_, { storage }) => {
-    const errand = JSON.stringify({ kind: 'cancelChild', executionId: '00000000001-other' });
-    storage.sql.exec('INSERT INTO outbox (id, due_at, attempts, errand) VALUES (1, 0, 0, ?)', errand);
+    const message = JSON.stringify({ kind: 'cancelChild', executionId: '00000000001-other' });
+    storage.sql.exec('INSERT INTO outbox (id, due_at, attempts, errand) VALUES (1, 0, 0, ?)', message);
   });
   expect(await callCoordinator(env, 'held', (to) => to.errands([{ id: 1 }], { take: true }))).toEqual([]);
-  expect(await errands()).toEqual([{ attempts: 0 }]);
+  expect(await outbox()).toEqual([{ attempts: 0 }]);
 
   expect(await stub.holdErrands(0)).toBe(true);
-  await expect.poll(errands, { timeout: 60_000 }).toEqual([]);
+  await expect.poll(outbox, { timeout: 60_000 }).toEqual([]);
 });

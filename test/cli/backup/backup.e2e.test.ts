@@ -128,7 +128,7 @@ test('a restore that broke off is run again, and the instance then stores events
   busy.executions.push(executionId(await target.send(busy.path, { json: { n: BACKLOG } })));
   const repeat = { json: { n: 3, text: 'x'.repeat(30_000) }, headers: { 'idempotency-key': 'event-3' } };
   expect(executionId(await target.send(busy.path, repeat))).toBe(busy.executions[3]);
-  // A start runs the sweep, which wakes every object.
+  // A start runs the sweep, which wakes every Durable Object.
   await target.restart();
   await until(async () => (await target.api('GET', `/executions?workflowId=${busy.id}`)).data.length === BACKLOG + 1);
   await sleep(3000);
