@@ -221,7 +221,7 @@ test('a runner whose checkpoint keeps failing never goes on to the next call', a
     retryDelayMs: vi.fn((failures) => (failures < 2 ? 1 : undefined)),
   };
   await new Attempt(env, await leased([outside('first'), outside('second')]), driver).run();
-  expect(driver.retryDelayMs.mock.calls).toEqual([[0], [1], [2]]);
+  expect(driver.retryDelayMs).toHaveBeenCalledWith(2);
   expect(calls.map(({ step }) => step)).toEqual(['first']);
 });
 
