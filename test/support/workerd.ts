@@ -1,4 +1,4 @@
-// For tests inside workerd, which share an isolate with the Worker and its objects.
+// For tests inside workerd, which share an isolate with the Worker and its Durable Objects.
 import {
   createExecutionContext,
   createScheduledController,
@@ -11,9 +11,9 @@ import worker from '../../src/index.ts';
 import { executionId } from './client.ts';
 import { webhook, workflow } from './workflows.ts';
 
-export async function call(path: string, init: RequestInit = {}) {
+export async function call(path: string, init: RequestInit = {}, vars = {}) {
   const context = createExecutionContext();
-  const response = await worker.fetch(new Request(`http://weir.test${path}`, init), env, context);
+  const response = await worker.fetch(new Request(`http://weir.test${path}`, init), { ...env, ...vars }, context);
   await waitOnExecutionContext(context);
   return response;
 }
@@ -30,14 +30,18 @@ export const eventually = <T>(probe: () => T | Promise<T>) => vi.waitUntil(probe
 export const reaches = (id: string, status: string) =>
   eventually(async () => (await api('GET', `/executions/${id}`)).status === status);
 
-/** Publishes these nodes after a webhook. */
-export async function publish(nodes = [], settings = {}) {
-  const trigger = webhook();
+/** Publishes these nodes after a webhook that has the given `parameters`. */
+export async function publish(nodes = [], settings = {}, parameters = {}) {
+  const trigger = webhook(parameters);
   const { id } = await api('POST', '/workflows', workflow([trigger, ...nodes], { settings }));
   await api('POST', `/workflows/${id}/activate`);
-  const attempt = (json = {}) => {
+  const attempt = (json = {}, { prefix = 'webhook', vars = {} } = {}) => {
     const headers = { 'content-type': 'application/json' };
-    return call(`/webhook/${trigger.parameters?.path}`, { method: 'POST', headers, body: JSON.stringify(json) });
+    return call(
+      `/${prefix}/${trigger.parameters?.path}`,
+      { method: 'POST', headers, body: JSON.stringify(json) },
+      vars,
+    );
   };
   const inCoordinator = (work) => runInDurableObject(env.COORDINATORS.getByName(id), (_, state) => work(state));
   return { id, attempt, send: async (json?) => executionId(await attempt(json)), inCoordinator };
