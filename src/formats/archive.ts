@@ -15,13 +15,27 @@ export interface Packable {
   open(): Promise<ReadableStream<Uint8Array>>;
 }
 
+/** A file as an archive's directory declares it. */
+export interface Listed {
+  name: string;
+  bytes: number;
+}
+
+/** Adds up sizes, and fails when they exceed `limit`. */
+export function limitDeclaredBytes(limit: number, subject: string): (bytes: number) => void {
+  let total = 0;
+  return (bytes) => {
+    total += bytes;
+    if (total > limit) throw new LimitError(`${subject} inflates to more than the limit of ${sizeOf(limit)}.`);
+  };
+}
+
 /** Passes chunks on until all that went through it together exceed `limit`. */
 export function limitBytes(limit: number, subject: string): (content: Chunks) => Chunks {
-  let total = 0;
+  const count = limitDeclaredBytes(limit, subject);
   return async function* (content) {
     for await (const chunk of content) {
-      total += chunk.length;
-      if (total > limit) throw new LimitError(`${subject} inflates to more than the limit of ${sizeOf(limit)}.`);
+      count(chunk.length);
       yield chunk;
     }
   };

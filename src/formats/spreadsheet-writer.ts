@@ -10,6 +10,8 @@ export interface SheetStyle {
   sheetName?: string | undefined;
   delimiter?: string | undefined;
   compression?: boolean | undefined;
+  /** In CSV, puts an apostrophe before text that begins like a formula. On by default. */
+  escapeFormulas?: boolean | undefined;
 }
 
 type Cell = Exclude<Json, object>;
@@ -24,13 +26,13 @@ const TEXT_GUARDS: Partial<Record<SheetStyle['format'], (text: string) => string
 
 /** One row for each record. A nested field becomes a column with a dotted name. */
 export function writeSheet(records: JsonObject[], style: SheetStyle, warn: (message: string) => void): Uint8Array {
-  const { format, headerRow, sheetName, delimiter, compression = false } = style;
+  const { format, headerRow, sheetName, delimiter, compression = false, escapeFormulas = true } = style;
   const rows = tabulate(records, headerRow);
   checkSize(rows, format);
   if (format !== 'xlsx' && format !== 'xls' && format !== 'ods' && rows.some((row) => row.some(isLongInteger))) {
     warn('A number of more than 11 digits is written rounded, as in n8n. Turn it into text to keep its digits.');
   }
-  const guard = TEXT_GUARDS[format];
+  const guard = format === 'csv' && !escapeFormulas ? undefined : TEXT_GUARDS[format];
   const guarded = guard ? rows.map((row) => row.map((cell) => (typeof cell === 'string' ? guard(cell) : cell))) : rows;
   const sheet = utils.aoa_to_sheet(guarded, { sheetStubs: true });
   const book = utils.book_new();

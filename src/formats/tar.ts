@@ -1,5 +1,5 @@
 import { createTarDecoder, createTarPacker } from 'modern-tar';
-import type { Packable, Unpacked } from './archive.ts';
+import type { Listed, Packable, Unpacked } from './archive.ts';
 import { type Chunks, streamOf } from './streams.ts';
 import { unreadable } from './unreadable.ts';
 
@@ -16,10 +16,10 @@ export function tar(files: Packable[]): Chunks {
 }
 
 /** Folders and links are left out. */
-export async function* untar(content: Chunks): AsyncGenerator<Unpacked> {
+export async function* untar(content: Chunks): AsyncGenerator<Unpacked & Listed> {
   try {
     for await (const { header, body } of streamOf(content).pipeThrough(createTarDecoder({ strict: true }))) {
-      if (header.type === 'file') yield { name: header.name, content: body };
+      if (header.type === 'file') yield { name: header.name, bytes: header.size, content: body };
       else await body.cancel();
     }
   } catch (error) {

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 // fflate writes archives, which yauzl cannot. yauzl reads them, since it inflates only as fast as the content is read.
 import { Zip, ZipDeflate } from 'fflate';
 import yauzl from 'yauzl';
-import type { Packable, Unpacked } from './archive.ts';
+import type { Listed, Packable, Unpacked } from './archive.ts';
 import { asBuffer } from './bytes.ts';
 import { FormatError } from './format-error.ts';
 import type { Chunks } from './streams.ts';
@@ -30,12 +30,23 @@ export async function* zip(files: Packable[]): Chunks {
 
 /** Inflates only as fast as the content is read. Folders are left out. */
 export async function* unzip(bytes: Uint8Array): AsyncGenerator<Unpacked> {
+  for await (const { archive, entry, name } of filesOf(bytes)) yield { name, content: readEntry(archive, entry, name) };
+}
+
+/** Reads the directory alone, and inflates nothing. Folders are left out. */
+export async function* listZip(bytes: Uint8Array): AsyncGenerator<Listed> {
+  for await (const { entry, name } of filesOf(bytes)) yield { name, bytes: entry.uncompressedSize };
+}
+
+async function* filesOf(
+  bytes: Uint8Array,
+): AsyncGenerator<{ archive: yauzl.ZipFile; entry: yauzl.Entry; name: string }> {
   try {
     const archive = await yauzl.fromBufferPromise(asBuffer(bytes), { lazyEntries: true, decodeStrings: false });
     for await (const entry of archive.eachEntry()) {
       const name = nameOf(entry);
       if (entry.isEncrypted()) throw new FormatError(`"${name}" has a password, and such archives cannot be read.`);
-      if (!name.endsWith('/')) yield { name, content: readEntry(archive, entry, name) };
+      if (!name.endsWith('/')) yield { archive, entry, name };
     }
   } catch (error) {
     throw unreadable('ZIP archive', error);

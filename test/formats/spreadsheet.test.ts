@@ -4,7 +4,7 @@ import { expect, test, vi } from 'vitest';
 import { readSheet } from '../../src/formats/spreadsheet-reader.ts';
 import { writeSheet } from '../../src/formats/spreadsheet-writer.ts';
 
-const PLAIN = { headerRow: true, includeEmptyCells: false, rawData: false };
+const PLAIN = { headerRow: true, includeEmptyCells: false, rawData: false, warn: () => undefined };
 const written = (records, format, warn = () => undefined) => writeSheet(records, { format, headerRow: true }, warn);
 
 function xlsxWith(change: (sheetXml: string) => string) {

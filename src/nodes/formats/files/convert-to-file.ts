@@ -7,7 +7,7 @@ import { defineNode, type ItemContext, type RunContext } from '../../definition.
 import { flag, options, text } from '../../fields.ts';
 import { fieldOf } from '../inputs.ts';
 import { eventFields, writeEvent } from './calendar-event.ts';
-import { errorItem, SHEET_FORMATS, writeWorkbook } from './sheets.ts';
+import { errorItem, escapeFormulasField, SHEET_FORMATS, writeWorkbook } from './sheets.ts';
 import { addBomField, encodingField, withName, writeValue } from './values.ts';
 
 const during = (...operation: string[]): z.GlobalMeta => ({ show: { operation } });
@@ -28,6 +28,7 @@ const parameters = z.object({
       .default(true)
       .meta(during(...SHEET_FORMATS)),
     delimiter: text().optional().meta(during('csv')),
+    escapeFormulas: escapeFormulasField.meta(during('csv')),
     sheetName: text()
       .optional()
       .meta(during('ods', 'xls', 'xlsx')),

@@ -18,6 +18,10 @@ const CSV_CHARSETS: Record<string, string> = {
   utf16le: 'utf-16le',
 };
 
+export const escapeFormulasField = flag()
+  .default(true)
+  .describe('In CSV, puts an apostrophe before text that a spreadsheet would run as a formula, such as +49 30 123456.');
+
 /** `formatParameter` names the parameter that holds the format. */
 export function sheetReadingOptions(formatParameter: string) {
   const csv = { show: { [formatParameter]: ['csv'] } };
@@ -59,7 +63,7 @@ export async function readCsv({ item, parameters, services, scope }: Reading): P
   const repeated = names?.find((name, index) => name && names.indexOf(name) < index);
   if (repeated) scope.warn(`Two columns are named "${repeated}", and only the last is kept.`);
   if (names?.some((name, index) => name === '' && rows.some((cells) => cells[index])))
-    scope.warn(unnamedColumnWarning('fromLine'));
+    scope.warn('A column has values but no name. If the header is not the first row, set the option "fromLine".');
   const fields = (cells: string[]): JsonObject => {
     const all = Object.fromEntries(cells.map((cell, index) => [names?.[index] ?? index, cell]));
     return includeEmptyCells ? all : Object.fromEntries(Object.entries(all).filter(([, cell]) => cell !== ''));
@@ -71,13 +75,12 @@ export async function readCsv({ item, parameters, services, scope }: Reading): P
 export async function readWorkbook({ item, parameters, services, scope }: Reading): Promise<Item[]> {
   const bytes = await readWhole(services.files, fileOf(item, parameters.binaryPropertyName));
   const { readSheet } = await import('../../../formats/spreadsheet-reader.ts');
-  const rows = await readSheet(bytes, parameters.options);
-  if (rows.some((row) => '__EMPTY' in row && row.__EMPTY !== '')) scope.warn(unnamedColumnWarning('range'));
+  const rows = await readSheet(bytes, {
+    ...parameters.options,
+    decode: async (text) => decodeText(text),
+    warn: scope.warn,
+  });
   return rows.map((row) => ({ json: Array.isArray(row) ? { row } : row }));
-}
-
-function unnamedColumnWarning(option: string): string {
-  return `A column has values but no name. If the header is not the first row, set the option "${option}".`;
 }
 
 export async function writeWorkbook(

@@ -4,7 +4,15 @@ import type { FileRef } from '../../../workflow/items.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
-import { errorItem, readCsv, readWorkbook, SHEET_FORMATS, sheetReadingOptions, writeWorkbook } from './sheets.ts';
+import {
+  errorItem,
+  escapeFormulasField,
+  readCsv,
+  readWorkbook,
+  SHEET_FORMATS,
+  sheetReadingOptions,
+  writeWorkbook,
+} from './sheets.ts';
 
 const writing = { show: { operation: ['toFile'] } };
 
@@ -26,6 +34,7 @@ export const spreadsheetFile = defineNode({
         .optional()
         .meta({ show: { fileFormat: ['csv'] } }),
       compression: flag().default(false).meta(writing),
+      escapeFormulas: escapeFormulasField.meta({ show: { operation: ['toFile'], fileFormat: ['csv'] } }),
       fileName: text().optional().meta(writing),
     }),
   }),

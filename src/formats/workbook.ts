@@ -1,0 +1,89 @@
+import { type CellObject, type ParsingOptions, read, type WorkBook } from '@e965/xlsx';
+import { LIMITS } from '../limits.ts';
+import { limitBytes, limitDeclaredBytes } from './archive.ts';
+import { asBuffer } from './bytes.ts';
+import type { SheetFacts } from './spreadsheet-cells.ts';
+import type { Chunks } from './streams.ts';
+import { unreadable } from './unreadable.ts';
+import { listZip, unzip } from './zip.ts';
+
+export interface Opening {
+  /** Keeps the cells of a text format as text. */
+  rawData: boolean;
+  /** Decodes a text format, whose bytes the library would read as Latin-1. */
+  decode(bytes: Uint8Array): Promise<string>;
+  warn(message: string): void;
+}
+
+/** In these the library gives a date as a point in time, and in the others as a day number. */
+const WITH_DATES = ['ods', 'fods', 'numbers'];
+const TYPED_TEXT = ['xlml', 'fods', 'sylk'];
+const UNCALCULATED_IN_ODS = /<table:table-cell (?![^<>]*value-type=)[^<>]*table:formula=[^<>]*>/;
+const MAX_TAG_CHARACTERS = 10_000;
+const RECALCULATE = 'Open the file in a spreadsheet program and save it.';
+
+export async function openWorkbook(
+  bytes: Uint8Array,
+  opening: Opening,
+): Promise<{ book: WorkBook; facts: SheetFacts }> {
+  const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3;
+  const isCompound = bytes[0] === 0xd0 && bytes[1] === 0xcf;
+  const isExcel = isZip && (await inspectArchive(bytes, opening.warn)).isExcel;
+  const decoded = isZip || isCompound ? undefined : await opening.decode(bytes);
+  const text = decoded?.includes('\0') ? undefined : decoded;
+  // Stubs show the formulas that have no result. In ODS one empty cell that repeats would become millions of them.
+  const settings = { raw: opening.rawData, cellHTML: false, cellStyles: false, sheetStubs: isExcel };
+
+  let book = parse(text ?? bytes, settings);
+  const date1904 = Boolean(book.Workbook?.WBProps?.date1904);
+  const type = book.bookType ?? '';
+  // Only its number format tells a date from a number.
+  if (date1904) book = parse(text ?? bytes, { ...settings, cellNF: true });
+  if (hasPlaceholderResults(book)) opening.warn(`Every formula has 0 as its stored result. ${RECALCULATE}`);
+  const guessedTypes = text !== undefined && !TYPED_TEXT.includes(type);
+  return { book, facts: { date1904, dayNumbers: date1904 && !WITH_DATES.includes(type), guessedTypes } };
+}
+
+function parse(content: string | Uint8Array, settings: ParsingOptions): WorkBook {
+  try {
+    return read(content, { ...settings, type: typeof content === 'string' ? 'string' : 'array' });
+  } catch (error) {
+    throw unreadable('spreadsheet', error);
+  }
+}
+
+/** The library inflates every entry into memory, whatever size the archive declares. */
+async function inspectArchive(bytes: Uint8Array, warn: Opening['warn']): Promise<{ isExcel: boolean }> {
+  const declare = limitDeclaredBytes(LIMITS.fileInMemoryBytes, 'The workbook');
+  for await (const entry of listZip(bytes)) declare(entry.bytes);
+  const limited = limitBytes(LIMITS.fileInMemoryBytes, 'The workbook');
+  let isExcel = false;
+  for await (const { name, content } of unzip(bytes)) {
+    isExcel ||= name === '[Content_Types].xml';
+    if (name !== 'content.xml') for await (const _ of limited(content));
+    else if (await holdsTag(limited(content), UNCALCULATED_IN_ODS)) {
+      warn(`A formula has no stored result, so it reads as empty. ${RECALCULATE}`);
+    }
+  }
+  return { isExcel };
+}
+
+async function holdsTag(content: Chunks, tag: RegExp): Promise<boolean> {
+  let found = false;
+  let text = '';
+  for await (const chunk of content) {
+    text = text.slice(-MAX_TAG_CHARACTERS) + asBuffer(chunk).toString('latin1');
+    found ||= tag.test(text);
+  }
+  return found;
+}
+
+/** Libraries that cannot calculate store 0 for each formula, and ask Excel to calculate when it opens the file. */
+function hasPlaceholderResults({ Workbook, Sheets }: WorkBook): boolean {
+  const { fullCalcOnLoad } = (Workbook as { CalcPr?: { fullCalcOnLoad?: unknown } } | undefined)?.CalcPr ?? {};
+  if (!['1', 'true'].includes(String(fullCalcOnLoad))) return false;
+  const formulas = Object.values(Sheets).flatMap((sheet) =>
+    Object.values<CellObject | undefined>(sheet).filter((cell) => cell?.f && cell.t !== 'z'),
+  );
+  return formulas.length > 0 && formulas.every((cell) => cell?.v === 0);
+}
