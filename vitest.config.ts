@@ -1,6 +1,7 @@
 import { existsSync, statfsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 // Tests poll for a state, so these only bound one that hangs.
 const patience = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 90_000 } } };
@@ -20,6 +21,7 @@ const SLOW = [
   'nodes/apps/postgres/postgres',
   'nodes/code/code',
   'nodes/triggers/schedule',
+  'runner/long-calls',
 ].map((name) => `test/${name}.e2e.test.ts`);
 const CLI = 'test/cli/**/*.e2e.test.ts';
 const E2E_FILES = {
@@ -28,6 +30,14 @@ const E2E_FILES = {
   cli: { include: [CLI] },
 };
 const mode = (['slow', 'cli'] as const).find((name) => process.argv.includes(`--mode=${name}`)) ?? 'quick';
+
+/** Starts the file that waits for five minutes first, so that the others run meanwhile. */
+class LongCallsFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number => (moduleId.includes('runner/long-calls') ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
 
 const unit: TestProjectInlineConfiguration = {
   test: {
@@ -48,7 +58,7 @@ const e2e: TestProjectInlineConfiguration = {
     setupFiles: 'test/support/setup-connections.ts',
     isolate: false,
     // These wait for timers and servers, so more of them than there are cores can run at once.
-    maxWorkers: Math.max(4, availableParallelism()),
+    maxWorkers: Math.max(4, availableParallelism()) + (mode === 'slow' ? 1 : 0),
     maxConcurrency: 8,
   },
 };
@@ -87,6 +97,7 @@ const needsWorkerd = named.length === 0 || named.some((file) => file.endsWith('.
 export default defineConfig({
   test: {
     globalSetup: 'test/support/setup.ts',
+    sequence: { sequencer: LongCallsFirst },
     projects: [unit, e2e, ...(needsWorkerd ? [await workerd()] : [])],
   },
 });

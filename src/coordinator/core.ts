@@ -10,7 +10,7 @@ import { Permits } from './capacity/permits.ts';
 import { type FlushScope, readNextHistoryBatchAt } from './history/archive.ts';
 import { Archiver } from './history/archiver.ts';
 import { Lanes } from './lanes.ts';
-import { logEnding } from './log-ending.ts';
+import { logEffects } from './log-effects.ts';
 import { MIGRATIONS } from './migrations.generated.ts';
 import { sendToQueue } from './queue.ts';
 import { fireTimers, readNextTimerAt } from './rules/timers.ts';
@@ -111,7 +111,7 @@ export class Core {
       this.#alarm.fireBy(effects.alarmAt);
       this.#wake(result.lanes, effects.lanesToInterrupt);
       this.watchers.notify(effects.changed);
-      for (const execution of effects.ended) logEnding(this.#ledger, execution);
+      logEffects(this.#ledger, effects);
       if (result.demand && this.#permits) this.#ctx.waitUntil(this.#permits.ask(result.demand));
       return result.value;
     } catch (error) {

@@ -3,6 +3,7 @@ import { policyOf } from '../egress/guard.ts';
 import type { OAuth2Settings } from '../nodes/http/credentials.ts';
 import { BackedUpDurableObject } from '../store/backup/backed-up-durable-object.ts';
 import { reseal, type Sealed, seal, unseal } from '../store/encryption.ts';
+import { KeepAlive } from '../store/keep-alive.ts';
 import { NodeError } from '../workflow/errors.ts';
 import * as grants from './grants.ts';
 import type { Tokens } from './token-request.ts';
@@ -31,6 +32,7 @@ const OWNER = 'OAuth2 token';
  */
 export class TokenKeeper extends BackedUpDurableObject {
   readonly #kv = this.ctx.storage.kv;
+  readonly #keepAlive = new KeepAlive(this.ctx);
   #inFlight: { fingerprint: string; result: Promise<Result<string>> } | undefined;
 
   /** `rejected` is a token that a server has refused. It causes a refresh only if it is still the current one. */
@@ -101,6 +103,9 @@ export class TokenKeeper extends BackedUpDurableObject {
     await this.ctx.storage.deleteAll();
   }
 
+  /** The heartbeat of `KeepAlive`, which has only to arrive. */
+  override alarm(): void {}
+
   #runExclusively(settings: OAuth2Settings, work: () => Promise<string>): Promise<Result<string>> {
     const result = work()
       .then((value) => ({ value }), asFault)
@@ -108,6 +113,7 @@ export class TokenKeeper extends BackedUpDurableObject {
         this.#inFlight = undefined;
       });
     this.#inFlight = { fingerprint: grants.fingerprintOf(settings), result };
+    this.#keepAlive.until(result.catch(() => undefined));
     return result;
   }
 

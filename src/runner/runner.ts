@@ -2,21 +2,25 @@ import { DurableObject } from 'cloudflare:workers';
 import { OUTBOX_LANE } from '../coordinator/protocol.ts';
 import type { Env } from '../env.ts';
 import type { Wake } from '../queue-messages.ts';
+import { KeepAlive } from '../store/keep-alive.ts';
 import type { Lane } from './lane.ts';
 import type { OutboxLane } from './outbox/lane.ts';
 
 /** One lane of one workflow. It stores nothing: it is a Durable Object so that work can outlast the queue message. */
 export class Runner extends DurableObject<Env> {
+  readonly #keepAlive = new KeepAlive(this.ctx);
   #lane: Lane | OutboxLane | undefined;
 
   /** Does not wait for the work. The engine loads here, so that the Worker starts without it. */
   async wake(message: Wake): Promise<void> {
-    const keepAlive = (work: Promise<unknown>): void => this.ctx.waitUntil(work);
     if (!this.#lane) {
       const Kind =
         message.lane === OUTBOX_LANE ? (await import('./outbox/lane.ts')).OutboxLane : (await import('./lane.ts')).Lane;
-      this.#lane ??= new Kind(this.env, message, keepAlive);
+      this.#lane ??= new Kind(this.env, message, this.#keepAlive.until);
     }
     this.#lane.wake(message);
   }
+
+  /** The heartbeat of `KeepAlive`, which has only to arrive. */
+  override alarm(): void {}
 }

@@ -41,6 +41,11 @@ function outside(step) {
 const statusesInD1 = async ({ id }) =>
   (await env.DB.prepare('select status from executions where workflow_id = ?').bind(id).raw()).flat();
 
+const lostLeasesOf = (id) =>
+  logged.mock.calls.flatMap(([line]) =>
+    String(line).includes(`"lease.lost","executionId":"${id}"`) ? JSON.parse(line) : [],
+  );
+
 const restart = (hook) => hook.inCoordinator((state) => state.abort('restarted by the test')).catch(() => {});
 
 async function runOutLeases(hook) {
@@ -163,6 +168,9 @@ test('after a crash only the node in flight repeats, with the same idempotency k
   expect(calls.map(({ step }) => step)).toEqual(['first', 'second', 'second', 'third']);
   expect(calls[2].key).toBe(calls[1].key);
   expect(new Set(calls.map(({ key }) => key)).size).toBe(3);
+  expect(lostLeasesOf(id)).toEqual([
+    { level: 'error', event: 'lease.lost', executionId: id, workflowId: hook.id, lane: expect.any(Number), times: 1 },
+  ]);
 });
 
 test('an execution that kills its runner ends as crashed, and takes no other with it', async () => {
@@ -180,6 +188,7 @@ test('an execution that kills its runner ends as crashed, and takes no other wit
   }
   await reaches(deadly, 'crashed');
   expect([callsOf('deadly'), callsOf('bystander')]).toEqual([5, 2]);
+  expect(lostLeasesOf(deadly).map(({ times }) => times)).toEqual([1, 2, 3, 4, 5]);
 
   onCall = () => {};
   expect(await api('POST', `/executions/${deadly}/retry`, {})).toMatchObject({ status: 'success' });

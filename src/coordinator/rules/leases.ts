@@ -99,6 +99,7 @@ export function nextExpiryAt(ledger: Ledger): number {
 
 function loseLease(ledger: Ledger, execution: Execution): void {
   const lostLeases = execution.lostLeases + 1;
+  ledger.effects.lostLeases.push({ executionId: ledger.idOf(execution), lane: execution.lane, times: lostLeases });
   ledger.noteFiles(execution);
   if (lostLeases < LIMITS.lostLeases) {
     ledger.move(execution, 'ready', { lostLeases });

@@ -39,6 +39,8 @@ export interface Effects {
   /** Executions that someone may be watching. */
   changed: Set<number>;
   ended: Execution[];
+  /** Leases that ran out. The lane is null for the gateway's. */
+  lostLeases: { executionId: string; lane: number | null; times: number }[];
 }
 
 /** Runs a rule in a transaction, and then performs the rule's effects. */
@@ -221,5 +223,6 @@ function noEffects(): Effects {
     lanesToInterrupt: new Set(),
     changed: new Set(),
     ended: [],
+    lostLeases: [],
   };
 }

@@ -45,7 +45,9 @@ export class OutboxLane {
       const due = await callCoordinator(this.#env, this.#workflowId, (coordinator) =>
         coordinator.errands(done, { take }),
       );
-      for (const message of due) if (!this.#inFlight.has(message.id)) this.#keepAlive(this.#run(message));
+      // A slow message comes due again while it is being handled, and may have ended during this call.
+      const taken = new Set([...this.#inFlight, ...this.#done.map(({ id }) => id)]);
+      for (const message of due) if (!taken.has(message.id)) this.#keepAlive(this.#run(message));
     } catch (error) {
       logProblem('errands.unheard', error, { workflowId: this.#workflowId });
     }

@@ -12,7 +12,7 @@ import { LIMITS } from '../../limits.ts';
 import type { PollContext, TriggerClock } from '../../nodes/definition.ts';
 import { fileStore, removeFiles } from '../../store/files.ts';
 import { credentialReferenceOf, type WorkflowNode } from '../../workflow/definition.ts';
-import { Backoff, StoreUnavailable } from '../../workflow/errors.ts';
+import { Backoff, NodeError, StoreUnavailable } from '../../workflow/errors.ts';
 import { getOwn } from '../../workflow/json.ts';
 
 type Tick = OutboxMessageOf<'tick'>;
@@ -86,6 +86,7 @@ async function poll(
   const before = clock.hasCursor
     ? await callCoordinator(env, workflowId, (coordinator) => coordinator.staticData())
     : {};
+  const timeout = new AbortController();
   const context: PollContext<unknown> = {
     node,
     parameters,
@@ -95,7 +96,7 @@ async function poll(
     now: Date.now(),
     cursor: structuredClone(getOwn(before, scope) ?? {}),
     services,
-    signal: AbortSignal.timeout(LIMITS.outsideCallMs),
+    signal: timeout.signal,
     async credential(type) {
       const credential = await services.credential(type, credentialReferenceOf(node, type) ?? {});
       secrets.add(credential);
@@ -103,12 +104,18 @@ async function poll(
     },
   };
   let admissions: Admission[] = [];
+  // The timer of AbortSignal.timeout cannot be cleared, and would keep the runner awake, and billed, after each tick.
+  const timer = setTimeout(
+    () => timeout.abort(new NodeError(`The poll did not end within ${LIMITS.outsideCallMs / 1000} s.`)),
+    LIMITS.outsideCallMs,
+  );
   try {
     const items = await clock.poll(context);
     const staticData = changesBetween(before, { ...before, [scope]: context.cursor });
     if (items.length > 0) admissions = [await prepareTickAdmission(env, message, items, { filePrefixes })];
     return { admissions, staticData };
   } finally {
+    clearTimeout(timer);
     if (admissions.length === 0) await removeFiles(env.BUCKET, filePrefixes).catch(() => undefined);
   }
 }
