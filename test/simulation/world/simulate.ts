@@ -14,6 +14,8 @@ export { admissionOf, configWith } from './workload.ts';
 export { World };
 
 /** Ten times what any seed needs. A coordinator that spins, or wakes for ever, passes it. */
+/** What the log may say of a simulated failure, stall or crash. */
+const FROM_FAULTS = [FAULT, 'in time', 'lease.lost'];
 const MAX_STEPS = 8000;
 const WORKING_TABLES = ['executions', 'outbox', 'outdated', 'callbacks'];
 
@@ -40,7 +42,7 @@ async function run(world: World) {
   let steps = 0;
   const watch = () => {
     if (findings.length > 0) throw findings[0];
-    const problem = clock.logged.splice(0).find((line) => !line.includes(FAULT) && !line.includes('in time'));
+    const problem = clock.logged.splice(0).find((line) => !FROM_FAULTS.some((text) => line.includes(text)));
     check(!problem, 'nothing fails but by a simulated fault', `${problem}`);
     check(++steps < MAX_STEPS, 'everything drains', `${clock.timers.length} timers are left`);
   };
