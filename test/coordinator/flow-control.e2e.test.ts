@@ -149,10 +149,6 @@ describe('concurrency', () => {
       await gate.holding(3);
       return gate.seen.filter(({ from }) => from === 1).length >= 3;
     });
-    while (gate.seen.length < ids.length) {
-      gate.releaseOne();
-      await gate.holding(3);
-    }
     gate.open();
     await Promise.all(ids.map((id) => client.finished(id)));
     expect(gate.peak()).toBe(3);

@@ -43,7 +43,10 @@ export class Permits {
       ledger.permits <= ready &&
       record.wanted > 0 === ready > ledger.permits;
     if (!isCurrent || ready > ledger.permits) ledger.wakeBy(ledger.now + ASK_AGAIN_MS);
-    if (this.#isAsking || this.#hasFailed || (isCurrent && !this.#mustAskAgain)) return undefined;
+    // Asking gives up unused permits and revives the other coordinators. If each of them then asked too, the permits
+    // would move on before any lane could use them.
+    const isWorthAsking = !isCurrent || (this.#mustAskAgain && ledger.permits === 0);
+    if (this.#isAsking || this.#hasFailed || !isWorthAsking) return undefined;
     ledger.permits = 0;
     return { workflowId: ledger.config.workflowId, number: ledger.takeDemandNumber(), running, ready };
   }
