@@ -48,7 +48,15 @@ export interface Admission {
   wantsLease?: boolean;
   /** What the caller would report under that lease, as it has done the work already. */
   ahead?: AheadResult;
-  deduplicate?: { key: string; windowSeconds: number; fingerprint?: string };
+  deduplicate?: {
+    key: string;
+    windowSeconds: number;
+    fingerprint?: string;
+    /** The key is a token that does not cover the body, so a copy with another fingerprint is only a duplicate. */
+    singleUse?: boolean;
+    /** The status of an answer that is given at once, without the workflow. */
+    immediateStatus?: number;
+  };
   request?: RequestRecord;
   links?: ExecutionLinks;
   /** Where this instance is reached, for the URLs that the execution hands out. */
@@ -75,7 +83,8 @@ export type Refusal =
 
 export type AdmissionResult =
   | { outcome: 'accepted'; executionId: string; rate?: RateLimitStatus; lease?: Lease; tookAhead?: boolean }
-  | { outcome: 'duplicate'; executionId: string; reply?: Packed }
+  /** `retriedAs` is a retry that has succeeded where the first execution failed. */
+  | { outcome: 'duplicate'; executionId: string; reply?: Packed; retriedAs?: string }
   | Refusal;
 
 /** The right to run an execution. Only reports that carry its fencing token are accepted. */
@@ -140,6 +149,8 @@ export interface Report {
   /** The state's journal has grown, so the execution is making progress. */
   advanced?: boolean;
   reply?: Packed;
+  /** The reply's own status, since the coordinator does not read a packed value. */
+  replyStatus?: number;
   staticData?: StaticDataChange[];
   nodeRuns?: NodeRunSummary[];
   /** The attempt has written files to R2 under the execution's prefix. */

@@ -103,6 +103,14 @@ export const hits = sqliteTable(
   (table) => [primaryKey({ columns: [table.window, table.at, table.number] }), index('hits_by_age').on(table.at)],
 );
 
+/** What the execution of a repeat takes over from the one that failed. */
+export interface Rerun {
+  /** The first execution of the event, which its retries name too. */
+  family: string;
+  /** Absent for an event in a batch, whose keys depended on the other events. */
+  keyPrefix?: string;
+}
+
 export const dedupeRecords = sqliteTable(
   'deliveries',
   {
@@ -111,8 +119,22 @@ export const dedupeRecords = sqliteTable(
     expiresAt: integer('expires_at').notNull(),
     fingerprint: text(),
     reply: text(),
+    /** Set once the sender has been told to try again. */
+    rerun: text({ mode: 'json' }).$type<Rerun>(),
   },
   (table) => [index('deliveries_by_expiry').on(table.expiresAt)],
+);
+
+/** Retries and replays that an operator has started, kept for as long as a sender's repeat could be recognised. */
+export const retries = sqliteTable(
+  'retries',
+  {
+    family: text().notNull(),
+    seq: integer().notNull(),
+    succeeded: integer({ mode: 'boolean' }).notNull(),
+    expiresAt: integer('expires_at').notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.family, table.seq] }), index('retries_by_expiry').on(table.expiresAt)],
 );
 
 /** Callbacks that an unfinished execution has received. An early one keeps its resumption until it is used. */

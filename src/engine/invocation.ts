@@ -9,6 +9,7 @@ import { getOwn, type JsonObject, setOwn } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
 import { ConcurrentItems } from './concurrent-items.ts';
 import type { EngineContext } from './context.ts';
+import { idempotencyKeyOf } from './idempotency.ts';
 import { NodeRunLog } from './node-run-log.ts';
 import { byOutput, errorItem, outputsOfItem, toStoredOutputs } from './outputs.ts';
 import { pairWithSelves } from './pairing.ts';
@@ -194,7 +195,7 @@ export class Invocation {
   }
 
   #commonContextFor({ node, saved }: CompiledNode, scope: Scope, itemIndex: number): CommonContext {
-    const { host, history, execution } = this.#engine;
+    const { host } = this.#engine;
     return {
       node,
       version: saved.version,
@@ -202,7 +203,7 @@ export class Invocation {
       scope,
       services: host.services,
       signal: host.signal,
-      idempotencyKey: `${host.keyPrefix ?? execution.id}-${history.runCount}-${itemIndex}`,
+      idempotencyKey: idempotencyKeyOf(this.#engine, this.#node, itemIndex),
       resolve: (value, options) =>
         resolveValue(value, { evaluator: host.services.evaluator, scope, itemIndex, ...options }),
       credential: (type) => this.#credential(node, type),

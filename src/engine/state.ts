@@ -69,6 +69,8 @@ export type Turn = {
 export type Cursor = {
   /** The version of the cursor's and the journal's format. */
   v: 1;
+  /** The format of its idempotency keys. An execution from before that field keeps the first format. */
+  keyFormat?: 2;
   queue: Backlog<Task>;
   /** Nodes that have items on some of their inputs, and wait for the others. */
   joins: { node: string; inputs: Backlog<ItemSource>[] }[];
@@ -86,7 +88,7 @@ export type EngineState = { journal: JournalEntry[]; cursor: Cursor };
 /** Several starts are a batch: the items that arrived at one trigger are joined. */
 export function beginState(starts: readonly Start[]): EngineState {
   const journal: JournalEntry[] = [];
-  const cursor: Cursor = { v: 1, queue: [], joins: [], kept: {}, customData: {} };
+  const cursor: Cursor = { v: 1, keyFormat: 2, queue: [], joins: [], kept: {}, customData: {} };
   for (const [node, group] of Map.groupBy(starts, (start) => start.node)) {
     for (const [output, batch] of Map.groupBy(group, (start) => start.output ?? 0)) {
       const items = batch

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { Scope } from '../expressions/scope.ts';
 import type { BaseContext, DurableSteps, SubNodeAccess, SupplyContext } from '../nodes/definition.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
@@ -6,6 +5,7 @@ import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
 import type { EngineContext } from './context.ts';
+import { shortDigest } from './idempotency.ts';
 import { ParameterReader } from './parameters/reader.ts';
 import type { JournalledSteps } from './progress.ts';
 import { toRunError } from './run-error.ts';
@@ -116,7 +116,7 @@ export class SubNodes {
       ...this.accessOf(position),
       item,
       itemIndex,
-      idempotencyKey: `${context.idempotencyKey}-${digestOf(path)}`,
+      idempotencyKey: `${context.idempotencyKey}-${shortDigest(path)}`,
       step: (name, work) => steps.step(path + name, work),
       wait: (name, wait) => steps.wait(path + name, wait),
       parametersWith: (variables) =>
@@ -132,6 +132,3 @@ export class SubNodes {
 }
 
 /** An idempotency key goes into headers, and a node's name may hold anything. */
-function digestOf(path: string): string {
-  return createHash('sha256').update(path).digest('hex').slice(0, 12);
-}

@@ -4,6 +4,7 @@ import type { Item } from '../workflow/items.ts';
 import type { CompiledNode } from './compile.ts';
 import type { EngineContext } from './context.ts';
 import type { Outcome } from './host.ts';
+import { childKeyPrefixOf } from './idempotency.ts';
 import { Invocation } from './invocation.ts';
 import { divertErrors, withSomeOutput } from './outputs.ts';
 import { pairByCounts, pairWithSelves } from './pairing.ts';
@@ -60,7 +61,10 @@ async function invoke(engine: EngineContext, node: CompiledNode, turn: Turn): Pr
     if (cause instanceof Interruption) {
       progress.saveItems();
       if (cause instanceof Backoff) return pause(turn, { reason: cause.reason, until: cause.until });
-      if (cause instanceof Pause) return cause.wait ? pause(turn, cause.wait, cause.key) : { status: 'yielded' };
+      if (cause instanceof Pause)
+        return cause.wait
+          ? pause(turn, withChildKeys(engine, node, cause.wait, cause.key), cause.key)
+          : { status: 'yielded' };
       throw cause;
     }
     if (mayRetry && !signal.aborted) return scheduleRetry(engine, node, turn);
@@ -83,6 +87,10 @@ function scheduleRetry({ state, host }: EngineContext, node: CompiledNode, turn:
   turn.itemsDone = 0;
   const reason = `try ${turn.failedTries + 1} of ${node.tries}`;
   return pause(turn, { reason, until: host.now() + node.millisecondsBetweenTries });
+}
+
+function withChildKeys(engine: EngineContext, node: CompiledNode, wait: Wait, key = ''): Wait {
+  return wait.child ? { ...wait, child: { ...wait.child, keyPrefix: childKeyPrefixOf(engine, node, key) } } : wait;
 }
 
 function pause(turn: Turn, wait: Wait, key?: string): Paused {

@@ -131,6 +131,7 @@ export class Attempt {
     return {
       execution: await loadExecutionFacts(this.#env, workflow, this.#lease),
       services: servicesFor(this.#env, this.#lease.executionId, workflowIdOf(this.#lease.executionId), files),
+      keyPrefix: this.#lease.links.keyPrefix,
       now: Date.now,
       signal: this.#aborter.signal,
       staticData: this.#staticData,
@@ -192,6 +193,7 @@ export class Attempt {
         advanced,
         nodeRuns,
         reply: packedReply,
+        replyStatus: reply?.status,
         wroteObjects: this.wroteFiles,
         next,
         ...(staticData.length > 0 && { staticData }),

@@ -16,7 +16,7 @@ type Prepared = Identity & { start: Start; plan: AnswerPlan };
 export async function admit(context: RequestContext, match: Match, input: AdmitInput): Promise<AdmitResult> {
   const { endpoint, submit } = match;
   if (endpoint.kind === 'form') return (await import('./forms/trigger.ts')).admitForm(context, match, input);
-  const { verified, spool } = input;
+  const { verified, spool, family } = input;
   const { files } = spool;
   const isReplay = verified.replayOf !== undefined;
   const prepared = await prepare(context, endpoint, input);
@@ -31,7 +31,8 @@ export async function admit(context: RequestContext, match: Match, input: AdmitI
     start,
     awaited: !plan.immediate && !isReplay,
     fetchesAnswer: mayStream,
-    deduplicate: isReplay ? undefined : deduplicate,
+    deduplicate: deduplicate && !isReplay ? { ...deduplicate, immediateStatus: plan.immediate?.status } : undefined,
+    links: family === undefined ? undefined : { family },
     request: { deliveryId: deliveryId && boundedKey(deliveryId), content },
     filePrefixes: spool.prefix ? [spool.prefix] : undefined,
   });
@@ -73,11 +74,11 @@ async function prepare(
   if ('outcome' in item) return item;
 
   try {
-    const start = await filterAndValidate(item, verified.method, endpoint, files);
+    const start = await filterAndValidate(item, verified.method, endpoint, { files, warn });
     if ('outcome' in start) return withDeliveryId(start, senderId || idempotencyKey);
     const [mapped = item] = start.items;
     const ids = { deliveryId: senderId, singleUse: sender.singleUse, idempotencyKey };
-    const identity = await identify(mapped, ids, endpoint, files);
+    const identity = await identify({ item: mapped, received }, ids, endpoint, { files, warn });
     const plan = await planAnswer(endpoint, mapped);
     return { start: warnings.length > 0 ? { ...start, warnings } : start, ...identity, plan };
   } catch (error) {

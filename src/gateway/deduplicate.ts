@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { StartEvent } from '../execution/starting/start.ts';
-import { toText } from '../sandbox/text.ts';
+import { isUsableId } from '../expressions/event-rules.ts';
 import type { FileStore, Item } from '../workflow/items.ts';
+import type { Warn } from './filter-and-validate.ts';
 import type { Endpoint } from './routing/endpoint.ts';
 
 const SINGLE_USE_SECONDS = 86_400;
@@ -12,26 +13,44 @@ export interface Identity {
   deduplicate?: StartEvent['deduplicate'];
 }
 
-/** What makes a later request a copy of this one: the node's own key, else the sender's id, else an Idempotency-Key. */
-export async function identify(
-  item: Item,
-  sender: { deliveryId: string | undefined; singleUse?: boolean; idempotencyKey: string | undefined },
-  { options: { deduplicate }, deduplicationKey, address, mode }: Endpoint,
-  files: FileStore,
-): Promise<Identity> {
-  const own = deduplicationKey && !sender.singleUse ? toText((await deduplicationKey(item)) ?? '') : '';
-  const id = own || sender.deliveryId || sender.idempotencyKey;
-  const deliveryId = sender.deliveryId || id || undefined;
-  // Test URLs are not de-duplicated, since people send the same event repeatedly while they build.
-  if (!id || mode === 'manual' || !(deduplicate || sender.singleUse)) return { deliveryId };
+export interface SenderIds {
+  deliveryId: string | undefined;
+  singleUse?: boolean;
+  idempotencyKey: string | undefined;
+}
 
-  const windowSeconds = Math.max(
-    deduplicate ? deduplicate.windowSeconds : 0,
-    sender.singleUse ? SINGLE_USE_SECONDS : 0,
-  );
-  const fingerprint = own || sender.deliveryId ? undefined : await hashContent(item, files);
-  // A sender may send one event, under one id, to several webhooks of a workflow.
-  return { deliveryId, deduplicate: { key: `${address.paths[0]}\n${id}`, windowSeconds, fingerprint } };
+/**
+ * What makes a later request a copy of this one: the node's own key, else the sender's id, else an Idempotency-Key.
+ * `item` is what the workflow gets, and `received` the request's own item, from which an app's trigger selects that.
+ */
+export async function identify(
+  { item, received }: { item: Item; received: Item },
+  { singleUse, idempotencyKey, ...sender }: SenderIds,
+  { options: { deduplicate }, deduplicationKey, address, mode }: Endpoint,
+  { files, warn }: { files: FileStore; warn: Warn },
+): Promise<Identity> {
+  const evaluated = singleUse ? undefined : await deduplicationKey?.(item);
+  const own = evaluated && 'key' in evaluated ? evaluated.key : undefined;
+  // A signed token counts whatever it looks like, since it is all that stops a replay.
+  const senderId = singleUse || isUsableId(sender.deliveryId) ? sender.deliveryId : undefined;
+  const id = own || senderId || (isUsableId(idempotencyKey) ? idempotencyKey : undefined);
+  const foundNothing = evaluated !== undefined && 'fault' in evaluated;
+  if (foundNothing) warn(keyWarning(evaluated.fault, id !== undefined));
+  const deliveryId = senderId || id;
+  // Test URLs are not de-duplicated, since people send the same event repeatedly while they build.
+  if (!id || mode === 'manual' || !(deduplicate || singleUse)) return { deliveryId };
+
+  const windowSeconds = Math.max(deduplicate ? deduplicate.windowSeconds : 0, singleUse ? SINGLE_USE_SECONDS : 0);
+  const fingerprint = singleUse || !(own || senderId) ? await hashContent(received, files) : undefined;
+  // A sender may send one event, under one id, to several webhooks of a workflow. A fallback id is kept apart from
+  // the node's own keys, since it may equal the key of another event.
+  const key = `${address.paths[0]}\n${foundNothing ? 'fallback\n' : ''}${id}`;
+  return { deliveryId, deduplicate: { key, windowSeconds, fingerprint, singleUse } };
+}
+
+function keyWarning(fault: string, hasFallback: boolean): string {
+  const effect = hasFallback ? "the sender's own id was used" : 'the event was not checked for duplicates';
+  return `The key of "deduplicate" found nothing, so ${effect}. ${fault}`;
 }
 
 /** Hashes the parsed content and not the bytes, since a retry has a new multipart boundary and may be compressed anew. */

@@ -52,7 +52,7 @@ export async function filterAndValidate(
   received: Item,
   method: string,
   endpoint: Endpoint,
-  files: FileStore,
+  { files, warn }: { files: FileStore; warn: Warn },
 ): Promise<Start | Declined> {
   const { inputs: fields, rejectUnmapped, jsonSchema } = endpoint.options;
   if (endpoint.fault) return misconfigured(endpoint.fault);
@@ -63,7 +63,9 @@ export async function filterAndValidate(
 
   // The filter comes first, since the events that it leaves out need not have the mapped fields.
   const items = endpoint.select?.(item.json).map((json) => ({ json })) ?? [item];
-  if (items.length === 0 || (endpoint.filter && !(await endpoint.filter(item)))) {
+  const filtered = await endpoint.filter?.(item);
+  if (filtered?.fault) warn(filterWarning(filtered.fault));
+  if (items.length === 0 || filtered?.passes === false) {
     const response = await createResponse(filteredReply(await endpoint.answer(item)), files);
     return {
       outcome: 'filtered',
@@ -79,6 +81,10 @@ export async function filterAndValidate(
     return { ...refusal(400, 'invalid_input', message, { details: problems }), mustKeep: endpoint.isAuthenticated };
   }
   return { node: endpoint.node, items, output: Math.max(0, endpoint.address.methods.indexOf(method)) };
+}
+
+export function filterWarning(fault: string): string {
+  return `"onlyRunIf" could not be evaluated, so the event was let in. ${fault}`;
 }
 
 /** The workflow is at fault, so the cause is hidden from the sender, and the request is kept for a replay. */

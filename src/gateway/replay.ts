@@ -1,3 +1,5 @@
+import { findExecution } from '../coordinator/client.ts';
+import type { Env } from '../env.ts';
 import { submit } from '../execution/starting/submit.ts';
 import { unpack } from '../store/packed.ts';
 import { loadPublication } from '../store/publications.ts';
@@ -29,7 +31,7 @@ export class Replayer {
     this.#context = context;
   }
 
-  async replay({ id: requestId, workflowId, deliveryId, request }: LoggedRequest): Promise<Replayed> {
+  async replay({ id: requestId, workflowId, deliveryId, executionId, request }: LoggedRequest): Promise<Replayed> {
     const context = this.#context;
     const refused = (code: string, reason: string): Replayed => ({ requestId, outcome: 'refused', code, reason });
     const { v, body, ...envelope } = await unpack<StoredRequest>(context.env.BUCKET, request);
@@ -50,6 +52,8 @@ export class Replayer {
     const result = await admit(context, match, {
       verified,
       spool,
+      // Only an event with an id can be repeated by its sender, which must not run it again beside this replay.
+      family: deliveryId && executionId ? await loadFamily(context.env, executionId) : undefined,
       sender: { deliveryId: () => deliveryId ?? undefined },
     });
     if (result.outcome === 'accepted') return { requestId, outcome: 'accepted', executionId: result.executionId };
@@ -99,4 +103,8 @@ async function copyBody(body: RawBody, { files }: Spool): Promise<RawBody | unde
     if (error instanceof NodeError) return undefined;
     throw error;
   }
+}
+
+async function loadFamily(env: Env, executionId: string): Promise<string> {
+  return (await findExecution(env, executionId))?.links?.family ?? executionId;
 }

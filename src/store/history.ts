@@ -17,6 +17,8 @@ const dataNames = Object.keys(dataColumns) as (keyof typeof dataColumns)[];
  */
 const ROWS_PER_STATEMENT = Math.floor(100 / (1 + dataNames.length));
 
+const NOTE_RETRY = "UPDATE executions SET links = json_set(coalesce(links, '{}'), '$.retriedAs', ?) WHERE id = ?";
+
 export type ExecutionSummary = Pick<ExecutionRecord, keyof typeof summaryColumns>;
 
 export interface HistoryFilter {
@@ -39,6 +41,10 @@ export async function writeHistory(env: Env, records: ExecutionRecord[]): Promis
   for (let from = 0; from < records.length; from += ROWS_PER_STATEMENT) {
     const some = records.slice(from, from + ROWS_PER_STATEMENT);
     statements.push(db.prepare(upsertOf(some.length)).bind(...some.flatMap(valuesOf)));
+  }
+  // A sender's repeat starts its rerun inside the coordinator, so only here can the failed execution learn of it.
+  for (const { id, links } of records) {
+    if (links?.retryOf && links.keyPrefix) statements.push(db.prepare(NOTE_RETRY).bind(id, links.retryOf));
   }
   if (statements.length > 0) await d1(db.batch(statements));
 }
@@ -70,8 +76,8 @@ export async function listHistory(env: Env, filter: HistoryFilter, limit: number
 }
 
 export async function recordRetry(env: Env, executionId: string, retryId: string): Promise<void> {
-  const links = sql`json_set(coalesce(${executions.links}, '{}'), '$.retriedAs', ${retryId})`;
-  await d1((await database(env)).update(executions).set({ links }).where(eq(executions.id, executionId)));
+  const { $client: db } = await database(env);
+  await d1(db.prepare(NOTE_RETRY).bind(retryId, executionId).run());
 }
 
 export function hasStatusIn(statuses: readonly ExecutionStatus[]): SQL | undefined {

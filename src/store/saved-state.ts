@@ -21,7 +21,7 @@ export function filePrefixOf(executionId: string): string {
 }
 
 export function serializeStart(start: Start): string {
-  return JSON.stringify({ v: FORMAT, start });
+  return JSON.stringify({ v: FORMAT, start, keyFormat: 2 });
 }
 
 export async function loadState(bucket: R2Bucket, saved: SavedState): Promise<EngineState> {
@@ -54,7 +54,13 @@ async function readLines(bucket: R2Bucket, { journal }: SavedState): Promise<str
 }
 
 async function parseState(bucket: R2Bucket, lines: string[], cursor: Packed | null): Promise<EngineState> {
-  if (cursor === null) return beginState(lines.map((line) => checked<{ start: Start }>(JSON.parse(line)).start));
+  if (cursor === null) {
+    const openings = lines.map((line) => checked<{ start: Start; keyFormat?: 2 }>(JSON.parse(line)));
+    const state = beginState(openings.map(({ start }) => start));
+    // The first outside call needs no checkpoint before it, so it may have been made with a key of the first format.
+    state.cursor.keyFormat = openings[0]?.keyFormat;
+    return state;
+  }
   return {
     journal: lines.flatMap((line) => JSON.parse(line) as JournalEntry[]),
     cursor: checked<{ cursor: EngineState['cursor'] }>(await unpack(bucket, cursor)).cursor,

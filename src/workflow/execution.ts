@@ -30,6 +30,8 @@ export type ChildRequest = {
   items: Item[];
   /** Without this the parent goes on as soon as the child is stored. */
   awaited: boolean;
+  /** Set by the engine, so that the child's idempotency keys are as stable as its parent's. */
+  keyPrefix?: string;
 };
 
 export type ChildResult = {
@@ -96,6 +98,10 @@ export type ExecutionLinks = {
   retryOf?: string;
   /** Its latest retry. */
   retriedAs?: string;
+  /** What its nodes' idempotency keys begin with, in place of its own id. */
+  keyPrefix?: string;
+  /** Its caller waits for the ending, and gets 500 unless it succeeds. */
+  endingAwaited?: boolean;
   /** For an event in a batch: the execution that took it in. */
   mergedInto?: string;
   /** Set when the execution gives out a callback URL, so that a late callback can be told from one with a wrong URL. */

@@ -53,8 +53,17 @@ test('an event that the filter leaves out gets 200, is logged, and need not have
   expect((await hook.send({ json: { type: 'order.paid' } })).status).toBe(400);
 });
 
-test('a filter that cannot be evaluated gives 500, and the event is kept with the cause', async () => {
-  const hook = await echo({ onlyRunIf: '={{ $json.body.( }}' });
+test.each([
+  ['={{ $json.body.( }}', /syntax/],
+  ['={{ $json.body.order.total > 10 }}', /total/],
+])('the filter %s cannot be evaluated, so the event runs with a warning', async (onlyRunIf, cause) => {
+  const hook = await echo({ onlyRunIf });
+  const { status, data } = await hook.run({});
+  expect([status, data.resultData.runData.Webhook[0].warnings]).toEqual(['success', [expect.stringMatching(cause)]]);
+});
+
+test('an answer that cannot be evaluated gives 500, and the event is kept with the cause', async () => {
+  const hook = await echo({ responseData: '={{ $json.body.( }}' }, { responseMode: 'onReceived' });
   expect((await hook.send({ json: {} })).status).toBe(500);
   expect(await logOf(hook)).toMatchObject([
     { code: 'misconfigured', bodyBytes: 2, reason: expect.stringMatching(/syntax/i) },

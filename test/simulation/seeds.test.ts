@@ -17,7 +17,7 @@ describe(`over ${SEEDS} seeds`, () => {
     }
     expect([...occurred]).toEqual(
       expect.arrayContaining([
-        ...['success', 'error', 'crashed', 'batched', 'integrated', 'manual', 'ran ahead'],
+        ...['success', 'error', 'crashed', 'batched', 'integrated', 'manual', 'ran ahead', 'rerun', 'missing key'],
         ...['Debounced', 'singleton', 'time limit', 'deleted', 'Stopped'],
         ...['restart a coordinator', 'freeze a runner', 'fail D1', 'give up an alarm', 'jump ahead', 'jump back'],
       ]),
@@ -68,6 +68,16 @@ const MUTATIONS: [string, Mutation, RegExp][] = [
     'a timer that sets no alarm',
     { file: 'coordinator/rules/timers.ts', from: '[timer?.at, ', to: '[' },
     /nothing is stuck/,
+  ],
+  [
+    'a shared key for events whose key found nothing',
+    { file: 'coordinator/rules/admission.ts', from: 'foundNothing && DROPPING', to: 'false && DROPPING' },
+    /a key that found nothing drops no event/,
+  ],
+  [
+    'a failure that is repeated to its sender for ever',
+    { file: 'coordinator/rules/reruns.ts', from: 'status >= 500', to: 'false' },
+    /a sender that got 500 gets a new run/,
   ],
 ];
 

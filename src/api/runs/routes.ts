@@ -39,12 +39,12 @@ export const runRoutes = [
         deduplicate: key
           ? { key: `run:${key}`, windowSeconds: DAY_SECONDS, fingerprint: fingerprintOf(run) }
           : undefined,
-        links: { metadata: run.metadata, callback },
+        links: { metadata: run.metadata, callback, endingAwaited: wait || undefined },
       });
       if (!('executionId' in result)) return refusalResponse(result);
 
-      const { executionId } = result;
       const isDuplicate = result.outcome === 'duplicate';
+      const executionId = (isDuplicate && result.retriedAs) || result.executionId;
       const headers = {
         'weir-execution-id': executionId,
         'cache-control': 'no-store',

@@ -35,6 +35,10 @@ export function leaveDebounce(ledger: Ledger, execution: Execution): Execution {
   if (leader) {
     const links = { ...execution.links, mergedInto: ledger.idOf(leader) };
     ledger.move(execution, 'batched', { queue: queues.batchMembers(leader.seq), rank: 0, throttleKey: null, links });
+    // The singleton drops a batch as a whole, so it skips one that holds an event without a key.
+    if (leader.intake?.singleton !== undefined && execution.intake?.singleton === undefined) {
+      ledger.executions.update(leader, { intake: { ...leader.intake, singleton: undefined } });
+    }
   } else {
     leader = execution;
     ledger.move(leader, 'batching', { queue: queues.openBatch(key), dueAt: batchEnd(ledger, ledger.now) });

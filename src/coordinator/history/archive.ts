@@ -8,6 +8,7 @@ import { pruneIdleThrottles } from '../flow/throttle.ts';
 import { pruneHits } from '../flow/window.ts';
 import { pruneDedupeRecords } from '../rules/deduplication.ts';
 import { readHold } from '../rules/holds.ts';
+import { pruneRetries } from '../rules/reruns.ts';
 import { executions, outdated } from '../schema.ts';
 import { ARCHIVE_DELAY_MS, type Ledger, statusOf } from '../storage/ledger.ts';
 import type { Body, Execution } from '../storage/table.ts';
@@ -48,8 +49,14 @@ export function collectHistoryBatch(ledger: Ledger, scope: FlushScope): HistoryB
     if (characters > CHARACTERS_AT_ONCE) break;
     batch.ended.push(execution.seq);
     if (isSaved(ledger, execution)) add(execution, body);
-    // Retention removes this row later: its files may still be read, and a stalled write must find it ended.
-    else if (execution.links?.objectPrefixes || execution.seq <= ledger.counters.mirroredSeq) add(execution, NO_BODY);
+    // Retention removes this row later: its files may still be read, a stalled write must find it ended,
+    // and the execution that it retried must be marked.
+    else if (
+      execution.links?.objectPrefixes ||
+      execution.links?.retryOf ||
+      execution.seq <= ledger.counters.mirroredSeq
+    )
+      add(execution, NO_BODY);
   }
   for (const { seq } of ledger.db.select().from(outdated).limit(ROWS_AT_ONCE).all()) {
     const execution = ledger.executions.get(seq);
@@ -84,6 +91,7 @@ export function confirmHistoryBatch(ledger: Ledger, { ended, unfinished }: Histo
   // These tables grow only with traffic, so pruning here keeps them bounded and an idle workflow needs no alarm.
   const maxPruned = ROWS_AT_ONCE * 2;
   pruneDedupeRecords(ledger, maxPruned);
+  pruneRetries(ledger, maxPruned);
   pruneHits(ledger, maxPruned);
   pruneIdleThrottles(ledger, maxPruned);
 }

@@ -1,15 +1,16 @@
 import { LIMITS } from '../../limits.ts';
 import { newSecret } from '../../workflow/callback-urls.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
-import type { KeyedControl } from '../../workflow/flow.ts';
+import { DROPPING_CONTROLS, type KeyedControl } from '../../workflow/flow.ts';
 import { enterFlowControl } from '../flow/intake.ts';
 import { concurrencyKey, MANUAL_KEY } from '../flow/queues.ts';
 import { spendRate } from '../flow/rate-limit.ts';
 import type { Admission, AdmissionResult, RunBatchRequest, RunsResult } from '../protocol.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Row } from '../storage/table.ts';
-import { findDuplicate, saveDedupeRecord } from './deduplication.ts';
+import { findDuplicate, saveDedupeRecord, updateDedupeRecord } from './deduplication.ts';
 import { leaseAtOnce, takeAhead } from './leases.ts';
+import { asksForRetry, noteRetryStarted, rerunOf } from './reruns.ts';
 import { findRunBatch, noteRuns, openRunBatch } from './run-batches.ts';
 
 // Modes that no sender retries, such as schedules and error runs, skip the rate limit. Executions that are awaited by
@@ -25,12 +26,20 @@ const CONTROLS: Record<ExecutionMode, readonly KeyedControl[]> = {
   manual: [],
 };
 
+// A rerun skips debounce, where it would replace a newer event, and batching, where its idempotency keys would shift.
+const RERUN_CONTROLS: readonly KeyedControl[] = ['rateLimit', 'singleton', 'throttle'];
+
+type Admitted = Admission & { isRerun?: boolean };
+
 /** Stores an event unless it is a duplicate or over a limit. A refusal changes nothing. */
-export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
-  const { deduplicate } = admission;
+export function admit(ledger: Ledger, received: Admission): AdmissionResult {
+  const { deduplicate } = received;
   if (ledger.config.deleted) return { outcome: 'stale' };
-  const duplicate = deduplicate && findDuplicate(ledger, deduplicate);
-  if (duplicate) return duplicate;
+  const known = deduplicate && findDuplicate(ledger, deduplicate);
+  if (known && known.outcome !== 'rerun') return known;
+  const admission: Admitted = known
+    ? { ...received, links: { ...received.links, ...known.links }, isRerun: true }
+    : received;
   if (!admission.links?.runBatch && !backlogCanTake(ledger, 1)) return { outcome: 'full' };
 
   const rateKey = keyFor(ledger, admission, 'rateLimit');
@@ -40,10 +49,15 @@ export function admit(ledger: Ledger, admission: Admission): AdmissionResult {
   const event = ledger.add(rowFor(ledger, admission));
   // The record is written first because flow control may end the event at once, and its answer belongs there.
   if (deduplicate) saveDedupeRecord(ledger, deduplicate, event.seq);
+  if (!known) noteRetryStarted(ledger, event);
   const joined = enterFlowControl(ledger, event);
   // A batch that is dropped before it runs leaves each of its events in the history by itself.
   const execution = joined.phase === 'ended' ? event : joined;
   if (deduplicate && execution !== event) saveDedupeRecord(ledger, deduplicate, execution.seq);
+  if (deduplicate && asksForRetry(deduplicate.immediateStatus)) {
+    const rerun = rerunOf(ledger, execution, event.intake?.batch !== undefined);
+    updateDedupeRecord(ledger, deduplicate.key, [execution.seq], { rerun });
+  }
   const accepted = { outcome: 'accepted', executionId: ledger.idOf(execution), rate: spent?.rate } as const;
   if (admission.ahead && takeAhead(ledger, execution, admission.ahead)) return { ...accepted, tookAhead: true };
   return { ...accepted, lease: admission.wantsLease ? leaseAtOnce(ledger, execution) : undefined };
@@ -66,9 +80,17 @@ function backlogCanTake({ counters, bytes }: Ledger, events: number): boolean {
   return counters.rows + events <= LIMITS.backlogEvents && bytes < LIMITS.backlogBytes;
 }
 
-function keyFor({ config }: Ledger, { mode, keys, links }: Admission, control: KeyedControl): string | undefined {
-  const controls = CONTROLS[links?.runBatch ? 'integrated' : mode];
-  return config.flow[control] && controls.includes(control) ? (keys[control] ?? '') : undefined;
+function keyFor(
+  { config }: Ledger,
+  { mode, keys, links, isRerun }: Admitted,
+  control: KeyedControl,
+): string | undefined {
+  const controls = isRerun ? RERUN_CONTROLS : CONTROLS[links?.runBatch ? 'integrated' : mode];
+  const settings = config.flow[control];
+  if (!settings || !controls.includes(control)) return undefined;
+  const key = keys[control] ?? '';
+  const foundNothing = key === '' && Boolean(settings.key?.trim());
+  return foundNothing && DROPPING_CONTROLS.includes(control) ? undefined : key;
 }
 
 function slotKeyFor({ config }: Ledger, { mode, keys, links }: Admission): string {
@@ -77,7 +99,7 @@ function slotKeyFor({ config }: Ledger, { mode, keys, links }: Admission): strin
   return concurrencyKey(keys.concurrency ?? '', level);
 }
 
-function rowFor(ledger: Ledger, admission: Admission): Omit<Row, 'seq'> {
+function rowFor(ledger: Ledger, admission: Admitted): Omit<Row, 'seq'> {
   const debounce = keyFor(ledger, admission, 'debounce');
   const batch = keyFor(ledger, admission, 'batch');
   const singleton = keyFor(ledger, admission, 'singleton');

@@ -1,23 +1,35 @@
 // De-duplication. A record outlives its execution, for as long as its window lasts.
+
 import { and, eq, gt, lte } from 'drizzle-orm';
 import type { Packed } from '../../store/packed.ts';
+import type { ExecutionLinks } from '../../workflow/execution.ts';
 import type { Admission, AdmissionResult } from '../protocol.ts';
-import { dedupeRecords } from '../schema.ts';
+import { dedupeRecords, type Rerun } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
+import { planRerun } from './reruns.ts';
 
 type Deduplicate = NonNullable<Admission['deduplicate']>;
 
-export function findDuplicate(ledger: Ledger, { key, fingerprint }: Deduplicate): AdmissionResult | undefined {
+/** Gives nothing for a new event, and the links of its execution for a repeat that is to run again. */
+export function findDuplicate(
+  ledger: Ledger,
+  { key, fingerprint, singleUse }: Deduplicate,
+): AdmissionResult | { outcome: 'rerun'; links: ExecutionLinks } | undefined {
   const isCurrent = and(eq(dedupeRecords.key, key), gt(dedupeRecords.expiresAt, ledger.now));
   const first = ledger.db.select().from(dedupeRecords).where(isCurrent).get();
   if (!first) return undefined;
-  if (fingerprint && first.fingerprint && fingerprint !== first.fingerprint) return { outcome: 'conflict' };
-  return { outcome: 'duplicate', executionId: ledger.idOf(first), reply: first.reply ?? undefined };
+  const differs = Boolean(fingerprint && first.fingerprint && fingerprint !== first.fingerprint);
+  if (differs && !singleUse) return { outcome: 'conflict' };
+  const duplicate = { outcome: 'duplicate', executionId: ledger.idOf(first), reply: first.reply ?? undefined } as const;
+  if (!first.rerun || differs) return duplicate;
+  const plan = planRerun(ledger, { seq: first.seq, rerun: first.rerun });
+  if (plan === 'pending') return duplicate;
+  return 'links' in plan ? { outcome: 'rerun', ...plan } : { ...duplicate, ...plan };
 }
 
 export function saveDedupeRecord(ledger: Ledger, { key, fingerprint, windowSeconds }: Deduplicate, seq: number): void {
   const expiresAt = Math.ceil(ledger.now + windowSeconds * 1000);
-  const record = { seq, expiresAt, fingerprint: fingerprint ?? null, reply: null };
+  const record = { seq, expiresAt, fingerprint: fingerprint ?? null, reply: null, rerun: null };
   ledger.db
     .insert(dedupeRecords)
     .values({ key, ...record })
@@ -26,11 +38,16 @@ export function saveDedupeRecord(ledger: Ledger, { key, fingerprint, windowSecon
 }
 
 /** `seqs` are the executions that the record may name: one that a later request has taken over is left alone. */
-export function saveDedupeReply(ledger: Ledger, key: string, seqs: number[], reply: Packed): void {
+export function updateDedupeRecord(
+  ledger: Ledger,
+  key: string,
+  seqs: number[],
+  changes: { reply?: Packed; rerun?: Rerun },
+): void {
   for (const seq of seqs) {
     ledger.db
       .update(dedupeRecords)
-      .set({ reply })
+      .set(changes)
       .where(and(eq(dedupeRecords.key, key), eq(dedupeRecords.seq, seq)))
       .run();
   }

@@ -7,7 +7,7 @@ import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { emitEnding } from './events.ts';
 import { addToOutbox } from './outbox.ts';
-import { answer, jsonReply, readMembers } from './replies.ts';
+import { answerWithJson, noteEnding, readMembers } from './replies.ts';
 import { countEnding } from './run-batches.ts';
 
 /** The only way for an execution to end. All its consequences are written in the same transaction. */
@@ -15,7 +15,8 @@ export function end(ledger: Ledger, execution: Execution, ending: Ending): void 
   const { phase, queue, wait, links } = execution;
   if (phase === 'ended') return;
   const executionId = ledger.idOf(execution);
-  if (execution.owesReply) answer(ledger, execution, defaultReply(executionId, ending));
+  if (execution.owesReply) answerByDefault(ledger, execution, ending);
+  noteEnding(ledger, execution, ending.status);
 
   const changes = { status: ending.status, error: ending.error ?? null, singletonKey: null, wait: null };
   releasing(ledger, execution, () => ledger.move(execution, 'ended', changes));
@@ -41,7 +42,7 @@ export function cancel(ledger: Ledger, execution: Execution, message: string): v
 
 /** Cancels by flow control. That is no failure, so a sender that waits must not be made to send again. */
 export function drop(ledger: Ledger, execution: Execution, message: string): void {
-  answer(ledger, execution, jsonReply(200, { message, code: 'dropped', executionId: ledger.idOf(execution) }));
+  answerWithJson(ledger, execution, 200, { message, code: 'dropped', executionId: ledger.idOf(execution) });
   cancel(ledger, execution, message);
 }
 
@@ -84,8 +85,12 @@ function reportFailure(ledger: Ledger, execution: Execution, { error }: Ending):
 }
 
 // The cause is only in the history, so that the workflow's internals are not exposed to a sender.
-function defaultReply(executionId: string, { status }: Ending): string {
-  if (status === 'success') return jsonReply(200, { message: 'Workflow executed successfully', executionId });
+function answerByDefault(ledger: Ledger, execution: Execution, { status }: Ending): void {
+  const executionId = ledger.idOf(execution);
+  if (status === 'success') {
+    answerWithJson(ledger, execution, 200, { message: 'Workflow executed successfully', executionId });
+    return;
+  }
   const message = status === 'canceled' ? 'The execution was canceled' : 'Error in workflow';
-  return jsonReply(500, { message, code: `execution_${status}`, executionId });
+  answerWithJson(ledger, execution, 500, { message, code: `execution_${status}`, executionId });
 }

@@ -70,7 +70,8 @@ export function takeReport(ledger: Ledger, report: Report): boolean {
   if (report.wroteObjects) ledger.noteFiles(execution);
   if (report.nodeRuns) emitNodeRuns(ledger, execution, report.nodeRuns);
   if (report.staticData) applyStaticData(ledger, report.staticData);
-  if (report.reply) answer(ledger, execution, report.reply, { madeByGateway: execution.lane === null });
+  if (report.reply)
+    answer(ledger, execution, report.reply, { status: report.replyStatus, madeByGateway: execution.lane === null });
 
   if (next.type === 'continue') ledger.executions.update(execution, { leaseUntil: ledger.now + LEASE_MS });
   else if (next.type === 'yield') ledger.move(execution, 'ready');

@@ -1,28 +1,49 @@
 import { LIMITS } from '../../limits.ts';
 import type { Packed } from '../../store/packed.ts';
+import type { FinalStatus } from '../../workflow/execution.ts';
 import type { Reply } from '../../workflow/items.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { queues } from '../flow/queues.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
-import { saveDedupeReply } from './deduplication.ts';
+import { updateDedupeRecord } from './deduplication.ts';
+import { asksForRetry, noteRetrySucceeded, rerunOf } from './reruns.ts';
 
 export function readMembers(ledger: Ledger, leader: Execution): Execution[] {
   return leader.batch ? ledger.executions.readQueue(queues.batchMembers(leader.seq), LIMITS.batchEvents) : [];
 }
 
 /** Stores the first reply, for the sender and for its duplicates. A gateway that produced the reply already has it. */
-export function answer(ledger: Ledger, execution: Execution, reply: Packed, { madeByGateway = false } = {}): void {
-  for (const event of [execution, ...readMembers(ledger, execution)]) {
+export function answer(
+  ledger: Ledger,
+  execution: Execution,
+  reply: Packed,
+  { status, madeByGateway = false }: { status?: number; madeByGateway?: boolean },
+): void {
+  const members = readMembers(ledger, execution);
+  const rerun = asksForRetry(status) ? rerunOf(ledger, execution, members.length > 0) : undefined;
+  for (const event of [execution, ...members]) {
     if (!event.owesReply) continue;
     ledger.executions.update(event, { owesReply: false, ...(!(madeByGateway && !execution.batch) && { reply }) });
     if (event.dedupeKey !== null)
-      saveDedupeReply(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], reply);
+      updateDedupeRecord(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], { reply, rerun });
     ledger.effects.changed.add(event.seq);
   }
 }
 
-export function jsonReply(status: number, body: JsonObject): Packed {
+/** Tells de-duplication how the events of an execution have ended. Call it before the members of a batch end. */
+export function noteEnding(ledger: Ledger, execution: Execution, status: FinalStatus): void {
+  const members = readMembers(ledger, execution);
+  for (const event of [execution, ...members]) {
+    if (status === 'success') noteRetrySucceeded(ledger, event);
+    else if (event.links?.endingAwaited && event.dedupeKey !== null) {
+      const rerun = rerunOf(ledger, execution, members.length > 0);
+      updateDedupeRecord(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], { rerun });
+    }
+  }
+}
+
+export function answerWithJson(ledger: Ledger, execution: Execution, status: number, body: JsonObject): void {
   const reply: Reply = { status, headers: [['content-type', 'application/json']], body: JSON.stringify(body) };
-  return JSON.stringify(reply);
+  answer(ledger, execution, JSON.stringify(reply), { status });
 }

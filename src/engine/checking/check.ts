@@ -1,11 +1,13 @@
 import { IANAZone } from 'luxon';
 import { z } from 'zod';
+import { constantKeyFault } from '../../expressions/event-rules.ts';
 import { syntaxProblems } from '../../expressions/resolve.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Catalog } from '../../nodes/definition.ts';
 import type { Problem, WorkflowDefinition, WorkflowNode } from '../../workflow/definition.ts';
 import { flowSchema } from '../../workflow/flow.ts';
 import { isInputIndex, linksOf } from '../../workflow/graph.ts';
+import { asObject, type Json } from '../../workflow/json.ts';
 import { runSettingsSchema } from '../../workflow/settings.ts';
 import { type CompiledWorkflow, compileWorkflow } from '../compile.ts';
 import { faultsOf } from '../parameters/faults.ts';
@@ -114,5 +116,14 @@ function checkSettings({ settings }: WorkflowDefinition): Problem[] {
   return [
     ...faultsOf(settingsSchema, settings ?? {}).map((fault) => problem('error', fault)),
     ...syntaxProblems({ flow: settings?.flow ?? null }).map((fault) => problem('warning', fault)),
+    ...constantKeys(settings?.flow).map((fault) => problem('warning', fault)),
   ];
+}
+
+function constantKeys(flow: Json | undefined): { field: string; message: string }[] {
+  return Object.entries(asObject(flow)).flatMap(([control, settings]) => {
+    const { key } = asObject(settings);
+    const message = typeof key === 'string' && key.trim() ? constantKeyFault(key) : undefined;
+    return message ? [{ field: `flow.${control}.key`, message }] : [];
+  });
 }

@@ -1,13 +1,15 @@
 import { createHash } from 'node:crypto';
+import { type CompiledKey, compileKey } from '../../expressions/event-rules.ts';
 import { scopeOfItem } from '../../expressions/item-scope.ts';
-import { compileTree } from '../../expressions/resolve.ts';
-import type { ExecutionFacts } from '../../expressions/scope.ts';
-import { toText } from '../../sandbox/text.ts';
+import { resolveValue } from '../../expressions/resolve.ts';
+import type { ExecutionFacts, Scope } from '../../expressions/scope.ts';
+import { NodeError } from '../../workflow/errors.ts';
 import type { Start } from '../../workflow/execution.ts';
-import type { Flow, FlowKeys, KeyedControl } from '../../workflow/flow.ts';
+import { DROPPING_CONTROLS, type Flow, type FlowKeys, type KeyedControl } from '../../workflow/flow.ts';
 import { evaluator } from '../evaluator.ts';
 
 const MAX_KEY = 200;
+const MAX_PRIORITY = 1e15;
 
 /** A key that fits an index. A long one keeps its beginning, so that people can still tell what it is. */
 export function boundedKey(key: string): string {
@@ -15,34 +17,50 @@ export function boundedKey(key: string): string {
   return `${key.slice(0, MAX_KEY / 2).toWellFormed()}…${createHash('sha256').update(key).digest('hex')}`;
 }
 
-const compiled = new WeakMap<Flow, [keyof Flow, ReturnType<typeof compileTree>][]>();
+const compiled = new WeakMap<Flow, [KeyedControl, CompiledKey][]>();
 
-/** An expression that fails or finds nothing gives the empty key: a fault in a setting must not refuse events. */
+/** A key that finds nothing gives the empty key and a warning. The coordinator drops no event by an empty key. */
 export async function evaluateFlowKeys(
   flow: Flow,
   start: Start,
-  facts: () => Promise<ExecutionFacts>,
-): Promise<FlowKeys> {
-  const expressions = compiled.get(flow) ?? compile(flow);
+  loadFacts: () => Promise<ExecutionFacts>,
+): Promise<{ keys: FlowKeys; warnings: string[] }> {
+  const compiledKeys = compiled.get(flow) ?? compile(flow);
   const keys: FlowKeys = {};
-  if (expressions.length === 0) return keys;
-  const scope = scopeOfItem(start.items[0] ?? { json: {} }, { execution: await facts(), node: start.node });
-  for (const [control, tree] of expressions) {
-    await tree.prepare(evaluator);
-    const [resolution] = tree.resolve({ evaluator, scope, itemIndexes: [0] });
-    const value = resolution && 'value' in resolution ? resolution.value : undefined;
-    if (control !== 'priority') keys[control] = boundedKey(toText(value ?? ''));
-    else keys.priority = Number.isFinite(Number(value)) ? Math.max(-1e15, Math.min(1e15, Number(value))) : 0;
+  const warnings: string[] = [];
+  if (compiledKeys.length === 0 && flow.priority === undefined) return { keys, warnings };
+  const item = start.items[0] ?? { json: {} };
+  const facts = { execution: await loadFacts(), node: start.node };
+  for (const [control, evaluate] of compiledKeys) {
+    const result = await evaluate(item, { evaluator, ...facts });
+    keys[control] = 'key' in result ? boundedKey(result.key) : '';
+    if ('fault' in result) warnings.push(warningOf(control, result.fault));
   }
-  return keys;
+  if (flow.priority !== undefined) keys.priority = await evaluatePriority(flow.priority, scopeOfItem(item, facts));
+  return { keys, warnings };
 }
 
-function compile(flow: Flow): [keyof Flow, ReturnType<typeof compileTree>][] {
-  const { priority, ...controls } = flow;
-  const sources = Object.entries(controls).map(([control, { key }]) => [control as KeyedControl, key] as const);
-  const expressions = [...sources, ['priority', priority] as const].flatMap<
-    [keyof Flow, ReturnType<typeof compileTree>]
-  >(([control, source]) => (source === undefined ? [] : [[control, compileTree(source)]]));
-  compiled.set(flow, expressions);
-  return expressions;
+/** Anything but a number gives the default of 0. */
+async function evaluatePriority(setting: string | number, scope: Scope): Promise<number> {
+  const value = await resolveValue(setting, { evaluator, scope }).catch((error) => {
+    if (!(error instanceof NodeError)) throw error;
+  });
+  return Number.isFinite(Number(value)) ? Math.max(-MAX_PRIORITY, Math.min(MAX_PRIORITY, Number(value))) : 0;
+}
+
+function warningOf(control: KeyedControl, fault: string): string {
+  const effect = DROPPING_CONTROLS.includes(control)
+    ? 'the event runs by itself'
+    : 'the event counts with all others that have no key';
+  return `The key of "flow.${control}" found nothing, so ${effect}. ${fault}`;
+}
+
+function compile(flow: Flow): [KeyedControl, CompiledKey][] {
+  const { priority: _, ...controls } = flow;
+  const compiledKeys = Object.entries(controls).flatMap<[KeyedControl, CompiledKey]>(([control, settings]) => {
+    const key = compileKey(settings?.key);
+    return key ? [[control as KeyedControl, key]] : [];
+  });
+  compiled.set(flow, compiledKeys);
+  return compiledKeys;
 }

@@ -70,7 +70,8 @@ export async function prepareAdmission(
 ): Promise<{ admission: Admission; ownPrefixes: string[] }> {
   const { mode, versionId, start, deduplicate, request, awaited = false } = event;
   const facts = async () => loadEventFacts(env, await loadWorkflow(env, versionId), config, mode);
-  const keys = await evaluateFlowKeys(config.flow, start, facts);
+  const { keys, warnings } = await evaluateFlowKeys(config.flow, start, facts);
+  if (warnings.length > 0 && !event.state) start.warnings = [...(start.warnings ?? []), ...warnings];
   const prefix = `events/${crypto.randomUUID()}/`;
   const { state, bytes, wroteFiles } = await saveInitialState(env.BUCKET, prefix, event);
   const ownPrefixes = [earlier, wroteFiles ? prefix : undefined].filter((own) => own !== undefined);

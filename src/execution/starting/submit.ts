@@ -48,7 +48,9 @@ async function admitAndRun(context: GatewayContext, config: WorkflowConfig, even
   const early = wantsLease ? await runAhead(context, config, event) : undefined;
   const result = await startExecution(context, config, event, { wantsLease, ...early });
   if (result.outcome === 'duplicate') {
-    const { reply } = result;
+    const { reply, retriedAs } = result;
+    // The stored answer would ask the sender to try again for ever.
+    if (retriedAs) return { ...result, reply: retriedReply(retriedAs) };
     // A large answer is deleted when its execution is pruned, and then the duplicate is simply acknowledged.
     const acknowledged: Reply = { status: 200, headers: [] };
     return {
@@ -77,4 +79,9 @@ async function runHere(
   );
   await attempt.run(event.state ?? beginState([event.start]));
   return attempt.reply;
+}
+
+function retriedReply(executionId: string): Reply {
+  const body = JSON.stringify({ message: 'A retry of this event has succeeded.', executionId });
+  return { status: 200, headers: [['content-type', 'application/json']], body };
 }

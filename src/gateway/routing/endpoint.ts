@@ -1,5 +1,7 @@
+import type { FilterResult, KeyResult } from '../../expressions/event-rules.ts';
 import type { AnswerParameters, IntakeParameters } from '../../nodes/webhook/parameters.ts';
 import type { WorkflowConfig } from '../../workflow/config.ts';
+import type { Item } from '../../workflow/items.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import type { Guard } from '../auth/decision.ts';
 import type { BodyOptions } from '../body/kind.ts';
@@ -25,8 +27,8 @@ export interface Endpoint extends EndpointSource, TriggerAddress {
   responseMode: IntakeParameters['responseMode'];
   /** Why the workflow cannot answer in the way that the node says. */
   fault: string | undefined;
-  filter: CompiledSetting | undefined;
-  deduplicationKey: CompiledSetting | undefined;
+  filter: ((item: Item) => Promise<FilterResult>) | undefined;
+  deduplicationKey: ((item: Item) => Promise<KeyResult>) | undefined;
   answer: CompiledSetting<AnswerParameters>;
   /** In an app's trigger: its items, from the item that a Webhook node would give. */
   select?(received: JsonObject): JsonObject[];

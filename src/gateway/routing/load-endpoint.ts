@@ -1,8 +1,11 @@
 import { guardedFetch } from '../../egress/fetch.ts';
 import { policyOf } from '../../egress/guard.ts';
 import type { Env } from '../../env.ts';
+import { evaluator } from '../../execution/evaluator.ts';
 import { loadEventFacts } from '../../execution/host/facts.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
+import { type CompiledKey, compileFilter, compileKey, notAnExpression } from '../../expressions/event-rules.ts';
+import { isExpression } from '../../expressions/template.ts';
 import { logProblem } from '../../lib/log.ts';
 import { chatAsWebhook } from '../../nodes/ai/chat/address.ts';
 import type { Credential } from '../../nodes/services.ts';
@@ -17,7 +20,7 @@ import { NodeError } from '../../workflow/errors.ts';
 import { buildGraph, descendantsOf } from '../../workflow/graph.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { createGuard } from '../auth/guard.ts';
-import { type CompiledSetting, compileSetting } from './compiled-setting.ts';
+import { compileSetting } from './compiled-setting.ts';
 import type { Endpoint, EndpointSource } from './endpoint.ts';
 import { triggerAddressOf } from './trigger-address.ts';
 
@@ -40,8 +43,8 @@ export async function createEndpoint(env: Env, source: EndpointSource): Promise<
     DEFERRED,
   );
   const { responseMode, options } = await intake({ json: {} });
-  const expression = (text: unknown): CompiledSetting | undefined =>
-    typeof text === 'string' && text.startsWith('=') ? compileSetting(text, context, (value) => value) : undefined;
+  const filter = compileFilter(options.onlyRunIf);
+  const key = options.deduplicate ? compileDeduplicationKey(options.deduplicate.key) : undefined;
 
   return {
     ...source,
@@ -52,10 +55,16 @@ export async function createEndpoint(env: Env, source: EndpointSource): Promise<
     options: { ...options, dropsUnparsed: version === 1 && triggerAddress.kind !== 'chat' },
     responseMode,
     fault: isApp ? undefined : responseFault(workflow.definition, node, responseMode),
-    filter: expression(options.onlyRunIf),
-    deduplicationKey: options.deduplicate ? expression(options.deduplicate.key) : undefined,
+    filter: filter && ((item) => filter(item, { evaluator, ...context })),
+    deduplicationKey: key && ((item) => key(item, { evaluator, ...context })),
     answer: compileSetting(pick(parameters, answerParameters), context, parseAnswer),
   };
+}
+
+/** A key that is plain text would make every event a duplicate of the first. */
+function compileDeduplicationKey(setting: string | undefined): CompiledKey | undefined {
+  if (!setting?.trim() || isExpression(setting)) return compileKey(setting);
+  return async () => ({ fault: notAnExpression(setting) });
 }
 
 /** Who may call a node. `parameters` are in the Webhook node's terms. */

@@ -59,7 +59,7 @@ async function start(env: Env, { request, links, origin }: OutboxMessageOf<'star
     const message = `Sub-workflows may be nested ${LIMITS.subWorkflowDepth} deep at most.`;
     return failure(message, 'Look for a workflow that calls itself, directly or through others, without an end.');
   }
-  const { workflow, items } = await unpack<ChildRequest>(env.BUCKET, request);
+  const { workflow, items, keyPrefix } = await unpack<ChildRequest>(env.BUCKET, request);
   const { executionId: parentId, token } = links.parent;
   // A workflow that is written into the node runs as a version of its parent.
   const workflowId = 'id' in workflow ? workflow.id : workflowIdOf(parentId);
@@ -83,7 +83,7 @@ async function start(env: Env, { request, links, origin }: OutboxMessageOf<'star
     mode: 'integrated',
     versionId,
     start: { node, items },
-    links,
+    links: { ...links, keyPrefix },
   });
   return { executionId, workflowId };
 }

@@ -29,6 +29,8 @@ function hadCause(event: Event, { id, error }: ExecutionRecord, stopped: Set<str
   const mayBeInBatch = isMergeable(event) && event.config.flow.batch !== undefined;
   const sharesKey = (control: 'debounce' | 'singleton', others: Event[]) =>
     others.some((other) => other !== event && other.admission.keys[control] === event.admission.keys[control]);
+  const control = /^Debounced/.test(message) ? 'debounce' : /singleton/.exec(message)?.[0];
+  check(!control || event.admission.keys[control] !== '', 'a key that found nothing drops no event', event.name);
   if (message.startsWith('Stopped')) return stopped.has(id) || (mayBeInBatch && stopped.size > 0);
   if (message.startsWith('Debounced')) return !event.run && sharesKey('debounce', events.slice(events.indexOf(event)));
   if (message.includes('singleton')) return config.flow.singleton && (mayBeInBatch || sharesKey('singleton', events));

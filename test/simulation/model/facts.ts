@@ -19,6 +19,10 @@ export interface Event {
   admission: Admission;
   /** The configuration that it was accepted under. */
   config: WorkflowConfig;
+  /** It is a copy of an event whose sender was told to try again. */
+  isRerun: boolean;
+  /** Its singleton key, or that of another event in its batch, has found nothing. */
+  skipsSingleton?: boolean;
   acceptedAt: number;
   answeredId: string;
   slotKey: string;

@@ -29,10 +29,11 @@ export function checkFirstStart(event: Event, startsAt: number, byGateway: boole
   // The gateway runs its own event at once, while an older one with a slot may still await its runner.
   if (!byGateway || limit === 1) check(countAlive(rivals.filter(isAhead), 1) === 0, 'a key keeps its order', name);
 
-  if (flow.singleton) {
+  if (flow.singleton && !event.skipsSingleton) {
     const isTwin = (other: Event) =>
       other.admission.mode !== 'manual' &&
       other.admission.keys.singleton === admission.keys.singleton &&
+      !other.skipsSingleton &&
       other.run?.event === other &&
       other.run.state !== 'ended';
     check(countAlive(workflow.events.filter(isTwin), 1) === 0, 'a singleton runs alone', name);

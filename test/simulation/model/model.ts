@@ -41,13 +41,20 @@ export class Model {
     const workflow = this.#workflows.get(config.workflowId) as Workflow;
     const { keys, mode } = admission;
     const name = admission.state.journal;
-    const known = this.events.get(name);
+    const dedupeKey = admission.deduplicate?.key;
+    const known = workflow.events.findLast((other) => dedupeKey && other.admission.deduplicate?.key === dedupeKey);
     const isStale = config.revision < workflow.config.revision || config.deleted;
     check(isStale === (result.outcome === 'stale'), 'exactly the stale configurations are refused', name);
     if (isStale) return;
     if (known) {
-      const id = result.outcome === 'duplicate' && result.executionId;
-      return check(id === known.answeredId, "a duplicate gets the first copy's id", name);
+      const last = known.run?.lastReport;
+      const reported = last?.type === 'end' ? last.ending.status : undefined;
+      if (result.outcome === 'duplicate') {
+        check(!known.admission.awaited || reported !== 'error', 'a sender that got 500 gets a new run', name);
+        return check(result.executionId === known.answeredId, "a duplicate gets the first copy's id", name);
+      }
+      const hasFailed = known.admission.awaited && reported !== 'success' && this.#hasEnded(known.answeredId);
+      check(hasFailed, 'a copy runs only after the run before it has failed', name);
     }
     if (mode === 'webhook') checkRate(workflow, keys.rateLimit ?? '', result.outcome === 'accepted');
     if (mode === 'webhook' && result.outcome === 'rateLimited') return;
@@ -57,6 +64,7 @@ export class Model {
       workflow,
       admission,
       config,
+      isRerun: known !== undefined,
       acceptedAt: now(),
       answeredId: result.executionId,
       slotKey: keys.concurrency ?? '',
@@ -138,9 +146,11 @@ export class Model {
     const { batch, debounce } = event.config.flow;
     if (workflow.era === 0 && event.admission.mode === 'webhook') {
       check(events.length <= (batch?.maxEvents ?? 1), 'a batch is never too large', id);
-      const quietMs = debounce && !debounce.maxWaitSeconds ? debounce.periodSeconds * 1000 : 0;
+      const isDebounced = debounce && !event.isRerun && event.admission.keys.debounce !== '';
+      const quietMs = isDebounced && !debounce.maxWaitSeconds ? debounce.periodSeconds * 1000 : 0;
       check(now() >= event.acceptedAt + quietMs, 'a debounced event waits out its period', id);
     }
+    event.skipsSingleton = events.some(({ admission }) => admission.keys.singleton === '');
     checkFirstStart(event, startsAt, lane === undefined, this.#countAlive);
     const run: Run = {
       id,

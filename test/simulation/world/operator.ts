@@ -1,6 +1,7 @@
 // What senders, operators and faults do during a run.
+
 import type { WorkflowConfig } from '../../../src/workflow/config.ts';
-import { clock } from './clock.ts';
+import { clock, sleep } from './clock.ts';
 import { ignoreFault, withRetry } from './faults.ts';
 import type { Runners } from './runners.ts';
 import { admissionOf, aheadOf, changedFlow, keysOf } from './workload.ts';
@@ -14,21 +15,35 @@ export async function send(world: World, runners: Runners, name: string) {
   const mode = chance.happens(0.05) ? 'manual' : 'webhook';
   const awaited = chance.happens(0.25);
   const deduplicate = chance.happens(0.5) ? { key: name, windowSeconds: 10 * 366 * 86_400 } : undefined;
+  let accepted = 0;
   const submit = async () => {
     const config = world.configs.get(workflowId) as WorkflowConfig;
-    const ahead = awaited && chance.happens(0.5) ? aheadOf(chance, name) : undefined;
-    const admission = admissionOf(name, { mode, keys: keys(config), awaited, wantsLease: awaited, ahead, deduplicate });
+    const runsAhead = awaited && chance.happens(0.5);
     const admit = () => {
+      // A rerun is an event of its own to the model, so it needs a name of its own.
+      const own = accepted === 0 ? name : `${name}, copy ${accepted}`;
+      const ahead = runsAhead ? aheadOf(chance, own) : undefined;
+      const admission = admissionOf(own, {
+        mode,
+        keys: keys(config),
+        awaited,
+        wantsLease: awaited,
+        ahead,
+        deduplicate,
+      });
       const result = world.admit(config, admission);
+      if (result.outcome === 'accepted' && deduplicate) accepted++;
       if (result.outcome === 'accepted' && result.tookAhead) runners.ranAhead(result.executionId);
-      return result;
+      return { result, admission };
     };
-    const result = await world.faults.call(admit, { repeatable: Boolean(deduplicate) });
+    const { result, admission } = await world.faults.call(admit, { repeatable: Boolean(deduplicate) });
     if (result.outcome === 'accepted' && result.lease)
       runners.runInGateway({ ...result.lease, state: admission.state });
   };
   await (deduplicate ? withRetry(submit) : submit().catch(ignoreFault));
-  if (deduplicate && chance.happens(0.2)) await withRetry(submit);
+  if (!deduplicate || !chance.happens(awaited ? 0.8 : 0.2)) return;
+  await sleep(chance.oneOf([0, 1000, 8000]));
+  await Promise.all([withRetry(submit), withRetry(submit)]);
 }
 
 export function change(world: World, workflowId: string, changes: Partial<WorkflowConfig>) {

@@ -85,6 +85,10 @@ async function run(world: World) {
     )
   )
     occurred.add('ran ahead');
+  for (const { isRerun, admission } of model.events.values()) {
+    if (isRerun) occurred.add('rerun');
+    if (admission.keys.debounce === '' || admission.keys.singleton === '') occurred.add('missing key');
+  }
   for (const { status, mode, error, links } of history) {
     occurred.add(status).add(mode);
     if (links?.mergedInto) occurred.add('batched');

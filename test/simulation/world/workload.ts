@@ -80,9 +80,9 @@ export function aheadOf(chance: Chance, name: string): AheadResult {
   return { startedAt: now(), report: { state: { journal: name, cursor: '1' }, checkpoint: 1, advanced: true, next } };
 }
 
-/** Gives an event's keys under any configuration. */
+/** Gives an event's keys under any configuration. An empty one has found nothing. */
 export function keysOf(chance: Chance) {
-  const values = Object.keys(CONTROLS).map((name) => [name, chance.oneOf(['a', 'a', 'b', 'c'])]);
+  const values = Object.keys(CONTROLS).map((name) => [name, chance.oneOf(['a', 'a', 'b', 'c', ''])]);
   const priority = chance.oneOf([0, 0, 5, -1]);
   return ({ flow }: WorkflowConfig) => ({
     ...Object.fromEntries(values.filter(([name]) => flow[name]?.key)),

@@ -7,8 +7,7 @@ import { meetsConditions, withFields } from '../../../delivery/selection.ts';
 import { type Env, publicUrlOf } from '../../../env.ts';
 import { evaluator } from '../../../execution/evaluator.ts';
 import { bareFacts } from '../../../execution/host/facts.ts';
-import { scopeOfItem } from '../../../expressions/item-scope.ts';
-import { resolveValue } from '../../../expressions/resolve.ts';
+import { compileFilter } from '../../../expressions/event-rules.ts';
 import { logProblem } from '../../../lib/log.ts';
 import { LIMITS } from '../../../limits.ts';
 import { unpack } from '../../../store/packed.ts';
@@ -105,15 +104,13 @@ async function wants(
 ): Promise<boolean> {
   const { events, conditions, filter } = subscription.settings;
   if (!events.includes(type) || at < subscription.createdAt || !meetsConditions(event, conditions)) return false;
-  if (filter === undefined) return true;
-  const scope = scopeOfItem({ json: event }, { execution: bareFacts(env, String(data.workflowId)) });
-  // Fails open: a receiver can ignore an extra event, but cannot notice a missing one.
-  return Boolean(
-    await resolveValue(filter, { evaluator, scope }).catch((error) => {
-      logProblem('subscription.filterFailed', error instanceof Error ? error.name : 'Error', {
-        subscriptionId: subscription.id,
-      });
-      return true;
-    }),
+  const result = await compileFilter(filter)?.(
+    { json: event },
+    { evaluator, execution: bareFacts(env, String(data.workflowId)) },
   );
+  // Fails open: a receiver can ignore an extra event, but cannot notice a missing one. The fault may quote a payload.
+  if (result?.fault) {
+    logProblem('subscription.filterFailed', 'The filter could not be evaluated.', { subscriptionId: subscription.id });
+  }
+  return result?.passes ?? true;
 }

@@ -1,0 +1,31 @@
+import { createHash } from 'node:crypto';
+import type { CompiledNode } from './compile.ts';
+import type { EngineContext } from './context.ts';
+
+const nameDigests = new WeakMap<CompiledNode, string>();
+
+/**
+ * The same for every repeat of one item in one run of a node. It names the node and counts only that node's runs, so a
+ * rerun keeps its keys when nodes have been added or it takes another branch.
+ */
+export function idempotencyKeyOf(
+  { host, execution, history, state }: EngineContext,
+  node: CompiledNode,
+  itemIndex: number,
+): string {
+  const prefix = host.keyPrefix ?? execution.id;
+  if (!state.cursor.keyFormat) return `${prefix}-${history.runCount}-${itemIndex}`;
+  const { name } = node.node;
+  const digest = nameDigests.get(node) ?? shortDigest(name);
+  nameDigests.set(node, digest);
+  return `${prefix}-${digest}-${history.runsOf(name).length}-${itemIndex}`;
+}
+
+/** `waitKey` names the item and the wait. A digest keeps the keys of deeply nested children short. */
+export function childKeyPrefixOf(engine: EngineContext, node: CompiledNode, waitKey: string): string {
+  return shortDigest(`${idempotencyKeyOf(engine, node, 0)} ${waitKey}`, 32);
+}
+
+export function shortDigest(text: string, length = 12): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, length);
+}
