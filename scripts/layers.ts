@@ -6,7 +6,7 @@ const LAYERS = [
   ['lib', 'env'],
   ['workflow'],
   ['formats'],
-  ['signatures', 'egress', 'sandbox'],
+  ['signatures', 'egress', 'sandbox', 'redaction'],
   ['expressions'],
   ['nodes'],
   ['engine'],

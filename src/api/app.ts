@@ -1,11 +1,13 @@
 import { type Context, Hono } from 'hono';
 import type { Env } from '../env.ts';
+import { jsonWithoutLinks, withoutLinks } from '../gateway/answers/without-links.ts';
 import { identify } from './access.ts';
 import { readJsonBody } from './body.ts';
 import { answerCallback, CALLBACK_PATH } from './credentials/oauth2.ts';
 import { ApiError, errorResponse, parseInput } from './errors.ts';
 import { type Change, isAudited, recordChange } from './keys/audit.ts';
-import { authorize, type Caller } from './keys/rights.ts';
+import { withLinksRestored } from './keys/hidden-links.ts';
+import { authorize, type Caller, workflowsWithShownLinks } from './keys/rights.ts';
 import type { Route } from './route.ts';
 import { ROUTES } from './routes.ts';
 
@@ -35,26 +37,28 @@ for (const [path, routes] of Map.groupBy(ROUTES, (route) => route.path)) {
 api.notFound((c) => errorResponse(new ApiError(404, 'not_found', `The API has no route ${c.req.path}.`)));
 api.onError(errorResponse);
 
+/** Every answer of every route leaves through here, so no route has to hide links itself. */
 async function serve(route: Route, c: Context<Bound>): Promise<Response> {
   const change: Change = { route, request: c.req.raw, caller: c.get('caller'), params: c.req.param() };
   const response = await answer(change, c).catch(errorResponse);
   if (isAudited(route)) await recordChange(c.env, change, response.status);
-  return response;
+  const shown = workflowsWithShownLinks(change.caller);
+  if (!shown) return response;
+  const isStreamed = response === change.result;
+  // Only downloads are asked for again, and only GET gives them.
+  const answerAgain = (): Promise<Response> => answer(change, c);
+  return (isStreamed ? withoutLinks : jsonWithoutLinks)(response, { env: c.env, shown, answerAgain });
 }
 
 /** Records the request body and the result in `change`, for the audit log. */
 async function answer(change: Change, c: Context<Bound>): Promise<Response> {
   const { route, request, caller, params } = change;
   authorize(caller, route, params);
-  const sent = route.body && (await readJsonBody(request));
+  const context = { env: c.env, request, context: c.executionCtx, caller, routes: ROUTES, params };
+  const sent = route.body && (await withLinksRestored(await readJsonBody(request), route, context));
   change.sent = sent;
   const result = await route.handle({
-    env: c.env,
-    request,
-    context: c.executionCtx,
-    caller,
-    routes: ROUTES,
-    params,
+    ...context,
     query: route.query && parseInput(route.query, c.req.query(), 'query'),
     body: route.body && parseInput(route.body, sent, 'body'),
     sent,

@@ -46,6 +46,14 @@ export const variableRoutes = [
     },
   }),
   route({
+    method: 'GET',
+    path: '/variables/:id',
+    summary: 'Read a variable',
+    scope: 'variable:list',
+    answer: variableAnswer,
+    handle: async ({ env, params }) => present(await requireVariable(env, params.id)),
+  }),
+  route({
     method: 'PUT',
     path: '/variables/:id',
     summary: 'Change a variable',

@@ -10,12 +10,12 @@ import type { Fields } from '../nodes/http/query.ts';
 import { signerOf } from '../nodes/http/signers/index.ts';
 import { basic, bearer, type Unsigned } from '../nodes/http/signers/signer.ts';
 import { webhookSignature } from '../nodes/webhook/credentials.ts';
+import { hideLinks } from '../redaction/links.ts';
 import type { SignatureSettings } from '../signatures/scheme.ts';
 import { signRequest } from '../signatures/sign.ts';
 import { readCredential } from '../store/credentials.ts';
 import type { SubscriptionRow } from '../store/schema/subscriptions.ts';
 import { unsealSecrets } from '../store/subscriptions.ts';
-import { hideCallbackUrls } from '../workflow/callback-urls.ts';
 import { Interruption } from '../workflow/errors.ts';
 import type { OwnRequest } from '../workflow/events.ts';
 import type { JsonObject } from '../workflow/json.ts';
@@ -132,7 +132,7 @@ function redactedExcerpt(answer: Buffer, data: JsonObject): string {
   if (answer.length === 0) return '';
   const secrets = new Secrets();
   secrets.add({ id: '', type: '', data });
-  return Buffer.from(secrets.hide(hideCallbackUrls(answer.toString())))
+  return Buffer.from(secrets.hide(hideLinks(answer.toString())))
     .subarray(0, MAX_EXCERPT_BYTES)
     .toString();
 }

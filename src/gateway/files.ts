@@ -5,13 +5,15 @@ import { NodeError } from '../workflow/errors.ts';
 import type { FileRef } from '../workflow/items.ts';
 
 export async function serveLinkedFile(env: Env, token: string): Promise<Response> {
-  const file = await unsealFileLink(env, token, Date.now());
-  if (!file) return Response.json({ message: 'This is no link to a file.', code: 'not_found' }, { status: 404 });
-  const response = file === 'expired' ? undefined : await download(env, file);
-  return (
-    response ??
-    Response.json({ message: 'The link has expired, or its file is gone.', code: 'expired' }, { status: 410 })
-  );
+  const link = await unsealFileLink(env, token);
+  if (!link) return Response.json({ message: 'This is no link to a file.', code: 'not_found' }, { status: 404 });
+  const { file, expiresAt, shown } = link;
+  const answer = async (): Promise<Response> =>
+    (expiresAt > Date.now() && (await download(env, file))) ||
+    Response.json({ message: 'The link has expired, or its file is gone.', code: 'expired' }, { status: 410 });
+  if (!shown) return answer();
+  const { withoutLinks } = await import('./answers/without-links.ts');
+  return withoutLinks(await answer(), { env, shown, answerAgain: answer });
 }
 
 /** Always as an attachment: a sender's file must not run as a page of this origin. */

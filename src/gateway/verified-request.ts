@@ -1,9 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { percentDecode } from '../formats/form.ts';
+import { HIDDEN } from '../lib/hidden.ts';
 import type { Packed } from '../store/packed.ts';
 import type { StoredRequest } from '../store/requests.ts';
 import type { Secrets } from './auth/decision.ts';
-import { HIDDEN, hideSecrets } from './auth/secrets.ts';
+import { hideSecrets } from './auth/secrets.ts';
 import type { RawBody } from './body/chunks.ts';
 import type { Spool } from './spool.ts';
 

@@ -4,9 +4,12 @@ import { createHmac } from 'node:crypto';
 export type LinkKind = 'task' | 'approval';
 
 const TOKEN_CHARACTERS = 32;
-/** All that comes before the token, also where the URL is inside another or its slashes are escaped. */
-const CALLBACK_URL =
-  /((?:-waiting|task|approval)(?:\\*\/|%2F)[\da-z]{11}-[\w-]{1,64}\.(?:[\w-]{1,200}\.)??)[\da-f]{32}/gi;
+/**
+ * An execution's id, the id of its wait where the URL has one, and the token. Outside a URL's path only ids in the very
+ * form that Weir makes count, so that other text is not taken for one. A token that was cut short counts too.
+ */
+export const CALLBACK_URL =
+  /(?:(?<=(?:-waiting|task|approval)\/)[\da-z]{11}|0[\da-z]{10}(?=-[\dA-Za-z]{16}\.(?:[\d-]{3,200}\.)?[\da-f]{24}))-(?<workflowId>[\w-]{1,64})\.(?:\d+-[\d-]{1,200}\.)?(?<token>[\da-f]{4,32})/g;
 
 /** Its first half is the token of the resume URLs, and the whole signs links. */
 export function newSecret(): string {
@@ -28,11 +31,6 @@ export function linkSlotOf(kind: LinkKind, waitId: string): string {
 
 export function linkTokenOf(secret: string, slot: string): string {
   return createHmac('sha256', secret).update(slot).digest('hex').slice(0, TOKEN_CHARACTERS);
-}
-
-/** Redacts the tokens of callback URLs, for readers who may see a text but may not resume the waits that it names. */
-export function hideCallbackUrls(text: string): string {
-  return text.replace(CALLBACK_URL, '$1[hidden]');
 }
 
 export function linkPathOf(kind: LinkKind, waitId: string, executionId: string, secret: string): string {

@@ -9,11 +9,10 @@ import { snapshotPosition } from '../../store/backup/schemas.ts';
 import { loadKeyIds } from '../../store/encryption.ts';
 import { unavailable } from '../../store/packed.ts';
 import { ApiError, notFound } from '../errors.ts';
+import { BACKUP_SCOPE } from '../keys/rights.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
 import { callBackedUp, DURABLE_OBJECT_STORES, FORMATS, source } from './durable-objects.ts';
-
-const SCOPE = 'backup:create';
 
 const pageRequest = source.extend({ history: z.boolean().default(false), cursor: z.string().nullish() });
 
@@ -22,7 +21,7 @@ export const backupRoutes = [
     method: 'POST',
     path: '/backup',
     summary: 'Begin a backup: say which stores there are to read',
-    scope: SCOPE,
+    scope: BACKUP_SCOPE,
     async handle({ env }) {
       const { delimitedPrefixes } = await env.BUCKET.list({ delimiter: '/' }).catch(unavailable);
       return {
@@ -38,7 +37,7 @@ export const backupRoutes = [
     method: 'POST',
     path: '/backup/hold',
     summary: 'Hold back what workflows hand to each other while they are copied; 0 seconds ends the hold',
-    scope: SCOPE,
+    scope: BACKUP_SCOPE,
     audited: false,
     body: z.strictObject({ workflowIds: z.array(z.string()).max(100), seconds: z.number().min(0).max(3600) }),
     async handle({ env, body: { workflowIds, seconds } }) {
@@ -52,7 +51,7 @@ export const backupRoutes = [
     method: 'POST',
     path: '/backup/page',
     summary: 'Read a page of a table or of an object',
-    scope: SCOPE,
+    scope: BACKUP_SCOPE,
     audited: false,
     body: pageRequest,
     async handle({ env, body }) {
@@ -64,7 +63,7 @@ export const backupRoutes = [
     method: 'GET',
     path: '/backup/files',
     summary: 'List the keys of all that is in R2',
-    scope: SCOPE,
+    scope: BACKUP_SCOPE,
     query: z.object({ cursor: z.string().optional() }),
     async handle({ env, query: { cursor } }) {
       const listed = await env.BUCKET.list({ cursor }).catch(unavailable);
@@ -75,7 +74,7 @@ export const backupRoutes = [
     method: 'GET',
     path: '/backup/file',
     summary: 'Read the bytes of one key in R2',
-    scope: SCOPE,
+    scope: BACKUP_SCOPE,
     query: z.object({ key: z.string().min(1).max(1024) }),
     async handle({ env, query: { key } }) {
       const object = await env.BUCKET.get(key).catch(unavailable);

@@ -11,6 +11,7 @@ import { catalog } from '../../nodes/catalog.ts';
 import { readVariables } from '../../store/variables.ts';
 import { definitionSchema, type WorkflowDefinition } from '../../workflow/definition.ts';
 import { ApiError, notFound } from '../errors.ts';
+import { asShownTo } from '../keys/hidden-links.ts';
 import { authorize, type Caller } from '../keys/rights.ts';
 import { route } from '../route.ts';
 import { requireWorkflow } from '../workflows/change.ts';
@@ -69,7 +70,7 @@ export const draftRoutes = [
         mode: 'manual' as const,
         workflow: { id: row.id, name: body.workflow.name, active: row.publishedVersionId !== null },
         timezone: workflow.timezone ?? bare.timezone,
-        vars: body.expression.includes('$vars') ? await readVariables(env) : {},
+        vars: body.expression.includes('$vars') ? asShownTo(caller, await readVariables(env)) : {},
       };
       return previewExpression({ ...body, workflow, node, execution, evaluator, state: earlier?.state });
     },
@@ -87,5 +88,5 @@ async function loadEditorContext(
   if (excess) throw new ApiError(413, 'too_large', excess.message);
   if (executionId === undefined) return { row };
   authorize(caller, { scope: 'execution:read', path: '/workflows/:id' }, { id });
-  return { row, earlier: await loadEarlier(env, row.id, executionId) };
+  return { row, earlier: asShownTo(caller, await loadEarlier(env, row.id, executionId)) };
 }

@@ -7,7 +7,6 @@ import { type ExecutionSummary, listHistory, readHistory } from '../../store/his
 import { FINAL_STATUSES, STATUSES } from '../../workflow/execution.ts';
 import { executionAnswer } from '../answers.ts';
 import { ApiError } from '../errors.ts';
-import { type Rights, redactFor } from '../keys/rights.ts';
 import { byId, pageOf, pageQuery, paginate, queryFlag } from '../paging.ts';
 import { route } from '../route.ts';
 import { time } from '../times.ts';
@@ -35,7 +34,7 @@ export const executionRoutes = [
       includeData,
     }),
     answer: pageOf(executionAnswer),
-    async handle({ env, caller, query }) {
+    async handle({ env, query }) {
       const { workflowId, status, startedAfter: since, startedBefore: until } = query;
       const endedOnly = FINAL_STATUSES.some((final) => final === status);
       if (!query.cursor) await flushHistory(env, workflowId, { endedOnly });
@@ -44,8 +43,8 @@ export const executionRoutes = [
         ...byId,
         read: ({ after, limit }) => listHistory(env, { workflowId, statuses, since, until, after }, limit),
       });
-      if (query.includeData) return streamWithData(env, caller, page);
-      return redactFor(caller, { ...page, data: page.data.map(presentExecution) });
+      if (query.includeData) return streamWithData(env, page);
+      return { ...page, data: page.data.map(presentExecution) };
     },
   }),
   route({
@@ -55,12 +54,9 @@ export const executionRoutes = [
     scope: 'execution:read',
     query: z.object({ includeData }),
     answer: executionAnswer,
-    async handle({ env, caller, params, query }) {
+    async handle({ env, params, query }) {
       const execution = await requireExecution(env, params.id);
-      const shown = redactFor(
-        caller,
-        query.includeData ? await presentWithData(env, execution) : presentExecution(execution),
-      );
+      const shown = query.includeData ? await presentWithData(env, execution) : presentExecution(execution);
       const retried = execution.links?.retriedAs && (await findExecution(env, execution.links.retriedAs));
       return retried && retried.status === 'success' ? { ...shown, retrySuccessId: retried.id } : shown;
     },
@@ -109,7 +105,7 @@ export const executionRoutes = [
     scope: 'execution:retry',
     body: z.strictObject({ loadWorkflow: z.boolean().default(false), wait: z.boolean().default(true) }),
     answer: z.union([executionAnswer, z.object({ id: z.string(), retryOf: z.string(), mode: z.string() })]),
-    async handle({ env, caller, params, body }) {
+    async handle({ env, params, body }) {
       const failed = await requireExecution(env, params.id);
       await flushHistory(env, failed.workflowId);
       const id = await retry(env, failed, body);
@@ -117,26 +113,20 @@ export const executionRoutes = [
         await callCoordinator(env, failed.workflowId, (coordinator) => coordinator.awaitEnd(id, RETRY_TIMEOUT_MS));
       const retried = await findExecution(env, id);
       // A workflow that saves no successes keeps nothing of a retry that worked.
-      return retried
-        ? redactFor(caller, await presentWithData(env, retried))
-        : { id, retryOf: failed.id, mode: 'retry' };
+      return retried ? await presentWithData(env, retried) : { id, retryOf: failed.id, mode: 'retry' };
     },
   }),
 ];
 
 /** One execution in memory at a time, since a page of them may be larger than the isolate. */
-function streamWithData(
-  env: Env,
-  caller: Rights,
-  page: { data: ExecutionSummary[]; nextCursor: string | null },
-): Response {
+function streamWithData(env: Env, page: { data: ExecutionSummary[]; nextCursor: string | null }): Response {
   async function* pieces(): AsyncGenerator<Uint8Array> {
     let separator = '';
     yield Buffer.from('{"data":[');
     for (const { id, stoppedAt } of page.data) {
       const execution = await (stoppedAt === null ? findExecution : readHistory)(env, id);
       if (!execution) continue;
-      yield Buffer.from(separator + JSON.stringify(redactFor(caller, await presentWithData(env, execution))));
+      yield Buffer.from(separator + JSON.stringify(await presentWithData(env, execution)));
       separator = ',';
     }
     yield Buffer.from(`],"nextCursor":${JSON.stringify(page.nextCursor)}}`);

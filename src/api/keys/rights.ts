@@ -1,4 +1,4 @@
-import { hideCallbackUrls } from '../../workflow/callback-urls.ts';
+import type { ShownWorkflows } from '../../redaction/links.ts';
 import { parseExecutionId } from '../../workflow/ids.ts';
 import { ApiError } from '../errors.ts';
 
@@ -20,6 +20,8 @@ export const SCOPE_OF_EVERY_KEY = 'session:use';
 
 export const RESUME_SCOPE = 'execution:resume';
 
+export const BACKUP_SCOPE = 'backup:create';
+
 function grants(scopes: readonly string[], wanted: string): boolean {
   return scopes.some((scope) => scope === wanted || (scope.endsWith('*') && wanted.startsWith(scope.slice(0, -1))));
 }
@@ -28,9 +30,15 @@ export function requireScope({ scopes }: Pick<Rights, 'scopes'>, scope: string):
   if (!grants(scopes, scope)) throw new ApiError(403, 'forbidden', `This key lacks the scope "${scope}".`, { scope });
 }
 
-/** A URL that ends a wait needs no key, so it is shown only to a key that may end waits. */
-export function redactFor<Answer extends object>({ scopes }: Rights, answer: Answer): Answer {
-  return grants(scopes, RESUME_SCOPE) ? answer : JSON.parse(hideCallbackUrls(JSON.stringify(answer)));
+/** A URL that ends a wait needs no key, so it is shown only to a key that may end that wait. Null stands for all. */
+export function workflowsWithShownLinks({ scopes, workflowIds }: Rights): ShownWorkflows | null {
+  return grants(scopes, RESUME_SCOPE) ? workflowIds : [];
+}
+
+/** A backup is exact, so it holds every link and the secrets that links are made from. */
+export function scopesNeededFor(scope: string): string[] {
+  if (scope === SCOPE_OF_EVERY_KEY) return [];
+  return scope === BACKUP_SCOPE ? [scope, RESUME_SCOPE] : [scope];
 }
 
 /** Throws 403 unless the caller may use the route with these parameters. */
@@ -40,7 +48,7 @@ export function authorize(
   params: Record<string, string> = {},
 ): void {
   if (scope === SCOPE_OF_EVERY_KEY) return;
-  requireScope({ scopes }, scope);
+  for (const needed of scopesNeededFor(scope)) requireScope({ scopes }, needed);
   if (!workflowIds || workflowIds.includes(workflowNamedBy(path, params.id ?? '') ?? '')) return;
   const message = `This key is confined to the workflows ${workflowIds.join(', ')}. It works only below /workflows/<id> and /executions/<id> of those.`;
   throw new ApiError(403, 'forbidden', message, { workflowIds });

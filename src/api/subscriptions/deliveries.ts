@@ -6,7 +6,6 @@ import { isoTime } from '../../lib/time.ts';
 import type { OutgoingEvent } from '../../workflow/events.ts';
 import { timeOrderedId } from '../../workflow/ids.ts';
 import { invalidRequest, notFound } from '../errors.ts';
-import { redactFor } from '../keys/rights.ts';
 import { pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
 import { time } from '../times.ts';
@@ -81,11 +80,11 @@ export const deliveryRoutes = [
     summary: 'Read a delivery with its body',
     scope: 'webhook:read',
     answer: deliveryAnswer.extend({ body: z.string() }),
-    async handle({ env, caller, params }) {
+    async handle({ env, params }) {
       const { id } = await requireSubscription(env, params.id);
       const delivery = await callCourier(env, id, (courier) => courier.find(params.deliveryId));
       if (!delivery) throw notFound('delivery', params.deliveryId);
-      return redactFor(caller, { ...presentDelivery(delivery), body: delivery.body });
+      return { ...presentDelivery(delivery), body: delivery.body };
     },
   }),
   route({

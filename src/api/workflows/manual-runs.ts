@@ -9,6 +9,7 @@ import { loadVersion } from '../../store/versions.ts';
 import { jsonObjectBody } from '../body.ts';
 import { ApiError, notFound } from '../errors.ts';
 import { requireExecution } from '../executions/find.ts';
+import { asShownTo } from '../keys/hidden-links.ts';
 import { allOf } from '../paging.ts';
 import { route } from '../route.ts';
 import { refuseArchived, requireWorkflow } from './change.ts';
@@ -38,12 +39,16 @@ export const manualRunRoutes = [
     body: runBody,
     status: 202,
     answer: z.object({ executionId: z.string(), reusedNodes: z.array(z.string()) }),
-    async handle({ env, request, params, body }) {
+    async handle({ env, request, caller, params, body }) {
       const row = await requireWorkflow(env, params.id);
       refuseArchived(row);
       const { compiled } = await loadWorkflow(env, row.draftVersionId);
       const earlier = body.earlierExecutionId ? await loadEarlier(env, row.id, body.earlierExecutionId) : undefined;
-      const plan = await planManualRun(compiled, body, earlier);
+      const plan = await planManualRun(
+        compiled,
+        body,
+        earlier && { ...earlier, state: asShownTo(caller, earlier.state) },
+      );
       const reused = plan.state?.journal.flatMap((entry) => (entry.type === 'run' ? [entry.node] : []));
       const config = await loadConfig(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId));
       const startContext = { env, origin: new URL(request.url).origin };

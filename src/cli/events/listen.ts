@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { HIDDEN } from '../../gateway/auth/secrets.ts';
+import { HIDDEN } from '../../lib/hidden.ts';
 import type { InstanceOptions } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { isLoopback, parseUrl, request, Unreachable } from '../http.ts';

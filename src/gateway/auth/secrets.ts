@@ -1,7 +1,6 @@
+import { HIDDEN } from '../../lib/hidden.ts';
 import { getOwn, isObject, type Json } from '../../workflow/json.ts';
 import type { Secrets } from './decision.ts';
-
-export const HIDDEN = '[hidden]';
 
 /** Copies of a request's parts without its secrets. A part that holds none is given back as it is. */
 export function hideSecrets<Parts extends { headers?: Json; query?: Json; body?: Json }>(

@@ -1,0 +1,2 @@
+/** What stands in the place of a secret. */
+export const HIDDEN = '[hidden]';
