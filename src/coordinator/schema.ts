@@ -55,7 +55,7 @@ export const executions = sqliteTable(
     owesReply: integer('owes_reply', { mode: 'boolean' }).notNull(),
     hadCallbacks: integer('had_callbacks', { mode: 'boolean' }).notNull(),
     /** For the first event of a batch: how much it has gathered. */
-    batch: text({ mode: 'json' }).$type<{ events: number; bytes: number }>(),
+    batch: text({ mode: 'json' }).$type<{ events: number; bytes: number; isLeaderAwaited?: boolean }>(),
     wait: text({ mode: 'json' }).$type<StoredWait>(),
     links: text({ mode: 'json' }).$type<ExecutionLinks>(),
     deliveryId: text('delivery_id'),

@@ -43,7 +43,11 @@ export function leaveDebounce(ledger: Ledger, execution: Execution): Execution {
     leader = execution;
     ledger.move(leader, 'batching', { queue: queues.openBatch(key), dueAt: batchEnd(ledger, ledger.now) });
   }
-  const gathered = { events: (leader.batch?.events ?? 0) + 1, bytes: (leader.batch?.bytes ?? 0) + bytes };
+  const gathered = {
+    events: (leader.batch?.events ?? 0) + 1,
+    bytes: (leader.batch?.bytes ?? 0) + bytes,
+    isLeaderAwaited: leader.batch?.isLeaderAwaited ?? leader.owesReply,
+  };
   ledger.executions.update(leader, { batch: gathered, owesReply: leader.owesReply || execution.owesReply });
   return gathered.events >= batch.maxEvents ? leaveBatching(ledger, leader) : leader;
 }

@@ -25,7 +25,8 @@ export function answer(
   for (const event of [execution, ...members]) {
     if (!event.owesReply) continue;
     ledger.executions.update(event, { owesReply: false, ...(!(madeByGateway && !execution.batch) && { reply }) });
-    if (event.dedupeKey !== null)
+    // A batch's first event owes a reply for the others too, although its own sender may have had 2xx at once.
+    if (event.dedupeKey !== null && event.batch?.isLeaderAwaited !== false)
       updateDedupeRecord(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], { reply, rerun });
     ledger.effects.changed.add(event.seq);
   }

@@ -4,7 +4,7 @@ import { readFeed } from '../http/rss-read.ts';
 import { definePoller } from './trigger.ts';
 import { pollWindow, type Window } from './window.ts';
 
-const identify = ({ guid, id, link, title, content }: JsonObject): unknown => guid ?? id ?? link ?? [title, content];
+const identify = ({ guid, id, link, title, content }: JsonObject): unknown => guid || id || link || [title, content];
 const timeOf = ({ isoDate }: JsonObject): number => Date.parse(String(isoDate));
 
 export const rssTrigger = definePoller({
