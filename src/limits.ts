@@ -13,6 +13,9 @@ export const LIMITS = {
   /** A body or state up to this size is not counted among them, and never waits. */
   uncountedBytes: 128 * 1024,
   multipartParts: 1000,
+  /** Codings in one Content-Encoding. */
+  contentCodings: 4,
+  gzipMembers: 10_000,
   testListenerSeconds: 120,
   workflowNodes: 1000,
   workflowBytes: 5 * MIB,
@@ -25,6 +28,10 @@ export const LIMITS = {
   waitDetailsBytes: MIB / 2,
   /** How long an outside call may stay silent, unless its node sets a timeout. */
   outsideCallMs: 300_000,
+  /** How long an outside call may take in all, unless its node sets a deadline. */
+  outsideCallDeadlineSeconds: 900,
+  /** Calls in a row that lead from an execution to Weir's own address and start another. */
+  hops: 8,
   /** The items of one node that are sent at a time: the connections that a Worker may hold open. */
   callsAtOnce: 6,
   /** For a service to register or remove one hook. */

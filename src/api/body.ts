@@ -1,5 +1,7 @@
 import { Buffer } from 'node:buffer';
+import { Readable } from 'node:stream';
 import { z } from 'zod';
+import { codingsOf, decompress } from '../formats/content-encoding.ts';
 import { FormatError } from '../formats/format-error.ts';
 import { parseHeaderValue } from '../formats/header-value.ts';
 import { parseJson, withoutExcerpt } from '../formats/json.ts';
@@ -14,8 +16,9 @@ export const jsonObjectBody = z.custom<JsonObject>(isObject, 'expected an object
 
 /** Reads JSON whatever the Content-Type says, since `curl -d` calls it a form. An empty body is `{}`. */
 export async function readJsonBody(request: Request): Promise<Json> {
-  const bytes = await readBytes(request);
+  const sent = await readBytes(request);
   try {
+    const bytes = await decompressed(sent, codingsOf(request.headers.get('content-encoding')));
     const text = decodeText(bytes, parseHeaderValue(request.headers.get('content-type')).parameters.get('charset'));
     return text.trim() === '' ? {} : parseJson(text);
   } catch (error) {
@@ -37,5 +40,21 @@ async function readBytes({ body, headers }: Request): Promise<Uint8Array> {
   }
   // A client that sent `Expect: 100-continue` has not sent its body yet, so there is nothing to drain.
   if (chunks.length > 0 || !headers.has('expect')) await drain(reader);
-  throw new ApiError(413, 'too_large', `The body is past the limit of ${LIMITS.parsedBodyBytes / 2 ** 20} MiB.`);
+  throw tooLarge();
+}
+
+async function decompressed(bytes: Uint8Array, codings: string[]): Promise<Uint8Array> {
+  if (codings.length === 0) return bytes;
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of decompress(Readable.from([bytes]), codings)) {
+    size += chunk.length;
+    if (size > LIMITS.parsedBodyBytes) throw tooLarge();
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+function tooLarge(): ApiError {
+  return new ApiError(413, 'too_large', `The body is past the limit of ${LIMITS.parsedBodyBytes / 2 ** 20} MiB.`);
 }

@@ -1,7 +1,12 @@
 import { messageOf } from '../lib/errors.ts';
 import { Interruption } from '../workflow/errors.ts';
+import type { Deadline } from './deadline.ts';
 import { timedOut, Unreachable } from './errors.ts';
+import { exchange } from './exchange.ts';
 import { checkUrl, type EgressPolicy } from './guard.ts';
+
+/** By itself the runtime undoes only `gzip` and `br`, spelled just so, and fails on an empty body or trailing bytes. */
+const UNDECODED = { encodeResponseBody: 'manual' } as const;
 
 export interface GuardedRequest {
   url: string | URL;
@@ -11,13 +16,23 @@ export interface GuardedRequest {
   signal?: AbortSignal;
   /** How long the answer may take to begin. */
   timeoutMs?: number;
+  /** How long it may take to the end of its answer. 15 minutes by default. */
+  deadline?: Deadline;
   onSent?(): void;
 }
 
-/** One request, if the guard allows it. It follows no redirect. Throws `EgressRefused` or `Unreachable`. */
+/**
+ * One request, if the guard allows it. It follows no redirect. Throws `EgressRefused` or `Unreachable`. The caller must
+ * read or cancel the answer's body, which comes decompressed.
+ */
 export async function guardedFetch(request: GuardedRequest, policy: EgressPolicy): Promise<Response> {
-  const { method, headers, signal, timeoutMs } = request;
   const url = checkUrl(request.url, policy);
+  const { deadline, signal } = request;
+  return exchange({ host: url.host, deadline, signal }, (watched) => send(url, request, watched));
+}
+
+async function send(url: URL, request: GuardedRequest, signal: AbortSignal): Promise<Response> {
+  const { method, headers, timeoutMs } = request;
   const timeout = new AbortController();
   const timer = timeoutMs === undefined ? undefined : setTimeout(() => timeout.abort(), timeoutMs);
   request.onSent?.();
@@ -26,11 +41,12 @@ export async function guardedFetch(request: GuardedRequest, policy: EgressPolicy
       method,
       headers,
       redirect: 'manual',
-      signal: signal ? AbortSignal.any([signal, timeout.signal]) : timeout.signal,
+      signal: AbortSignal.any([signal, timeout.signal]),
+      ...UNDECODED,
       ...bodyOf(request),
     });
   } catch (error) {
-    signal?.throwIfAborted();
+    signal.throwIfAborted();
     if (error instanceof Interruption) throw error;
     if (timeout.signal.aborted) throw timedOut(url.host, timeoutMs ?? 0);
     // Some of the runtime's messages quote the URL, whose query may hold a key.

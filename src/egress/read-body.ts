@@ -33,6 +33,7 @@ export async function* readChunks(response: Response, bounds: BodyBounds): Async
         .catch((error: unknown) => {
           signal?.throwIfAborted();
           if (stalled) return { value: undefined };
+          if (error instanceof NodeError) throw error;
           throw new Unreachable(`The answer of ${host} broke off: ${messageOf(error)}`, 'ECONNRESET');
         })
         .finally(() => clearTimeout(timer));

@@ -1,4 +1,5 @@
 import { Unreachable } from '../egress/errors.ts';
+import { withBody } from '../egress/exchange.ts';
 import { retryAfterMs } from '../egress/retry-after.ts';
 import type { Env } from '../env.ts';
 import { readerOf } from '../formats/streams.ts';
@@ -69,7 +70,7 @@ async function endingWithBody(response: Response, permit: Permit, outcome: Outco
   const body = new ReadableStream<Uint8Array>({
     async pull(controller) {
       const { value } = await reader.read().catch(async (error: unknown) => {
-        await permit.release({ kind: 'abandoned' });
+        await permit.release({ kind: error instanceof Unreachable ? 'failed' : 'abandoned' });
         throw error;
       });
       if (value) return controller.enqueue(value);
@@ -80,5 +81,5 @@ async function endingWithBody(response: Response, permit: Permit, outcome: Outco
       await reader.cancel().finally(() => permit.release(outcome));
     },
   });
-  return new Response(body, response);
+  return withBody(response, body);
 }

@@ -1,3 +1,4 @@
+import type { Deadline } from '../egress/deadline.ts';
 import type { Mail } from '../egress/smtp.ts';
 import type { SqlOptions, SqlSession } from '../egress/sql-session.ts';
 import type { Evaluator } from '../expressions/evaluator.ts';
@@ -45,6 +46,8 @@ export interface OutsideCall {
   signal?: AbortSignal;
   /** The timeout for the response headers. Waiting for a limit does not count. */
   timeoutMs?: number;
+  /** For the whole call, to the end of its answer. 15 minutes by default. */
+  deadline?: Deadline;
   /**
    * When a limit delays the call, wait instead of throwing `Backoff`, because the work before the call cannot be
    * repeated.

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { Deadline } from '../egress/deadline.ts';
 import { guardedFetch } from '../egress/fetch.ts';
 import type { EgressPolicy } from '../egress/guard.ts';
 import { readBytes } from '../egress/read-body.ts';
@@ -51,7 +52,8 @@ export async function requestTokens(settings: OAuth2Settings, grant: Fields, pol
     settings.assertion ? await assertionGrant(settings, settings.assertion) : { ...grant, ...client },
   );
   const issuedAt = Date.now();
-  const response = await guardedFetch({ url, method: 'POST', headers, body, timeoutMs: TIMEOUT_MS }, policy);
+  const deadline = new Deadline(TIMEOUT_MS / 1000);
+  const response = await guardedFetch({ url, method: 'POST', headers, body, deadline }, policy);
   const { host } = new URL(url);
   const bytes = await readBytes(response, { host, maxBytes: ANSWER_BYTES, timeoutMs: TIMEOUT_MS });
   const answer = answerSchema.parse(fieldsOf(textOf({ bytes, headers: response.headers })));

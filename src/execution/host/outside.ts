@@ -1,5 +1,7 @@
 import { checkAllowedHost } from '../../egress/allowed-hosts.ts';
+import { Deadline } from '../../egress/deadline.ts';
 import { Unreachable } from '../../egress/errors.ts';
+import { exchange } from '../../egress/exchange.ts';
 import { guardedFetch } from '../../egress/fetch.ts';
 import { checkHost, checkUrl, policyOf } from '../../egress/guard.ts';
 import type { Env } from '../../env.ts';
@@ -42,8 +44,10 @@ function workersAi(env: Env, executionId?: string): Services['workersAi'] {
   if (!AI) return undefined;
   return (call) => {
     const url = new URL(call.url);
-    const options = { returnRawResponse: true, signal: call.signal } as const;
-    const run = (): Promise<Response> => AI.run(url.pathname.slice(1), JSON.parse(String(call.body)), options);
+    const run = (): Promise<Response> =>
+      exchange({ ...call, host: url.host }, (signal) =>
+        AI.run(url.pathname.slice(1), JSON.parse(String(call.body)), { returnRawResponse: true, signal }),
+      );
     return limitedFetch(env, { ...call, url, executionId }, run);
   };
 }
@@ -53,7 +57,9 @@ export function outsideMail(env: Env, executionId?: string): Services['sendMail'
     const { sendMail, smtpSchema } = await import('../../egress/smtp.ts');
     const policy = policyOf(env);
     const server = dataOf(credential, smtpSchema);
-    return withinLimits(env, { server, credential, executionId, signal }, () => sendMail(server, mail, policy, signal));
+    return withinLimits(env, { server, credential, executionId, signal }, (watched) =>
+      sendMail(server, mail, policy, watched),
+    );
   };
 }
 
@@ -62,7 +68,7 @@ function outsidePostgres(env: Env, executionId?: string): Services['withPostgres
     const { withPostgres } = await import('../../egress/postgres.ts');
     const server = dataOf(credential, postgresSchema);
     const call = { server, credential, executionId, signal: options.signal };
-    return withinLimits(env, call, () => withPostgres(server, policyOf(env), options, work));
+    return withinLimits(env, call, (signal) => withPostgres(server, policyOf(env), { ...options, signal }, work));
   };
 }
 
@@ -76,7 +82,7 @@ interface SocketCall {
 async function withinLimits<T>(
   env: Env,
   { server, credential, ...call }: SocketCall,
-  work: () => Promise<T>,
+  work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const hostname = checkHost(server.host, policyOf(env));
   const permit = await acquirePermit(env, {
@@ -86,7 +92,7 @@ async function withinLimits<T>(
     ...call,
   });
   try {
-    const result = await work();
+    const result = await new Deadline().run(`${hostname}:${server.port}`, call.signal, work);
     await permit?.release({ kind: 'answered' });
     return result;
   } catch (error) {

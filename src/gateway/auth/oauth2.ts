@@ -1,5 +1,8 @@
 import type { JWTVerifyGetKey } from 'jose';
 import { z } from 'zod';
+import { Deadline } from '../../egress/deadline.ts';
+import { withBody } from '../../egress/exchange.ts';
+import { readBytes } from '../../egress/read-body.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { webhookOAuth2 } from '../../nodes/webhook/credentials.ts';
 import type { Json, JsonObject } from '../../workflow/json.ts';
@@ -11,6 +14,7 @@ import { tokenFault } from './jwt-fault.ts';
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
 const TIMEOUT_MS = 5000;
+const ANSWER_BYTES = 1024 * 1024;
 /** Tokens that name unknown keys make Weir ask the issuer again at most this often. */
 const REFETCH_PAUSE_MS = 5000;
 const CLOCK_TOLERANCE_SECONDS = 30;
@@ -18,7 +22,8 @@ const ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((family) => [256, 384, 512].map((b
 
 class KeysUnavailable extends Error {}
 
-export function oauth2Guard(data: JsonObject, fetch: Fetch): Guard {
+export function oauth2Guard(data: JsonObject, unbounded: Fetch): Guard {
+  const fetch = bounded(unbounded);
   const { issuer, audience, jwksUrl, scopes } = parseCredential(webhookOAuth2, data);
   // A promise may not be shared between requests in a Worker, so only the finished key set is kept.
   let keySet: JWTVerifyGetKey | undefined;
@@ -62,9 +67,24 @@ export function oauth2Guard(data: JsonObject, fetch: Fetch): Guard {
   };
 }
 
+/** Reads each answer here, since jose would read one of any size, and leaves that of a failure open. */
+function bounded(fetch: Fetch): Fetch {
+  return (url, init) => {
+    const { host } = new URL(url);
+    return new Deadline(TIMEOUT_MS / 1000).run(host, undefined, async (signal) => {
+      const response = await fetch(url, { ...init, signal });
+      if (!response.body) return response;
+      return withBody(
+        response,
+        await readBytes(response, { host, maxBytes: ANSWER_BYTES, timeoutMs: TIMEOUT_MS, signal }),
+      );
+    });
+  };
+}
+
 async function discoverKeys(issuer: string, fetch: Fetch): Promise<string> {
   const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
-  const response = await fetch(url, { method: 'GET', redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const response = await fetch(url, { method: 'GET', redirect: 'manual' });
   const found = z.object({ jwks_uri: z.url() }).safeParse(await response.json().catch(() => undefined));
   if (!found.success) throw new Error(`${url} answered ${response.status} without a jwks_uri. Set jwksUrl.`);
   return found.data.jwks_uri;

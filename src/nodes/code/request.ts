@@ -1,10 +1,12 @@
 import { Buffer } from 'node:buffer';
+import { unsentWarning } from '../../egress/unsent-headers.ts';
 import type { CodeRequest, CodeResponse } from '../../sandbox/code-protocol.ts';
 import { isObject } from '../../workflow/json.ts';
 import { jsonIfValid, textOf } from '../http/answer.ts';
 import { type Body, FORM_TYPE } from '../http/body.ts';
 import { request } from '../http/client.ts';
-import { headersAsJson, mediaTypeOf, setHeaders } from '../http/headers.ts';
+import type { Warn } from '../http/header-warnings.ts';
+import { entriesOf, headersAsJson, mediaTypeOf, setHeaders } from '../http/headers.ts';
 import { encodeFields } from '../http/query.ts';
 import type { Services } from '../services.ts';
 import type { HostCallResult } from './host-calls.ts';
@@ -19,25 +21,27 @@ function bodyOf({ body }: CodeRequest, bytes: Uint8Array | undefined, type: stri
 
 /** Makes a call for `this.helpers.httpRequest`. Every status is an answer: the helper decides which ones throw. */
 export async function requestForCode(
-  services: Services,
-  signal: AbortSignal,
+  { services, signal, warn }: { services: Services; signal: AbortSignal; warn: Warn },
   given: CodeRequest,
   bytes: Uint8Array | undefined,
 ): Promise<HostCallResult> {
   const { url, method, query, listStyle, timeoutMs, maxRedirects, auth, readAs } = given;
-  const headers = setHeaders(new Headers({ accept: 'application/json, text/plain, */*' }), given.headers);
-  if (auth) headers.set('authorization', `Basic ${Buffer.from(auth.join(':')).toString('base64')}`);
-  if (bytes && !headers.has('content-type')) headers.set('content-type', FORM_TYPE);
+  const headers = Object.fromEntries(entriesOf(given.headers));
+  if (auth && headers.authorization) warn(unsentWarning('authorization', 'the option "auth" replaces it'));
+  if (auth) headers.authorization = `Basic ${Buffer.from(auth.join(':')).toString('base64')}`;
+  if (bytes) headers['content-type'] ??= FORM_TYPE;
+  headers.accept ??= 'application/json, text/plain, */*';
   const answer = await request(services, {
     url,
     method,
     query,
     listStyle,
-    headers: Object.fromEntries(headers),
-    body: bodyOf(given, bytes, mediaTypeOf(headers)),
+    headers,
+    body: bodyOf(given, bytes, mediaTypeOf(setHeaders(new Headers(), headers))),
     signal,
     timeoutMs: timeoutMs || undefined,
     maxRedirects,
+    warn,
     accept: () => true,
     waitsInPlace: true,
   });

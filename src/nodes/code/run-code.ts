@@ -96,7 +96,7 @@ async function drive(
 
 function createHostCalls(
   { source }: Task,
-  { services, signal, files }: CodeContext,
+  { services, signal, files, scope }: CodeContext,
   abandoned: AbortSignal,
 ): AsyncHostCalls {
   return new AsyncHostCalls({
@@ -105,7 +105,11 @@ function createHostCalls(
     async request(request: CodeRequest, bytes?: Uint8Array) {
       if (!mayCallOutside(source)) throw new NodeError('To call a URL, write this.helpers.httpRequest out in full.');
       const { requestForCode } = await import('./request.ts');
-      return requestForCode(services, AbortSignal.any([signal, abandoned]), request, bytes);
+      return requestForCode(
+        { services, signal: AbortSignal.any([signal, abandoned]), warn: scope.warn },
+        request,
+        bytes,
+      );
     },
   });
 }

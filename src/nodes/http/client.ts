@@ -1,15 +1,17 @@
+import { Deadline } from '../../egress/deadline.ts';
 import { parseHttpUrl } from '../../egress/guard.ts';
 import { readBytes } from '../../egress/read-body.ts';
 import { LIMITS } from '../../limits.ts';
 import { NodeError } from '../../workflow/errors.ts';
-import type { Credential, Services } from '../services.ts';
+import type { Credential, OutsideCall, Services } from '../services.ts';
 import { type Answer, HttpError, saveBody } from './answer.ts';
 import { type Body, encodeBody, withFields } from './body.ts';
+import { type Warn, warnOfHeadersLeftBehind, warnOfUnsentHeaders } from './header-warnings.ts';
 import { setHeaders } from './headers.ts';
 import { type Fields, type ListStyle, withQuery } from './query.ts';
-import { type Hop, redirectOf } from './redirects.ts';
+import { type Hop, isSameHost, redirectOf } from './redirects.ts';
 import { signerOf } from './signers/index.ts';
-import type { Signature } from './signers/signer.ts';
+import type { Signature, Unsigned } from './signers/signer.ts';
 
 export interface RequestOptions {
   url: string;
@@ -24,6 +26,10 @@ export interface RequestOptions {
   signal?: AbortSignal;
   /** The timeout for the response headers, and the idle timeout of the body. */
   timeoutMs?: number;
+  /** The node's `options.deadlineSeconds`, or null where the user has not set it. Leave it out if there is no such option. */
+  deadlineSeconds?: number | null;
+  /** Hears of each header that does not go out as it was set. */
+  warn?: Warn;
   /** With 0, a redirect is an answer like any other. */
   maxRedirects?: number;
   /** Any other status throws an `HttpError`. By default 2xx is accepted. */
@@ -36,6 +42,8 @@ export interface RequestOptions {
   onSent?(): void;
 }
 
+type Call = RequestOptions & { deadline: Deadline };
+
 export const DEFAULT_MAX_REDIRECTS = 21;
 
 export const isSuccess = (status: number): boolean => status >= 200 && status < 300;
@@ -43,7 +51,7 @@ export const isSuccess = (status: number): boolean => status >= 200 && status < 
 /** Calls a URL and reads the whole answer. `textOf` and `jsonOf` in answer.ts decode it. */
 export async function request(services: Services, options: RequestOptions): Promise<Answer> {
   const { signal, timeoutMs = LIMITS.outsideCallMs, accept = isSuccess } = options;
-  const { response, url } = await follow(services, { ...options, timeoutMs });
+  const { response, url } = await follow(services, { ...options, timeoutMs, deadline: deadlineOf(options) });
   const { status, statusText, headers } = response;
   const accepted = accept(status);
   const bounds = { host: url.host, timeoutMs, signal };
@@ -57,8 +65,14 @@ export async function request(services: Services, options: RequestOptions): Prom
   return answer;
 }
 
+/** A timeout that the user has set above the default deadline would otherwise have no effect. */
+function deadlineOf({ deadlineSeconds, timeoutMs = 0 }: RequestOptions): Deadline {
+  const seconds = deadlineSeconds ?? Math.max(LIMITS.outsideCallDeadlineSeconds, timeoutMs / 1000);
+  return new Deadline(seconds, deadlineSeconds === undefined ? undefined : 'options.deadlineSeconds');
+}
+
 // Follows redirects manually, because the runtime would send credentials to the next host and bypass the egress guard.
-async function follow(services: Services, options: RequestOptions): Promise<{ response: Response; url: URL }> {
+async function follow(services: Services, options: Call): Promise<{ response: Response; url: URL }> {
   const { maxRedirects = DEFAULT_MAX_REDIRECTS } = options;
   let hop: Hop = {
     url: parseHttpUrl(options.url),
@@ -79,11 +93,16 @@ async function follow(services: Services, options: RequestOptions): Promise<{ re
         context: { code: 'ERR_FR_TOO_MANY_REDIRECTS' },
       });
     }
+    if (options.warn && !isSameHost(hop.url, next.url)) {
+      // A redirect that drops the body drops the headers that describe it too.
+      const kept = (name: string): boolean => next.headers.has(name) || name.startsWith('content-');
+      warnOfHeadersLeftBehind(hop.headers.keys(), kept, next.url, options.warn);
+    }
     hop = next;
   }
 }
 
-async function signAndSend(services: Services, hop: Hop, options: RequestOptions): Promise<Response> {
+async function signAndSend(services: Services, hop: Hop, options: Call): Promise<Response> {
   const { credential, method, headers, body } = hop;
   if (!credential) return send(services, hop, {}, options);
   const signer = signerOf(credential.type);
@@ -95,16 +114,19 @@ async function signAndSend(services: Services, hop: Hop, options: RequestOptions
     body,
     url: withQuery(hop.url, hop.query, options.listStyle),
   };
-  const signature = await signer.sign(unsigned);
+  // Signing may fetch a token.
+  const sign = (request: Unsigned): Promise<Signature> =>
+    options.deadline.run(hop.url.host, options.signal, async () => signer.sign(request));
+  const signature = await sign(unsigned);
   const response = await send(services, hop, signature, options);
   if (response.status !== signer.signAgainOn?.(credential)) return response;
   const rejected = { signature, headers: response.headers };
   await response.body?.cancel();
   // Waits in place, because a node that restarts would spend each permit of a rate limit on fetching a new challenge.
-  return send(services, hop, await signer.sign({ ...unsigned, rejected }), { ...options, waitsInPlace: true });
+  return send(services, hop, await sign({ ...unsigned, rejected }), { ...options, waitsInPlace: true });
 }
 
-async function send(services: Services, hop: Hop, signature: Signature, options: RequestOptions): Promise<Response> {
+async function send(services: Services, hop: Hop, signature: Signature, options: Call): Promise<Response> {
   const { method, credential, redirected } = hop;
   // A redirect's URL is used unchanged: the server includes any query field that it wants again.
   const url = redirected ? hop.url : withQuery(hop.url, { ...hop.query, ...signature.query }, options.listStyle);
@@ -115,7 +137,7 @@ async function send(services: Services, hop: Hop, signature: Signature, options:
       description: 'Use POST, or put the values in the query.',
     });
   }
-  return services.fetch({
+  const call: OutsideCall = {
     url: url.href,
     method,
     body: body && (await encodeBody(body, headers, services.files)),
@@ -123,7 +145,12 @@ async function send(services: Services, hop: Hop, signature: Signature, options:
     credential,
     signal: options.signal,
     timeoutMs: options.timeoutMs,
+    deadline: options.deadline,
     waitsInPlace: options.waitsInPlace || redirected,
     onSent: options.onSent,
-  });
+  };
+  if (options.warn && !redirected) {
+    for (const given of [options.headers, signature.headers]) warnOfUnsentHeaders(given, call, options.warn);
+  }
+  return services.fetch(call);
 }

@@ -10,8 +10,8 @@ import { chosenCredential, credentialTypesOf, refuseCredential, SHORT_NAMES } fr
 import { type RequestOptions, request } from './client.ts';
 import { jsonParameter } from './exact-json.ts';
 import { IGNORED_CERTIFICATE, refuseIfSet } from './refusals.ts';
-import { byName } from './request/build.ts';
-import { field } from './request/parameters.ts';
+import { headersByName } from './request/build.ts';
+import { deadlineSeconds, field } from './request/parameters.ts';
 
 const AS_STRING = 'To take the answer as it is, set the response format to "string".';
 
@@ -36,6 +36,7 @@ const parameters = z.object({
     .default('data')
     .meta({ show: { responseFormat: ['string'] } }),
   headerParametersUi: z.object({ parameter: z.array(field).default([]) }).prefault({}),
+  options: z.object({ deadlineSeconds }).prefault({}),
 });
 
 type Parameters = z.infer<typeof parameters>;
@@ -55,15 +56,17 @@ export const graphql = defineNode({
     ...refuseCredential(saved.parameters),
   ],
   async each(context) {
-    const { node, parameters, services, signal } = context;
+    const { node, parameters, services, signal, scope } = context;
     const { headers, ...content } = contentOf(parameters);
     const answer = await request(services, {
       url: parameters.endpoint,
       method: parameters.requestMethod,
       ...content,
-      headers: { ...headers, ...byName(parameters.headerParametersUi.parameter) },
+      headers: { ...headers, ...headersByName(parameters.headerParametersUi.parameter, scope.warn) },
       credential: await chosenCredential(context),
       signal,
+      deadlineSeconds: parameters.options.deadlineSeconds ?? null,
+      warn: scope.warn,
       // GraphQL reports errors in the body, whatever the status.
       accept: () => true,
     });

@@ -5,8 +5,9 @@ import { type BaseContext, defineNode } from '../definition.ts';
 import { emptyFields } from '../empty-fields.ts';
 import { ignored, options, text } from '../fields.ts';
 import { type Answer, charsetOf, textOf } from './answer.ts';
-import { request } from './client.ts';
+import { type RequestOptions, request } from './client.ts';
 import { IGNORED_CERTIFICATE, refuseIfSet } from './refusals.ts';
+import { deadlineSeconds } from './request/parameters.ts';
 
 const ACCEPT = 'application/rss+xml, application/atom+xml, application/rdf+xml, application/xml;q=0.5, text/xml;q=0.5';
 
@@ -19,6 +20,7 @@ export const rssRead = defineNode({
     url: text().default(''),
     options: options({
       customFields: text().default('').describe('Further elements of an entry to read, separated by commas.'),
+      deadlineSeconds,
       ignoreSSL: ignored(),
     }),
   }),
@@ -29,16 +31,21 @@ export const rssRead = defineNode({
     // The first version reads one feed, however many items it gets.
     if (version === 1 && itemIndex > 0) return [];
     const customFields = options.customFields.split(',').map((name) => name.trim());
-    return (await readFeed({ services, signal }, url, customFields)).map((json) => ({ json }));
+    const caller = { services, signal, deadlineSeconds: options.deadlineSeconds ?? null };
+    return (await readFeed(caller, url, customFields)).map((json) => ({ json }));
   },
 });
 
 export async function readFeed(
-  { services, signal }: Pick<BaseContext<unknown>, 'services' | 'signal'>,
+  {
+    services,
+    signal,
+    deadlineSeconds,
+  }: Pick<BaseContext<unknown>, 'services' | 'signal'> & Pick<RequestOptions, 'deadlineSeconds'>,
   url: string,
   customFields: string[] = [],
 ): Promise<JsonObject[]> {
-  const answer = await request(services, { url, headers: { accept: ACCEPT }, signal });
+  const answer = await request(services, { url, headers: { accept: ACCEPT }, signal, deadlineSeconds });
   return (await import('./feed.ts')).entriesOf(xmlOf(answer), customFields);
 }
 

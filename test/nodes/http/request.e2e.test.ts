@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { chain, errorOf, fields, http, runOnce } from '../../support/calls.ts';
-import { api, attempt, node, outputOf, publish, startServer } from '../../support/e2e.ts';
+import { api, attempt, node, outputOf, publish, startServer, until } from '../../support/e2e.ts';
 
 const asJson = { 'content-type': 'application/json' };
 const download = (url: string) => ({ ...http({ url }), name: 'Download' });
@@ -29,7 +29,15 @@ test('an answer reads the same in any charset, with a byte-order mark or compres
       body: Buffer.from(text.replace('€', '\x80'), 'latin1'),
     },
     { headers: { 'content-type': 'application/json; charset=binary' }, body: text },
-    { headers: { ...asJson, 'content-encoding': 'gzip' }, body: gzipSync(text) },
+    ...Object.entries({
+      gzip: gzipSync(text),
+      GZIP: Buffer.concat([gzipSync(text.slice(0, 5)), gzipSync(text.slice(5)), Buffer.from('\r\n')]),
+      'x-gzip': text,
+      deflate: deflateSync(text),
+      Deflate: deflateRawSync(text),
+      br: brotliCompressSync(text),
+      'deflate, identity, br': brotliCompressSync(deflateSync(text)),
+    }).map(([coding, body]) => ({ headers: { ...asJson, 'content-encoding': coding }, body })),
   ];
   const server = await startServer(({ url }) => answers[Number(url.searchParams.get('n'))]);
   const rows = node('Rows', 'splitOut', 1, { fieldToSplitOut: 'body.rows' });
@@ -99,6 +107,37 @@ test('an answer that is too large once decompressed fails with the limit', async
   const body = gzipSync(Buffer.alloc(17 * 1024 * 1024, ' '));
   const server = await startServer(() => ({ headers: { ...asJson, 'content-encoding': 'gzip' }, body }));
   expect(errorOf(await runOnce(http({ url: server.url })))).toMatch(/larger than the limit of 16777216 bytes/);
+});
+
+test('an answer without a body may be labelled gzip, and may have any status', async () => {
+  const headers = { 'content-encoding': 'gzip' };
+  const server = await startServer(({ url }) => ({ status: Number(url.pathname.slice(1)), headers, body: '' }));
+  const rows = [200, 204, 304, 999]
+    .map((status) => ({ status, method: 'GET' }))
+    .concat({ status: 200, method: 'HEAD' });
+  const options = { response: { response: { fullResponse: true, neverError: true } } };
+  const call = http({ url: `=${server.url}/{{ $json.status }}`, method: '={{ $json.method }}', options });
+  const hook = await publish(chain(node('Rows', 'splitOut', 1, { fieldToSplitOut: 'body.rows' }), call));
+  expect(outputOf(await hook.run({ rows }), 'HTTP')).toMatchObject(rows.map(({ status }) => ({ statusCode: status })));
+});
+
+test('a file that drips fails its item at the deadline, and its connection is closed', async () => {
+  let dripping = 0;
+  const server = createServer((_request, response) => {
+    response.writeHead(200, { 'content-type': 'application/pdf' });
+    const timer = setInterval(() => response.write('%'), 20);
+    dripping++;
+    response.on('close', () => {
+      clearInterval(timer);
+      dripping--;
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  const parameters = { url: `http://127.0.0.1:${server.address().port}`, options: { deadlineSeconds: 1 } };
+  const execution = await runOnce(http(parameters, { onError: 'continueRegularOutput' }));
+  expect(JSON.stringify(outputOf(execution, 'HTTP'))).toMatch(/deadline of 1 s.*options.deadlineSeconds/);
+  await until(() => dripping === 0);
 });
 
 test.each([

@@ -10,7 +10,8 @@ import { request } from '../../http/client.ts';
 import { jsonParameter } from '../../http/exact-json.ts';
 import { mediaTypeOf } from '../../http/headers.ts';
 import { bodyRefusal } from '../../http/refusals.ts';
-import { requestParameters } from '../../http/request/parameters.ts';
+import { headersByName } from '../../http/request/build.ts';
+import { deadlineSeconds, requestParameters } from '../../http/request/parameters.ts';
 import { prose } from '../fields.ts';
 import { objectSchema } from '../schemas.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
@@ -71,6 +72,7 @@ const parameters = requestParameters
       )
       .prefault({}),
     ...trimFields,
+    options: z.object({ deadlineSeconds }).prefault({}),
   });
 
 type Parameters = z.infer<typeof parameters>;
@@ -93,14 +95,21 @@ export const httpTool = defineSubNode('ai_tool', {
       async run(input, inner) {
         const given = inner.parametersWith({ $fromAI: input });
         const body = ['GET', 'HEAD'].includes(given.method) ? undefined : partOf(given, 'Body', input);
+        const { warn } = inner.scope;
+        const headers = Object.entries(Object(partOf(given, 'Headers', input))).map(([name, value]) => ({
+          name,
+          value,
+        }));
         const answer = await request(inner.services, {
           url: fillUrl(given.url, input),
           method: given.method,
           query: Object(partOf(given, 'Query', input)),
-          headers: Object(partOf(given, 'Headers', input)),
+          headers: headersByName(headers, warn),
           body: body === undefined ? undefined : { json: body },
           credential: await chosenCredential({ ...inner, parameters: given }),
           signal: inner.signal,
+          deadlineSeconds: given.options.deadlineSeconds ?? null,
+          warn,
         });
         const type = mediaTypeOf(answer.headers);
         if (/^(image|audio|video)\/|^application\/(pdf|zip)$/.test(type)) {

@@ -1,3 +1,4 @@
+import { unsentWarning } from '../../../egress/unsent-headers.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
@@ -6,6 +7,8 @@ import { fileOf } from '../../files.ts';
 import { type Body, FORM_TYPE, type Part, partsOf } from '../body.ts';
 import type { RequestOptions } from '../client.ts';
 import { jsonParameter } from '../exact-json.ts';
+import type { Warn } from '../header-warnings.ts';
+import { TOKEN } from '../headers.ts';
 import { type Fields, fieldText } from '../query.ts';
 import type { Dialect } from './dialect.ts';
 import type { Field, RequestParameters } from './parameters.ts';
@@ -20,12 +23,17 @@ const ACCEPT = {
 };
 
 /** What the node sends for one item. */
-export function buildRequest(given: RequestParameters, item: Item, dialect: Dialect): RequestOptions {
+export function buildRequest(given: RequestParameters, item: Item, dialect: Dialect, warn: Warn): RequestOptions {
   const parameters = dialect.skipsEmptyJson ? withoutEmptyJson(given) : given;
   const { method, url, options } = parameters;
   const { followRedirects, maxRedirects } = options.redirect.redirect;
   const body = parameters.sendBody ? bodyOf(parameters, item, dialect) : undefined;
   const sendsBody = body && !((method === 'GET' || method === 'HEAD') && isEmpty(body));
+  const headers = headersOf(parameters, warn);
+  const typed = sendsBody ? typeOfBody(parameters) : {};
+  if (typed['content-type'] && (headers['content-type'] ?? typed['content-type']) !== typed['content-type']) {
+    warn(unsentWarning('content-type', "the body's type replaces it"));
+  }
   return {
     url,
     method,
@@ -33,12 +41,14 @@ export function buildRequest(given: RequestParameters, item: Item, dialect: Dial
     listStyle: options.queryParameterArrays,
     headers: {
       accept: ACCEPT[options.response.response.responseFormat],
-      ...headersOf(parameters),
-      ...(sendsBody && typeOfBody(parameters)),
+      ...headers,
+      ...typed,
     },
     body: sendsBody ? body : undefined,
     maxRedirects: followRedirects ? maxRedirects : 0,
     timeoutMs: options.timeout && options.timeout > 0 ? options.timeout : undefined,
+    deadlineSeconds: options.deadlineSeconds ?? null,
+    warn,
   };
 }
 
@@ -70,12 +80,24 @@ function queryOf(parameters: RequestParameters, { repeatedQueryNames }: Dialect)
   return query;
 }
 
-function headersOf(parameters: RequestParameters): Fields {
+/** By their names in lower case. Of two headers with one name, the last counts. */
+export function headersByName(rows: Field[], warn: Warn): Fields {
+  const headers: Fields = {};
+  for (const { name: given, value } of rows.filter(isFilled)) {
+    const name = given.trim().toLowerCase();
+    const isReplaced = Object.hasOwn(headers, name) && headers[name] !== value;
+    if (isReplaced && TOKEN.test(name)) warn(unsentWarning(name, 'it is set twice, and only the last counts'));
+    setOwn(headers, name, value);
+  }
+  return headers;
+}
+
+function headersOf(parameters: RequestParameters, warn: Warn): Fields {
   if (!parameters.sendHeaders) return {};
   const { specifyHeaders, jsonHeaders, headerParameters } = parameters;
-  const given =
-    specifyHeaders === 'json' ? jsonFields(jsonHeaders, 'jsonHeaders') : byName(headerParameters.parameters);
-  return Object.fromEntries(Object.entries(given).map(([name, value]) => [name.trim().toLowerCase(), value]));
+  if (specifyHeaders !== 'json') return headersByName(headerParameters.parameters, warn);
+  const rows = Object.entries(jsonFields(jsonHeaders, 'jsonHeaders')).map(([name, value]) => ({ name, value }));
+  return headersByName(rows, warn);
 }
 
 /** The body's type settings override a Content-Type among the headers. */

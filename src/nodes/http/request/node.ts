@@ -1,3 +1,4 @@
+import { unsentWarning } from '../../../egress/unsent-headers.ts';
 import { LIMITS } from '../../../limits.ts';
 import type { Item } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
@@ -46,17 +47,21 @@ export const httpRequest = defineNode({
 
 async function call(context: ItemContext<RequestParameters>): Promise<Item[]> {
   const { parameters, item, services, signal, idempotencyKey } = context;
-  const { idempotencyHeader, pagination, response } = parameters.options;
+  const { pagination, response } = parameters.options;
+  const idempotencyHeader = parameters.options.idempotencyHeader?.trim().toLowerCase();
   const dialect = dialectOf(context.version);
   await pauseBetweenBatches(context);
   const first: RequestOptions = {
-    ...buildRequest(parameters, item, dialect),
+    ...buildRequest(parameters, item, dialect, context.scope.warn),
     signal,
     onSent: context.onSent,
     credential: await chosenCredential(context),
     accept: response.response.neverError ? () => true : undefined,
     saveAsFile: (headers) => isFile(headers, response.response),
   };
+  if (idempotencyHeader && Object.hasOwn(first.headers ?? {}, idempotencyHeader)) {
+    context.scope.warn(unsentWarning(idempotencyHeader, 'the option "idempotencyHeader" replaces it'));
+  }
   const fetchPage = async (options: RequestOptions, pageIndex: number): Promise<Page> => {
     const key = idempotencyHeader && { [idempotencyHeader]: idempotencyKey + (pageIndex > 0 ? `-${pageIndex}` : '') };
     const answer = await request(services, { ...options, headers: { ...options.headers, ...key } });

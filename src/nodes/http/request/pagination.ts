@@ -4,9 +4,10 @@ import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../../w
 import type { ItemContext } from '../../definition.ts';
 import { withFields } from '../body.ts';
 import { isSuccess, type RequestOptions } from '../client.ts';
+import { warnOfHeadersLeftBehind } from '../header-warnings.ts';
 import type { Fields } from '../query.ts';
 import { isSameHost, withoutSecrets } from '../redirects.ts';
-import { byName } from './build.ts';
+import { byName, headersByName } from './build.ts';
 import type { Page } from './page.ts';
 import type { Pagination, RequestParameters } from './parameters.ts';
 
@@ -90,13 +91,14 @@ async function buildPageRequest(
   }
   const { parameters } = pagination.parameters;
   const resolved = (await context.resolve(parameters as Json, { variables })) as typeof parameters;
-  const updates = (location: string): Fields =>
-    byName(resolved.filter(({ type, value }) => type === location && value !== undefined));
+  const rowsIn = (location: string): typeof parameters =>
+    resolved.filter(({ type, value }) => type === location && value !== undefined);
+  const updates = (location: string): Fields => byName(rowsIn(location));
   const json = first.body && 'json' in first.body && first.body.json;
   return {
     ...first,
     query: merge(first.query ?? {}, updates('qs')),
-    headers: { ...first.headers, ...updates('headers') },
+    headers: { ...first.headers, ...headersByName(rowsIn('headers'), context.scope.warn) },
     body: isObject(json) ? { json: merge(json, updates('body')) } : withFields(first.body, updates('body')),
   };
 }
@@ -113,7 +115,10 @@ function withUrl(first: RequestOptions, next: unknown): RequestOptions {
   const request = { ...first, url: url.href, query };
   // The server chose this URL, so secrets are dropped for another host, as in a redirect.
   if (isSameHost(URL.parse(first.url) ?? url, url)) return request;
-  return { ...request, credential: undefined, headers: withoutSecrets(Object.entries(first.headers ?? {})) };
+  const headers = withoutSecrets(Object.entries(first.headers ?? {}));
+  if (first.warn)
+    warnOfHeadersLeftBehind(Object.keys(first.headers ?? {}), (name) => Object.hasOwn(headers, name), url, first.warn);
+  return { ...request, credential: undefined, headers };
 }
 
 function merge(base: Fields, updates: Fields): Fields {

@@ -16,6 +16,10 @@ const bodyField = field.extend({
     .meta({ show: { parameterType: ['formBinaryData'] } }),
 });
 
+export const deadlineSeconds = number(z.number().positive())
+  .optional()
+  .describe('Seconds for the whole call, with its upload, redirects and answer. 900 by default.');
+
 const listOf = <T>(entry: z.ZodType<T>): z.ZodType<{ parameters: T[] }> =>
   z.object({ parameters: z.array(entry).default([]) }).prefault({});
 
@@ -125,6 +129,7 @@ export const requestParameters = z.object({
     response: options({ response }),
     pagination: options({ pagination: pagination.optional() }),
     timeout: number().optional().describe('Milliseconds for the answer to begin, and for each silence after that.'),
+    deadlineSeconds,
     idempotencyHeader: text()
       .optional()
       .describe('A header, such as Idempotency-Key, whose value stays the same when the call is repeated.'),
