@@ -209,7 +209,7 @@ test('waiting executions are no burst, so under light traffic a new one is liste
 test('when a batch fails, only the senders that waited for it get a new run', async () => {
   const { admit, claim, report } = coordinatorWith({ batch: { maxEvents: 2, maxWaitSeconds: 60 } });
   const send = (key, copy, awaited) => admit(`${key} ${copy}`, { awaited, deduplicate: { key, windowSeconds: 600 } });
-  await pass(0);
+  await advanceBy(0);
   const batch = send('answered at once', 1, false);
   send('waits', 1, true);
   report(claim()[0], { type: 'end', ending: { status: 'error' } });

@@ -129,6 +129,13 @@ describe('what is sent', () => {
     );
   });
 
+  test('an event on which the filter throws is sent', async () => {
+    const { hook, events } = await subscribed({ filter: '={{ $json.data.output[0].n.length > 1 }}', ordered: true });
+    await hook.run({ n: 'a' });
+    const { id } = await hook.run({ n: null });
+    expect(await events(1)).toMatchObject([{ data: { executionId: id } }]);
+  });
+
   test('events gather into batches, by number and by time', async () => {
     const { hook, events, path } = await subscribed({ batch: { maxEvents: 2, maxWaitSeconds: 3600 }, ordered: true });
     for (const n of [1, 2, 3]) await hook.run({ n });

@@ -3,6 +3,7 @@ import { advance } from '../../src/engine/advance.ts';
 import { nodeRunsIn, toResultData } from '../../src/engine/results/run-data.ts';
 import { beginState, retryState } from '../../src/engine/state.ts';
 import { LIMITS } from '../../src/limits.ts';
+import { loadState } from '../../src/store/saved-state.ts';
 import { Backoff, NodeError, StoreUnavailable } from '../../src/workflow/errors.ts';
 import { manual, node, run, START_TIME, set, wait, workflow } from '../support/engine.ts';
 import { loop, noOp, numbered, probe } from './probes.ts';
@@ -20,6 +21,14 @@ function caller(fault: (n: number, call: number) => unknown = () => undefined, s
   const { node, definition } = probe('Call', { actsOutside: true, each }, settings);
   return { node, nodes: [definition], calls, called: () => calls.map(({ n }) => n) };
 }
+
+test('an execution that 0.1.0 accepted keeps the idempotency keys that it may have sent', async () => {
+  const { node: call, nodes, calls } = caller();
+  const journal = JSON.stringify({ v: 1, start: { node: 'Start', items: [{ json: { n: 0 } }] } });
+  const state = await loadState(undefined as never, { journal, cursor: null });
+  await run(workflow([manual(), call]), { state, nodes, host: { keyPrefix: 'first' } });
+  expect(calls).toEqual([{ n: 0, key: 'first-1-0' }]);
+});
 
 describe('checkpoints', () => {
   const { node: call, nodes } = caller();

@@ -357,3 +357,12 @@ test("Notion gives a data source's new page once, however it is edited", async (
     [],
   ]);
 });
+
+test('entries with an empty guid are told apart by their links', async () => {
+  const feed = (...links: string[]) => {
+    const entries = links.map((link) => `<item><guid></guid><link>${link}</link></item>`);
+    return [{ to: 'GET /', answer: { body: `<rss version="2.0"><channel>${entries.join('')}</channel></rss>` } }];
+  };
+  const results = await polls('rssFeedReadTrigger', (feedUrl) => ({ feedUrl }), [feed('a'), feed('b', 'a')]);
+  expect(results.map((items) => items.map(({ link }) => link))).toEqual([[], ['b']]);
+});
