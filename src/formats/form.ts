@@ -1,14 +1,74 @@
-import { getOwn, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
-import { decodeText, decodeUnambiguous } from './text.ts';
+import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
+import { asBuffer } from './bytes.ts';
+import { charsetNamed, isWide } from './charset-labels.ts';
+import { createDecoder, type Decode, type TextSource } from './decoder.ts';
+import { jsonIn } from './json.ts';
+import { decodeText, markedCharset, unmarkedUtf16 } from './text.ts';
+
+/** A name and a value. In a byte string each character stands for one byte. */
+export type Pair = [name: string, value: string];
+
+/** Decodes the fields of one form. */
+export interface FormDecoder {
+  decodeName: Decode;
+  /** `label` is the charset in the Content-Type of the field's part. */
+  decodeValue(name: string, bytes: Uint8Array, label?: string): Promise<string>;
+}
+
+/** The fields in which a form names its own charset: SendGrid's for each field, a browser's, and PayPal's. */
+export const CHARSET_FIELDS = ['charsets', '_charset_', 'charset'];
+
+const DECLARATION = /(?:^|&)(charsets|_charset_|charset)=([^&]*)/gi;
+/** Text of these characters is the same in every charset that a form can have. */
+const PLAIN = /^[ -*,-~]*$/;
 
 /** A URL-encoded body. As in n8n, a repeated name gives a list, and brackets are only part of a name. */
-export function parseForm(text: string, charset?: string): JsonObject {
+export async function parseForm(bytes: Uint8Array, source: TextSource): Promise<JsonObject> {
+  const form = byteStringOf(bytes);
+  const { decodeName, decodeValue } = await createFormDecoder(declarationsIn(form), source);
   const fields: JsonObject = {};
-  const decode = (part: string): string => percentDecode(part.replaceAll('+', ' '), charset, decodeUnambiguous);
-  for (const [, name = '', value = ''] of text.matchAll(/(?=[^&])([^&=]*)=?([^&]*)/g)) {
-    addField(fields, decode(name), decode(value));
+  for (const [rawName, value] of pairsOf(form)) {
+    const name = PLAIN.test(rawName) ? rawName : decodeName(Buffer.from(rawName, 'latin1'));
+    addField(fields, name, PLAIN.test(value) ? value : await decodeValue(name, Buffer.from(value, 'latin1')));
   }
   return fields;
+}
+
+/** The fields of a URL-encoded byte string, as byte strings. */
+export function* pairsOf(form: string): Generator<Pair> {
+  for (const [, name = '', value = ''] of form.matchAll(/(?=[^&])([^&=]*)=?([^&]*)/g)) {
+    yield [unescapeField(name), unescapeField(value)];
+  }
+}
+
+/** The fields of a URL-encoded byte string that may name its charset. */
+export function declarationsIn(form: string): Pair[] {
+  return Array.from(form.matchAll(DECLARATION), ([, name = '', value = '']) => [name, unescapeField(value)]);
+}
+
+/** The charset that a form's fields name for all of it. A field of that name which holds anything else is only data. */
+export function charsetOfForm(declarations: Pair[]): string | undefined {
+  const labels = ['_charset_', 'charset'].map((wanted) => declarations.find(([name]) => name.toLowerCase() === wanted));
+  return labels.map((pair) => pair && charsetNamed(pair[1])).find((charset) => charset && !isWide(charset));
+}
+
+export async function createFormDecoder(declarations: Pair[], source: TextSource): Promise<FormDecoder> {
+  const byField = jsonIn(declarations.find(([name]) => name.toLowerCase() === 'charsets')?.[1] ?? 'null');
+  const ofForm = charsetOfForm(declarations);
+  // The separators were found as ASCII, so the form as a whole is not UTF-16.
+  const narrow = (label: string | undefined): string | undefined =>
+    label && isWide(charsetNamed(label)) ? undefined : label;
+  const whole = { ...source, declared: [ofForm], header: narrow(source.header), encoding: narrow(source.encoding) };
+  const decodeName = await createDecoder(whole);
+  return {
+    decodeName,
+    async decodeValue(name, bytes, label) {
+      const listed = isObject(byField) ? getOwn(byField, name) : undefined;
+      const own = [label, typeof listed === 'string' ? listed : undefined];
+      if (!own.some(Boolean) && !bytes.includes('<'.charCodeAt(0))) return decodeName(bytes);
+      return (await createDecoder({ ...whole, declared: [...own, ofForm] }, bytes))(bytes);
+    },
+  };
 }
 
 export function addField(fields: JsonObject, name: string, value: string): void {
@@ -18,17 +78,46 @@ export function addField(fields: JsonObject, name: string, value: string): void 
 }
 
 /** A `%` that begins no escape stays as it is. */
-export function percentDecode(text: string, charset?: string, decode = decodeText): string {
+export function percentDecode(text: string, charset?: string): string {
   if (!text.includes('%')) return text;
-  const isUtf8 = !charset || /^utf-?(8|16)/i.test(charset);
-  try {
-    if (isUtf8) return decodeURIComponent(text);
-  } catch {
-    // Not UTF-8, or a stray `%`: the slower way below reads both.
+  return text.replace(/%[\da-f]{2}[ -~]*/gi, (run) => decodeText(Buffer.from(unescapeBytes(run), 'latin1'), charset));
+}
+
+/** The same URL-encoded form, with its escapes in UTF-8. */
+export function transcodeForm(form: string, decode: Decode): string {
+  return form.replace(/[^&=]+/g, (part) => encodeURIComponent(decode(bytesOfEscaped(part)).toWellFormed()));
+}
+
+export function bytesOfEscaped(text: string): Uint8Array {
+  return Buffer.from(unescapeField(text), 'latin1');
+}
+
+/** Turns a URL-encoded name or value into a byte string. */
+function unescapeField(text: string): string {
+  return unescapeBytes(text.replaceAll('+', ' '));
+}
+
+function unescapeBytes(text: string): string {
+  if (!text.includes('%')) return text;
+  const bytes = Buffer.from(text, 'latin1');
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const escaped = bytes[at] === 0x25 ? hexValue(bytes[at + 1]) * 16 + hexValue(bytes[at + 2]) : Number.NaN;
+    bytes[length++] = Number.isNaN(escaped) ? (bytes[at] ?? 0) : escaped;
+    if (!Number.isNaN(escaped)) at += 2;
   }
-  // The second byte of a character in Shift JIS and its like may be sent unescaped.
-  return text.replace(/%[\da-f]{2}[ -~]*/gi, (run) => {
-    const bytes = run.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-    return decode(Buffer.from(bytes, 'latin1'), isUtf8 ? undefined : charset);
-  });
+  return bytes.toString('latin1', 0, length);
+}
+
+function hexValue(byte = 0): number {
+  if (byte >= 0x30 && byte <= 0x39) return byte - 0x30;
+  const lower = byte | 0x20;
+  return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : Number.NaN;
+}
+
+/** A form that was saved in a file may be UTF-16 or have a byte-order mark. */
+function byteStringOf(bytes: Uint8Array): string {
+  const marked = markedCharset(bytes) ?? unmarkedUtf16(bytes);
+  const narrow = isWide(marked) ? Buffer.from(decodeText(bytes)) : asBuffer(bytes).subarray(marked ? 3 : 0);
+  return narrow.toString('latin1');
 }

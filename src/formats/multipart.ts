@@ -6,6 +6,8 @@ import { decodeText } from './text.ts';
 export interface Part {
   name: string;
   fileName: string | undefined;
+  /** The header's bytes, from which the names can be read again once the form's charset is known. */
+  disposition: Uint8Array;
   contentType: string | undefined;
   /** Can be read once, and only before the next part is asked for. */
   content: AsyncGenerator<Uint8Array>;
@@ -35,15 +37,19 @@ export async function* readParts(body: AsyncIterable<Uint8Array>, boundary: stri
   }
 }
 
-function describePart(headers: PartHeaders): Omit<Part, 'content'> {
-  const header = (name: string): string | undefined => {
-    const bytes = headers[name]?.[0];
-    return bytes && decodeText(Buffer.from(bytes, 'latin1')).trim();
-  };
-  const disposition = parseHeaderValue(header('content-disposition'));
-  const name = disposition.parameters.get('name');
+/** The names in a part's Content-Disposition. */
+export function namesOf(disposition: string): Pick<Part, 'name' | 'fileName'> {
+  const value = parseHeaderValue(disposition.trim());
+  const name = value.parameters.get('name');
   if (name === undefined) throw new FormatError('A part of the multipart body has no name in its Content-Disposition.');
-  return { name: name.replaceAll('%22', '"'), fileName: fileNameOf(disposition), contentType: header('content-type') };
+  return { name: name.replaceAll('%22', '"'), fileName: fileNameOf(value) };
+}
+
+function describePart(headers: PartHeaders): Omit<Part, 'content'> {
+  const header = (name: string): Uint8Array => Buffer.from(headers[name]?.[0] ?? '', 'latin1');
+  const disposition = header('content-disposition');
+  const contentType = decodeText(header('content-type')).trim() || undefined;
+  return { ...namesOf(decodeText(disposition)), disposition, contentType };
 }
 
 /** Each part's headers, followed by its bytes. */

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { asBuffer } from './bytes.ts';
+import { charsetInMetaTag, charsetInXmlDeclaration, webCharsetNamed } from './charset-labels.ts';
 import { FormatError } from './format-error.ts';
 
 const REPLACEMENT = '\ufffd';
@@ -10,28 +11,44 @@ const MAX_WESTERN_RUN = 3;
 
 /**
  * A byte-order mark decides, then `charset`. Without either the text is UTF-8, unless it has the zero bytes of UTF-16.
- * Lone bytes that are not UTF-8 are read as Windows-1252, HTTP's old default, and longer runs of them become U+FFFD.
+ * What is not UTF-8 is read as its XML declaration or meta tag says. Otherwise lone bytes are read as Windows-1252,
+ * HTTP's old default, and longer runs of them become U+FFFD.
  */
 export function decodeText(bytes: Uint8Array, charset?: string): string {
-  return decode(bytes, charset, () => undefined);
+  return decode(bytes, charset, (run) => utf8.decode(run));
 }
 
 /** As `decodeText`, but refuses text in a code page that it would have to guess. */
 export function decodeUnambiguous(bytes: Uint8Array, charset?: string): string {
-  return decode(bytes, charset, (offset) => {
-    throw new FormatError(
-      `The text is not UTF-8 at byte ${offset}. Send UTF-8, or name its charset, as in "Content-Type: text/plain; charset=windows-1251".`,
-    );
+  return decode(bytes, charset, (_, offset) => {
+    throw new FormatError(`The text is not UTF-8 at byte ${offset}. Save it as UTF-8.`);
   });
 }
 
-function decode(bytes: Uint8Array, charset: string | undefined, onAmbiguous: (offset: number) => void): string {
-  const label = markedCharset(bytes) ?? (charset?.trim().toLowerCase() || unmarkedUtf16(bytes)) ?? 'utf-8';
-  if (label !== 'utf-8' && label !== 'utf8') return decodeAs(label, bytes);
+/** Reads what is UTF-8 as that and the rest as Windows-1252, so that texts that differ still do afterwards. */
+export function decodeByGuess(bytes: Uint8Array): string {
+  const western = new TextDecoder('windows-1252');
+  return decodeMixed(bytes, (run) => {
+    const text = utf8.decode(run);
+    const isMostlyUtf8 = text.replaceAll(REPLACEMENT, '').length >= text.length * 0.75;
+    return isMostlyUtf8 ? text : western.decode(run);
+  });
+}
+
+/** Reads a long run of bytes that is neither ASCII nor UTF-8. */
+type ReadRun = (run: Uint8Array, offset: number) => string;
+
+function decode(bytes: Uint8Array, label: string | undefined, readRun: ReadRun): string {
+  const charset = markedCharset(bytes) ?? (label?.trim() ? requireCharset(label) : unmarkedUtf16(bytes)) ?? 'utf-8';
+  if (charset !== 'utf-8') return decodeAs(charset, bytes);
   const text = utf8.decode(bytes);
   if (!text.includes(REPLACEMENT) || isUtf8(bytes)) return text;
+  const inMarkup = webCharsetNamed(charsetInXmlDeclaration(bytes) ?? charsetInMetaTag(bytes) ?? 'utf-8') ?? 'utf-8';
+  return inMarkup === 'utf-8' ? decodeMixed(bytes, readRun) : decodeAs(inMarkup, bytes);
+}
 
-  const western = decoderFor('windows-1252');
+function decodeMixed(bytes: Uint8Array, readRun: ReadRun): string {
+  const western = new TextDecoder('windows-1252');
   const byteString = asBuffer(bytes).toString('latin1');
   return byteString.replace(/[\x80-\xff]+/g, ({ length }: string, offset: number) => {
     const run = bytes.subarray(offset, offset + length);
@@ -39,12 +56,17 @@ function decode(bytes: Uint8Array, charset: string | undefined, onAmbiguous: (of
     if (run.length <= MAX_WESTERN_RUN) return western.decode(run);
     // Text that was shortened by bytes ends in part of a character.
     const decoded = utf8.decode(run);
-    if (decoded.indexOf(REPLACEMENT) < decoded.length - 1) onAmbiguous(offset);
-    return decoded;
+    return decoded.indexOf(REPLACEMENT) < decoded.length - 1 ? readRun(run, offset) : decoded;
   });
 }
 
-function markedCharset(bytes: Uint8Array): string | undefined {
+function requireCharset(label: string): string {
+  const charset = webCharsetNamed(label);
+  if (charset) return charset;
+  throw new FormatError(`The charset "${label.trim().slice(0, 40)}" is not known. Use UTF-8.`);
+}
+
+export function markedCharset(bytes: Uint8Array): string | undefined {
   const [a, b, c, d] = bytes;
   if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8';
   if (a === 0xff && b === 0xfe) return c === 0 && d === 0 ? 'utf-32le' : 'utf-16le';
@@ -52,26 +74,16 @@ function markedCharset(bytes: Uint8Array): string | undefined {
   return a === 0 && b === 0 && c === 0xfe && d === 0xff ? 'utf-32be' : undefined;
 }
 
-function unmarkedUtf16(bytes: Uint8Array): string | undefined {
+export function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   const [a, b, c, d] = bytes;
   if (bytes.length % 2 === 1) return undefined;
   if (a && b === 0 && c && d === 0) return 'utf-16le';
   return a === 0 && b && c === 0 && d ? 'utf-16be' : undefined;
 }
 
-function decodeAs(label: string, bytes: Uint8Array): string {
-  if (label.startsWith('utf-32')) return decodeUtf32(bytes, label !== 'utf-32be');
-  return decoderFor(label === 'utf-16' ? (unmarkedUtf16(bytes) ?? label) : label).decode(bytes);
-}
-
-function decoderFor(label: string): TextDecoder {
-  // Node and iconv spell some names without the hyphen, or with `cp` for `windows-`.
-  const standard = label.replace(/^(?:cp|win)-?(?=125\d|874)/, 'windows-').replace(/^utf_?(?=16)/, 'utf-');
-  try {
-    return new TextDecoder(standard.replace(/^latin-1$/, 'latin1'));
-  } catch {
-    throw new FormatError(`The charset "${label.slice(0, 40)}" is not known. Use UTF-8.`);
-  }
+function decodeAs(charset: string, bytes: Uint8Array): string {
+  if (charset.startsWith('utf-32')) return decodeUtf32(bytes, charset !== 'utf-32be');
+  return new TextDecoder(charset === 'utf-16' ? (unmarkedUtf16(bytes) ?? charset) : charset).decode(bytes);
 }
 
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {

@@ -2,6 +2,7 @@ import { parser as saxParser } from 'sax';
 import { LIMITS } from '../limits.ts';
 import { getOwn, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
 import { FormatError, LimitError } from './format-error.ts';
+import { repairXml } from './xml-repair.ts';
 
 /** How elements become JSON. The names are those of the XML node's options. */
 export interface XmlShape {
@@ -35,15 +36,26 @@ interface OpenElement {
   fields: JsonObject;
 }
 
+export interface XmlOptions extends Partial<XmlShape> {
+  /** Is told where the XML was not valid, and what was made of it. */
+  warn?(message: string): void;
+}
+
+/** The declaration has no bearing on text that is decoded already. */
+const HARMLESS_FAULT = /XML declaration/;
 const RESERVED_NAMES = new Set(['__proto__', 'constructor', 'prototype']);
 
 /** A webhook's body: tags in lower case, attributes under `$`, white space collapsed. */
-export function parseXmlBody(text: string): Json {
-  return parseXml(text, { mergeAttrs: false, normalize: true, normalizeTags: true, trim: true }, (name) => name);
+export function parseXmlBody(text: string, warn?: XmlOptions['warn']): Json {
+  return parseXml(text, { mergeAttrs: false, normalize: true, normalizeTags: true, trim: true, warn }, (name) => name);
 }
 
-/** Throws a `FormatError` that names the line. Entities that a DOCTYPE declares are refused, never expanded. */
-export function parseXml(text: string, options: Partial<XmlShape> = {}, keyOf = sanitized): Json {
+/** Throws a `FormatError` that names the line. Entities that a DOCTYPE declares are never expanded. */
+export function parseXml(
+  text: string,
+  { warn = () => undefined, ...options }: XmlOptions = {},
+  keyOf = sanitized,
+): Json {
   const shape = { ...DEFAULT_XML_SHAPE, ...options };
   const parser = saxParser(true, { maxBufferLength: Number.POSITIVE_INFINITY });
   const open: OpenElement[] = [];
@@ -61,7 +73,7 @@ export function parseXml(text: string, options: Partial<XmlShape> = {}, keyOf = 
 
   parser.onerror = ({ message }) => {
     // Senders pad documents, and what follows the root element is no part of it.
-    if (document === undefined) fail(causeOf(message));
+    if (document === undefined && !HARMLESS_FAULT.test(message)) fail(causeOf(message));
     parser.resume();
   };
   parser.ontext = (part) => addText(part, false);
@@ -81,14 +93,13 @@ export function parseXml(text: string, options: Partial<XmlShape> = {}, keyOf = 
     if (parent) addField(parent.fields, element.name, value, shape);
     else document = shape.explicitRoot ? { [element.name]: value } : value;
   };
-  parser.write(text.trimStart()).close();
+  parser.write(repairXml(text.trimStart(), warn)).close();
   if (document === undefined) throw new FormatError('The XML has no root element.');
   return document;
 }
 
 function causeOf(message: string): string {
-  const cause = (message.split('\n', 1)[0] ?? message).replace(/\.$/, '');
-  return /entity/i.test(cause) ? `${cause}. Write "&" as "&amp;"; entities of a DOCTYPE are not expanded` : cause;
+  return (message.split('\n', 1)[0] ?? message).replace(/\.$/, '');
 }
 
 /** n8n's XML node renames these, so workflows look for them under the longer name. */

@@ -24,8 +24,8 @@ export async function readItem(
   { options, address, mode, isAuthenticated }: Endpoint,
   { files, origin, warn }: { files: FileStore; origin: string; warn: Warn },
 ): Promise<Item | Declined> {
-  const { headers, params = {}, query, fields } = verified;
-  let content: Content;
+  const { headers, params = {}, fields } = verified;
+  let content: Content & { query: string };
   try {
     content = await readContent(verified, options, files);
   } catch (error) {
@@ -38,7 +38,7 @@ export async function readItem(
   const json = {
     headers,
     params,
-    query: parseQuery(query),
+    query: parseQuery(content.query),
     ...(content.body !== undefined && { body: content.body }),
     webhookUrl: `${origin}/${isTest ? 'webhook-test' : 'webhook'}/${address.shown}`,
     executionMode: isTest ? 'test' : 'production',

@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer';
+import { asBuffer } from '../formats/bytes.ts';
 import { parseHeaderValue } from '../formats/header-value.ts';
 import { parseJson } from '../formats/json.ts';
-import { decodeText } from '../formats/text.ts';
+import { decodeText, markedCharset, unmarkedUtf16 } from '../formats/text.ts';
 import { badBody, type Declined, refusal } from './answers/declined.ts';
 import type { Accepted, BodyCheck, Decision, Guard, Secrets } from './auth/decision.ts';
 import { hideSecrets } from './auth/secrets.ts';
@@ -84,6 +86,12 @@ function isHeld(headers: Headers, options: BodyOptions): boolean {
 /** Some senders put the secret in their JSON. It goes before anything is stored, the original bytes included. */
 function withoutSecrets(held: RawBody & { bytes: Uint8Array }, secrets: Secrets): RawBody {
   if (secrets.bodyFields.length === 0) return held;
-  const { body } = hideSecrets(secrets, { body: parseJson(decodeText(held.bytes)) });
-  return { bytes: new TextEncoder().encode(JSON.stringify(body)), reservation: held.reservation };
+  const { bytes, reservation } = held;
+  const hidden = (json: string): string => JSON.stringify(hideSecrets(secrets, { body: parseJson(json) }).body);
+  if (isUtf8(bytes) || markedCharset(bytes) || unmarkedUtf16(bytes))
+    return { bytes: Buffer.from(hidden(decodeText(bytes))), reservation };
+  // Text in a code page passes through byte for byte, since its charset is found later and may be corrected for a replay.
+  const asEscape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const byteString = hidden(asBuffer(bytes).toString('latin1')).replace(/[\u0100-\uffff]/g, asEscape);
+  return { bytes: Buffer.from(byteString, 'latin1'), reservation };
 }

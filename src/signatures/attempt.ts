@@ -33,10 +33,12 @@ export function attemptsFor(key: Key, message: Message, now: number): Attempt[] 
   const fault = clockFault(key, timestamp, now) ?? scheme.demand?.check(message);
   if (fault) return fault;
 
-  const { method, body } = message;
+  const { method } = message;
   const called = publicAddress(message.url, settings.publicUrl);
   const urls = scheme.urls ? [...new Set(scheme.urls(called))] : [called];
-  return urls.map((url) => ({ key, signatures, text: scheme.signed?.({ method, url, id, timestamp, body }) ?? [] }));
+  return (scheme.bodies?.(message) ?? [message.body]).flatMap((body) =>
+    urls.map((url) => ({ key, signatures, text: scheme.signed?.({ method, url, id, timestamp, body }) ?? [] })),
+  );
 }
 
 function clockFault({ scheme: { timestamp }, settings }: Key, text: string, now: number): string | undefined {

@@ -1,3 +1,4 @@
+import { createDecoder } from '../formats/decoder.ts';
 import { FormatError } from '../formats/format-error.ts';
 import { parseHeaderValue } from '../formats/header-value.ts';
 import { jsonIn } from '../formats/json.ts';
@@ -11,7 +12,9 @@ const MAX_PARTS = 1000;
 export async function fieldsOfBody(headers: Headers, body: Uint8Array, names: readonly string[]): Promise<Json> {
   const { value: type, parameters } = parseHeaderValue(headers.get('content-type'));
   if (type === 'multipart/form-data') return fieldsOfParts(body, parameters.get('boundary'), names);
-  const text = new TextDecoder().decode(body);
+  const text = (await createDecoder({ subject: 'The body', header: parameters.get('charset'), warn: () => undefined }))(
+    body,
+  );
   return jsonIn(text) ?? Object.fromEntries([...new URLSearchParams(text)].filter(([name]) => names.includes(name)));
 }
 

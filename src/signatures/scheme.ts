@@ -116,6 +116,8 @@ export interface Scheme {
   everySignature?: boolean;
   /** The ways in which the sender may have written the URL. The first is used for signing. */
   urls?(url: string): string[];
+  /** The forms that the body may have had when the sender signed it. By default it is signed as it came. */
+  bodies?(message: Message): Uint8Array[];
   /** A further requirement on the request: `check` names what is wrong, and `meet` makes a draft satisfy it. */
   demand?: { check(message: Message): string | undefined; meet(draft: Draft): void };
   handshake?: HandshakeRule;

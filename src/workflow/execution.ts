@@ -62,8 +62,8 @@ export type Wait = {
 
 export type Resumption =
   | { by: 'timer' }
-  /** `answeredBy` is the waiting node, when the caller waits for the workflow's result. */
-  | { by: 'callback'; at: number; items: Item[]; error?: ExecutionError; answeredBy?: string }
+  /** `answeredBy` is the waiting node, when the caller waits for the result. `warnings` are shown with its run. */
+  | { by: 'callback'; at: number; items: Item[]; error?: ExecutionError; answeredBy?: string; warnings?: string[] }
   | { by: 'child'; result: ChildResult };
 
 /** Static data by scope: `global`, or `node:<name>`. */

@@ -75,6 +75,9 @@ test.each([
   ['form-data; filename="say \\"hi\\".txt"', 'say "hi".txt'],
   [`form-data; filename="fallback.txt"; filename*=UTF-8''%E6%97%A5%E6%9C%AC.txt`, '日本.txt'],
   ['attachment; filename="../../x"', 'x'],
+  [`attachment; filename*=windows-1251''%C4%E0.txt`, 'Да.txt'],
+  [`attachment; filename=a.txt; filename*=klingon''%C4.txt`, 'a.txt'],
+  ['form-data; filename="=?utf-8?B?0JTQsA==?= =?koi8-r?Q?_=E4=C1.txt?="', 'Да Да.txt'],
 ])('%s names the file %s', (header, name) => {
   expect(fileNameOf(parseHeaderValue(header))).toBe(name);
 });

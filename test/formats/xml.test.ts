@@ -4,8 +4,50 @@ import { LimitError } from '../../src/formats/format-error.ts';
 import { parseXml, parseXmlBody } from '../../src/formats/xml.ts';
 import { writeXml } from '../../src/formats/xml-writer.ts';
 
+function read(xml: string) {
+  const warnings: string[] = [];
+  return { json: parseXml(xml, { warn: (message) => warnings.push(message) }), warnings: warnings.join(' ') };
+}
+
+test.each([
+  ['AT&T', 'AT&T', /"&" that is not escaped/],
+  ['a & b &amp; c &', 'a & b & c &', /"&"/],
+  ['?a=1&copy=2&#top', '?a=1&copy=2&#top', /"&"/],
+  ['1 < 2', '1 < 2', /"<"/],
+  ['&nope; &constructor;', '&nope; &constructor;', /unknown entity, "&nope;"/],
+  ['a&#55357;b&#x110000;', 'a\ufffdb\ufffd', /U\+FFFD/],
+  ['&eacute;&nbsp;&check;&LT;&Amp;lt;', 'é\xa0✓<&lt;', /^$/],
+  ['&#55357;&#56832;&#xD83D;&#xde00;&#128512;', '😀😀😀', /^$/],
+  ['a&#1;&#x1B;&#0;\x0b&#13;&#38;amp;', 'a\x01\x1b\0\x0b\r&amp;', /^$/],
+])('%j is read in text and in an attribute', (written, text, warnings) => {
+  expect(read(`<a b="${written}">${written}</a>`)).toEqual({
+    json: { a: { b: text, _: text } },
+    warnings: expect.stringMatching(warnings),
+  });
+});
+
+test('CDATA, comments and instructions are not rewritten', () => {
+  const xml = '<?style a&b?><a><!-- & --><![CDATA[AT&T &#55357; < ]]></a>';
+  expect(read(xml)).toEqual({ json: { a: 'AT&T &#55357; < ' }, warnings: '' });
+});
+
+test('a declaration that is incomplete or late does no harm', () => {
+  expect(read('<!-- x --><?xml encoding="UTF 8"?><a>b</a>').json).toEqual({ a: 'b' });
+});
+
+test('any text comes back from a reference for each of its UTF-16 units', () => {
+  const property = fc.property(fc.string({ unit: 'binary', maxLength: 150, size: 'max' }), (text) => {
+    const references = text.replace(/./gs, (unit) => `&#${unit.charCodeAt(0)};`);
+    expect(read(`<a>x${references}</a>`)).toEqual({ json: { a: `x${text}` }, warnings: '' });
+  });
+  fc.assert(property, { seed: 4, numRuns: 200 });
+});
+
 test('an entity of a DOCTYPE is never expanded', () => {
-  expect(() => parseXml('<!DOCTYPE a [<!ENTITY e "boom">]><a>&e;</a>')).toThrow(/line 1.*not expanded/);
+  expect(read('<!DOCTYPE a [<!ENTITY e "boom">]><a>&e;</a>')).toEqual({
+    json: { a: '&e;' },
+    warnings: expect.stringMatching(/"&e;".*not expanded/),
+  });
 });
 
 test('nesting stops at the limit', () => {

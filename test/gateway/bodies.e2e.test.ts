@@ -72,8 +72,6 @@ test('__proto__ stays data in JSON, a form and the query', async () => {
 test.each([
   ['broken JSON', typed(JSON_TYPE, '{"a":'), 422, /JSON is not valid/],
   ['broken XML', typed('text/xml', '<a><b></a>'), 422, /XML/],
-  ['a code page that is not declared', typed(FORM, 'a=%CF%F0%E8%E2%E5%F2'), 422, /name its charset/],
-  ['an unknown charset', typed('text/plain; charset=klingon', 'a'), 422, /charset "klingon"/],
   ['gzip that is cut short', encoded('gzip', gzipSync(TEXT).subarray(0, 20)), 422, /not valid gzip/],
   ['a coding that Weir lacks', encoded('zstd', 'a'), 422, /"zstd" is not supported/],
   ['JSON of 257 levels', typed(JSON_TYPE, '['.repeat(257) + ']'.repeat(257)), 400, /256 levels/],

@@ -25,7 +25,7 @@ export const waitRoutes = [
     body: z.object({ result: z.unknown().optional(), error: z.unknown().optional() }),
     answer: z.object({ message: z.string(), executionId: z.string() }),
     handle: async ({ env, params, sent }) =>
-      answerOf(await submitResult(env, ...(await requireWait(env, 'task', params.id)), sent)),
+      answerOf(await submitResult(env, ...(await requireWait(env, 'task', params.id)), { body: sent })),
   }),
   listRoute('approval'),
   route({

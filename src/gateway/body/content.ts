@@ -1,15 +1,14 @@
 import { codingsOf, decompress } from '../../formats/content-encoding.ts';
-import { parseForm } from '../../formats/form.ts';
-import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
-import { parseJson, parseJsonLines } from '../../formats/json.ts';
+import type { TextSource } from '../../formats/decoder.ts';
+import { fileNameOf, type HeaderValue, parseHeaderValue } from '../../formats/header-value.ts';
+import { transcodeQuery } from '../../formats/query.ts';
 import { streamOf } from '../../formats/streams.ts';
-import { decodeUnambiguous } from '../../formats/text.ts';
-import { type MemoryReservation, weightOf } from '../../lib/memory-budget.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
 import { type Chunks, chunksOf, limited, PARSED, type RawBody, readAll, STREAMED, sizeOf } from './chunks.ts';
 import { readFormData } from './form-data.ts';
-import { type BodyOptions, isParsed, kindOf, type ParsedKind } from './kind.ts';
+import { type BodyOptions, isParsed, kindOf } from './kind.ts';
+import { parseBody } from './parse.ts';
 
 /** What a body adds to the trigger's item. */
 export interface Content {
@@ -19,21 +18,40 @@ export interface Content {
   warnings?: string[];
 }
 
-const PARSERS: Record<ParsedKind, (text: string, charset?: string) => Json | Promise<Json>> = {
-  json: parseJson,
-  jsonLines: parseJsonLines,
-  form: parseForm,
-  xml: async (text) => (await import('../../formats/xml.ts')).parseXmlBody(text),
-  text: (text) => text,
-};
+interface Sent {
+  headers: Record<string, string>;
+  body: RawBody;
+  query?: string;
+}
 
-/** Throws a FormatError for a body that is not what its headers say. */
+/** Each field of a form may give its own warning. */
+const MAX_WARNINGS = 10;
+
+/** Throws a FormatError for a body that is not what its headers say. `query` is the request's, with escapes in UTF-8. */
 export async function readContent(
-  { headers, body: raw }: { headers: Record<string, string>; body: RawBody },
+  sent: Sent,
   options: BodyOptions,
   files: FileStore,
+): Promise<Content & { query: string }> {
+  const warnings = new Set<string>();
+  const contentType = parseHeaderValue(sent.headers['content-type']);
+  const source: TextSource = {
+    subject: 'The body',
+    header: contentType.parameters.get('charset'),
+    encoding: options.encoding,
+    warn: (message) => void (warnings.size < MAX_WARNINGS && warnings.add(message)),
+  };
+  const content = await readBody(sent, options, { files, contentType, source });
+  const query = sent.query ? await transcodeQuery(sent.query, source) : '';
+  return { ...content, query, ...(warnings.size > 0 && { warnings: [...warnings] }) };
+}
+
+async function readBody(
+  { headers, body: raw }: Sent,
+  options: BodyOptions,
+  { files, contentType, source }: { files: FileStore; contentType: HeaderValue; source: TextSource },
 ): Promise<Content> {
-  const { value: mediaType, parameters } = parseHeaderValue(headers['content-type']);
+  const { value: mediaType, parameters } = contentType;
   const kind = kindOf(mediaType, options);
   const codings = codingsOf(headers['content-encoding']);
   const plain = (): Chunks => limited(decompress(chunksOf(raw, files), codings), isParsed(kind) ? PARSED : STREAMED);
@@ -50,15 +68,12 @@ export async function readContent(
 
   const isEmpty = sizeOf(raw) === 0;
   if (kind === 'multipart' && !isEmpty)
-    return readFormData(plain(), parameters.get('boundary'), options, { files, reservation: raw.reservation });
+    return readFormData(plain(), parameters.get('boundary'), options, { files, reservation: raw.reservation, source });
 
   let body: Json | undefined;
   if (isParsed(kind) && !isEmpty) {
     const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await readAll(plain(), raw.reservation);
-    const charset = parameters.get('charset') ?? (kind === 'xml' ? declaredEncoding(bytes) : undefined);
-    const text = await decodeWithin(raw.reservation, () => decodeUnambiguous(bytes, charset));
-    if (text !== '') body = await PARSERS[kind](text, charset);
-    forgetLastMatch();
+    body = await parseBody(kind, bytes, source, raw.reservation);
   }
   if (options.rawBody && !options.binaryData)
     return { body, binary: { data: await asFile(mediaType || 'application/json') } };
@@ -69,24 +84,4 @@ export async function readContent(
     body: {},
     binary: { [options.binaryPropertyName || 'data']: await asFile(mediaType || 'application/octet-stream', fileName) },
   };
-}
-
-/** Gives the text once memory is reserved for its parsed form. While waiting, the text is dropped and later decoded again. */
-async function decodeWithin(reservation: MemoryReservation | undefined, decode: () => string): Promise<string> {
-  let text = decode();
-  const weight = weightOf(text);
-  if (!reservation || reservation.growAtOnce(weight)) return text;
-  text = '';
-  await reservation.regrowTo(weight);
-  return decode();
-}
-
-/** `RegExp.input` keeps the last text that any expression matched, and that may be the whole body. */
-function forgetLastMatch(): void {
-  /^/.exec('');
-}
-
-/** A declaration that is readable as ASCII is not UTF-16, even if it says so, as .NET's do. */
-function declaredEncoding(xml: Uint8Array): string | undefined {
-  return /^<\?xml[^>]*?encoding=["'](?!utf-?16)([\w-]+)/i.exec(String.fromCharCode(...xml.subarray(0, 100)))?.[1];
 }

@@ -1,45 +1,92 @@
-import { addField } from '../../formats/form.ts';
+import { asBuffer } from '../../formats/bytes.ts';
+import type { TextSource } from '../../formats/decoder.ts';
+import { addField, CHARSET_FIELDS, createFormDecoder, type Pair } from '../../formats/form.ts';
 import { LimitError } from '../../formats/format-error.ts';
-import { readParts } from '../../formats/multipart.ts';
+import { parseHeaderValue } from '../../formats/header-value.ts';
+import { namesOf, type Part, readParts } from '../../formats/multipart.ts';
 import { streamOf } from '../../formats/streams.ts';
-import { decodeUnambiguous } from '../../formats/text.ts';
 import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { LIMITS } from '../../limits.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { type JsonObject, setOwn } from '../../workflow/json.ts';
-import { type Chunks, limited, PARSED, readAll } from './chunks.ts';
+import { type Chunks, chunksOf, limited, PARSED, readAll } from './chunks.ts';
 import type { BodyOptions } from './kind.ts';
+
+interface Context {
+  files: FileStore;
+  reservation: MemoryReservation | undefined;
+  source: TextSource;
+}
+
+/** A part whose text is not decoded yet, since a later field may name its charset. */
+type ReceivedPart = Omit<Part, 'content'> & { charset: string | undefined; bytes?: Uint8Array; file?: FileRef };
 
 /** A multipart body: its fields, and its files as they flow to the store. */
 export async function readFormData(
   chunks: Chunks,
   boundary: string | undefined,
   options: BodyOptions,
-  { files, reservation }: { files: FileStore; reservation: MemoryReservation | undefined },
+  context: Context,
 ): Promise<{ body: JsonObject; binary?: Record<string, FileRef> }> {
+  const parts = await receiveParts(readParts(chunks, boundary), context);
+  const declarations = parts.flatMap(({ name, bytes }): Pair[] =>
+    bytes && CHARSET_FIELDS.includes(name.toLowerCase()) ? [[name, asBuffer(bytes).toString('latin1')]] : [],
+  );
+  const { decodeName, decodeValue } = await createFormDecoder(declarations, context.source);
   const body: JsonObject = {};
   const uploads: Upload[] = [];
-  let parts = 0;
-  let fieldBytes = 0;
-  for await (const { name, fileName, contentType, content } of readParts(chunks, boundary)) {
-    if (++parts > LIMITS.multipartParts) {
-      throw new LimitError(`The multipart body has more than the limit of ${LIMITS.multipartParts} parts.`);
-    }
-    // As in n8n, a part with a Content-Type is a file even without a file name.
-    if (fileName === undefined && !contentType) {
-      const bytes = await readAll(limited(content, PARSED, fieldBytes), reservation, fieldBytes);
-      fieldBytes += bytes.length;
-      addField(body, name, decodeUnambiguous(bytes));
-    } else {
-      const file = await files.write(streamOf(content), {
-        mimeType: contentType,
-        fileName: fileName || crypto.randomUUID(),
-      });
-      // A browser sends this for a file field that was left empty.
-      if (fileName !== '' || file.bytes > 0) uploads.push({ name, file });
-    }
+  // Each part is taken off the list, so that its bytes are freed once they are text.
+  for (let part = parts.shift(); part; part = parts.shift()) {
+    const { bytes, file, charset } = part;
+    const { name, fileName } = namesOf(decodeName(part.disposition));
+    if (bytes) addField(body, name, await decodeValue(name, bytes, charset));
+    if (file) uploads.push({ name, file: fileName && fileName !== part.fileName ? renamed(file, fileName) : file });
   }
   return uploads.length > 0 ? { body, binary: nameFiles(uploads, options) } : { body };
+}
+
+async function receiveParts(
+  parts: AsyncIterable<Part>,
+  { files, reservation, source }: Context,
+): Promise<ReceivedPart[]> {
+  const received: ReceivedPart[] = [];
+  let count = 0;
+  let fieldBytes = 0;
+  const hold = async (content: Chunks): Promise<Uint8Array> => {
+    const bytes = await readAll(limited(content, PARSED, fieldBytes), reservation, fieldBytes);
+    fieldBytes += bytes.length;
+    return bytes;
+  };
+  for await (const { content, ...about } of parts) {
+    if (++count > LIMITS.multipartParts) {
+      throw new LimitError(`The multipart body has more than the limit of ${LIMITS.multipartParts} parts.`);
+    }
+    const { fileName, contentType } = about;
+    const part = { ...about, charset: parseHeaderValue(contentType).parameters.get('charset') };
+    if (fileName === undefined && !contentType) {
+      received.push({ ...part, bytes: await hold(content) });
+      continue;
+    }
+    // As in n8n, a part with a Content-Type is a file even without a file name.
+    const file = await files.write(streamOf(content), {
+      mimeType: contentType,
+      fileName: fileName || crypto.randomUUID(),
+    });
+    // A browser sends this for a file field that was left empty.
+    if (fileName === '' && file.bytes === 0) continue;
+    // .NET and Java send a field with a Content-Type that names its charset, so such a part is a field as well.
+    const isField = fileName === undefined && part.charset !== undefined;
+    const fits = fieldBytes + file.bytes <= PARSED.bytes;
+    if (isField && !fits) source.warn('A part of the body is too large for a field, and is only a file.');
+    const bytes = isField && fits ? await hold(chunksOf({ file }, files)) : undefined;
+    received.push({ ...part, file, bytes });
+  }
+  return received;
+}
+
+function renamed(file: FileRef, fileName: string): FileRef {
+  const fileExtension = /.\.([^.]+)$/.exec(fileName)?.[1];
+  return { ...file, fileName, ...(fileExtension && { fileExtension }) };
 }
 
 type Upload = { name: string; file: FileRef };

@@ -6,6 +6,8 @@ export interface BodyOptions {
   /** Any body is a file. */
   binaryData: boolean;
   rawBody: boolean;
+  /** The charset of text that declares none. */
+  encoding?: string | undefined;
   binaryPropertyName?: string | undefined;
   /** Stands between a field's name and the number of one of its several files. */
   fileNumberSeparator?: string;

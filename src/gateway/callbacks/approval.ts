@@ -21,6 +21,7 @@ export async function serveApproval(callback: CallbackContext): Promise<Response
     if ('outcome' in content) return content;
     return decide(context.env, execution, waitId, {
       sent: content.body,
+      warnings: content.warnings,
       via: 'link',
       asPage: wantsPage(request.headers.get('accept')),
     });
@@ -35,7 +36,12 @@ export async function decide(
   env: Env,
   execution: CallbackExecution,
   waitId: string,
-  { sent, via, asPage = false }: { sent: Json | undefined; via: Decision['via']; asPage?: boolean },
+  {
+    sent,
+    warnings,
+    via,
+    asPage = false,
+  }: { sent: Json | undefined; warnings?: string[] | undefined; via: Decision['via']; asPage?: boolean },
 ): Promise<Response | Declined> {
   const state = stateOfLink(execution, 'approval', waitId);
   if (state === 'closed' || execution.status !== null) return closed();
@@ -58,7 +64,7 @@ export async function decide(
 
   const json: Decision = { decision, decidedAt: new Date().toISOString(), via, answers };
   const slot = linkSlotOf('approval', waitId);
-  const ending = { items: [{ json }], spool: new Spool(env.BUCKET) };
+  const ending = { items: [{ json }], warnings, spool: new Spool(env.BUCKET) };
   if ((await submitCallback(env, execution, { slot, fingerprint: slot, keepAfter: [] }, ending)) === 'conflict')
     return closed();
   if (!asPage) return Response.json({ ...json, executionId: execution.executionId });

@@ -57,8 +57,9 @@ async function submitPage(callback: CallbackContext): Promise<Response | Decline
   if ('outcome' in admitted) return admitted;
   const { target, sent } = admitted;
   const { slot, keepAfter, isEarly, details } = target;
-  const item = await readSubmission(sent, { ...details, mode: execution.mode }, spool.files);
-  if ('outcome' in item) return item;
+  const submission = await readSubmission(sent, { ...details, mode: execution.mode }, spool.files);
+  if ('outcome' in submission) return submission;
+  const { item, warnings } = submission;
 
   const { executionId, secret, versionId } = execution;
   const { name } = target.node.node;
@@ -66,7 +67,7 @@ async function submitPage(callback: CallbackContext): Promise<Response | Decline
   const awaited = !isEarly && (goesOn || details.form.isAwaited);
   const fingerprint = fingerprintOf(url, { ...item.json, submittedAt: null }, item);
   const named = { slot, keepAfter, fingerprint, awaited, node: isEarly ? undefined : name };
-  if ((await submitCallback(context.env, execution, named, { items: [item], spool })) === 'conflict')
+  if ((await submitCallback(context.env, execution, named, { items: [item], warnings, spool })) === 'conflict')
     return notWaiting();
   if (goesOn) return answerWithNextPage(context, { executionId, secret, accept: sent.headers.accept }, spool.files);
   const reply = awaited ? await awaitAnswer(context, execution) : undefined;

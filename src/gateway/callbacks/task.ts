@@ -10,6 +10,7 @@ import { describeProblems } from '../../workflow/inputs.ts';
 import { asObject, isObject, type Json } from '../../workflow/json.ts';
 import { checkJsonSchema } from '../../workflow/json-schema.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
+import type { Content } from '../body/content.ts';
 import { Spool } from '../spool.ts';
 import type { CallbackContext } from './context.ts';
 import { type CallbackExecution, notWaiting, submitCallback, type UnfinishedExecution } from './execution.ts';
@@ -23,19 +24,19 @@ export async function serveTask(callback: CallbackContext): Promise<Response | D
   const { context, request, execution, waitId } = callback;
   if (request.method === 'POST' || request.method === 'PUT') {
     const content = await readPosted(callback);
-    return 'outcome' in content ? content : submitResult(context.env, execution, waitId, content.body);
+    return 'outcome' in content ? content : submitResult(context.env, execution, waitId, content);
   }
   const task = stateOfLink(execution, 'task', waitId);
   if (task === 'closed') return notWaiting();
   return task === 'coming' ? notOpenYet('task') : Response.json(task);
 }
 
-/** `sent` is `{ result }` or `{ error }`. */
+/** The body is `{ result }` or `{ error }`. */
 export async function submitResult(
   env: Env,
   execution: CallbackExecution,
   waitId: string,
-  sent: Json | undefined,
+  { body: sent, warnings = [] }: Content,
 ): Promise<Response | Declined> {
   const task = stateOfLink(execution, 'task', waitId);
   if (task === 'closed' || execution.status !== null) return notWaiting();
@@ -49,7 +50,12 @@ export async function submitResult(
     if (fault) return fault;
   }
   const slot = linkSlotOf('task', waitId);
-  const ending = { items: error ? [] : [{ json: { result: result ?? null } }], error, spool: new Spool(env.BUCKET) };
+  const ending = {
+    items: error ? [] : [{ json: { result: result ?? null } }],
+    error,
+    ...(warnings.length > 0 && { warnings }),
+    spool: new Spool(env.BUCKET),
+  };
   if ((await submitCallback(env, execution, { slot, fingerprint: slot }, ending)) === 'conflict') return notWaiting();
   return Response.json({ message: 'The result is stored.', executionId: execution.executionId });
 }

@@ -39,7 +39,7 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
   const json = {
     headers: sent.headers,
     params: {},
-    query: parseQuery(sent.query),
+    query: parseQuery(content.query),
     ...(content.body !== undefined && { body: content.body }),
     webhookUrl: context.origin + url.pathname,
     executionMode: execution.mode === 'manual' ? 'test' : 'production',
@@ -56,7 +56,10 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
     : { immediate: immediateReply(settings) };
   const fingerprint = fingerprintOf(url, [request.method, content.body], item);
   const named = { slot, keepAfter, fingerprint, awaited, node: isEarly ? undefined : node.node.name };
-  if ((await submitCallback(context.env, execution, named, { items: [item], spool })) === 'conflict')
+  if (
+    (await submitCallback(context.env, execution, named, { items: [item], warnings: content.warnings, spool })) ===
+    'conflict'
+  )
     return notWaiting();
   const { executionId } = execution;
   const reply = awaited ? await awaitAnswer(context, execution) : undefined;

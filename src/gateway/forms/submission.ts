@@ -16,15 +16,22 @@ import type { VerifiedRequest } from '../verified-request.ts';
 import { type FieldProblem, FORM_BODY, readAnswers } from './answers.ts';
 import { failedPage, formPage, PAGE_INPUT, submittedPage } from './pages.ts';
 
-type Sent = Pick<VerifiedRequest, 'headers' | 'body'>;
+type Sent = Pick<VerifiedRequest, 'headers' | 'body' | 'query'>;
+
+export interface Submission {
+  item: Item;
+  /** The request's query, with its escapes in UTF-8. */
+  query: string;
+  warnings: string[] | undefined;
+}
 
 /** The item of a submitted page, or what is wrong with it: for a browser, as the page with its values and faults. */
 export async function readSubmission(
   sent: Sent,
-  { form, page, mode }: { form: Form; page?: string; mode: ExecutionMode },
+  { form, page, mode, encoding }: { form: Form; page?: string; mode: ExecutionMode; encoding?: string | undefined },
   files: FileStore,
-): Promise<Item | Declined> {
-  const content = await readContent(sent, FORM_BODY, files).catch((error) => badBody(error, 400));
+): Promise<Submission | Declined> {
+  const content = await readContent(sent, { ...FORM_BODY, encoding }, files).catch((error) => badBody(error, 400));
   if ('outcome' in content) return content;
   const sentPage = isObject(content.body) ? content.body[PAGE_INPUT] : undefined;
   if (sentPage !== undefined && sentPage !== page)
@@ -39,10 +46,11 @@ export async function readSubmission(
   const submittedAt = DateTime.now()
     .setZone(form.timezone ?? 'UTC')
     .toISO();
-  return {
+  const item = {
     json: { ...json, submittedAt, formMode: mode === 'manual' ? 'test' : 'production' },
     ...(Object.keys(binary).length > 0 && { binary }),
   };
+  return { item, query: content.query, warnings: content.warnings };
 }
 
 export function refuseAnswers(problems: FieldProblem[]): Declined {

@@ -1,6 +1,6 @@
 import { readTrigger } from '../../execution/trigger-parameters.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
-import { parseQuery } from '../../formats/query.ts';
+import { parseQuery, transcodeQuery } from '../../formats/query.ts';
 import { formOf } from '../../nodes/forms/fields.ts';
 import type { FormTriggerParameters } from '../../nodes/forms/form-trigger.ts';
 import { newSecret } from '../../workflow/callback-urls.ts';
@@ -29,18 +29,22 @@ export async function admitForm(
     ...formOf(parameters, compiled.saved.version),
     ...(parameters.options.useWorkflowTimezone && { timezone }),
   };
+  const { encoding } = parameters.options;
   if (verified.method === 'GET') {
+    // The person sees the values, and can correct one that was misread.
+    const query = await transcodeQuery(verified.query, { encoding, warn: () => undefined });
     return {
       outcome: 'shown',
-      response: formPage(form, { entered: prefilled(form, new URLSearchParams(verified.query)) }),
+      response: formPage(form, { entered: prefilled(form, new URLSearchParams(query)) }),
     };
   }
 
-  const item = await readSubmission(verified, { form, mode }, spool.files);
-  if ('outcome' in item) return item;
+  const submission = await readSubmission(verified, { form, mode, encoding }, spool.files);
+  if ('outcome' in submission) return submission;
+  const { item, query, warnings } = submission;
   const json = {
     ...item.json,
-    ...(verified.query && { formQueryParameters: parseQuery(verified.query) }),
+    ...(query && { formQueryParameters: parseQuery(query) }),
     ...(parameters.options.showHeaders && { headers: verified.headers }),
   };
   const secret = hasMorePages((await loadWorkflow(context.env, versionId)).compiled, node) ? newSecret() : undefined;
@@ -48,7 +52,7 @@ export async function admitForm(
   const result = await submit({
     mode,
     versionId,
-    start: { node, items: [{ ...item, json }] },
+    start: { node, items: [{ ...item, json }], ...(warnings && { warnings }) },
     awaited: verified.replayOf === undefined && (form.isAwaited || secret !== undefined),
     ...(secret && { fetchesAnswer: true, links: { secret } }),
     request: { content },

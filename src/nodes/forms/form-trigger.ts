@@ -3,6 +3,7 @@ import { asObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { flag, ignored, options, text } from '../fields.ts';
 import { credentialsOf, refuseAccessSettings } from '../webhook/access.ts';
+import { encodingField, refuseEncoding } from '../webhook/encoding.ts';
 import { FORM_TRIGGER_TYPE, formAddressOf } from './address.ts';
 import { appearanceOptions, completionOptions, formFields } from './fields.ts';
 
@@ -19,6 +20,7 @@ const parameters = z.object({
     ...appearanceOptions,
     ...completionOptions,
     ipWhitelist: text().optional().describe('Addresses and CIDR ranges that may call.'),
+    encoding: encodingField,
     ignoreBots: flag().default(false),
     includeUserInOutput: ignored(),
     useWorkflowTimezone: flag().default(true).describe('For `submittedAt`. Off by default before version 2.1.'),
@@ -42,7 +44,8 @@ export const formTrigger = defineNode({
   credentials: (saved) => credentialsOf(saved.parameters),
   refuse(saved, node) {
     const [path] = formAddressOf(node).address.paths;
-    if (path !== undefined && !path.includes('{{')) return refuseAccessSettings(saved.parameters);
+    if (path !== undefined && !path.includes('{{'))
+      return [...refuseAccessSettings(saved.parameters), ...refuseEncoding(saved.parameters)];
     return [{ field: 'path', message: 'The form needs a path that is written out, such as "contact".' }];
   },
   trigger: { kind: 'form' },

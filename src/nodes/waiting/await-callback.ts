@@ -15,7 +15,7 @@ export interface ExpectedCallback extends Omit<Callback, 'details'> {
 
 /** Gives the callback's items, or undefined on a timeout. Throws if the callback reports an error. */
 export async function awaitCallback(
-  { wait }: CallbackContext,
+  { wait, scope }: CallbackContext,
   { reason, until, kind, slot, details }: ExpectedCallback,
 ): Promise<Item[] | undefined> {
   const written = JSON.stringify(details);
@@ -26,6 +26,7 @@ export async function awaitCallback(
   }
   const resumption = await wait(kind, { reason, until, callback: { kind, slot, details: JSON.parse(written) } });
   if (resumption.by !== 'callback') return undefined;
+  for (const warning of resumption.warnings ?? []) scope.warn(warning);
   if (resumption.error) throw new NodeError(resumption.error.message, { description: resumption.error.description });
   return resumption.items.map((item) => ({ ...item, pairedItem: { item: 0 } }));
 }

@@ -17,6 +17,7 @@ export interface WebhookCallbackDetails {
 export interface FormCallbackDetails {
   suffix: string;
   form: Form;
+  encoding?: string | undefined;
   /**
    * Identifies the page within the execution, so that a page that is submitted twice does not fill in the next page.
    */
@@ -33,7 +34,7 @@ export function webhookDetailsOf(parameters: WaitParameters): WebhookCallbackDet
 }
 
 export function formDetailsOf(parameters: WaitParameters, version: number): FormCallbackDetails {
-  return { suffix: suffixOf(parameters), form: formOf(parameters, version) };
+  return { suffix: suffixOf(parameters), form: formOf(parameters, version), encoding: parameters.options.encoding };
 }
 
 /** The node's access settings, under the parameter names of the Webhook node. */

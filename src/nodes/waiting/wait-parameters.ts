@@ -5,7 +5,8 @@ import { answerParameters, intakeParameters, method } from '../webhook/parameter
 import { timeLimitFields, unitField } from './time-limit.ts';
 
 const when = (...resume: string[]) => ({ show: { resume } });
-const { binaryData, binaryPropertyName, rawBody, ignoreBots, onlyRunIf } = intakeParameters.shape.options.shape;
+const { binaryData, binaryPropertyName, rawBody, encoding, ignoreBots, onlyRunIf } =
+  intakeParameters.shape.options.shape;
 
 export const waitParameters = z.object({
   resume: z.enum(['timeInterval', 'specificTime', 'webhook', 'form']).default('timeInterval'),
@@ -31,6 +32,7 @@ export const waitParameters = z.object({
     binaryData,
     binaryPropertyName,
     rawBody,
+    encoding,
     ignoreBots,
     onlyRunIf,
     ipWhitelist: text().optional().describe('Addresses and CIDR ranges that may call.'),

@@ -2,6 +2,7 @@ import type { Item } from '../../workflow/items.ts';
 import { defineNode, type RunContext } from '../definition.ts';
 import { awaitForm } from '../forms/await-form.ts';
 import { credentialsOf, refuseAccessSettings } from '../webhook/access.ts';
+import { refuseEncoding } from '../webhook/encoding.ts';
 import { upgradeWebhook } from '../webhook/parameters.ts';
 import { webhook } from '../webhook/webhook.ts';
 import { awaitCallback } from './await-callback.ts';
@@ -18,10 +19,12 @@ export const wait = defineNode({
   upgrade: (saved) => ({ ...(saved.version < 1.1 && { amount: 1, unit: 'hours' }), ...upgradeWebhook(saved) }),
   deferred: ['formDescription', 'options.onlyRunIf'],
   credentials: ({ parameters }) => credentialsOf(accessSettingsOf(parameters)),
-  refuse: ({ parameters }) =>
-    refuseAccessSettings(accessSettingsOf(parameters)).map((refusal) =>
+  refuse: ({ parameters }) => [
+    ...refuseAccessSettings(accessSettingsOf(parameters)).map((refusal) =>
       refusal.field === 'authentication' ? { ...refusal, field: 'incomingAuthentication' } : refusal,
     ),
+    ...refuseEncoding(parameters),
+  ],
   actsOutside: true,
   replyToCaller: (ending) => (ending.saved.parameters.resume === 'form' ? undefined : webhook.trigger?.reply?.(ending)),
   run: async (context) => [(await waitForResume(context)) ?? context.items],

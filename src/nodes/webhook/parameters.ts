@@ -5,6 +5,7 @@ import { asObject, isObject, type Json, type JsonObject } from '../../workflow/j
 import type { SavedNode } from '../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../fields.ts';
 import { AUTHENTICATIONS } from './access.ts';
+import { encodingField } from './encoding.ts';
 import { headersField, statusField } from './reply.ts';
 
 export const method = z.enum(['DELETE', 'GET', 'HEAD', 'PATCH', 'POST', 'PUT']);
@@ -35,6 +36,7 @@ const intakeOptions = {
   binaryData: flag().default(false).describe('Version 1: take any body as a file.'),
   binaryPropertyName: text().optional(),
   rawBody: flag().default(false).describe('Also give the unparsed body, as the file "data".'),
+  encoding: encodingField,
   ignoreBots: flag().default(false),
   onlyRunIf: anything().describe('An expression. A request for which it is false gets 200 and starts nothing.'),
   deduplicate: z

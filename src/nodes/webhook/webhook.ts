@@ -4,6 +4,7 @@ import { defineNode, type Refusal, type SavedNode } from '../definition.ts';
 import { credentialsOf, refuseAccessSettings } from './access.ts';
 import { addressOf, methodsOf, WEBHOOK_TYPE } from './address.ts';
 import { finalReply, parseAnswer } from './answers.ts';
+import { refuseEncoding } from './encoding.ts';
 import { answerParameters, DEFERRED, intakeParameters, pick, upgradeWebhook, webhookParameters } from './parameters.ts';
 
 export const webhook = defineNode({
@@ -15,7 +16,12 @@ export const webhook = defineNode({
   upgrade: upgradeWebhook,
   deferred: DEFERRED,
   credentials: ({ parameters }) => credentialsOf(parameters),
-  refuse: (saved, node) => [...refuseAddress(node), ...refuseIntake(saved), ...refuseAccessSettings(saved.parameters)],
+  refuse: (saved, node) => [
+    ...refuseAddress(node),
+    ...refuseIntake(saved),
+    ...refuseEncoding(saved.parameters),
+    ...refuseAccessSettings(saved.parameters),
+  ],
   outputs: ({ parameters }) => methodsOf(parameters).length,
   trigger: {
     kind: 'webhook',

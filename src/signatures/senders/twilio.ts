@@ -1,7 +1,13 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
+import { asBuffer } from '../../formats/bytes.ts';
+import { webCharsetNamed } from '../../formats/charset-labels.ts';
+import { bytesOfEscaped, charsetOfForm, declarationsIn, pairsOf, transcodeForm } from '../../formats/form.ts';
+import { parseHeaderValue } from '../../formats/header-value.ts';
+import { decodeByGuess, decodeText } from '../../formats/text.ts';
 import { hmac } from '../algorithms.ts';
 import { header } from '../fields.ts';
-import type { Scheme, SignatureSettings } from '../scheme.ts';
+import type { Message, Scheme, SignatureSettings } from '../scheme.ts';
 
 const CHECKSUM = 'bodySHA256';
 const PORT = /^(https?:\/\/(?:\[[^\]]*\]|[^/?:]*))(?::\d+)?/;
@@ -18,6 +24,7 @@ export const twilio = ({ algorithm = 'sha1' }: SignatureSettings): Scheme => ({
   // Without a checksum the body is read as a form whatever its type, so that no body goes unsigned.
   signed: ({ url, body }) => (checksumIn(url) === null ? [url, sortedFields(body)] : [url]),
   urls: (url) => [url, url.replace(PORT, '$1'), url.replace(PORT, url.startsWith('https') ? '$1:443' : '$1:80')],
+  bodies: (message) => [message.body, ...(checksumIn(message.url) === null ? inUtf8(message) : [])],
   demand: {
     check({ url, body }) {
       const checksum = checksumIn(url);
@@ -30,9 +37,21 @@ export const twilio = ({ algorithm = 'sha1' }: SignatureSettings): Scheme => ({
   },
 });
 
-function sortedFields(body: Uint8Array): string {
-  const byName = Map.groupBy(new URLSearchParams(new TextDecoder().decode(body)), ([name]) => name);
+/** Works on bytes, so that no two forms in a code page have the same signature. */
+function sortedFields(body: Uint8Array): Uint8Array {
+  const byName = Map.groupBy(pairsOf(asBuffer(body).toString('latin1')), ([name]) => name);
   // A field that is repeated with the same value is signed once.
   const texts = (name: string): string[] => [...new Set(byName.get(name)?.map(([, value]) => name + value))].sort();
-  return [...byName.keys()].sort().flatMap(texts).join('');
+  return Buffer.from([...byName.keys()].sort().flatMap(texts).join(''), 'latin1');
+}
+
+/** Twilio's libraries sign the fields' text as UTF-8, whatever charset the form is then sent in. */
+function inUtf8({ headers, body }: Message): Uint8Array[] {
+  const form = asBuffer(body).toString('latin1');
+  const header = parseHeaderValue(headers.get('content-type')).parameters.get('charset');
+  const charset = webCharsetNamed(charsetOfForm(declarationsIn(form)) ?? header ?? '') ?? 'utf-8';
+  if (charset === 'utf-8' && isUtf8(bytesOfEscaped(form))) return [];
+  const decode = (bytes: Uint8Array): string =>
+    charset === 'utf-8' ? decodeByGuess(bytes) : decodeText(bytes, charset);
+  return [Buffer.from(transcodeForm(form, decode))];
 }

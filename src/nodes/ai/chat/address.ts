@@ -16,6 +16,10 @@ export function chatAsWebhook(parameters: JsonObject): JsonObject {
   return {
     authentication: parameters.public === true ? (parameters.authentication ?? 'none') : 'none',
     responseMode: getPath(parameters, 'options.responseMode') ?? 'lastNode',
-    options: { allowedOrigins: getPath(parameters, 'options.allowedOrigins') ?? '*', binaryPropertyName: 'data' },
+    options: {
+      allowedOrigins: getPath(parameters, 'options.allowedOrigins') ?? '*',
+      binaryPropertyName: 'data',
+      encoding: getPath(parameters, 'options.encoding') ?? '',
+    },
   };
 }

@@ -4,6 +4,7 @@ import { defineNode, type Refusal } from '../../definition.ts';
 import { flag, ignored, options, text } from '../../fields.ts';
 import { credentialsOf } from '../../webhook/access.ts';
 import { finalReply, parseAnswer } from '../../webhook/answers.ts';
+import { encodingField, refuseEncoding } from '../../webhook/encoding.ts';
 import { aiType } from '../supplies.ts';
 import { CHAT_TRIGGER_TYPE, chatAsWebhook } from './address.ts';
 
@@ -18,6 +19,7 @@ const parameters = z.object({
     responseMode: z.enum(['lastNode', 'responseNode', 'streaming']).default('lastNode'),
     loadPreviousSession: z.enum(['notSupported', 'memory', 'manually']).default('notSupported'),
     allowedOrigins: text().default('*'),
+    encoding: encodingField,
     allowFileUploads: flag().default(false).describe('Whether the page offers to attach files.'),
     allowedFilesMimeTypes: text().default('*'),
     title: text().default('Chat'),
@@ -48,9 +50,10 @@ export const chatTrigger = defineNode({
       ];
     }
     // The gateway reads these before there is an item.
-    return ['public', 'authentication', 'options.responseMode']
+    const unreadable = ['public', 'authentication', 'options.responseMode']
       .filter((field) => String(getPath(saved.parameters, field)).startsWith('='))
       .map((field) => ({ field, message: 'this cannot be an expression. Write it out.' }));
+    return [...unreadable, ...refuseEncoding(saved.parameters)];
   },
   accepts: ['ai_memory'],
   trigger: {

@@ -1,0 +1,62 @@
+// Rewrites what senders get wrong in XML's text, so that a strict parser takes it.
+import { decodeHTMLStrict } from 'entities';
+
+type Warn = (message: string) => void;
+
+const DOUBTFUL = /&(?!(?:amp|lt|gt|quot|apos);)|<[\s\d=<-]/;
+/** Sections that are taken as they are come first, so that nothing in them is rewritten. */
+const TOKENS = [
+  /<!\[CDATA\[.*?(?:\]\]>|$)/,
+  /<!--.*?(?:-->|$)/,
+  /<\?.*?(?:\?>|$)/,
+  // A reference, with the next one if that is a low surrogate.
+  /&#(?:x[\da-f]{1,8}|\d{1,10});(?:&#(?:x0*d[c-f][\da-f]{2}|0*(?:563[2-9]\d|56[4-9]\d\d|57[0-2]\d\d|573[0-3]\d|5734[0-3]));)?/,
+  /&(?:[a-z_][\w.:-]{0,63};)?/,
+  /<(?=[\s\d=<-])/,
+];
+const TOKEN = new RegExp(TOKENS.map(({ source }) => source).join('|'), 'gis');
+const PREDEFINED = /^&(?:amp|lt|gt|quot|apos);$/;
+const LONE_SURROGATE = '\udfff';
+
+export function repairXml(xml: string, warn: Warn): string {
+  if (!DOUBTFUL.test(xml)) return xml;
+  let unknown: string | undefined;
+  let hasHalves = false;
+  const bare = new Set<string>();
+  const repaired = xml.replace(TOKEN, (token) => {
+    if (token.length === 1) {
+      bare.add(token);
+      return token === '&' ? '&amp;' : '&lt;';
+    }
+    if (token.startsWith('<') || PREDEFINED.test(token)) return token;
+    if (token.startsWith('&#')) {
+      const text = charactersOf(token);
+      hasHalves ||= !text.isWellFormed();
+      return escaped(text.toWellFormed());
+    }
+    const known = [token, token.toLowerCase()]
+      .map((entity) => decodeHTMLStrict(entity))
+      .find((text) => !/^&.+;$/.test(text));
+    if (known === undefined) unknown ??= token;
+    return escaped(known ?? token);
+  });
+  for (const character of bare) warn(`The XML has a "${character}" that is not escaped, which was taken as text.`);
+  if (unknown)
+    warn(`The XML has an unknown entity, "${unknown}", which was kept as text. Those of a DOCTYPE are not expanded.`);
+  if (hasHalves) warn('The XML has a reference to no whole character, which became U+FFFD.');
+  return repaired;
+}
+
+/** Java and .NET write a character beyond U+FFFF as two references, one for each of its surrogates. */
+function charactersOf(references: string): string {
+  const codes = references
+    .slice(2, -1)
+    .split(';&#')
+    .map((digits) => Number(digits.replace(/^x/i, '0x')));
+  return codes.map((code) => (code > 0x10ffff ? LONE_SURROGATE : String.fromCodePoint(code))).join('');
+}
+
+/** The parser takes a control character as it is, but not as a reference. White space must stay a reference. */
+function escaped(text: string): string {
+  return text.replace(/[&<>"'\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
