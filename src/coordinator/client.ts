@@ -1,5 +1,5 @@
 import type { Env } from '../env.ts';
-import { callDurableObject } from '../store/durable-objects.ts';
+import { type CallOptions, callDurableObject } from '../store/durable-objects.ts';
 import { readHistory } from '../store/history.ts';
 import type { ExecutionRecord } from '../store/schema/history.ts';
 import type { WorkflowConfig } from '../workflow/config.ts';
@@ -10,11 +10,11 @@ export function callCoordinator<T>(
   env: Env,
   workflowId: string,
   call: (coordinator: Coordinator) => T,
-  { repeatable = true } = {},
+  options?: CallOptions,
 ): Promise<Awaited<T>> {
   return callDurableObject(() => env.COORDINATORS.getByName(workflowId), call, {
     name: "The workflow's coordinator",
-    repeatable,
+    ...options,
   });
 }
 

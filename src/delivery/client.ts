@@ -2,12 +2,20 @@ import { createHash } from 'node:crypto';
 import { checkUrl, policyOf } from '../egress/guard.ts';
 import type { Env } from '../env.ts';
 import type { Services } from '../nodes/services.ts';
-import { callDurableObject } from '../store/durable-objects.ts';
+import { type CallOptions, callDurableObject } from '../store/durable-objects.ts';
 import { ensureDirectSubscription } from '../store/subscriptions.ts';
 import type { Courier } from './courier.ts';
 
-export function callCourier<T>(env: Env, subscriptionId: string, call: (courier: Courier) => T): Promise<Awaited<T>> {
-  return callDurableObject(() => env.COURIERS.getByName(subscriptionId), call, { name: "The subscription's courier" });
+export function callCourier<T>(
+  env: Env,
+  subscriptionId: string,
+  call: (courier: Courier) => T,
+  options?: CallOptions,
+): Promise<Awaited<T>> {
+  return callDurableObject(() => env.COURIERS.getByName(subscriptionId), call, {
+    name: "The subscription's courier",
+    ...options,
+  });
 }
 
 /** Deterministic for a source, and without dots, which some signature schemes use as a separator. */

@@ -2,20 +2,32 @@ import type { Env } from '../env.ts';
 import { dataOf } from '../nodes/credential-data.ts';
 import { oAuth2Schema } from '../nodes/http/credentials.ts';
 import type { Credential } from '../nodes/services.ts';
-import { callDurableObject } from '../store/durable-objects.ts';
+import { type CallOptions, callDurableObject } from '../store/durable-objects.ts';
 import { NodeError } from '../workflow/errors.ts';
 import { oAuth2SchemaOf } from './settings.ts';
 import type { Result, TokenKeeper } from './token-keeper.ts';
 
-const OPTIONS = { name: 'The keeper of OAuth2 tokens' };
+const name = 'The keeper of OAuth2 tokens';
+/** A provider has two minutes to issue a token, and a call may first wait for the request of another. */
+const ASKS_PROVIDER: CallOptions = { waitMs: 300_000 };
 
-export function callKeeper<T>(env: Env, credentialId: string, call: (keeper: TokenKeeper) => T): Promise<Awaited<T>> {
-  return callDurableObject(() => env.TOKENS.getByName(credentialId), call, OPTIONS);
+export function callKeeper<T>(
+  env: Env,
+  credentialId: string,
+  call: (keeper: TokenKeeper) => T,
+  options?: CallOptions,
+): Promise<Awaited<T>> {
+  return callDurableObject(() => env.TOKENS.getByName(credentialId), call, { name, ...options });
 }
 
 export async function accessToken(env: Env, credential: Credential, rejected?: string): Promise<string> {
   const settings = dataOf(credential, oAuth2SchemaOf(credential.type) ?? oAuth2Schema);
-  const result = await callKeeper(env, credential.id, (keeper) => keeper.accessToken(settings, rejected));
+  const result = await callKeeper(
+    env,
+    credential.id,
+    (keeper) => keeper.accessToken(settings, rejected),
+    ASKS_PROVIDER,
+  );
   if ('fault' in result) throw new NodeError(result.fault.message, { description: result.fault.description });
   return result.value;
 }
@@ -33,6 +45,6 @@ export async function completeAuthorization(env: Env, state: string, code: strin
   return callDurableObject(
     () => env.TOKENS.get(id),
     (keeper: TokenKeeper) => keeper.complete(nonce, code),
-    OPTIONS,
+    { name, ...ASKS_PROVIDER },
   );
 }

@@ -1,21 +1,27 @@
 import { sleep } from '../lib/time.ts';
 import { StoreUnavailable } from '../workflow/errors.ts';
+import { STORE_DEADLINES_MS, withDeadline } from './deadline.ts';
 
 const RETRY_DELAYS_MS = [20, 200, 1000];
 
-/**
- * Calls a Durable Object, and reports its failure as StoreUnavailable. A call that fails may have taken effect, so it
- * is tried again only if a repeat is harmless.
- */
+export interface CallOptions {
+  /** A call that fails may have taken effect, so it is tried again only if a repeat is harmless. */
+  repeatable?: boolean;
+  /** How long the method may wait on purpose, as a long poll does. Its deadline is that much later. */
+  waitMs?: number;
+}
+
+/** Calls a Durable Object, and reports its failure or silence as StoreUnavailable. */
 export async function callDurableObject<Target, T>(
   newStub: () => unknown,
   call: (target: Target) => T,
-  { name, repeatable = true }: { name: string; repeatable?: boolean },
+  { name, repeatable = true, waitMs = 0 }: CallOptions & { name: string },
 ): Promise<Awaited<T>> {
   for (let attempt = 0; ; attempt++) {
     try {
       // A failed stub stays broken, so each attempt takes a new one. A stub has the class's methods, made async.
-      return await call(newStub() as Target);
+      const answer = call(newStub() as Target);
+      return await withDeadline(name, STORE_DEADLINES_MS.durableObject + waitMs, answer);
     } catch (cause) {
       const { retryable, overloaded } = cause as { retryable?: boolean; overloaded?: boolean };
       const delay = repeatable && retryable && !overloaded ? RETRY_DELAYS_MS[attempt] : undefined;

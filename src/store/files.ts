@@ -1,11 +1,14 @@
 import { mapConcurrently } from '../lib/pool.ts';
+import { within } from '../lib/time.ts';
 import { NodeError } from '../workflow/errors.ts';
 import type { FileRef, FileStore } from '../workflow/items.ts';
-import { unavailable } from './packed.ts';
+import { contentOf, r2 } from './bucket.ts';
 
 /** R2 wants parts of one size, and of 5 MiB at least. */
 const PART_BYTES = 5 * 1024 * 1024;
 const HEAD_BYTES = 4096;
+/** R2 removes an unfinished upload by itself after a week, so its sender need not wait long for that. */
+const ABORT_MS = 1000;
 const REMOVE_CONCURRENCY = 5;
 const FILE_KEY = /\/files\/[\da-f-]{36}$/;
 
@@ -13,7 +16,7 @@ const FILE_KEY = /\/files\/[\da-f-]{36}$/;
 export function fileStore(bucket: R2Bucket, prefix: string, onWrite?: () => void): FileStore {
   const open = async ({ id, fileName }: FileRef): Promise<R2ObjectBody> => {
     // User code can forge a reference, and must not reach any R2 key but a stored file's with it.
-    const object = FILE_KEY.test(id) && (await bucket.get(id).catch(unavailable));
+    const object = FILE_KEY.test(id) && (await r2(bucket.get(id)));
     if (!object) throw new NodeError(`The file "${fileName ?? id}" is not stored, or no longer.`);
     return object;
   };
@@ -25,16 +28,19 @@ export function fileStore(bucket: R2Bucket, prefix: string, onWrite?: () => void
       const { describeFile } = await import('../formats/file-type.ts');
       return { id, ...describeFile({ ...about, ...stored }) };
     },
-    read: async (file) => (await open(file)).bytes().catch(unavailable),
-    stream: async (file) => (await open(file)).body,
+    async read(file) {
+      const object = await open(file);
+      return r2(object.bytes(), object.size);
+    },
+    stream: async (file) => contentOf(await open(file)),
   };
 }
 
 export async function removeFiles(bucket: R2Bucket, prefixes: readonly string[]): Promise<void> {
   const removeBelow = async (prefix: string): Promise<void> => {
     for (let more = true; more; ) {
-      const { objects, truncated } = await bucket.list({ prefix });
-      if (objects.length > 0) await bucket.delete(objects.map(({ key }) => key));
+      const { objects, truncated } = await r2(bucket.list({ prefix }));
+      if (objects.length > 0) await r2(bucket.delete(objects.map(({ key }) => key)));
       more = truncated;
     }
   };
@@ -47,12 +53,15 @@ interface Stored {
 }
 
 async function put(bucket: R2Bucket, key: string, content: Uint8Array): Promise<Stored> {
-  await bucket.put(key, content).catch(unavailable);
+  await r2(bucket.put(key, content), content.length);
   return { bytes: content.length, head: content.subarray(0, HEAD_BYTES) };
 }
 
-/** Holds one part in memory at a time. If the stream fails, nothing stays and its error is thrown. */
-async function upload(bucket: R2Bucket, key: string, content: ReadableStream<Uint8Array>): Promise<Stored> {
+/**
+ * Holds one part in memory at a time, so only R2 is under a deadline and the stream may take as long as it needs. If
+ * the stream fails, nothing stays and its error is thrown.
+ */
+export async function upload(bucket: R2Bucket, key: string, content: ReadableStream<Uint8Array>): Promise<Stored> {
   let multipart: R2MultipartUpload | undefined;
   const uploaded: R2UploadedPart[] = [];
   const stored: Stored = { bytes: 0, head: new Uint8Array() };
@@ -60,14 +69,14 @@ async function upload(bucket: R2Bucket, key: string, content: ReadableStream<Uin
     for await (const part of partsOf(content)) {
       if (!multipart && part.length < PART_BYTES) return await put(bucket, key, part);
       if (!multipart) stored.head = part.slice(0, HEAD_BYTES);
-      multipart ??= await bucket.createMultipartUpload(key).catch(unavailable);
-      if (part.length > 0) uploaded.push(await multipart.uploadPart(uploaded.length + 1, part).catch(unavailable));
+      multipart ??= await r2(bucket.createMultipartUpload(key));
+      if (part.length > 0) uploaded.push(await r2(multipart.uploadPart(uploaded.length + 1, part), part.length));
       stored.bytes += part.length;
     }
-    await multipart?.complete(uploaded).catch(unavailable);
+    if (multipart) await r2(multipart.complete(uploaded), stored.bytes);
     return stored;
   } catch (error) {
-    await multipart?.abort().catch(() => undefined);
+    if (multipart) await within(ABORT_MS, multipart.abort()).catch(() => undefined);
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { StoreUnavailable } from '../workflow/errors.ts';
+import { r2 } from './bucket.ts';
 
 /**
  * A JSON value as one line of text that is small enough for a row: the JSON itself, or `@` and an R2 key, which ends in
@@ -16,7 +16,7 @@ export function pack(bucket: R2Bucket, prefix: string, value: unknown): Promise<
 export async function packText(bucket: R2Bucket, prefix: string, text: string): Promise<Packed> {
   if (text.length <= INLINE_CHARACTERS) return text;
   const key = `${prefix}${text.length}/${crypto.randomUUID()}`;
-  await bucket.put(key, text).catch(unavailable);
+  await r2(bucket.put(key, text), text.length);
   return `@${key}`;
 }
 
@@ -26,9 +26,9 @@ export async function unpack<T>(bucket: R2Bucket, packed: Packed): Promise<T> {
 
 export async function unpackText(bucket: R2Bucket, packed: Packed): Promise<string> {
   if (!isInR2(packed)) return packed;
-  const object = await bucket.get(packed.slice(1)).catch(unavailable);
+  const object = await r2(bucket.get(packed.slice(1)));
   if (!object) throw new Error(`The stored data "${packed.slice(1)}" is no longer in R2.`);
-  return object.text().catch(unavailable);
+  return r2(object.text(), object.size);
 }
 
 /** The length of the JSON, without reading it. */
@@ -38,8 +38,4 @@ export function lengthOf(packed: Packed): number {
 
 export function isInR2(packed: Packed): boolean {
   return packed.startsWith('@');
-}
-
-export function unavailable(cause: unknown): never {
-  throw new StoreUnavailable('R2 did not answer.', { cause });
 }

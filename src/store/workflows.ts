@@ -1,6 +1,7 @@
 import { and, eq, isNull, sql } from 'drizzle-orm';
 import type { Env } from '../env.ts';
 import type { WorkflowDefinition } from '../workflow/definition.ts';
+import { r2 } from './bucket.ts';
 import { type Database, d1, database, rowsOf, type Statement, violates } from './database.ts';
 import type { HookRow } from './hooks.ts';
 import { isInR2, packText } from './packed.ts';
@@ -119,7 +120,7 @@ export async function commitChange(
     const outdated = violates(error, 'workflows.revision');
     // After any other failure the batch may have been written, so the version's R2 file is kept.
     if (!outdated && !violates(error, 'routes')) throw error;
-    if (version && isInR2(version.definition)) await env.BUCKET.delete(version.definition.slice(1));
+    if (version && isInR2(version.definition)) await r2(env.BUCKET.delete(version.definition.slice(1)));
     return outdated ? 'outdated' : 'pathTaken';
   }
 }

@@ -49,11 +49,17 @@ export const FORMATS: Record<string, number> = {
   COURIERS: COURIER.length,
 };
 
+/** The first page of a backup copies the Durable Object's whole storage. */
+const SNAPSHOT_MS = 300_000;
+
 export function callBackedUp<T>(
   env: Env,
   store: DurableObjectStore,
   name: string,
   call: (stub: BackedUpDurableObject) => T,
 ): Promise<Awaited<T>> {
-  return callDurableObject(() => env[store].getByName(name), call, { name: `The object "${name}" of ${store}` });
+  return callDurableObject(() => env[store].getByName(name), call, {
+    name: `The object "${name}" of ${store}`,
+    waitMs: SNAPSHOT_MS,
+  });
 }

@@ -6,8 +6,8 @@ import { mapConcurrently } from '../../lib/pool.ts';
 import { listTables, readRows } from '../../store/backup/d1.ts';
 import { keyIdsIn, type Page } from '../../store/backup/page.ts';
 import { snapshotPosition } from '../../store/backup/schemas.ts';
+import { contentOf, r2 } from '../../store/bucket.ts';
 import { loadKeyIds } from '../../store/encryption.ts';
-import { unavailable } from '../../store/packed.ts';
 import { ApiError, notFound } from '../errors.ts';
 import { BACKUP_SCOPE } from '../keys/rights.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
@@ -23,7 +23,7 @@ export const backupRoutes = [
     summary: 'Begin a backup: say which stores there are to read',
     scope: BACKUP_SCOPE,
     async handle({ env }) {
-      const { delimitedPrefixes } = await env.BUCKET.list({ delimiter: '/' }).catch(unavailable);
+      const { delimitedPrefixes } = await r2(env.BUCKET.list({ delimiter: '/' }));
       return {
         formats: FORMATS,
         keyId: (await loadKeyIds(env)).current,
@@ -66,7 +66,7 @@ export const backupRoutes = [
     scope: BACKUP_SCOPE,
     query: z.object({ cursor: z.string().optional() }),
     async handle({ env, query: { cursor } }) {
-      const listed = await env.BUCKET.list({ cursor }).catch(unavailable);
+      const listed = await r2(env.BUCKET.list({ cursor }));
       return { data: listed.objects.map(({ key }) => key), nextCursor: listed.truncated ? listed.cursor : null };
     },
   }),
@@ -77,10 +77,10 @@ export const backupRoutes = [
     scope: BACKUP_SCOPE,
     query: z.object({ key: z.string().min(1).max(1024) }),
     async handle({ env, query: { key } }) {
-      const object = await env.BUCKET.get(key).catch(unavailable);
+      const object = await r2(env.BUCKET.get(key));
       if (!object) throw notFound('object in R2 with the key', key);
       const headers = { 'content-type': 'application/octet-stream', 'cache-control': 'no-store' };
-      return new Response(object.body, { headers });
+      return new Response(contentOf(object), { headers });
     },
   }),
 ];

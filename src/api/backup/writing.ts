@@ -1,13 +1,14 @@
 // The steps of `weir restore`. Each is safe to repeat, so a restore that broke off is simply run again.
 import { z } from 'zod';
 import type { Env } from '../../env.ts';
+import { readLargeChunks, streamOf } from '../../formats/streams.ts';
 import { mapConcurrently } from '../../lib/pool.ts';
 import { hasRows, listTables, writeRows } from '../../store/backup/d1.ts';
 import type { Page } from '../../store/backup/page.ts';
 import { openRestore, readRestore, setRestoreState } from '../../store/backup/restore-state.ts';
 import { pageSchema } from '../../store/backup/schemas.ts';
 import { loadKeyIds } from '../../store/encryption.ts';
-import { unavailable } from '../../store/packed.ts';
+import { upload } from '../../store/files.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
 import { callBackedUp, DURABLE_OBJECT_STORES, FORMATS, source } from './durable-objects.ts';
@@ -64,7 +65,7 @@ export const restoreRoutes = [
     async handle({ env, request, query }) {
       await requireWriting(env, query.archive);
       if (!request.headers.has('content-length')) throw new ApiError(411, 'length_required', 'Send a Content-Length.');
-      await env.BUCKET.put(query.key, request.body ?? '').catch(unavailable);
+      await upload(env.BUCKET, query.key, streamOf(readLargeChunks(request.body ?? new Blob().stream())));
     },
   }),
   route({

@@ -53,8 +53,11 @@ async function* follow(env: Env, first: ExecutionRecord, lastId: string): AsyncG
     }
     if (seen === LAST_ID) return;
     const known = mark;
-    const change = await callCoordinator(env, workflowId, (coordinator) =>
-      coordinator.awaitChange(executionId, known, KEEP_ALIVE_MS),
+    const change = await callCoordinator(
+      env,
+      workflowId,
+      (coordinator) => coordinator.awaitChange(executionId, known, KEEP_ALIVE_MS),
+      { waitMs: KEEP_ALIVE_MS },
     );
     execution = change === 'gone' ? await readHistory(env, executionId) : change?.record;
     if (change === 'gone' && !execution?.stoppedAt) return;

@@ -110,7 +110,9 @@ export const executionRoutes = [
       await flushHistory(env, failed.workflowId);
       const id = await retry(env, failed, body);
       if (body.wait)
-        await callCoordinator(env, failed.workflowId, (coordinator) => coordinator.awaitEnd(id, RETRY_TIMEOUT_MS));
+        await callCoordinator(env, failed.workflowId, (coordinator) => coordinator.awaitEnd(id, RETRY_TIMEOUT_MS), {
+          waitMs: RETRY_TIMEOUT_MS,
+        });
       const retried = await findExecution(env, id);
       // A workflow that saves no successes keeps nothing of a retry that worked.
       return retried ? await presentWithData(env, retried) : { id, retryOf: failed.id, mode: 'retry' };

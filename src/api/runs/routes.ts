@@ -75,7 +75,9 @@ async function awaitEnd(
 ): Promise<ExecutionRecord | undefined> {
   try {
     const timeoutMs = await loadResponseTimeoutMs(env, versionId);
-    await callCoordinator(env, workflowId, (coordinator) => coordinator.awaitEnd(executionId, timeoutMs));
+    await callCoordinator(env, workflowId, (coordinator) => coordinator.awaitEnd(executionId, timeoutMs), {
+      waitMs: timeoutMs,
+    });
     const found = await findExecution(env, executionId);
     const execution = found?.links?.mergedInto ? await findExecution(env, found.links.mergedInto) : found;
     return execution?.stoppedAt && execution.journal ? execution : undefined;

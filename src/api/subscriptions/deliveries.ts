@@ -12,6 +12,9 @@ import { time } from '../times.ts';
 import { attemptAnswer, deliveryAnswer, redeliveredAnswer, statsAnswer } from './answers.ts';
 import { requireSubscription } from './changes.ts';
 
+/** The longest `timeoutSeconds` of a subscription. */
+const MAX_ATTEMPT_MS = 60_000;
+
 export const deliveryRoutes = [
   route({
     method: 'POST',
@@ -32,7 +35,9 @@ export const deliveryRoutes = [
       const message = { id: event.id, type: event.type, body: JSON.stringify(event) };
       return {
         deliveryId: event.id,
-        ...presentAttempt(await callCourier(env, row.id, (courier) => courier.test(row, message))),
+        ...presentAttempt(
+          await callCourier(env, row.id, (courier) => courier.test(row, message), { waitMs: MAX_ATTEMPT_MS }),
+        ),
       };
     },
   }),

@@ -1,6 +1,7 @@
 import { DurableObject } from 'cloudflare:workers';
 import type { Env } from '../../env.ts';
 import { logProblem } from '../../lib/log.ts';
+import { callDurableObject } from '../../store/durable-objects.ts';
 import { sendToQueue } from '../queue.ts';
 
 /** A coordinator that has not reported for this long is asked to report again when others lack permits. */
@@ -27,8 +28,12 @@ export function instanceLimitOf(env: Env): number | undefined {
   return Number.isInteger(limit) && limit > 0 ? limit : undefined;
 }
 
-export async function requestPermits(env: Env, demand: Demand): Promise<number> {
-  return (env.CAPACITY as DurableObjectNamespace<Capacity>).getByName('instance').balance(demand);
+export function requestPermits(env: Env, demand: Demand): Promise<number> {
+  return callDurableObject(
+    () => env.CAPACITY.getByName('instance'),
+    (capacity: Capacity) => capacity.balance(demand),
+    { name: "The instance's concurrency limit", repeatable: false },
+  );
 }
 
 /**

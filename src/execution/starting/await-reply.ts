@@ -22,8 +22,11 @@ export async function loadResponseTimeoutMs(env: Env, versionId: string): Promis
 /** Returns undefined on timeout. */
 export async function awaitReply(env: Env, executionId: string, timeoutMs: number): Promise<Reply | undefined> {
   const answer = await longPoll(timeoutMs, async (waitMs) => {
-    const seen = await callCoordinator(env, workflowIdOf(executionId), (coordinator) =>
-      coordinator.awaitReply(executionId, waitMs),
+    const seen = await callCoordinator(
+      env,
+      workflowIdOf(executionId),
+      (coordinator) => coordinator.awaitReply(executionId, waitMs),
+      { waitMs },
     );
     if (seen === undefined) return undefined;
     const reply = seen === 'gone' ? (await readHistory(env, executionId))?.reply : seen.reply;

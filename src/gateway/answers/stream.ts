@@ -30,7 +30,9 @@ export async function awaitStream(
 
 async function nextPart(env: Env, executionId: string, timeoutMs: number): Promise<string | Reply | undefined> {
   const seen = await longPoll(timeoutMs, (waitMs) =>
-    callCoordinator(env, workflowIdOf(executionId), (coordinator) => coordinator.awaitStreamed(executionId, waitMs)),
+    callCoordinator(env, workflowIdOf(executionId), (coordinator) => coordinator.awaitStreamed(executionId, waitMs), {
+      waitMs,
+    }),
   );
   return seen === 'answered' ? awaitReply(env, executionId, timeoutMs) : seen?.text;
 }

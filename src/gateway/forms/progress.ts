@@ -16,8 +16,11 @@ const COMPLETION_TIMEOUT_MS = 50;
 
 /** Returns when the execution has a page to show or has answered, or after a while. */
 export async function awaitNextPage(env: Env, executionId: string): Promise<void> {
-  await callCoordinator(env, workflowIdOf(executionId), (coordinator) =>
-    coordinator.awaitPage(executionId, PAGE_TIMEOUT_MS),
+  await callCoordinator(
+    env,
+    workflowIdOf(executionId),
+    (coordinator) => coordinator.awaitPage(executionId, PAGE_TIMEOUT_MS),
+    { waitMs: PAGE_TIMEOUT_MS },
   );
 }
 

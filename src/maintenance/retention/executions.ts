@@ -4,7 +4,6 @@ import type { Cutoff } from '../../queue-messages.ts';
 import { d1, database, listOf } from '../../store/database.ts';
 import { removeFiles } from '../../store/files.ts';
 import { hasStatusIn } from '../../store/history.ts';
-import { unavailable } from '../../store/packed.ts';
 import { executions } from '../../store/schema/history.ts';
 import { createdAtOf, idFloor } from '../../workflow/ids.ts';
 import type { Retention } from './settings.ts';
@@ -141,5 +140,5 @@ async function removeExecutionFiles(env: Env, rows: Candidate[]): Promise<void> 
   await removeFiles(
     env.BUCKET,
     rows.flatMap(({ prefixes }) => prefixes),
-  ).catch(unavailable);
+  );
 }

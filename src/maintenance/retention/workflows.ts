@@ -5,6 +5,7 @@ import { callCoordinator } from '../../coordinator/client.ts';
 import { callCourier } from '../../delivery/client.ts';
 import type { Env } from '../../env.ts';
 import { DAY_MS } from '../../lib/time.ts';
+import { r2 } from '../../store/bucket.ts';
 import { d1, database } from '../../store/database.ts';
 import { removeFiles } from '../../store/files.ts';
 import { isInR2 } from '../../store/packed.ts';
@@ -84,5 +85,5 @@ async function removeUnused(env: Env, condition: SQL | undefined, mayUse?: SQL):
   const start = sql<string>`substr(${versions.definition}, 1, 1024)`;
   const removed = await d1(db.delete(versions).where(inArray(versions.id, unused)).returning({ start }));
   const keys = removed.flatMap((row) => (isInR2(row.start) ? [row.start.slice(1)] : []));
-  if (keys.length > 0) await env.BUCKET.delete(keys);
+  if (keys.length > 0) await r2(env.BUCKET.delete(keys));
 }

@@ -4,6 +4,7 @@ import type { Env } from '../../env.ts';
 import { workflowIdOf } from '../../execution/host/facts.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { LIMITS } from '../../limits.ts';
+import { r2 } from '../../store/bucket.ts';
 import { storeDetachedVersion } from '../../store/detached-versions.ts';
 import { isInR2, pack, unpack } from '../../store/packed.ts';
 import { loadPublication } from '../../store/publications.ts';
@@ -31,7 +32,7 @@ export async function tellParent(
   const isTaken = await callCoordinator(env, workflowIdOf(parent.executionId), (coordinator) =>
     coordinator.childEnded(parent, resumption),
   );
-  if (!isTaken && isInR2(resumption)) await env.BUCKET.delete(resumption.slice(1));
+  if (!isTaken && isInR2(resumption)) await r2(env.BUCKET.delete(resumption.slice(1)));
   return undefined;
 }
 

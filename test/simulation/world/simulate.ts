@@ -14,9 +14,9 @@ export { admissionOf, configWith } from './workload.ts';
 export { World };
 
 /** Ten times what any seed needs. A coordinator that spins, or wakes for ever, passes it. */
+const MAX_STEPS = 8000;
 /** What the log may say of a simulated failure, stall or crash. */
 const FROM_FAULTS = [FAULT, 'in time', 'lease.lost'];
-const MAX_STEPS = 8000;
 const WORKING_TABLES = ['executions', 'outbox', 'outdated', 'callbacks'];
 
 /** Runs one seed on up to as many workflows as there are storages, and gives the names of what occurred. */
