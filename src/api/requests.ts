@@ -2,7 +2,6 @@ import { z } from 'zod';
 import type { Env } from '../env.ts';
 import { sizeOf } from '../gateway/body/chunks.ts';
 import { type Replayed, Replayer } from '../gateway/replay.ts';
-import { createRequestContext } from '../gateway/request-context.ts';
 import { rawBodyOf } from '../gateway/verified-request.ts';
 import { fileStore } from '../store/files.ts';
 import { unpack } from '../store/packed.ts';
@@ -13,6 +12,7 @@ import { ApiError, notFound } from './errors.ts';
 import { flushHistory } from './executions/find.ts';
 import { byId, pageOf, pageQuery, paginate } from './paging.ts';
 import { route } from './route.ts';
+import { requestContextOf } from './runs/start-context.ts';
 import { time } from './times.ts';
 import { requireWorkflow } from './workflows/change.ts';
 
@@ -83,7 +83,7 @@ export const requestRoutes = [
         ...byId,
         read: (range) => findRequests(env, body, { ...range, order: 'oldestFirst' }),
       });
-      const replayer = new Replayer(createRequestContext(env, context, new URL(request.url)));
+      const replayer = new Replayer(requestContextOf(env, context, request));
       const data: Replayed[] = [];
       for (const row of page.data) {
         // A duplicate or a replay repeats an event that has its own entry, so replaying it would run the event twice.
@@ -137,7 +137,7 @@ export const requestRoutes = [
     answer: replayedAnswer,
     async handle({ env, context, request, params }) {
       const row = await requireRequest(env, params.id);
-      const replayed = await new Replayer(createRequestContext(env, context, new URL(request.url))).replay(row);
+      const replayed = await new Replayer(requestContextOf(env, context, request)).replay(row);
       if (replayed.outcome === 'refused') throw new ApiError(409, replayed.code, replayed.reason);
       return replayed;
     },

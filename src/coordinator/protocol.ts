@@ -177,6 +177,7 @@ export interface StoredEvent {
   /** Packed outputs of the last node. */
   outputs?: Packed;
   origin?: string;
+  hops?: number;
   /** The event is also delivered here, with or without a subscription. */
   callback?: ResultCallback;
   /** The event results from handling a failure, so a failure to deliver it raises no alert. */
@@ -278,6 +279,7 @@ export type OutboxMessage =
       workflowId: string;
       failed: { executionId: string; versionId: string; mode: ExecutionMode; retryOf?: string; error: ExecutionError };
       origin?: string;
+      hops?: number;
     };
 
 export type OutboxMessageOf<Kind extends OutboxMessage['kind']> = Extract<OutboxMessage, { kind: Kind }>;

@@ -14,6 +14,7 @@ export async function announceExhausted(env: Env, subscription: SubscriptionRow,
     type: 'delivery.exhausted',
     at: endedAt ?? Date.now(),
     quiet: true,
+    ...delivery.chain,
     data: {
       workflowId,
       executionId,

@@ -149,6 +149,11 @@ export class DeliveryQueue {
     };
     const quiet = members.every((member) => member.quiet);
     const type = members.every((member) => member.type === 'delivery.exhausted') ? 'delivery.exhausted' : batch.type;
-    this.add({ id: batch.id, type, body: JSON.stringify(batch), workflowId: members[0]?.workflowId, quiet }, now);
+    const chains = members.flatMap((member) => member.chain ?? []);
+    const [chain] = chains.sort((a, b) => (b.hops ?? 0) - (a.hops ?? 0));
+    this.add(
+      { id: batch.id, type, body: JSON.stringify(batch), workflowId: members[0]?.workflowId, quiet, chain },
+      now,
+    );
   }
 }

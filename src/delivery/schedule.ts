@@ -9,6 +9,8 @@ const MAX_LOGGED_ATTEMPTS = 60;
 export interface Sent {
   attempt: DeliveryAttempt;
   retryAfterMs?: number;
+  /** Weir itself refused it for its hops, as it would every retry. */
+  isLoop?: boolean;
 }
 
 export function succeeded({ status = 0 }: DeliveryAttempt): boolean {
@@ -18,12 +20,12 @@ export function succeeded({ status = 0 }: DeliveryAttempt): boolean {
 /** The changes to a delivery after an attempt. After its final failure it is due once more, to announce the failure. */
 export function afterAttempt(
   delivery: Pick<Delivery, 'tries' | 'attempts'>,
-  { attempt, retryAfterMs = 0 }: Sent,
+  { attempt, retryAfterMs = 0, isLoop }: Sent,
   { retry, now, random }: { retry: Retry | undefined; now: number; random: number },
 ): Partial<Delivery> {
   const logged = { tries: delivery.tries + 1, attempts: [...delivery.attempts, attempt].slice(-MAX_LOGGED_ATTEMPTS) };
   if (succeeded(attempt)) return { ...logged, status: 'delivered', dueAt: null, endedAt: now };
-  const scheduledMs = attempt.status === 410 ? undefined : deliveryRetryMs(retry, delivery.tries);
+  const scheduledMs = attempt.status === 410 || isLoop ? undefined : deliveryRetryMs(retry, delivery.tries);
   if (scheduledMs === undefined) return { ...logged, status: 'failed', dueAt: now, endedAt: now };
   const delayMs = Math.max(withJitter(scheduledMs, random), Math.min(retryAfterMs, MAX_RETRY_AFTER_MS));
   return { ...logged, dueAt: Math.ceil(now + delayMs) };

@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
 import { index, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core';
-import type { OwnRequest } from '../workflow/events.ts';
+import type { CallChain, OwnRequest } from '../workflow/events.ts';
 
 /** A `gathering` event awaits its batch. Once it is `batched`, its row only keeps a repeat from being sent. */
 export type DeliveryStatus = 'gathering' | 'batched' | 'pending' | 'delivered' | 'failed';
@@ -38,6 +38,7 @@ export const deliveries = sqliteTable(
     request: text({ mode: 'json' }).$type<OwnRequest>(),
     attempts: text({ mode: 'json' }).$type<DeliveryAttempt[]>().notNull(),
     body: text().notNull(),
+    chain: text({ mode: 'json' }).$type<CallChain>(),
   },
   (table) => [
     index('by_status').on(table.status),
@@ -49,4 +50,4 @@ export const deliveries = sqliteTable(
 export type Delivery = typeof deliveries.$inferSelect;
 
 export type NewDelivery = Pick<Delivery, 'id' | 'type' | 'body'> &
-  Partial<Pick<Delivery, 'workflowId' | 'executionId' | 'quiet' | 'url' | 'request'>>;
+  Partial<Pick<Delivery, 'workflowId' | 'executionId' | 'quiet' | 'url' | 'request' | 'chain'>>;

@@ -1,4 +1,5 @@
 import { READABLE_CODINGS } from '../formats/content-encoding.ts';
+import { HOPS_HEADER } from './hops.ts';
 
 const OF_THE_CONNECTION = 'it belongs to the connection, which the runtime manages';
 const OF_CLOUDFLARE = 'Cloudflare sets it';
@@ -14,7 +15,7 @@ const UNSENT = new Map([
   ['upgrade', OF_THE_CONNECTION],
   ['cf-connecting-ip', OF_CLOUDFLARE],
   ['cf-worker', OF_CLOUDFLARE],
-  ['weir-hops', 'Weir sets it, on calls to its own address'],
+  [HOPS_HEADER, 'Weir sets it, on calls to its own address'],
 ]);
 
 const ACCEPTABLE_CODINGS = new Set([...READABLE_CODINGS, 'x-gzip', 'identity', '']);

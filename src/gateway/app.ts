@@ -24,7 +24,7 @@ export function createGateway(published: Routes = new PublishedRoutes()): Hono<B
       const url = new URL(request.url);
       const target = targetOf(request.method, url);
       if (!target) return refusal(400, 'invalid_path', 'The path holds a "%" that begins no UTF-8 escape.').response;
-      const context = createRequestContext(c.env, c.executionCtx, url);
+      const context = createRequestContext(c.env, c.executionCtx, request, url);
       return serve({ context, request, url, target }).finally(() => context.reservation.release());
     };
   const triggersIn = (routes: Routes) =>

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { HOPS_HEADER } from '../egress/hops.ts';
 import { percentDecode } from '../formats/form.ts';
 import { HIDDEN } from '../lib/hidden.ts';
 import type { Packed } from '../store/packed.ts';
@@ -24,6 +25,8 @@ export type VerifiedRequest = Envelope & { body: RawBody };
 
 export function envelopeOf(request: Request, url: URL, secrets: Secrets): Envelope {
   const { headers } = hideSecrets(secrets, { headers: Object.fromEntries(request.headers) });
+  // The signed count stays out of the workflow's reach, so that it cannot be passed on to others.
+  if (HOPS_HEADER in headers) delete headers[HOPS_HEADER];
   const query =
     secrets.query.length === 0 ? url.search.slice(1) : hideInQuery(url, (name) => secrets.query.includes(name));
   return { method: request.method, path: url.pathname, query, headers };

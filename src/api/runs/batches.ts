@@ -16,6 +16,7 @@ import { describeCallback, prepareCallback } from './callback.ts';
 import { commonFields, fingerprintOf, metadata, runFields } from './fields.ts';
 import { planRuns } from './plan.ts';
 import { refusalResponse } from './refusal.ts';
+import { startContextOf } from './start-context.ts';
 
 const batchAnswer = z.object({
   id: z.string(),
@@ -44,7 +45,7 @@ export const runBatchRoutes = [
     status: 202,
     answer: batchAnswer.extend({ webhookId: z.string().optional(), webhookSecret: z.string().optional() }),
     async handle({ env, request, params, body }) {
-      const startContext = { env, origin: new URL(request.url).origin };
+      const startContext = startContextOf(env, request);
       const { config, versionId, startOf } = await planRuns(env, params.id, body.triggerNode);
       const runs = body.runs.map((run, index) => ({ ...run, start: startOf(run.inputs, `body.runs.${index}.inputs`) }));
       const callback = await prepareCallback(env, params.id, body.webhookUrl);

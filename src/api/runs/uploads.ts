@@ -8,7 +8,7 @@ import { badBody } from '../../gateway/answers/declined.ts';
 import { answerRefusal } from '../../gateway/answers/results.ts';
 import type { Chunks } from '../../gateway/body/chunks.ts';
 import { IncomingBody } from '../../gateway/body/incoming.ts';
-import { createRequestContext, type RequestContext } from '../../gateway/request-context.ts';
+import type { RequestContext } from '../../gateway/request-context.ts';
 import { publishedRoutes } from '../../gateway/routing/published.ts';
 import { targetOf } from '../../gateway/routing/route-table.ts';
 import type { Match } from '../../gateway/routing/routes.ts';
@@ -18,6 +18,7 @@ import type { UploadTriggerParameters } from '../../nodes/triggers/upload-trigge
 import type { FileRef } from '../../workflow/items.ts';
 import { ApiError } from '../errors.ts';
 import { route } from '../route.ts';
+import { requestContextOf } from './start-context.ts';
 
 const MAX_TRIES = 3;
 /** The content types that clients send by default, which say nothing about the file. */
@@ -47,7 +48,7 @@ export const uploadRoutes = [
     }),
     status: 202,
     async handle({ env, context, request }) {
-      const requestContext = createRequestContext(env, context, new URL(request.url));
+      const requestContext = requestContextOf(env, context, request);
       const spool = new Spool(env.BUCKET);
       const incoming = new IncomingBody(request, spool.files, requestContext.reservation);
       try {

@@ -15,6 +15,7 @@ export const subscriptionAnswer = z.object({
   signature: z.object({ scheme: z.string() }).optional(),
   auth: z.object({ type: z.enum(['bearer', 'basic']) }).optional(),
   headerNames: z.array(z.string()),
+  warnings: z.array(z.string()).optional().describe('Names each header that is not sent as it was set.'),
   previousSecretUntil: timeOrNull,
 });
 

@@ -2,6 +2,7 @@ import { and, eq } from 'drizzle-orm';
 import { z } from 'zod';
 import type { Env } from '../../env.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
+import { deliveryHeaderWarnings } from '../../nodes/http/delivery-headers.ts';
 import { headerName } from '../../nodes/webhook/credentials.ts';
 import { database } from '../../store/database.ts';
 import { newId } from '../../store/ids.ts';
@@ -202,13 +203,22 @@ async function unsealAndPresent(env: Env, row: SubscriptionRow) {
 }
 
 function present({ settings, secrets: _sealed, ...row }: SubscriptionRow, secrets: SubscriptionSecrets | undefined) {
-  const { overlapUntil = 0 } = secrets ?? {};
+  const { overlapUntil = 0, headers, auth, signature } = secrets ?? {};
+  const warnings =
+    headers &&
+    deliveryHeaderWarnings({
+      url: settings.url,
+      headers: Object.entries(headers),
+      authHeader: auth && 'authorization',
+      signature,
+    });
   return {
     ...withIsoTimes(row),
     ...settings,
     signature: secrets && { scheme: secrets.signature.scheme },
     auth: secrets?.auth && { type: secrets.auth.type },
     headerNames: Object.keys(secrets?.headers ?? {}),
+    warnings: warnings?.length ? warnings : undefined,
     previousSecretUntil: overlapUntil > Date.now() ? new Date(overlapUntil).toISOString() : null,
   };
 }

@@ -12,6 +12,7 @@ import { requireExecution } from '../executions/find.ts';
 import { asShownTo } from '../keys/hidden-links.ts';
 import { allOf } from '../paging.ts';
 import { route } from '../route.ts';
+import { startContextOf } from '../runs/start-context.ts';
 import { refuseArchived, requireWorkflow } from './change.ts';
 import { planManualRun } from './manual-plan.ts';
 
@@ -51,7 +52,7 @@ export const manualRunRoutes = [
       );
       const reused = plan.state?.journal.flatMap((entry) => (entry.type === 'run' ? [entry.node] : []));
       const config = await loadConfig(row, await loadVersion(env, row.publishedVersionId ?? row.draftVersionId));
-      const startContext = { env, origin: new URL(request.url).origin };
+      const startContext = startContextOf(env, request);
       const result = await startExecution(startContext, config, {
         mode: 'manual',
         versionId: row.draftVersionId,

@@ -4,20 +4,23 @@ import { Unreachable } from '../../egress/errors.ts';
 import { exchange } from '../../egress/exchange.ts';
 import { guardedFetch } from '../../egress/fetch.ts';
 import { checkHost, checkUrl, policyOf } from '../../egress/guard.ts';
+import { withHops } from '../../egress/hops.ts';
 import type { Env } from '../../env.ts';
 import { limitedFetch } from '../../limiter/limited-fetch.ts';
 import { acquirePermit, settleTokens } from '../../limiter/permit.ts';
 import { postgresSchema } from '../../nodes/apps/credentials/services.ts';
 import { dataOf } from '../../nodes/credential-data.ts';
 import type { Credential, Services } from '../../nodes/services.ts';
+import type { CallChain } from '../../workflow/events.ts';
 
 /** Every way in which a node reaches the outside: through the egress guard, within the destination's limits. */
 export function outsideServices(
   env: Env,
   executionId?: string,
+  chain: CallChain = {},
 ): Pick<Services, 'fetch' | 'settleTokens' | 'workersAi' | 'sendMail' | 'withPostgres' | 'accessToken'> {
   return {
-    fetch: outsideFetch(env, executionId),
+    fetch: outsideFetch(env, executionId, chain),
     settleTokens({ url, credential }, difference) {
       const { hostname, port } = new URL(url);
       return settleTokens(env, { hostname, port, credentialId: credential?.id }, difference);
@@ -30,12 +33,13 @@ export function outsideServices(
   };
 }
 
-function outsideFetch(env: Env, executionId?: string): Services['fetch'] {
+function outsideFetch(env: Env, executionId: string | undefined, chain: CallChain): Services['fetch'] {
   const policy = policyOf(env);
   return async (call) => {
     const url = checkUrl(call.url, policy);
     if (call.credential) checkAllowedHost(call.credential.data, url.hostname);
-    return limitedFetch(env, { ...call, url, executionId }, () => guardedFetch({ ...call, url }, policy));
+    const headers = withHops(env, chain, url, call.headers);
+    return limitedFetch(env, { ...call, url, executionId }, () => guardedFetch({ ...call, url, headers }, policy));
   };
 }
 

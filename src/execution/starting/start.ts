@@ -1,7 +1,7 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Admission, AdmissionResult, RequestRecord } from '../../coordinator/protocol.ts';
 import type { EngineState } from '../../engine/state.ts';
-import type { Env } from '../../env.ts';
+import { type Env, publicUrlOf } from '../../env.ts';
 import { removeFiles } from '../../store/files.ts';
 import { isInR2, packText } from '../../store/packed.ts';
 import { type SavedState, StateWriter, serializeStart } from '../../store/saved-state.ts';
@@ -35,6 +35,10 @@ export interface StartContext {
   env: Env;
   /** The origin of the request that brought the event. */
   origin?: string;
+  /** The origin at which the request arrived, where `origin` is already the public one. */
+  requestOrigin?: string;
+  /** How many calls in a row to Weir's own address have led to the event. */
+  hops?: number;
   /** With it, simultaneous requests share their calls to the coordinator. */
   ctx?: Pick<ExecutionContext, 'waitUntil'>;
 }
@@ -43,12 +47,13 @@ const admissions = new Batcher<Admission, AdmissionResult>();
 
 /** Commits an event to its coordinator. When this gives `accepted`, the execution will run whatever happens next. */
 export async function startExecution(
-  { env, origin, ctx }: StartContext,
+  context: StartContext,
   config: WorkflowConfig,
   event: StartEvent,
   { wantsLease = false, ahead, filePrefix }: Pick<Admission, 'wantsLease' | 'ahead'> & { filePrefix?: string } = {},
 ): Promise<AdmissionResult> {
-  const { admission, ownPrefixes } = await prepareAdmission({ env, origin }, config, event, filePrefix);
+  const { env, ctx } = context;
+  const { admission, ownPrefixes } = await prepareAdmission(context, config, event, filePrefix);
   // A call that failed may have stored the event. Whether to risk a second copy is for the sender to decide.
   const admit = (all: Admission[]): Promise<AdmissionResult[]> =>
     callCoordinator(env, config.workflowId, (coordinator) => coordinator.admit(config, all), { repeatable: false });
@@ -63,7 +68,7 @@ export async function startExecution(
 
 /** Stores in R2 what is too large for a row. `ownPrefixes` covers those files and `earlier`, which nothing shares. */
 export async function prepareAdmission(
-  { env, origin }: StartContext,
+  { env, origin, requestOrigin = origin, hops }: StartContext,
   config: WorkflowConfig,
   event: StartEvent,
   earlier?: string,
@@ -76,6 +81,7 @@ export async function prepareAdmission(
   const { state, bytes, wroteFiles } = await saveInitialState(env.BUCKET, prefix, event);
   const ownPrefixes = [earlier, wroteFiles ? prefix : undefined].filter((own) => own !== undefined);
   const filePrefixes = [...(event.filePrefixes ?? []), ...ownPrefixes];
+  const links = hops ? { ...event.links, hops } : event.links;
   const admission: Admission = {
     mode,
     versionId,
@@ -85,10 +91,16 @@ export async function prepareAdmission(
     awaited,
     deduplicate: deduplicate && { ...deduplicate, key: boundedKey(deduplicate.key) },
     request,
-    links: filePrefixes.length > 0 ? { ...event.links, objectPrefixes: filePrefixes } : event.links,
-    origin: env.WEIR_PUBLIC_URL ? undefined : origin,
+    links: filePrefixes.length > 0 ? { ...links, objectPrefixes: filePrefixes } : links,
+    origin: isPublicOrigin(env, requestOrigin) ? undefined : requestOrigin,
   };
   return { admission, ownPrefixes };
+}
+
+/** Any other origin is stored, as one more address at which a workflow may call this instance. */
+function isPublicOrigin(env: Env, origin = ''): boolean {
+  const publicUrl = publicUrlOf(env);
+  return publicUrl === origin || (publicUrl !== '' && URL.parse(publicUrl)?.host === URL.parse(origin)?.host);
 }
 
 async function saveInitialState(

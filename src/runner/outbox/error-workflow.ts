@@ -10,7 +10,7 @@ export async function startErrorWorkflow(
   env: Env,
   message: OutboxMessageOf<'startErrorWorkflow'>,
 ): Promise<OutboxResult> {
-  const { workflowId, failed, origin } = message;
+  const { workflowId, failed, origin, hops } = message;
   const { executionId, error, mode, retryOf } = failed;
   const handler = await findHandler(env, workflowId, ['error']);
   if (!handler) {
@@ -41,7 +41,7 @@ export async function startErrorWorkflow(
     workflow: { id: workflowIdOf(executionId), name },
   };
   const { config, versionId, node } = handler;
-  await startOnce({ env, origin }, config, `error:${executionId}`, {
+  await startOnce({ env, origin, hops }, config, `error:${executionId}`, {
     mode: 'error',
     versionId,
     start: { node, items: [{ json }] },

@@ -1,6 +1,6 @@
 import { findTrigger } from '../../engine/compile.ts';
 import type { Env } from '../../env.ts';
-import { type StartEvent, startExecution } from '../../execution/starting/start.ts';
+import { type StartContext, type StartEvent, startExecution } from '../../execution/starting/start.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
 import type { Trigger } from '../../nodes/definition.ts';
@@ -13,7 +13,7 @@ const WINDOW_SECONDS = 7 * DAY_SECONDS;
 
 /** Starts an execution idempotently for an outbox message. A refusal throws, so that the message is retried. */
 export async function startOnce(
-  context: { env: Env; origin?: string },
+  context: StartContext,
   config: WorkflowConfig,
   key: string,
   event: StartEvent,

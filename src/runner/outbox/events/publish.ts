@@ -43,8 +43,10 @@ async function enqueueDeliveries(env: Env, subscriptions: SubscriptionRow[], log
     if (characters > CHARACTERS_IN_A_CALL) break;
     last = number;
     const event = await loadWithOutput(env, stored);
+    const { hops, origin } = stored;
+    const chain = hops || origin ? { hops, origin } : null;
     const add = (subscriptionId: string, sent: OutgoingEvent, url?: string): void => {
-      const delivery = { ...deliveryOf(sent), quiet: stored.quiet ?? false, url };
+      const delivery = { ...deliveryOf(sent), quiet: stored.quiet ?? false, url, chain };
       characters += delivery.body.length;
       bySubscription.set(subscriptionId, [...(bySubscription.get(subscriptionId) ?? []), delivery]);
     };
