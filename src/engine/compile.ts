@@ -1,4 +1,5 @@
 import type { Scope } from '../expressions/scope.ts';
+import { withPlainChoices } from '../expressions/written.ts';
 import { messageOf } from '../lib/errors.ts';
 import type { Catalog, NodeDefinition, SavedNode, Trigger } from '../nodes/definition.ts';
 import type { WorkflowDefinition, WorkflowNode } from '../workflow/definition.ts';
@@ -63,7 +64,11 @@ export async function compileWorkflow(definition: WorkflowDefinition, catalog: C
   for (const node of definition.nodes) {
     const { name, id, type, typeVersion: version = 1, parameters = {}, onError, continueOnFail = false } = node;
     const { outgoing = [], incoming = [] } = graph.get(name) ?? {};
-    const behaviour = behaviourOf(await catalog.find(type, version), { parameters, version }, node);
+    const behaviour = behaviourOf(
+      await catalog.find(type, version),
+      { parameters: withPlainChoices(parameters), version },
+      node,
+    );
     const continues = onError !== undefined && onError !== 'stopWorkflow';
     nodes.set(name, {
       ...behaviour,

@@ -1,5 +1,6 @@
 import type { ItemSource } from '../expressions/scope.ts';
 import type { Item } from '../workflow/items.ts';
+import { rememberUndefinedFields } from '../workflow/undefined-fields.ts';
 import type { JournalEntry, NodeRun, Task } from './state.ts';
 
 /** An index over the journal, which follows it as it grows. */
@@ -8,6 +9,8 @@ export class History {
   readonly #runs = new Map<string, NodeRun[]>();
   readonly #received = new Map<string, Item[][]>();
   readonly #subRunCounts = new Map<string, number>();
+  /** The outputs of the runs whose items have a note of undefined fields, without the notes. */
+  readonly #plainOutputs = new Map<NodeRun | undefined, Item[][]>();
   #indexed = 0;
   #runCount = 0;
   #last: NodeRun | undefined;
@@ -43,7 +46,8 @@ export class History {
   }
 
   outputsOf(run: NodeRun | undefined): Item[][] | undefined {
-    return run?.asReceived ? this.receivedBy(run.node) : run?.outputs;
+    this.#catchUp();
+    return run?.asReceived ? this.receivedBy(run.node) : (this.#plainOutputs.get(run) ?? run?.outputs);
   }
 
   itemsAt(source: ItemSource | null | undefined): Item[] {
@@ -77,9 +81,20 @@ export class History {
         const runs = this.#runs.get(entry.node);
         if (runs) runs.push(entry);
         else this.#runs.set(entry.node, [entry]);
+        if (entry.outputs?.some((items) => items.some((item) => item.undefinedFields))) {
+          this.#plainOutputs.set(
+            entry,
+            entry.outputs.map((items) => items.map(withoutNote)),
+          );
+        }
         this.#runCount++;
         this.#last = entry;
       }
     }
   }
+}
+
+function withoutNote({ undefinedFields, ...item }: Item): Item {
+  if (undefinedFields) rememberUndefinedFields(item.json, undefinedFields);
+  return item;
 }

@@ -1,6 +1,7 @@
 import type { ItemResult } from '../nodes/definition.ts';
 import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
+import { findUndefinedFields } from '../workflow/undefined-fields.ts';
 import type { CompiledNode } from './compile.ts';
 import { pairsOf } from './pairing.ts';
 import { toPlainJson } from './plain-json.ts';
@@ -15,6 +16,8 @@ function toStoredItem({ json, binary }: Item, pairedItem: Item['pairedItem'], or
   const item: Item = { json: (plain ?? {}) as JsonObject };
   if (binary) item.binary = binary === origin?.binary ? binary : (toPlainJson(binary) as Item['binary'] & {});
   if (pairedItem) item.pairedItem = pairedItem;
+  const undefinedFields = findUndefinedFields(json, plain);
+  if (undefinedFields) item.undefinedFields = undefinedFields;
   return item;
 }
 

@@ -1,5 +1,5 @@
 import type { ItemSource } from '../expressions/scope.ts';
-import { NodeError } from '../workflow/errors.ts';
+import { NodeError, OtherBranchError } from '../workflow/errors.ts';
 import type { Item, PairedItem } from '../workflow/items.ts';
 import type { History } from './history.ts';
 
@@ -70,8 +70,8 @@ export function trace(
   return { locations, lostAt };
 }
 
-/** The one item of `node` that the item at `start` descends from. */
-export function pairedItemOf(history: History, start: ItemLocation, node: string): Item {
+/** The one item of `node` that the item at `start` descends from. `isUpstream` says whether `node` leads to the asker. */
+export function pairedItemOf(history: History, start: ItemLocation, node: string, isUpstream: () => boolean): Item {
   if (history.runsOf(node).length === 0) {
     throw new NodeError(`The node "${node}" has not run.`, {
       description: `Connect it before this node, or test for it with $("${node}").isExecuted.`,
@@ -82,7 +82,10 @@ export function pairedItemOf(history: History, start: ItemLocation, node: string
   if (match && locations.length === 1) return match;
   const description = `Pick an item with $("${node}").first(), .last() or .all()[index].`;
   if (match) throw new NodeError(`This item comes from ${locations.length} items of "${node}".`, { description });
-  if (lostAt === undefined) throw new NodeError(`This item does not come from an item of "${node}".`, { description });
+  if (lostAt === undefined) {
+    const Failure = isUpstream() ? OtherBranchError : NodeError;
+    throw new Failure(`This item does not come from an item of "${node}".`, { description });
+  }
   throw new NodeError(`The way back to "${node}" is lost at "${lostAt}", whose items do not say what they came from.`, {
     description: `Have "${lostAt}" set pairedItem on its items. ${description}`,
   });

@@ -27,6 +27,10 @@ export function createScope(
     const source = sources[inputs.findIndex((items) => items.length > 0)];
     return source ? { ...source, index } : undefined;
   };
+  const connectedOutputOf = (node: string): number | undefined => {
+    leadingHere ??= outputsLeadingTo(workflow.graph, name);
+    return leadingHere.get(node);
+  };
   return {
     execution: engine.execution,
     now: () => host.now(),
@@ -39,14 +43,11 @@ export function createScope(
     parametersOf: (node) => workflow.nodes.get(node)?.facts.parameters,
     runCountOf: (node) => history.runsOf(node).length,
     outputsOf: (node, run = -1) => history.outputsOf(history.runsOf(node).at(run)),
-    connectedOutputOf(node) {
-      leadingHere ??= outputsLeadingTo(workflow.graph, name);
-      return leadingHere.get(node);
-    },
+    connectedOutputOf,
     pairedItem(node, itemIndex) {
       const location = locationOf(itemIndex);
       if (!location) throw new NodeError(`This node has no input item that comes from "${node}".`);
-      return pairedItemOf(history, location, node);
+      return pairedItemOf(history, location, node, () => connectedOutputOf(node) !== undefined);
     },
     contextOf: (node) => getOwn(state.cursor.kept, node) ?? {},
     loop: (itemIndex) => loopItem(engine, locationOf(itemIndex)),

@@ -1,4 +1,4 @@
-import { NodeError } from '../workflow/errors.ts';
+import { NodeError, OtherBranchError } from '../workflow/errors.ts';
 import type { Item } from '../workflow/items.ts';
 import type { Scope } from './scope.ts';
 
@@ -61,5 +61,10 @@ export function itemsOfNode(scope: Scope, node: unknown, output?: unknown, run?:
 export function pairedItem(scope: Scope, node: unknown, index: unknown): Item {
   const name = executedNode(scope, node);
   inputItemAt(scope, Number(index));
-  return scope.pairedItem(name, Number(index));
+  try {
+    return scope.pairedItem(name, Number(index));
+  } catch (error) {
+    // As in n8n, this is a plain error: an expression then gives nothing and warns, and its node goes on.
+    throw error instanceof OtherBranchError ? new Error(error.message) : error;
+  }
 }

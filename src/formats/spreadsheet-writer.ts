@@ -46,12 +46,13 @@ function tabulate(records: JsonObject[], headerRow: boolean): Cell[][] {
   const columns = new Map<string, number>();
   const setCell = (row: Cell[], name: string, value: Json): void => {
     if (typeof value === 'object' && value !== null) {
-      for (const [key, inner] of Object.entries(value)) setCell(row, `${name}.${key}`, inner);
+      // As in n8n, an undefined field keeps its column only at the top level.
+      for (const [key, inner] of Object.entries(value)) if (inner !== undefined) setCell(row, `${name}.${key}`, inner);
       return;
     }
     const column = columns.get(name) ?? columns.size;
     columns.set(name, column);
-    row[column] = value;
+    row[column] = value ?? null;
   };
   const rows = records.map((record) => {
     const row: Cell[] = [];

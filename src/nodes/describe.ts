@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { withPlainChoices } from '../expressions/written.ts';
 import { getOwn, type JsonObject } from '../workflow/json.ts';
 import type { NodeDefinition, SavedNode } from './definition.ts';
 
@@ -38,13 +39,14 @@ export function describeNode(definition: NodeDefinition, written: SavedNode): No
   const { title, trigger, outputNames, supply, accepts = [] } = definition;
   const newestVersion = Math.max(...definition.versions);
   const upgrade = (node: SavedNode): JsonObject => definition.upgrade?.(node) ?? node.parameters;
-  const saved = { ...written, parameters: orElse(() => upgrade(written), written.parameters) };
+  const plain = { ...written, parameters: withPlainChoices(written.parameters) };
+  const saved = { ...written, parameters: orElse(() => upgrade(plain), written.parameters) };
   const count = (fact: number | ((saved: SavedNode) => number)): number =>
     typeof fact === 'number' ? fact : orElse(() => fact(saved), 1);
   const readAsNewest = (parameters: JsonObject): JsonObject =>
     orElse(() => upgrade({ parameters, version: newestVersion }), parameters);
   const outputs = count(definition.outputs ?? 1);
-  const upgraded = toNewestFormat(written.parameters, saved.parameters, readAsNewest);
+  const upgraded = toNewestFormat(plain.parameters, saved.parameters, readAsNewest);
   const loop = definition.loopOutput?.(saved);
   return {
     title,

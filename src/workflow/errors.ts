@@ -22,6 +22,9 @@ export class NodeError extends Error {
   }
 }
 
+/** The item did not come through the node that was asked for, though other items of this node may have. */
+export class OtherBranchError extends NodeError {}
+
 /** Interrupts a node run without failing it. Code that catches errors must rethrow these. */
 export class Interruption extends Error {}
 

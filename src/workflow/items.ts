@@ -1,4 +1,5 @@
 import type { JsonObject } from './json.ts';
+import type { UndefinedFields } from './undefined-fields.ts';
 
 /** A file as an item carries it. The bytes stay in the file store, under `id`. */
 export type FileRef = {
@@ -24,6 +25,8 @@ export type Item = {
   pairedItem?: PairedItem | PairedItem[];
   /** Only on its way to a sub-workflow: the inputs that were mapped to null or nothing. */
   unset?: string[];
+  /** Only in the journal: the fields that were left out of `json` for having no value. */
+  undefinedFields?: UndefinedFields;
 };
 
 export type FileContent = Uint8Array | ReadableStream<Uint8Array>;

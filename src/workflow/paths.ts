@@ -1,5 +1,6 @@
 import { NodeError } from './errors.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from './json.ts';
+import { withUndefinedFields } from './undefined-fields.ts';
 
 type Container = JsonObject | Json[];
 
@@ -25,7 +26,7 @@ export function getPath(root: Json | undefined, path: string): Json | undefined 
 
 /** A copy of `root` with the value at `path`. What is missing on the way is made: a list before an index. */
 export function setPath(root: JsonObject, path: string, value: Json): JsonObject {
-  const copy = { ...root };
+  const copy = { ...withUndefinedFields(root) };
   writePath(copy, path, value);
   return copy;
 }
@@ -38,14 +39,14 @@ export function writePath(draft: JsonObject, path: string, value: Json): void {
 
 /** A copy of `root` without the value at `path`. An entry of a list becomes null, so the others keep their places. */
 export function unsetPath(root: JsonObject, path: string): JsonObject {
-  const copy = { ...root };
+  const copy = { ...withUndefinedFields(root) };
   erasePath(copy, path);
   return copy;
 }
 
 /** As `unsetPath`, for an object that the caller has just made. */
 export function erasePath(draft: JsonObject, path: string): void {
-  if (getPath(draft, path) === undefined) return;
+  if (getPath(draft, path) === undefined && !Object.hasOwn(draft, path)) return;
   const keys = isPlainKey(draft, path) ? [path] : splitPath(path);
   const last = keys.pop() ?? '';
   let parent: Container = draft;

@@ -5,8 +5,10 @@ import { LIMITS } from '../../limits.ts';
 import { SandboxLimit } from '../../sandbox/errors.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { setPath } from '../../workflow/paths.ts';
+import { orUndefinedField } from '../../workflow/undefined-fields.ts';
 import { defineNode } from '../definition.ts';
 import { flag, number, options, text } from '../fields.ts';
+import { requireText } from './inputs.ts';
 
 const toHtml = { show: { mode: ['markdownToHtml'] } };
 const toMarkdown = { show: { mode: ['htmlToMarkdown'] } };
@@ -76,19 +78,26 @@ export const markdown = defineNode({
   parameters: z.object({
     mode: z.enum(['htmlToMarkdown', 'markdownToHtml']).default('htmlToMarkdown'),
     html: text()
-      .default('')
+      .nullish()
       .meta({ ...toMarkdown, editor: 'html' }),
     markdown: text()
-      .default('')
+      .nullish()
       .meta({ ...toHtml, editor: 'multiline' }),
     destinationKey: text().default('data').describe('The field for the result.'),
     options: markdownOptions,
   }),
-  async each({ item, parameters: { mode, html, markdown, destinationKey, options }, services }) {
-    const result =
-      mode === 'markdownToHtml'
-        ? await renderHtml(services.evaluator, markdown, options)
-        : (await import('./html-to-markdown.ts')).NodeHtmlMarkdown.translate(html, translatorOptions(options));
+  // A field that is left empty is empty text, unlike an expression that finds nothing.
+  upgrade: ({ parameters }) => ({ html: '', markdown: '', ...parameters }),
+  async each({ item, parameters: { mode, html, markdown, destinationKey, options }, services, scope }) {
+    if (mode === 'htmlToMarkdown') {
+      const { NodeHtmlMarkdown } = await import('./html-to-markdown.ts');
+      const result = NodeHtmlMarkdown.translate(requireText(html, 'html'), translatorOptions(options));
+      return { json: setPath(item.json, destinationKey, result) };
+    }
+    if (markdown === undefined)
+      scope.warn(`The field "markdown" has no value, so the item gets no "${destinationKey}".`);
+    // As in n8n, a value that is empty comes out as it went in.
+    const result = markdown ? await renderHtml(services.evaluator, markdown, options) : orUndefinedField(markdown);
     return { json: setPath(item.json, destinationKey, result) };
   },
 });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { NodeError } from '../../workflow/errors.ts';
 import { isObject } from '../../workflow/json.ts';
+import { withUndefinedFields } from '../../workflow/undefined-fields.ts';
 import { defineNode } from '../definition.ts';
 import { flag, ignored, options, text } from '../fields.ts';
 import { fieldOf, requireText } from './inputs.ts';
@@ -35,7 +36,7 @@ export const xml = defineNode({
   async each({ item, parameters: { mode, dataPropertyName: field, options } }) {
     if (mode === 'jsonToxml') {
       const { writeXml } = await import('../../formats/xml-writer.ts');
-      return { json: { [field]: writeXml(item.json, options) } };
+      return { json: { [field]: writeXml(withUndefinedFields(item.json), options) } };
     }
     const { parseXml } = await import('../../formats/xml.ts');
     const json = parseXml(requireText(fieldOf(item, field), 'dataPropertyName'), options);

@@ -46,7 +46,8 @@ export function mismatch(expected: string, value: Json | undefined): string {
 }
 
 /** Reads ISO, HTTP, mail and SQL dates in `zone`, then whatever else JavaScript reads. */
-export function readDate(text: string, zone: string): DateTime | undefined {
+export function readDate(written: string, zone: string): DateTime | undefined {
+  const text = written.trim();
   for (const read of [DateTime.fromISO, DateTime.fromHTTP, DateTime.fromRFC2822, DateTime.fromSQL]) {
     const date = read(text, { zone, setZone: true });
     if (date.isValid) return date;

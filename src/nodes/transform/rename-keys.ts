@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isObject, type Json, type JsonObject, setOwn } from '../../workflow/json.ts';
 import { erasePath, getPath, writePath } from '../../workflow/paths.ts';
+import { orUndefinedField, withUndefinedFields } from '../../workflow/undefined-fields.ts';
 import { defineNode } from '../definition.ts';
 import { flag, number, options, text } from '../fields.ts';
 import { withPatterns } from './patterns.ts';
@@ -31,7 +32,7 @@ export const renameKeys = defineNode({
     withPatterns(context, (patterns) => [
       context.items.map((item, index) => {
         const { keys, additionalOptions } = context.parametersFor(index);
-        let json = renameByPath(item.json, keys.key);
+        let json = renameByPath(withUndefinedFields(item.json), keys.key);
         for (const { searchRegex, replaceRegex, options } of additionalOptions.regexReplacement.replacements) {
           const flags = options.caseInsensitive ? 'i' : '';
           const rename = (key: string): string => patterns.replace(searchRegex, flags, key, replaceRegex);
@@ -62,7 +63,7 @@ function renameAll(value: Json, depth: number, rename: (key: string) => string):
   for (const key of Object.keys(value)) {
     const renamed = rename(key);
     if (renamed === key) continue;
-    setOwn(draft, renamed, draft[key] ?? null);
+    setOwn(draft, renamed, orUndefinedField(draft[key]));
     delete draft[key];
   }
   return draft;

@@ -1,6 +1,7 @@
 import { createSign, randomBytes, randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { anything, flag, number, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
@@ -66,7 +67,10 @@ export const crypto = defineNode({
     version > 1 && ['hmac', 'sign', 'encrypt', 'decrypt'].includes(String(action)) ? ['crypto'] : [],
   async each(context) {
     const { item, parameters } = context;
-    const json = { ...item.json, [parameters.dataPropertyName]: await ACTIONS[parameters.action](context) };
+    const json = {
+      ...withUndefinedFields(item.json),
+      [parameters.dataPropertyName]: await ACTIONS[parameters.action](context),
+    };
     const hashedFile = parameters.binaryData && (parameters.action === 'hash' || parameters.action === 'hmac');
     return hashedFile ? { json } : { ...item, json };
   },

@@ -4,6 +4,7 @@ import { decodeText } from '../../../formats/text.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { pairedWithAll } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import type { Failure, ItemContext, RunContext } from '../../definition.ts';
 import { flag, ignored, number, text } from '../../fields.ts';
 import { fileOf, readWhole } from '../../files.ts';
@@ -88,7 +89,7 @@ export async function writeWorkbook(
   style: SheetStyle & { fileName: string },
 ): Promise<Item[][]> {
   const { writeSheet } = await import('../../../formats/spreadsheet-writer.ts');
-  const records = items.map(({ json }) => json);
+  const records = items.map(({ json }) => withUndefinedFields(json));
   const file = await services.files.write(writeSheet(records, style, scope.warn), { fileName: style.fileName });
   const pairedItem = pairedWithAll(items);
   return [[{ json: {}, binary: { [parameters.binaryPropertyName]: file }, pairedItem }]];

@@ -4,7 +4,8 @@ import { decodeText } from '../../../formats/text.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
-import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { isObject, type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { orUndefinedField } from '../../../workflow/undefined-fields.ts';
 import type { ItemContext } from '../../definition.ts';
 import { flag, text } from '../../fields.ts';
 import { fileOf, readWhole } from '../../files.ts';
@@ -60,16 +61,22 @@ export async function extractFromHtml(context: ItemContext<Parameters>, readText
       const read = (selection: Selection): Json | undefined => tidy(readValue(selection, wanted, readText), options);
       const found = select($, wanted.cssSelector);
       const value = wanted.returnArray ? found.toArray().map((element) => read($(element)) ?? null) : read(found);
-      if (value !== undefined) setOwn(json, wanted.key, value);
+      setOwn(json, wanted.key, orUndefinedField(value));
     }
     return { json };
   });
 }
 
-async function readPages({ item, parameters, services }: ItemContext<Parameters>): Promise<string[]> {
+async function readPages({ item, parameters, services, scope }: ItemContext<Parameters>): Promise<string[]> {
   const { sourceData, dataPropertyName } = parameters;
   if (sourceData === 'binary') return [decodeText(await readWhole(services.files, fileOf(item, dataPropertyName)))];
-  return [fieldOf(item, dataPropertyName)].flat().map((page) => requireText(page, 'dataPropertyName'));
+  return [fieldOf(item, dataPropertyName)].flat().map((page) => {
+    if (!isObject(page)) return requireText(page, 'dataPropertyName');
+    scope.warn(
+      `The field "${dataPropertyName}" holds an object and no HTML, so nothing is found. Check "dataPropertyName".`,
+    );
+    return '';
+  });
 }
 
 function select($: CheerioAPI, selector: string): Selection {

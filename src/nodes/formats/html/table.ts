@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, isObject, type Json } from '../../../workflow/json.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { flag, text } from '../../fields.ts';
 
 const forTables = { show: { operation: ['convertToHtmlTable'] } };
@@ -41,7 +42,7 @@ export function writeTable(
   const styled = (tag: keyof typeof STYLES, attributes: string, content: string): string =>
     `<${tag} ${customStyling ? '' : `style='${STYLES[tag]}'`} ${attributes}>${content}</${tag}>`;
 
-  const columns = [...new Set(items.flatMap(({ json }) => Object.keys(json)))];
+  const columns = [...new Set(items.flatMap(({ json }) => Object.keys(withUndefinedFields(json))))];
   const headings = columns.map((name) => `<th>${safe(capitalize ? capitalized(name) : name)}</th>`);
   const rows = items.map(({ json }, index) => {
     const { rowAttributes, cellAttributes } = optionsFor(index);

@@ -1,13 +1,20 @@
 import { asObject, getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { getPath, setPath } from '../../../workflow/paths.ts';
 import type { SavedNode } from '../../definition.ts';
+import { renamedChoice, withEmptyValues } from '../../transform/saved.ts';
 import { SHORT_NAMES } from '../authentication.ts';
 
 type Loose = Record<string, Json | undefined>;
 
 const FOLLOW_REDIRECTS = 'options.redirect.redirect.followRedirects';
 
-export function upgradeRequest({ parameters, version }: SavedNode): JsonObject {
+const FIELD_LISTS = ['queryParameters.parameters', 'headerParameters.parameters', 'bodyParameters.parameters'];
+
+export function upgradeRequest(saved: SavedNode): JsonObject {
+  return FIELD_LISTS.reduce(withEmptyValues, toCurrentVersion(saved));
+}
+
+function toCurrentVersion({ parameters, version }: SavedNode): JsonObject {
   if (version < 3) return withoutUndefined(fromFirstVersions(parameters));
   const followsByDefault = version >= 4 || getPath(parameters, FOLLOW_REDIRECTS) !== undefined;
   return followsByDefault ? parameters : setPath(parameters, FOLLOW_REDIRECTS, false);
@@ -42,7 +49,7 @@ function fromFirstVersions(old: JsonObject): object {
           fullResponse,
           splitIntoItems,
           neverError: ignoreResponseCode,
-          responseFormat: responseFormat === 'string' ? 'text' : responseFormat,
+          responseFormat: renamedChoice(responseFormat, { string: 'text' }),
           outputPropertyName: old.dataPropertyName,
         },
       },

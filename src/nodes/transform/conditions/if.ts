@@ -1,14 +1,16 @@
 import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
-import type { JsonObject } from '../../../workflow/json.ts';
+import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { defineNode, type RunContext } from '../../definition.ts';
 import { ignored, options } from '../../fields.ts';
-import { rowsIn } from '../saved.ts';
+import { renamedChoice, rowsIn } from '../saved.ts';
 import { routeItems } from './route.ts';
 import { conditionsSchema, editorSwitches } from './schema.ts';
 import { UNTYPED_DEFAULTS, untypedConditions } from './untyped.ts';
 
 const versions = [1, 2, 2.1, 2.2, 2.3];
+
+const COMBINATORS = { all: 'and', any: 'or', AND: 'and', OR: 'or' };
 
 const parameters = z.object({
   conditions: conditionsSchema,
@@ -23,7 +25,7 @@ export const ifNode = defineNode({
   summary: 'Sends the items that meet its conditions to the first output, and the others to the second.',
   parameters,
   upgrade: ({ parameters, version }) =>
-    version === 1 ? fromFirstVersion(parameters, parameters.combineOperation === 'any') : parameters,
+    version === 1 ? fromFirstVersion(parameters, parameters.combineOperation) : parameters,
   outputs: 2,
   outputNames: ['true', 'false'],
   run: divide,
@@ -37,7 +39,7 @@ export const filter = defineNode({
   summary: 'Keeps the items that meet its conditions.',
   parameters,
   upgrade: ({ parameters, version }) =>
-    version === 1 ? fromFirstVersion(parameters, parameters.combineConditions === 'OR') : parameters,
+    version === 1 ? fromFirstVersion(parameters, parameters.combineConditions) : parameters,
   run: divide,
 });
 
@@ -49,9 +51,9 @@ function divide(context: RunContext<z.infer<typeof parameters>>): Promise<Item[]
   });
 }
 
-function fromFirstVersion({ conditions }: JsonObject, any: boolean): JsonObject {
+function fromFirstVersion({ conditions }: JsonObject, combination: Json = 'and'): JsonObject {
   const rows = Object.keys(UNTYPED_DEFAULTS).flatMap((type) =>
     rowsIn(conditions, type).map((row): [string, JsonObject] => [type, row]),
   );
-  return { conditions: untypedConditions(rows, any ? 'or' : 'and') };
+  return { conditions: untypedConditions(rows, renamedChoice(combination, COMBINATORS)) };
 }

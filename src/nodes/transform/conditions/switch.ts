@@ -5,7 +5,7 @@ import { asObject } from '../../../workflow/json.ts';
 import { defineNode, type SavedNode } from '../../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../../fields.ts';
 import { CONVERTERS, mismatch, plain } from '../conversion.ts';
-import { countIn, rowsIn } from '../saved.ts';
+import { countIn, renamedChoice, rowsIn } from '../saved.ts';
 import { routeItems } from './route.ts';
 import { conditionsSchema, editorSwitches } from './schema.ts';
 import { untypedConditions } from './untyped.ts';
@@ -104,5 +104,5 @@ function fromUntyped({ parameters, version }: SavedNode): JsonObject {
     conditions: untypedConditions([[String(dataType), value1 === undefined ? row : { ...row, value1 }]], 'and'),
     output: row.output ?? 0,
   }));
-  return { rules: { values }, options: { fallbackOutput: fallbackOutput === -1 ? 'none' : fallbackOutput } };
+  return { rules: { values }, options: { fallbackOutput: renamedChoice(fallbackOutput, { '-1': 'none' }) } };
 }

@@ -2,6 +2,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { mismatch, plain } from '../conversion.ts';
 import type { Patterns } from '../patterns.ts';
+import { renamedChoice } from '../saved.ts';
 import { not, type Operator, regex } from './operators.ts';
 import type { Condition } from './schema.ts';
 
@@ -29,7 +30,7 @@ export const UNTYPED_DEFAULTS: Record<string, { operation: string; value: Json }
 };
 
 /** Today's form of rows that were saved as `{ value1, operation, value2 }`. */
-export function untypedConditions(rows: [type: string, row: JsonObject][], combinator: string): JsonObject {
+export function untypedConditions(rows: [type: string, row: JsonObject][], combinator: Json): JsonObject {
   const conditions = rows.map(([type, row]) => {
     const defaults = getOwn(UNTYPED_DEFAULTS, type);
     const operation = String(row.operation ?? defaults?.operation);
@@ -37,7 +38,7 @@ export function untypedConditions(rows: [type: string, row: JsonObject][], combi
     return {
       leftValue: value1,
       rightValue: value2,
-      operator: { type, operation: getOwn(RENAMED, operation) ?? operation },
+      operator: { type, operation: renamedChoice(operation, RENAMED) },
     };
   });
   return { conditions, combinator, options: { version: UNTYPED } };

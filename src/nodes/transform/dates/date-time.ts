@@ -1,6 +1,7 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import type { Json } from '../../../workflow/json.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { anything, flag, ignored, number, options, text } from '../../fields.ts';
 import { readText, readTimestamp, TIME_UNITS, validDate, validZone } from './reading.ts';
@@ -76,7 +77,10 @@ export const dateTime = defineNode({
     const { operation, outputFieldName = RESULT_NAMES[operation], options } = context.parameters;
     const result = resultOf(context);
     const item = options.includeInputFields ? context.item : { json: {} };
-    return { ...item, json: { ...item.json, ...(result !== undefined && { [outputFieldName]: result }) } };
+    return {
+      ...item,
+      json: { ...withUndefinedFields(item.json), ...(result !== undefined && { [outputFieldName]: result }) },
+    };
   },
 });
 

@@ -1,6 +1,7 @@
 import { DateTime } from 'luxon';
 import type Moment from 'moment';
 import { z } from 'zod';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { anything, flag, number, options, text } from '../../fields.ts';
 import { plain } from '../conversion.ts';
@@ -47,7 +48,7 @@ export const firstDateTime = defineNode({
       parameters.action === 'format'
         ? format(moment, parameters, scope.execution.timezone)
         : calculate(moment, parameters);
-    return { ...item, json: { ...item.json, [parameters.dataPropertyName]: result } };
+    return { ...item, json: { ...withUndefinedFields(item.json), [parameters.dataPropertyName]: result } };
   },
 });
 
@@ -55,7 +56,7 @@ function calculate(
   moment: typeof Moment,
   { value: given, operation, duration, timeUnit, options }: Parameters,
 ): string {
-  const value = plain(given) as string;
+  const value = (typeof given === 'string' ? given.trim() : plain(given)) as string;
   const time = options.fromFormat ? moment.utc(value, options.fromFormat).valueOf() : new Date(value).getTime();
   const date = validDate(DateTime.fromJSDate(new Date(time)), value, 'value');
   return moment.utc(date.toMillis())[operation](duration, timeUnit).toISOString();

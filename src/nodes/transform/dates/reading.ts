@@ -26,7 +26,8 @@ export function readTimestamp(value: unknown): DateTime | undefined {
 }
 
 /** Stricter than `readDate`: a time alone is not a date, and 30 February does not overflow into March. */
-export function readText(text: string, zone: string): DateTime | undefined {
+export function readText(written: string, zone: string): DateTime | undefined {
+  const text = written.trim();
   const day = /^\d{4}-\d\d-\d\d/.exec(text)?.[0];
   return /^\d\d:\d\d[\d:.]*$/.test(text) || (day && !DateTime.fromISO(day).isValid) ? undefined : readDate(text, zone);
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef, Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
 import { disableDotNotation, fieldAccess, fieldNames, lastName, namesIn } from '../field-names.ts';
@@ -101,9 +102,12 @@ function gatherItems(items: Item[], parameters: Parameters): { json: JsonObject;
     include === 'allFields' || names.size === 0
       ? items
       : items
-          .map((item) => ({ ...item, json: Object.fromEntries(Object.entries(item.json).filter(isKept)) }))
+          .map((item) => ({
+            ...item,
+            json: Object.fromEntries(Object.entries(withUndefinedFields(item.json)).filter(isKept)),
+          }))
           .filter(({ json }) => Object.keys(json).length > 0);
-  return { json: { [destinationFieldName]: sources.map(({ json }) => json) }, sources };
+  return { json: { [destinationFieldName]: sources.map(({ json }) => withUndefinedFields(json)) }, sources };
 }
 
 function gatherFiles(items: Item[], onlyUnique: boolean): Record<string, FileRef> {

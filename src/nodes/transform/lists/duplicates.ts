@@ -5,6 +5,7 @@ import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { flag, options } from '../../fields.ts';
 import { disableDotNotation, fieldAccess, fieldNames, namesIn } from '../field-names.ts';
 import { compareKeys, type SortKey } from './ordering.ts';
+import { sortAsNode } from './sort-as-node.ts';
 
 export const duplicateOptions = {
   disableDotNotation,
@@ -42,13 +43,11 @@ export function withoutDuplicates(items: Item[], parameters: Parameters, mixedTy
   if (mixedTypes !== 'any')
     for (const [index, name] of names.entries()) requireOneType(entries, index, name, mixedTypes);
 
-  const sorted = entries
-    .map((entry) => ({
-      entry,
-      order: mixedTypes === 'any' ? entry.key.flatMap((value) => [typeof value, value]) : entry.key,
-    }))
-    .sort((a, b) => compareKeys(a.order, b.order))
-    .map(({ entry }) => entry);
+  const ordered = entries.map((entry) => ({
+    entry,
+    order: mixedTypes === 'any' ? entry.key.flatMap((value) => [typeof value, value]) : entry.key,
+  }));
+  const sorted = sortAsNode(ordered, (a, b) => compareKeys(a.order, b.order)).map(({ entry }) => entry);
   const repeated = new Set(
     sorted.filter(({ key }, index) => index > 0 && compareKeys(key, sorted[index - 1]?.key ?? []) === 0),
   );

@@ -25,6 +25,11 @@ export async function divideBySeen(context: Context): Promise<Item[][]> {
   const keyOf = (index: number): string =>
     byValue ? keyText(plain(context.parametersFor(index).dedupeValue)) : String(markOf(context, index));
   const groups = Object.entries(Object.groupBy(context.items, (_, index) => keyOf(index)));
+  if (byValue && groups.some(([value]) => value.trim() === '')) {
+    context.scope.warn(
+      'An item has no value in "dedupeValue". All such items count as one, so after the first execution they are discarded.',
+    );
+  }
   const outputs = await (byValue ? divideByValue(context, groups) : divideByMark(context, groups));
   return outputs.map((chosen) => chosen.flatMap(([, items = []]) => items));
 }

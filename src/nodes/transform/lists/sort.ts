@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
+import { isObject } from '../../../workflow/json.ts';
 import { defineNode, type RunContext } from '../../definition.ts';
 import { options, text } from '../../fields.ts';
 import { disableDotNotation, fieldAccess, requireField } from '../field-names.ts';
-import { compareKeys } from './ordering.ts';
+import { compareKeys, type SortKey } from './ordering.ts';
+import { sortAsNode } from './sort-as-node.ts';
 
 const sortField = z.object({
   fieldName: text().default(''),
@@ -38,23 +40,36 @@ export const sort = defineNode({
 
 export async function sortItems(context: RunContext<unknown>, parameters: Parameters): Promise<Item[]> {
   if (parameters.type === 'code') return (await import('./sort-by-code.ts')).sortByCode(context, parameters.code);
-  if (parameters.type === 'simple') return sortByFields(context.items, parameters);
+  if (parameters.type === 'simple') return sortByFields(context, parameters);
   return context.items
     .map((item) => ({ item, place: Math.random() }))
     .sort((a, b) => a.place - b.place)
     .map(({ item }) => item);
 }
 
-function sortByFields(items: Item[], { sortFieldsUi: { sortField: fields }, options }: Parameters): Item[] {
+function sortByFields(
+  { items, scope }: RunContext<unknown>,
+  { sortFieldsUi: { sortField: fields }, options }: Parameters,
+): Item[] {
   if (fields.length === 0) throw new NodeError('Name at least one field to sort by.', { field: 'sortFieldsUi' });
   const access = fieldAccess(options);
   for (const { fieldName } of fields) requireField(items, fieldName, access, 'sortFieldsUi');
   const directions = fields.map(({ order }) => (order === 'ascending' ? 1 : -1));
-  return items
-    .map((item) => {
-      const values = fields.map(({ fieldName }) => access.read(item.json, fieldName));
-      return { item, key: values.map((value) => (typeof value === 'string' ? value.toLowerCase() : value)) };
-    })
-    .sort((a, b) => compareKeys(a.key, b.key, directions))
-    .map(({ item }) => item);
+  const entries = items.map((item) => {
+    const values = fields.map(({ fieldName }) => access.read(item.json, fieldName));
+    return { item, key: values.map((value) => (typeof value === 'string' ? value.toLowerCase() : value)) };
+  });
+  for (const [index, { fieldName }] of fields.entries()) {
+    if (hasOrder(entries.map(({ key }) => key[index]))) continue;
+    scope.warn(
+      `The field "${fieldName}" is missing in some items or holds values of different types, which have no order. Give it one type with a Set node first.`,
+    );
+  }
+  return sortAsNode(entries, (a, b) => compareKeys(a.key, b.key, directions)).map(({ item }) => item);
+}
+
+/** Texts compare with each other, and so does whatever reads as a number. */
+function hasOrder(values: SortKey): boolean {
+  const isNumeric = (value: SortKey[number]): boolean => !isObject(value) && !Number.isNaN(Number(value));
+  return values.length < 2 || values.every((value) => typeof value === 'string') || values.every(isNumeric);
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { orUndefinedField, withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options } from '../../fields.ts';
 import { disableDotNotation, type FieldAccess, fieldAccess, fieldNames, namesIn } from '../field-names.ts';
@@ -42,7 +43,8 @@ export function splitItem(item: Item, parameters: Parameters): Item[] {
     });
   }
   const entryIsItem = include === 'noOtherFields' && names.length === 1 && destinations.length === 0;
-  const others = include === 'allOtherFields' ? without(item.json, names, access) : {};
+  const json = withUndefinedFields(item.json);
+  const others = include === 'allOtherFields' ? without(json, names, access) : {};
   const parts: Item[] = [];
   const partAt = (index: number): Item => (parts[index] ??= { json: { ...others }, pairedItem: item.pairedItem });
 
@@ -52,7 +54,7 @@ export function splitItem(item: Item, parameters: Parameters): Item[] {
         partAt(index).binary = { [key]: file };
       continue;
     }
-    for (const [index, entry] of entriesOf(access.read(item.json, name)).entries()) {
+    for (const [index, entry] of entriesOf(access.read(json, name)).entries()) {
       if (entryIsItem && typeof entry === 'object' && entry !== null) {
         parts[index] = {
           json: (Array.isArray(entry) ? { ...entry } : entry) as JsonObject,
@@ -81,8 +83,5 @@ function without(json: JsonObject, names: string[], access: FieldAccess): JsonOb
 function addSelected(draft: JsonObject, json: JsonObject, { fieldsToInclude, options }: Parameters): void {
   const names = namesIn(fieldsToInclude);
   if (names.length === 0) throw new NodeError('Name at least one field to include.', { field: 'fieldsToInclude' });
-  for (const name of names) {
-    const value = fieldAccess(options).read(json, name);
-    if (value !== undefined) setOwn(draft, name, value);
-  }
+  for (const name of names) setOwn(draft, name, orUndefinedField(fieldAccess(options).read(json, name)));
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { orUndefinedField } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options } from '../../fields.ts';
 import { disableDotNotation, fieldAccess, fieldNames, namesIn, requireField } from '../field-names.ts';
@@ -91,9 +92,8 @@ export function summarizeItems(items: Item[], parameters: Parameters, style: Sum
     const label = nameOf(name);
     return split(group, name).flatMap(([key, members]) =>
       rows(members, deeper).map((row) => {
-        if (key === undefined) return row;
-        if (style.groupsAsObject) row.json = { [label]: key, ...row.json };
-        else setOwn(row.json, label, key);
+        if (style.groupsAsObject) row.json = { [label]: orUndefinedField(key), ...row.json };
+        else setOwn(row.json, label, orUndefinedField(key));
         return row;
       }),
     );

@@ -1,4 +1,5 @@
 import type { Item } from '../../../workflow/items.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { fieldAccess, namesIn } from '../field-names.ts';
 import { combinePair, withSuffix } from './combine.ts';
 import { comparatorOf } from './fuzzy.ts';
@@ -30,7 +31,7 @@ export function mergeByFields(inputs: Item[][], parameters: MergeParameters, ver
   if (first.length === 0 || second.length === 0) return leftOver((item) => item);
   if (joinMode === 'keepNonMatches') {
     return leftOver((item, input) =>
-      from === 'both' ? { ...item, json: { ...item.json, _source: `input${input + 1}` } } : item,
+      from === 'both' ? { ...item, json: { ...withUndefinedFields(item.json), _source: `input${input + 1}` } } : item,
     );
   }
   if (from === 'input1') return matched.map(({ item }) => item);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { flag } from '../../fields.ts';
 import { pairedWith } from '../pairing.ts';
 import { checkPairCount } from './matching.ts';
@@ -22,7 +23,10 @@ export type Clash = z.infer<typeof clashSchema>;
 
 /** Merges several items into one. A later item's values win. */
 export function combine(items: Item[], clash: Omit<Clash, 'resolveClash'>): Item {
-  const json = items.reduce<JsonObject>((merged, item) => mergeObjects(merged, item.json, clash), {});
+  const json = items.reduce<JsonObject>(
+    (merged, item) => mergeObjects(merged, withUndefinedFields(item.json), clash),
+    {},
+  );
   const combined: Item = { json, pairedItem: pairedWith([...new Set(items)]) };
   for (const { binary } of items) if (binary) combined.binary = { ...combined.binary, ...binary };
   return combined;
@@ -40,7 +44,7 @@ export function combineAllPairs(first: Item[], second: Item[], clash: Clash): It
 }
 
 export function withSuffix(item: Item, input: number): Item {
-  const fields = Object.entries(item.json).map(([name, value]) => [`${name}_${input + 1}`, value]);
+  const fields = Object.entries(withUndefinedFields(item.json)).map(([name, value]) => [`${name}_${input + 1}`, value]);
   return { ...item, json: Object.fromEntries(fields) };
 }
 
@@ -52,6 +56,7 @@ function mergeObjects(base: JsonObject, over: JsonObject, clash: Omit<Clash, 're
 
 function mergeValues(base: Json | undefined, over: Json, clash: Omit<Clash, 'resolveClash'>): Json {
   if (base === undefined) return over;
+  if (over === undefined) return base;
   if (clash.overrideEmpty && (over === null || over === '')) return base;
   if (clash.mergeMode === 'shallowMerge') return over;
   if (isObject(base) && isObject(over)) return mergeObjects(base, over, clash);

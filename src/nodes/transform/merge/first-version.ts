@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, type Json, setOwn } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
+import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { text } from '../../fields.ts';
 import { pairedWith } from '../pairing.ts';
@@ -91,7 +92,7 @@ function mergeByKey(
     const partner = isKey(key) ? partners.get(String(key)) : undefined;
     if (mode !== 'mergeByKey') return (partner !== undefined) === (mode === 'keepKeyMatches') ? item : [];
     if (!partner) return isKey(key) || key === null ? item : [];
-    const json = { ...item.json };
+    const json = { ...withUndefinedFields(item.json) };
     for (const [name, value] of Object.entries(partner.json)) {
       if (name === propertyName2) continue;
       const own = getOwn(json, name);

@@ -4,6 +4,10 @@ import { messageOf } from '../../../lib/errors.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { isObject, type Json } from '../../../workflow/json.ts';
 
+/** Such a quote cannot end a string, but the library takes it for the end and then gives up. */
+const QUOTE_BEFORE_BACKSLASH = /(?<!":\s{0,20}|\\)"(?=\s*\\)/g;
+const STRINGIFY_HINT = 'To put text into JSON, write {{ JSON.stringify($json.text) }} without quotes around it.';
+
 /**
  * In JSON that a Set node fills in, a list is written as JSON and null as `null`, unlike in other text.
  * So the template is cut up before it is resolved, and each expression arrives as its value.
@@ -26,17 +30,21 @@ export function joinTemplate(resolved: unknown): unknown {
 }
 
 /** As n8n does, repairs JSON that interpolation broke: a missing value, unquoted text, a line break in a string. */
-export function parseFilledJson(text: string, field: string): Json {
+export function parseFilledJson(text: string, field: string, warn?: (message: string) => void): Json {
   try {
     return parseJson(text);
   } catch (error) {
-    try {
-      return parseJson(jsonrepair(text));
-    } catch {
-      throw new NodeError(messageOf(error), {
-        field,
-        description: 'To put text into JSON, write {{ JSON.stringify($json.text) }} without quotes around it.',
-      });
-    }
+    const repaired = repair(text) ?? repair(text.replace(QUOTE_BEFORE_BACKSLASH, '\\"'));
+    if (repaired === undefined) throw new NodeError(messageOf(error), { field, description: STRINGIFY_HINT });
+    warn?.(`The JSON in "${field}" was not valid and has been repaired, which can change its text. ${STRINGIFY_HINT}`);
+    return repaired;
+  }
+}
+
+function repair(text: string): Json | undefined {
+  try {
+    return parseJson(jsonrepair(text));
+  } catch {
+    return undefined;
   }
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef, Item } from '../../../workflow/items.ts';
 import { getOwn, isObject, type JsonObject } from '../../../workflow/json.ts';
+import { orUndefinedField, withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { anything, flag, ignored, options, text } from '../../fields.ts';
 import { mismatch, plain, VALUE_TYPES } from '../conversion.ts';
@@ -54,7 +55,7 @@ export const set = defineNode({
   upgrade: upgradeSet,
   // Versions 1 and 2 fail as a whole.
   failed: ({ saved, error }) => (saved.version < 3 ? undefined : { json: { error: error.message } }),
-  each({ item, parameters, version }) {
+  each({ item, parameters, version, scope }) {
     const { options } = parameters;
     const access = fieldAccess({ disableDotNotation: !options.dotNotation });
     const result: Item = { json: otherFields(item.json, parameters, access) };
@@ -63,16 +64,15 @@ export const set = defineNode({
     if (keepsFiles && item.binary) result.binary = item.binary;
 
     if (parameters.mode === 'raw') {
-      for (const [name, value] of Object.entries(jsonFields(parameters))) access.write(result.json, name, value);
+      for (const [name, value] of Object.entries(jsonFields(parameters, scope.warn)))
+        access.write(result.json, name, value);
       return result;
     }
     for (const { name, type, value } of parameters.assignments.assignments) {
       if (type === 'binary') result.binary = { ...result.binary, [name]: fileOf(item, name, value) };
       else {
         const assigned = assignedValue({ name, type, value }, version, options.ignoreConversionErrors);
-        // Written even when there is no value, since n8n creates the parent objects of the path.
-        access.write(result.json, name, assigned ?? null);
-        if (assigned === undefined) access.erase(result.json, name);
+        access.write(result.json, name, orUndefinedField(assigned));
       }
     }
     return result;
@@ -81,19 +81,18 @@ export const set = defineNode({
 
 function otherFields(json: JsonObject, parameters: Parameters, access: FieldAccess): JsonObject {
   const include = parameters.includeOtherFields ? parameters.include : 'none';
-  const kept = include === 'all' || include === 'except' ? { ...json } : {};
+  const kept = include === 'all' || include === 'except' ? { ...withUndefinedFields(json) } : {};
   if (include === 'except') for (const name of namesIn(parameters.excludeFields)) access.erase(kept, name);
   if (include === 'selected') {
     for (const name of namesIn(parameters.includeFields)) {
-      const value = access.read(json, name);
-      if (value !== undefined) access.write(kept, lastName(name, access), value);
+      access.write(kept, lastName(name, access), orUndefinedField(access.read(json, name)));
     }
   }
   return kept;
 }
 
-function jsonFields({ jsonOutput }: Parameters): JsonObject {
-  const fields = parseFilledJson(jsonOutput, 'jsonOutput');
+function jsonFields({ jsonOutput }: Parameters, warn: (message: string) => void): JsonObject {
+  const fields = parseFilledJson(jsonOutput, 'jsonOutput', warn);
   if (isObject(fields)) return fields;
   throw new NodeError(mismatch('object', fields), {
     field: 'jsonOutput',

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../../workflow/errors.ts';
 import type { Item } from '../../../../workflow/items.ts';
 import { getOwn, type JsonObject } from '../../../../workflow/json.ts';
+import { withUndefinedFields } from '../../../../workflow/undefined-fields.ts';
 import { flag, options } from '../../../fields.ts';
 import type { Fields } from '../../../http/query.ts';
 import { type BatchContext, type Operation, operation, type ParametersOf } from '../../executor/index.ts';
@@ -100,7 +101,7 @@ async function writeGroup(
 }
 
 function recordOf({ json }: Item, { columns: { mappingMode, value } }: Given): Fields {
-  if (mappingMode !== 'defineBelow') return json;
+  if (mappingMode !== 'defineBelow') return withUndefinedFields(json);
   const mapped = Object.entries(value ?? {});
   if (mapped.length === 0) {
     throw new NodeError('No column has a value to write.', {
