@@ -1,5 +1,8 @@
+import { withJsonReading } from '../formats/json-reading.ts';
 import { LIMITS } from '../limits.ts';
 import { Interruption } from '../workflow/errors.ts';
+import { roundLongNumbers } from '../workflow/long-integers.ts';
+import { wantsRounding } from '../workflow/settings.ts';
 import type { CompiledWorkflow } from './compile.ts';
 import type { EngineContext } from './context.ts';
 import { fail, finish } from './ending.ts';
@@ -18,6 +21,8 @@ const TOO_MANY_RUNS = {
 /** Runs nodes until the execution ends, waits or has to yield. `state` changes in place. */
 export async function advance(workflow: CompiledWorkflow, state: EngineState, host: EngineHost): Promise<Outcome> {
   const { cursor } = state;
+  const rounds = wantsRounding(workflow.definition);
+  if (rounds) roundReceived(state);
   const history = new History(state.journal);
   const scheduler = new Scheduler(workflow, state, history);
   // What has happened since the last checkpoint.
@@ -55,7 +60,10 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
 
     if (!cursor.turn) scheduler.remove();
     cursor.turn ??= { task, startTime: host.now(), failedTries: 0, from: state.journal.length, itemsDone: 0 };
-    const run = await runNode(engine, node, cursor.turn);
+    const { turn } = cursor;
+    // The journal has what the node's finished steps and waits gave.
+    const inputs = (): unknown[] => [...history.inputsOf(task), ...state.journal.slice(turn.from)];
+    const run = await withJsonReading({ rounds, inputs }, () => runNode(engine, node, turn));
     if (run && 'status' in run) return run;
     delete cursor.turn;
     // A trigger that only passes on its input costs nothing to repeat, so it needs no checkpoint.
@@ -72,4 +80,11 @@ export async function advance(workflow: CompiledWorkflow, state: EngineState, ho
     else if (task.node !== cursor.destination) scheduler.passOn(task.node, runIndex, outputs ?? []);
   }
   return fail(engine, cursor.error);
+}
+
+/** Events, callbacks and other workflows keep the digits of long integers, whatever this workflow's setting. */
+function roundReceived({ journal }: EngineState): void {
+  for (const [index, entry] of journal.entries()) {
+    if (entry.type === 'start' || entry.type === 'resumed') journal[index] = roundLongNumbers(entry);
+  }
 }

@@ -1,5 +1,6 @@
 import { NodeError } from '../workflow/errors.ts';
 import { type Json, type JsonObject, setOwn } from '../workflow/json.ts';
+import { withOriginsOf } from '../workflow/long-integers.ts';
 
 const MAX_DEPTH = 1000;
 
@@ -42,7 +43,7 @@ function listToJson(list: unknown[], depth: number): Json[] {
     copy ??= [...list];
     copy[index] = plain;
   }
-  return (copy ?? list) as Json[];
+  return (copy ? withOriginsOf(list, copy) : list) as Json[];
 }
 
 function objectToJson(object: Record<string, unknown>, depth: number): JsonObject {
@@ -54,5 +55,5 @@ function objectToJson(object: Record<string, unknown>, depth: number): JsonObjec
     if (plain === undefined) delete copy[key];
     else setOwn(copy, key, plain);
   }
-  return (copy ?? object) as JsonObject;
+  return (copy ? withOriginsOf(object, copy) : object) as JsonObject;
 }

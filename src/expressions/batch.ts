@@ -1,11 +1,15 @@
 import { DateTime } from 'luxon';
+import { mayHoldDigits } from '../formats/exact-json.ts';
 import { LIMITS } from '../limits.ts';
 import { limitOf, SandboxLimit } from '../sandbox/errors.ts';
 import { FATAL_ERROR, type Thrown, type WireValue } from '../sandbox/protocol.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 import { thrownOf } from '../sandbox/session.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
+import { mayHoldLongNumbers, originAt, setOrigin } from '../workflow/long-integers.ts';
+import { assignOrigins, noteReads, sourcesIn } from './batch-origins.ts';
 import { type BatchContext, Failure, nextChunk, type Prepared } from './chunk.ts';
+import { warnOfJoinedDigits } from './fast/origins.ts';
 import { variableFunctions } from './host-functions.ts';
 import { rewrite } from './rewrite.ts';
 import type { Slot } from './template.ts';
@@ -37,11 +41,28 @@ export function evaluateInSandbox(
     const done = outcomes.length / slots.length;
     const { json, count } = nextChunk(all, itemIndexes.slice(done), context);
     const seconds = LIMITS.expressionSeconds + count * slots.length * SECONDS_PER_EVALUATION;
-    const guest = sandbox.open(variableFunctions(context), Math.min(seconds, LIMITS.codeComputeSeconds));
+    const functions = {
+      ...variableFunctions(context),
+      noteSum(...joined: string[]) {
+        if (joined.every((digits) => origins.known.cameAsNumber(digits))) warnOfJoinedDigits(context);
+      },
+    };
+    const guest = sandbox.open(functions, Math.min(seconds, LIMITS.codeComputeSeconds));
+    const { origins } = guest;
+    const slotAt = (evaluation: number): Slot => slots[evaluation % slots.length] as Slot;
+    origins.sourcesOf = (key, holder) => sourcesIn(slotAt(guest.progress())).ofKey(key, holder);
     try {
-      const answers = JSON.parse(guest.call('expressions', 'evaluate', json)) as WireValue[];
+      if (mayHoldLongNumbers() && mayHoldDigits(json))
+        noteReads(origins, all, itemIndexes.slice(done, done + count), context);
+      const batch = origins.known.hasNumbers ? `{"holdsLongNumbers":true,${json.slice(1)}` : json;
+      const answered = guest.call('expressions', 'evaluate', batch);
+      const answers = JSON.parse(answered) as WireValue[];
       if (answers.length !== count * slots.length) throw new Error('The expression has broken its own sandbox.');
-      for (const answer of answers) outcomes.push(decode(answer));
+      const hasDigits = mayHoldLongNumbers() && mayHoldDigits(answered);
+      for (const answer of answers) {
+        const index = outcomes.push(decode(answer)) - 1;
+        if (hasDigits) setOrigin(outcomes, index, assignOrigins(origins, slotAt(index), outcomes[index]));
+      }
     } catch (error) {
       if (error instanceof Interruption) throw error;
       // The results before the failed evaluation were lost with it. Later items fail too, as each could take as long.
@@ -51,7 +72,10 @@ export function evaluateInSandbox(
       const failed = itemIndexes
         .slice(done + before.length)
         .flatMap(() => slots.map((_, index) => (index === failedAt % slots.length ? failure : undefined)));
-      return [...outcomes, ...evaluateInSandbox(sandbox, slots, before, context), ...failed];
+      const repeated = evaluateInSandbox(sandbox, slots, before, context);
+      for (const [index, outcome] of [...repeated, ...failed].entries())
+        setOrigin(outcomes, outcomes.push(outcome) - 1, originAt(repeated, index));
+      return outcomes;
     } finally {
       guest.close();
     }

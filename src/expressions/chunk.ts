@@ -1,11 +1,11 @@
 import type { GuestExpression, WireValue } from '../sandbox/protocol.ts';
 import { thrownOf } from '../sandbox/session.ts';
 import { Interruption } from '../workflow/errors.ts';
-import type { Fast } from './fast/values.ts';
+import type { Read } from './rewrite.ts';
 import type { EvalContext } from './scope.ts';
 
 export type BatchContext = Omit<EvalContext, 'itemIndex'>;
-export type Prepared = { expression: GuestExpression; reads: Fast[] };
+export type Prepared = { expression: GuestExpression; reads: Read[] };
 
 /** Data takes several times its JSON size inside the sandbox, so a large input is sent in chunks. */
 const CHUNK_CHARACTERS = 2_000_000;
@@ -81,9 +81,9 @@ class SharedValues {
   }
 }
 
-function follow(read: Fast, itemContext: EvalContext): unknown {
+export function follow(read: Read, itemContext: EvalContext): unknown {
   try {
-    return read(itemContext);
+    return read.fast(itemContext);
   } catch (error) {
     if (error instanceof Interruption) throw error;
     return new Failure(error);

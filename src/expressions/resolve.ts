@@ -1,11 +1,15 @@
+import { copyAsJson, writeJson } from '../formats/exact-json.ts';
 import { messageOf } from '../lib/errors.ts';
 import { SandboxLimit } from '../sandbox/errors.ts';
 import { toText } from '../sandbox/text.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
 import { isObject, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
+import { isLongInteger, type Origin, originAt, setOrigin } from '../workflow/long-integers.ts';
 import { evaluateInSandbox } from './batch.ts';
 import { Failure } from './chunk.ts';
 import type { Evaluator } from './evaluator.ts';
+import { partsIn } from './fast/compile.ts';
+import { originOf } from './fast/origins.ts';
 import { bounded, type Fast } from './fast/values.ts';
 import type { EvalContext, Scope } from './scope.ts';
 import { isExpression, parseTemplate, quote, type Slot } from './template.ts';
@@ -39,7 +43,11 @@ interface ItemEvaluation extends EvalContext {
   offset: number;
 }
 
-type Build = (evaluation: ItemEvaluation) => unknown;
+interface Build {
+  (evaluation: ItemEvaluation): unknown;
+  /** Asked when the value is a long integer. Without this it is text. */
+  origin?(evaluation: ItemEvaluation): Origin | undefined;
+}
 
 /** `deferred` holds dotted paths that stay as they are. A path passes through a list without naming an index. */
 export function compileTree(root: Json, deferred: readonly string[] = []): Tree {
@@ -58,7 +66,11 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
     const builds = parts.map((part): Build => {
       if (typeof part === 'string') return () => part;
       expressions.push({ field, slot: part });
-      return withErrorHandling(part, field, part.fast ? onHost(part, part.fast) : answerAt(slots.push(part) - 1));
+      const index = part.fast ? -1 : slots.push(part) - 1;
+      const build = withErrorHandling(part, field, part.fast ? onHost(part, part.fast) : answerAt(index));
+      build.origin = (evaluation) =>
+        part.fast ? originOf(part.tree, partsIn(evaluation)) : originAt(evaluation.answers, evaluation.offset + index);
+      return build;
     });
     if (builds.length <= 1) return builds[0] ?? (() => '');
     return (evaluation) => builds.reduce((whole, build) => whole + (build(evaluation) ?? ''), '');
@@ -71,7 +83,11 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
     if (Array.isArray(value)) {
       const builds = value.map((entry, index) => compile(entry, `${field}[${index}]`, path));
       if (!builds.some(Boolean)) return undefined;
-      return (evaluation) => builds.map((build, index) => (build ? build(evaluation) : value[index]));
+      return (evaluation) => {
+        const copy: unknown[] = [...value];
+        for (const [index, build] of builds.entries()) if (build) fill(copy, index, build, evaluation);
+        return copy;
+      };
     }
     if (!isObject(value)) return undefined;
     const builds = Object.entries(value).flatMap(([key, entry]) => {
@@ -81,7 +97,7 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
     if (builds.length === 0) return undefined;
     return (evaluation) => {
       const copy: Record<string, unknown> = { ...value };
-      for (const { key, build } of builds) setOwn(copy, key, build(evaluation));
+      for (const { key, build } of builds) fill(copy, key, build, evaluation);
       return copy;
     };
   }
@@ -97,6 +113,12 @@ export function compileTree(root: Json, deferred: readonly string[] = []): Tree 
     resolve: (request) =>
       build ? resolveAll(build, slots, request) : request.itemIndexes.map(() => ({ value: root })),
   };
+}
+
+function fill(holder: object, key: string | number, build: Build, evaluation: ItemEvaluation): void {
+  const value = build(evaluation);
+  setOwn(holder as Record<string, unknown>, String(key), value);
+  if (isLongInteger(value)) setOrigin(holder, key, build.origin?.(evaluation) ?? 'text');
 }
 
 /** What cannot be read, for the warnings of publishing. */
@@ -148,12 +170,12 @@ function answerAt(index: number): Build {
 }
 
 function onHost({ text, source }: Slot, fast: Fast): Build {
-  if (text) return (evaluation) => bounded(toText(fast(evaluation), text.listsAsJson));
+  if (text) return (evaluation) => bounded(toText(fast(evaluation), text.listsAsJson, writeJson));
   // Only a list or object that is written out can hold what JSON cannot.
   if (!/\{|(?<![\w\])])\[/.test(source)) return fast;
   return (evaluation) => {
     const value = fast(evaluation);
-    return typeof value === 'object' ? JSON.parse(JSON.stringify(value)) : value;
+    return typeof value === 'object' ? copyAsJson(value) : value;
   };
 }
 

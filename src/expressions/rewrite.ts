@@ -6,12 +6,15 @@ import { dataReadOf } from './fast/reads.ts';
 import type { Fast } from './fast/values.ts';
 import { isBuiltIn } from './names.ts';
 import { childrenOf, descendantsOf, isCallOf, isLabel, type Parsed } from './syntax.ts';
+import { makesText } from './value-sources.ts';
+
+export type Read = { tree: AnyNode; fast: Fast };
 
 /** An expression as the sandbox runs it. */
 export interface Rewritten {
   code: string;
   /** The paths that it reads. The host evaluates them, so only the final values are sent to the sandbox. */
-  reads: Fast[];
+  reads: Read[];
   mutates: boolean;
 }
 
@@ -37,7 +40,7 @@ export function rewrite(parsed: Parsed, readsAhead: boolean): Rewritten {
 
 class Printer {
   /** By their source text. */
-  readonly reads = new Map<string, Fast>();
+  readonly reads = new Map<string, Read>();
   readonly #source: string;
   readonly #bound: ReadonlySet<string>;
   readonly #readsAhead: boolean;
@@ -60,6 +63,13 @@ class Printer {
     if (node.type === 'ChainExpression') return group(this.#printChain(node.expression));
     if (node.type === 'MemberExpression' || node.type === 'CallExpression') return this.#printChain(node);
     if (node.type === 'Property' && node.shorthand) return `${this.#textOf(node.key)}: ${this.print(node.value)}`;
+    if (node.type === 'BinaryExpression' && node.operator === '+' && !makesText(node)) {
+      return ` $$add(${this.#printArgument(node.left)}, ${this.#printArgument(node.right)})`;
+    }
+    if (node.type === 'AssignmentExpression' && node.operator === '+=' && node.left.type === 'Identifier') {
+      const { name } = node.left;
+      if (!makesText(node.right)) return `${name} = $$add(${name}, ${this.#printArgument(node.right)})`;
+    }
     if (node.type === 'NewExpression') {
       const values = node.arguments.map((value) => this.#printArgument(value));
       return `new (${this.print(node.callee)})(${values.join(', ')})`;
@@ -81,9 +91,9 @@ class Printer {
     if (!this.#readsAhead || !isPath(node.type === 'ChainExpression' ? node.expression : node, node)) return undefined;
     if (this.#usesBoundName(node)) return undefined;
     const text = this.#textOf(node);
-    const fast = this.reads.get(text) ?? compileFast(node);
+    const fast = this.reads.get(text)?.fast ?? compileFast(node);
     if (!fast) return undefined;
-    this.reads.set(text, fast);
+    this.reads.set(text, { tree: node, fast });
     return `$$read(${[...this.reads.keys()].indexOf(text)})`;
   }
 

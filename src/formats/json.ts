@@ -2,11 +2,13 @@ import { countOpeningBrackets } from '../lib/brackets.ts';
 import { messageOf } from '../lib/errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { Json } from '../workflow/json.ts';
+import { isLongInteger, originAt, setOrigin } from '../workflow/long-integers.ts';
+import { numberTag, recordOrigins } from './exact-json.ts';
 import { FormatError, LimitError } from './format-error.ts';
 
-const TWO_TO_THE_53 = '9007199254740992';
-const LONG_NUMBER = /(?:^|[\s:,[-])\d{16}/;
-const NUMBER = /-?(\d+)([.eE][-+.\deE]*)?(\s*:)?/y;
+const FEWEST_LONG_DIGITS = 16;
+const LONG_DIGITS = /(?:^|[\s:,"[-])\d{16}/;
+const NUMBER = /(-?\d+)([.eE][-+.\deE]*)?(\s*:)?/y;
 
 const TOO_MANY_CONTAINERS = `The JSON has more objects and lists than the limit of ${LIMITS.jsonContainers}, where an empty object counts twice. It would not fit in memory: send it in parts, or as a file.`;
 
@@ -18,16 +20,33 @@ const BRACE_BIT = 0x20;
 const OPENING = 0x7b;
 const CLOSING = 0x7d;
 
+let afterLongIntegers = (parsed: [Json]): [Json] => parsed;
+
+/** Lets `listener` see and replace what was parsed. It is a hook because a browser, which has no async context, loads this file too. */
+export function onLongIntegersParsed(listener: typeof afterLongIntegers): void {
+  afterLongIntegers = listener;
+}
+
 /** `JSON.parse`, but an integer beyond 2^53 becomes a string of its digits, and nesting and size are limited. */
 export function parseJson(text: string): Json {
-  const exact = mayBeTooDeep(text) || LONG_NUMBER.test(text) ? quoteLargeIntegers(text) : text;
+  return parseIntoList(text)[0];
+}
+
+/** The list keeps the origin of a long integer that is the whole text. */
+function parseIntoList(text: string): [Json] {
+  const hasDigits = LONG_DIGITS.test(text);
+  const exact = hasDigits || mayBeTooDeep(text) ? quoteLongIntegers(text, (digits) => numberTag() + digits) : text;
+  let parsed: [Json];
   try {
-    return JSON.parse(exact) as Json;
+    parsed = [JSON.parse(exact) as Json];
   } catch (error) {
     // Added quotes would shift the position that the error names.
     if (exact !== text) parseOrExplain(text);
     throw invalid(error);
   }
+  if (!hasDigits) return parsed;
+  recordOrigins(parsed);
+  return afterLongIntegers(parsed);
 }
 
 /** As `parseJson`, but gives nothing for text that it refuses. */
@@ -47,15 +66,19 @@ export function withoutExcerpt(message: string): string {
 /** One JSON value on each line. Empty lines are skipped. */
 export function parseJsonLines(text: string): Json[] {
   // The limit applies to all lines together, and a shorter text cannot exceed it.
-  if (text.length > LIMITS.jsonContainers) quoteLargeIntegers(text);
-  return text.split(/\r\n?|\n/).flatMap((line, index) => {
+  if (text.length > LIMITS.jsonContainers) quoteLongIntegers(text, () => undefined);
+  const values: Json[] = [];
+  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
+    if (line.trim() === '') continue;
     try {
-      return line.trim() === '' ? [] : [parseJson(line)];
+      const parsed = parseIntoList(line);
+      setOrigin(values, values.push(parsed[0]) - 1, originAt(parsed, 0));
     } catch (error) {
       if (error instanceof FormatError) error.message = `Line ${index + 1}: ${error.message}`;
       throw error;
     }
-  });
+  }
+  return values;
 }
 
 function parseOrExplain(text: string): void {
@@ -74,8 +97,11 @@ function mayBeTooDeep(text: string): boolean {
   return countOpeningBrackets(text, LIMITS.parsedBodyDepth + 1) > LIMITS.parsedBodyDepth;
 }
 
-/** Also checks the limits, which must happen before parsing: megabytes of `[` or `{},` would fill the isolate. */
-function quoteLargeIntegers(text: string): string {
+/**
+ * Replaces each long integer with the string that `spell` gives, if any. Also checks the limits, which must happen
+ * before parsing: megabytes of `[` or `{},` would fill the isolate.
+ */
+export function quoteLongIntegers(text: string, spell: (digits: string) => string | undefined): string {
   let result = '';
   let copied = 0;
   let depth = 0;
@@ -94,8 +120,9 @@ function quoteLargeIntegers(text: string): string {
     } else if (code === MINUS || isDigit(code)) {
       let end = at + 1;
       while (isDigit(text.charCodeAt(end))) end++;
-      if (end - at >= TWO_TO_THE_53.length && isLargeIntegerAt(text, at)) {
-        result += `${text.slice(copied, at)}"${text.slice(at, end)}"`;
+      const spelled = end - at >= FEWEST_LONG_DIGITS && isLongIntegerAt(text, at) && spell(text.slice(at, end));
+      if (spelled) {
+        result += `${text.slice(copied, at)}"${spelled}"`;
         copied = end;
       }
       at = end - 1;
@@ -104,13 +131,12 @@ function quoteLargeIntegers(text: string): string {
   return result + text.slice(copied);
 }
 
-function isLargeIntegerAt(text: string, at: number): boolean {
+function isLongIntegerAt(text: string, at: number): boolean {
   if (at > 0 && /[.eE+]/.test(text.charAt(at - 1))) return false;
   NUMBER.lastIndex = at;
   const [, digits = '', fraction, colon] = NUMBER.exec(text) ?? [];
   // Quotes must not mend a number with a leading zero, or one in the place of a key.
-  if (fraction || colon || digits.startsWith('0')) return false;
-  return digits.length === TWO_TO_THE_53.length ? digits > TWO_TO_THE_53 : digits.length > TWO_TO_THE_53.length;
+  return !fraction && !colon && isLongInteger(digits);
 }
 
 function endOfString(text: string, start: number): number {

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { asBuffer } from '../formats/bytes.ts';
+import { writeJson } from '../formats/exact-json.ts';
 import { parseHeaderValue } from '../formats/header-value.ts';
 import { parseJson } from '../formats/json.ts';
 import { decodeText, markedCharset, unmarkedUtf16 } from '../formats/text.ts';
@@ -87,7 +88,7 @@ function isHeld(headers: Headers, options: BodyOptions): boolean {
 function withoutSecrets(held: RawBody & { bytes: Uint8Array }, secrets: Secrets): RawBody {
   if (secrets.bodyFields.length === 0) return held;
   const { bytes, reservation } = held;
-  const hidden = (json: string): string => JSON.stringify(hideSecrets(secrets, { body: parseJson(json) }).body);
+  const hidden = (json: string): string => writeJson(hideSecrets(secrets, { body: parseJson(json) }).body);
   if (isUtf8(bytes) || markedCharset(bytes) || unmarkedUtf16(bytes))
     return { bytes: Buffer.from(hidden(decodeText(bytes))), reservation };
   // Text in a code page passes through byte for byte, since its charset is found later and may be corrected for a replay.

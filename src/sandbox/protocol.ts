@@ -82,6 +82,8 @@ export function isMadeOfItems(value: object): boolean {
 export interface GuestSettings {
   timezone: string;
   now: number;
+  /** The guest has been given a long integer that came as a number. */
+  holdsLongNumbers?: boolean;
 }
 
 /** One `{{ }}`, rewritten to run in the sandbox. */

@@ -1,6 +1,7 @@
 import { LIMITS } from '../limits.ts';
 import { SandboxLimit } from './errors.ts';
 import type { LibraryName } from './guest/bridge.ts';
+import type { GuestOrigins } from './guest-origins.ts';
 import type { HostFunctions } from './host/types.ts';
 import { bytesOf, changesOf, copyOf, type Image } from './image.ts';
 import type { Instance } from './instance.ts';
@@ -16,6 +17,7 @@ export interface Guest {
   call(library: LibraryName, name: string, json: string, costSeconds?: number): string;
   /** The number that the guest last noted. Read it straight after a call that failed. */
   progress(): number;
+  readonly origins: GuestOrigins;
   close(): void;
 }
 
@@ -75,6 +77,7 @@ export class Sandbox {
     };
     return {
       close,
+      origins: session.origins,
       progress: () => this.#machine.progress,
       call: (library, name, json, costSeconds = 0) => {
         if (!start) start = this.#startGuest(session, library);

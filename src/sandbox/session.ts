@@ -2,6 +2,7 @@ import { messageOf } from '../lib/errors.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
 import { getOwn } from '../workflow/json.ts';
 import { SandboxLimit } from './errors.ts';
+import { GuestOrigins } from './guest-origins.ts';
 import { BUILT_IN_FUNCTIONS } from './host/index.ts';
 import type { HostFunctions } from './host/types.ts';
 import type { Driver } from './machine.ts';
@@ -18,6 +19,7 @@ const BYTES_PER_STEP = 16;
 /** One use of the sandbox: the functions that it may call, and what is left of its budget. */
 export class Session implements Driver {
   readonly #functions: HostFunctions;
+  readonly origins = new GuestOrigins();
   readonly loading: Driver['loading'];
   readonly #steps: number;
   #milliseconds: number;
@@ -59,10 +61,14 @@ export class Session implements Driver {
         if (kinds[index] === 'b') return buffers.shift();
         return kinds[index] === 'u' ? undefined : value;
       });
-      const serve = getOwn(this.#functions, name) ?? getOwn(BUILT_IN_FUNCTIONS, name);
+      const serve =
+        getOwn(this.#functions, name) ?? getOwn(BUILT_IN_FUNCTIONS, name) ?? getOwn(this.origins.functions, name);
       if (!serve) throw new NodeError('That is not available here. Use it in a Code node.');
+      this.origins.noteReceived(values, request);
       const value = serve.apply({ characters: request.length }, values as never[]);
-      return value instanceof Uint8Array ? value : JSON.stringify({ value });
+      if (value instanceof Uint8Array) return value;
+      const answer = JSON.stringify({ value });
+      return this.origins.noteSent(value, answer) ? `{"holdsLongNumbers":true,${answer.slice(1)}` : answer;
     } catch (error) {
       if (error instanceof Interruption || error instanceof SandboxLimit) throw error;
       return JSON.stringify({ error: thrownOf(error) });

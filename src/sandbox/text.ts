@@ -4,15 +4,17 @@ function isPlain(value: unknown): boolean {
   return prototype === Object.prototype || prototype === null;
 }
 
-function entryText(value: unknown): string {
+type Write = (value: unknown) => string;
+
+function entryText(value: unknown, write: Write): string {
   if (value === undefined || value === null) return '';
-  if (Array.isArray(value)) return value.map(entryText).join(',');
-  return isPlain(value) ? JSON.stringify(value) : String(value);
+  if (Array.isArray(value)) return value.map((entry) => entryText(entry, write)).join(',');
+  return isPlain(value) ? write(value) : String(value);
 }
 
 /** Writes a value as it appears inside text. The host and the sandbox share it. */
-export function toText(value: unknown, listsAsJson = false): string {
+export function toText(value: unknown, listsAsJson = false, write: Write = JSON.stringify): string {
   if (typeof value === 'string') return value;
   if (Number.isNaN(value)) return '';
-  return listsAsJson && Array.isArray(value) ? JSON.stringify(value) : entryText(value);
+  return listsAsJson && Array.isArray(value) ? write(value) : entryText(value, write);
 }

@@ -1,3 +1,4 @@
+import { parseStoredJson, writeStoredJson } from '../formats/exact-json.ts';
 import { r2 } from './bucket.ts';
 
 /**
@@ -10,7 +11,7 @@ export type Packed = string;
 export const INLINE_CHARACTERS = 64 * 1024;
 
 export function pack(bucket: R2Bucket, prefix: string, value: unknown): Promise<Packed> {
-  return packText(bucket, prefix, JSON.stringify(value));
+  return packText(bucket, prefix, writeStoredJson(value));
 }
 
 export async function packText(bucket: R2Bucket, prefix: string, text: string): Promise<Packed> {
@@ -21,7 +22,7 @@ export async function packText(bucket: R2Bucket, prefix: string, text: string): 
 }
 
 export async function unpack<T>(bucket: R2Bucket, packed: Packed): Promise<T> {
-  return JSON.parse(await unpackText(bucket, packed)) as T;
+  return parseStoredJson<T>(await unpackText(bucket, packed));
 }
 
 export async function unpackText(bucket: R2Bucket, packed: Packed): Promise<string> {

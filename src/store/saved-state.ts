@@ -1,4 +1,5 @@
 import { beginState, type EngineState, type JournalEntry } from '../engine/state.ts';
+import { parseStoredJson, writeStoredJson } from '../formats/exact-json.ts';
 import { type MemoryReservation, weightOf } from '../lib/memory-budget.ts';
 import type { Start } from '../workflow/execution.ts';
 import { INLINE_CHARACTERS, isInR2, lengthOf, type Packed, pack, packText, unpack, unpackText } from './packed.ts';
@@ -21,7 +22,7 @@ export function filePrefixOf(executionId: string): string {
 }
 
 export function serializeStart(start: Start): string {
-  return JSON.stringify({ v: FORMAT, start, keyFormat: 2 });
+  return writeStoredJson({ v: FORMAT, start, keyFormat: 2 });
 }
 
 export async function loadState(bucket: R2Bucket, saved: SavedState): Promise<EngineState> {
@@ -55,14 +56,14 @@ async function readLines(bucket: R2Bucket, { journal }: SavedState): Promise<str
 
 async function parseState(bucket: R2Bucket, lines: string[], cursor: Packed | null): Promise<EngineState> {
   if (cursor === null) {
-    const openings = lines.map((line) => checked<{ start: Start; keyFormat?: 2 }>(JSON.parse(line)));
+    const openings = lines.map((line) => checked<{ start: Start; keyFormat?: 2 }>(parseStoredJson(line)));
     const state = beginState(openings.map(({ start }) => start));
     // The first outside call needs no checkpoint before it, so it may have been made with a key of the first format.
     state.cursor.keyFormat = openings[0]?.keyFormat;
     return state;
   }
   return {
-    journal: lines.flatMap((line) => JSON.parse(line) as JournalEntry[]),
+    journal: lines.flatMap((line) => parseStoredJson<JournalEntry[]>(line)),
     cursor: checked<{ cursor: EngineState['cursor'] }>(await unpack(bucket, cursor)).cursor,
   };
 }
@@ -96,7 +97,7 @@ export class StateWriter {
 
   async save({ journal, cursor }: EngineState): Promise<SavedState> {
     const entries = journal.length;
-    const fresh = entries > this.#entries ? JSON.stringify(journal.slice(this.#entries)) : '';
+    const fresh = entries > this.#entries ? writeStoredJson(journal.slice(this.#entries)) : '';
     const inline = [this.#inline, fresh].filter(Boolean).join('\n');
     const [lines, savedCursor] = await Promise.all([
       packText(this.#bucket, this.#prefix, inline),

@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
 import type { Env } from '../env.ts';
+import { parseStoredJson } from '../formats/exact-json.ts';
 import type { WorkflowDefinition } from '../workflow/definition.ts';
 import { d1, database } from './database.ts';
 import { type Packed, unpackText } from './packed.ts';
@@ -40,7 +41,7 @@ function getCached(versionId: string): WorkflowDefinition | undefined {
 }
 
 function parseAndCache(versionId: string, text: string): WorkflowDefinition {
-  const definition = JSON.parse(text) as WorkflowDefinition;
+  const definition = parseStoredJson<WorkflowDefinition>(text);
   cachedCharacters += text.length;
   for (const [leastRecent, { characters }] of cache) {
     if (cachedCharacters <= MAX_CACHED_CHARACTERS) break;

@@ -5,6 +5,7 @@ import { toResultData } from '../../engine/results/run-data.ts';
 import { type Env, publicUrlOf } from '../../env.ts';
 import { loadResponseTimeoutMs } from '../../execution/starting/await-reply.ts';
 import { startExecution } from '../../execution/starting/start.ts';
+import { writeJson } from '../../formats/exact-json.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
 import { loadState } from '../../store/saved-state.ts';
 import type { ExecutionRecord } from '../../store/schema/history.ts';
@@ -58,10 +59,10 @@ export const runRoutes = [
           { executionId, status: 'accepted', ...shown },
           { status: isDuplicate ? 200 : 202, headers },
         );
-      return Response.json(
-        { executionId, ...shown, ...outcome },
-        { status: outcome.status === 'success' ? 200 : 500, headers },
-      );
+      return new Response(writeJson({ executionId, ...shown, ...outcome }), {
+        status: outcome.status === 'success' ? 200 : 500,
+        headers: { ...headers, 'content-type': 'application/json' },
+      });
     },
   }),
 ];

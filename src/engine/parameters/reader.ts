@@ -4,6 +4,7 @@ import { compileTree, type Resolution, type Tree } from '../../expressions/resol
 import type { Scope } from '../../expressions/scope.ts';
 import type { NodeDefinition } from '../../nodes/definition.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
+import { copyOriginsDeep, mayHoldLongNumbers } from '../../workflow/long-integers.ts';
 import { faultsOf, toParameterError } from './faults.ts';
 import { compileRecheck, FAILED, type Recheck } from './recheck.ts';
 
@@ -63,6 +64,8 @@ export class ParameterReader {
     if ('checked' in resolution) return resolution.checked;
     if ('error' in resolution) throw resolution.error;
     const checked = this.#check(resolution.value, itemIndex);
+    // The schema copies the objects that it checks.
+    if (mayHoldLongNumbers()) copyOriginsDeep(resolution.value, checked);
     this.#resolved[itemIndex] = { checked };
     return checked;
   }

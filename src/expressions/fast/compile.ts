@@ -1,9 +1,21 @@
 // The fast path: paths, literals, operators and a list of functions, as closures. It has no loops, functions or
 // assignments, and must never gain any: that is the sandbox's work.
-import type { AnyNode, CallExpression, LogicalExpression, ObjectExpression, TemplateLiteral } from 'acorn';
+import type {
+  AnyNode,
+  ArrayExpression,
+  BinaryExpression,
+  CallExpression,
+  LogicalExpression,
+  ObjectExpression,
+  TemplateLiteral,
+} from 'acorn';
+import { writeJson } from '../../formats/exact-json.ts';
 import { getOwn } from '../../workflow/json.ts';
+import { isLongInteger, setOrigin, withOrigins } from '../../workflow/long-integers.ts';
 import { READERS } from '../readers.ts';
+import type { EvalContext } from '../scope.ts';
 import { descendantsOf, isNamed, keyOf } from '../syntax.ts';
+import { type Evaluate, originOf, warnOfJoinedDigits } from './origins.ts';
 import { dataReadOf } from './reads.ts';
 import { BINARY, bounded, callMethod, type Fast, FUNCTIONS, METHODS, memberOf, UNARY } from './values.ts';
 
@@ -24,6 +36,21 @@ export function compileFast(tree: AnyNode): Fast | undefined {
     if (error === OUTSIDE) return undefined;
     throw error;
   }
+}
+
+const parts = new WeakMap<AnyNode, Fast>();
+
+/** Evaluates parts of an expression that is on the fast path. They are compiled only when a long integer needs it. */
+export function partsIn(context: EvalContext): Evaluate {
+  return (node) => {
+    const part = parts.get(node) ?? compile(node);
+    parts.set(node, part);
+    return part(context);
+  };
+}
+
+function cameAsNumber(value: unknown, node: AnyNode | undefined, context: EvalContext): boolean {
+  return node !== undefined && isLongInteger(value) && originOf(node, partsIn(context)) === 'number';
 }
 
 function outside(): never {
@@ -48,7 +75,7 @@ function compile(node: AnyNode | string | null | undefined): Fast {
     case 'TemplateLiteral':
       return compileTemplateLiteral(node);
     case 'ArrayExpression':
-      return compileList(node.elements);
+      return compileArray(node);
     case 'ObjectExpression':
       return compileObject(node);
     case 'ChainExpression': {
@@ -69,6 +96,7 @@ function compile(node: AnyNode | string | null | undefined): Fast {
       return (context) => operate(value(context) as number);
     }
     case 'BinaryExpression': {
+      if (node.operator === '+') return compileSum(node);
       const [operate, left, right] = [
         getOwn(BINARY, node.operator) ?? outside(),
         compile(node.left),
@@ -88,6 +116,24 @@ function compile(node: AnyNode | string | null | undefined): Fast {
 function compileList(nodes: (AnyNode | string | null)[]): (context: Parameters<Fast>[0]) => unknown[] {
   const entries = nodes.map(compile);
   return (context) => entries.map((entry) => entry(context));
+}
+
+function compileArray({ elements }: ArrayExpression): Fast {
+  const entries = compileList(elements);
+  return (context) => withOrigins(entries(context), (index) => originOf(elements[index] as AnyNode, partsIn(context)));
+}
+
+function compileSum(node: BinaryExpression): Fast {
+  const [left, right] = [compile(node.left), compile(node.right)];
+  const isNumber = (value: unknown, side: AnyNode, context: EvalContext): boolean =>
+    typeof value === 'number' || cameAsNumber(value, side, context);
+  return (context) => {
+    const [a, b] = [left(context), right(context)];
+    const sum: unknown = (a as number) + (b as number);
+    if (typeof sum === 'string' && isNumber(a, node.left, context) && isNumber(b, node.right, context))
+      warnOfJoinedDigits(context);
+    return bounded(sum);
+  };
 }
 
 function link(
@@ -123,15 +169,18 @@ function compileTemplateLiteral({ quasis, expressions }: TemplateLiteral): Fast 
 }
 
 function compileObject({ properties }: ObjectExpression): Fast {
-  const entries = properties.map((property): [string, Fast] => {
+  const entries = properties.map((property): [string, Fast, AnyNode] => {
     if (property.type !== 'Property' || property.computed) return outside();
     const { key } = property;
     const name = key.type === 'Identifier' ? key.name : String((key as { value?: unknown }).value);
-    return name === '__proto__' ? outside() : [name, compile(property.value)];
+    return name === '__proto__' ? outside() : [name, compile(property.value), property.value];
   });
   return (context) => {
     const object: Record<string, unknown> = {};
-    for (const [name, value] of entries) object[name] = value(context);
+    for (const [name, value, node] of entries) {
+      object[name] = value(context);
+      if (isLongInteger(object[name])) setOrigin(object, name, originOf(node, partsIn(context)));
+    }
     return object;
   };
 }
@@ -146,7 +195,11 @@ function compileCall({ callee, arguments: given, optional }: CallExpression): Fa
   if (known) {
     const [run, minArguments, maxArguments] = known;
     if (given.length < minArguments || given.length > maxArguments) return outside();
-    return (context) => bounded(run(...(values(context) as never[])));
+    if (run !== writeJson) return (context) => bounded(run(...(values(context) as never[])));
+    return (context) => {
+      const [value] = values(context);
+      return cameAsNumber(value, given[0], context) ? value : bounded(writeJson(value));
+    };
   }
   if (callee.type !== 'MemberExpression') return outside();
   const name = keyOf(callee) ?? '';

@@ -1,7 +1,10 @@
 // What the fast path may do to a value. Values are plain data, so nothing here can run code that a user wrote.
+
+import { writeJson } from '../../formats/exact-json.ts';
 import { LIMITS } from '../../limits.ts';
 import { isEmpty } from '../../sandbox/empty.ts';
 import { SandboxLimit } from '../../sandbox/errors.ts';
+import { mayHoldLongNumbers, originAt, withOrigins } from '../../workflow/long-integers.ts';
 import type { EvalContext } from '../scope.ts';
 
 export type Fast = (context: EvalContext) => unknown;
@@ -56,7 +59,12 @@ export const METHODS: Record<string, number> = {
 export function callMethod(owner: unknown, name: string, values: unknown[]): unknown {
   if (memberOf(owner, name) !== INHERITED) throw new TypeError(`${name} is not a function`);
   if (name === 'join' && Array.isArray(owner)) checkLength(owner.length * String(values[0] ?? '').length);
-  return bounded(Reflect.apply((owner as Record<string, Operation>)[name] as Operation, owner, values));
+  const result: unknown = Reflect.apply((owner as Record<string, Operation>)[name] as Operation, owner, values);
+  if (name === 'slice' && Array.isArray(owner) && mayHoldLongNumbers()) {
+    const indexes = [...owner.keys()].slice(...(values as number[]));
+    withOrigins(result as unknown[], (index) => originAt(owner, indexes[index] ?? -1));
+  }
+  return bounded(result);
 }
 
 /** By name, each function and the fewest and most arguments that it may have. */
@@ -67,7 +75,7 @@ export const FUNCTIONS: Record<string, [Operation, number, number]> = {
   parseInt: [Number.parseInt, 1, 2],
   parseFloat: [Number.parseFloat, 1, 1],
   encodeURIComponent: [encodeURIComponent, 1, 1],
-  'JSON.stringify': [JSON.stringify, 1, 1],
+  'JSON.stringify': [writeJson, 1, 1],
   'Object.keys': [Object.keys, 1, 1],
   'Array.isArray': [Array.isArray, 1, 1],
   'Math.round': [Math.round, 1, 1],
@@ -90,7 +98,6 @@ export const UNARY: Record<string, (value: number) => unknown> = {
 };
 
 export const BINARY: Record<string, (left: number, right: number) => unknown> = {
-  '+': (left, right) => bounded(left + right),
   '-': (left, right) => left - right,
   '*': (left, right) => left * right,
   '/': (left, right) => left / right,

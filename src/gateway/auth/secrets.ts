@@ -1,5 +1,6 @@
 import { HIDDEN } from '../../lib/hidden.ts';
 import { getOwn, isObject, type Json } from '../../workflow/json.ts';
+import { withOriginsOf } from '../../workflow/long-integers.ts';
 import type { Secrets } from './decision.ts';
 
 /** Copies of a request's parts without its secrets. A part that holds none is given back as it is. */
@@ -17,8 +18,12 @@ export function hideSecrets<Parts extends { headers?: Json; query?: Json; body?:
 
 function hide(value: Json, [key, ...rest]: string[]): Json {
   if (key === undefined) return HIDDEN;
-  if (key === '*' && Array.isArray(value)) return value.map((element) => hide(element, rest));
+  if (key === '*' && Array.isArray(value))
+    return withOriginsOf(
+      value,
+      value.map((element) => hide(element, rest)),
+    );
   if (!isObject(value)) return value;
   const child = getOwn(value, key);
-  return child === undefined ? value : { ...value, [key]: hide(child, rest) };
+  return child === undefined ? value : withOriginsOf(value, { ...value, [key]: hide(child, rest) });
 }

@@ -2,6 +2,7 @@
 
 import { DateTime } from 'luxon';
 import { z } from 'zod';
+import { writeJson } from '../../formats/exact-json.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import type { ItemContext, Refusal, SavedNode } from '../definition.ts';
@@ -12,7 +13,7 @@ import { number, options, text } from '../fields.ts';
 export const prose = (): z.ZodType<string> =>
   z
     .preprocess(
-      (value) => (typeof value === 'object' && value && !DateTime.isDateTime(value) ? JSON.stringify(value) : value),
+      (value) => (typeof value === 'object' && value && !DateTime.isDateTime(value) ? writeJson(value) : value),
       text(),
     )
     .meta({ editor: 'multiline' });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { copyAsJson } from '../../formats/exact-json.ts';
 import { parseJson } from '../../formats/json.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
@@ -55,7 +56,7 @@ export function only(object: JsonObject, keys: readonly string[]): JsonObject {
 
 /** An expression's result as it would be stored: dates become text, and undefined fields are dropped. */
 export function asJson(value: unknown): Json {
-  return JSON.parse(JSON.stringify(value ?? null));
+  return copyAsJson(value ?? null);
 }
 
 /** What an operation gives for an answer without a body. */

@@ -1,6 +1,7 @@
 import { variableFunctions } from '../../expressions/host-functions.ts';
 import { inputItemAt, inputItemsOf } from '../../expressions/node-data.ts';
 import type { Scope } from '../../expressions/scope.ts';
+import { ValueSources } from '../../expressions/value-sources.ts';
 import { LIMITS } from '../../limits.ts';
 import type { CodeFault, CodeOutcome, CodeRequest, CodeRun } from '../../sandbox/code-protocol.ts';
 import { SandboxLimit } from '../../sandbox/errors.ts';
@@ -54,6 +55,11 @@ export async function runCode(task: Task, context: CodeContext): Promise<CodeOut
     { ...dataFunctions(scope), ...reportFunctions(report, scope), ...hostCalls.functions },
     LIMITS.codeComputeSeconds,
   );
+  let syntax: ValueSources | undefined;
+  guest.origins.sourcesOf = (key, holder) => {
+    syntax ??= ValueSources.ofCode(task.source);
+    return syntax.ofKey(key, holder);
+  };
   try {
     const { timezone } = scope.execution;
     const run: CodeRun = { ...task, timezone, now: scope.now(), itemCount: inputItemsOf(scope).length };

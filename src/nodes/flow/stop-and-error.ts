@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { writeJson } from '../../formats/exact-json.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { isObject, type JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
@@ -12,7 +13,7 @@ export const stopAndError = defineNode({
   parameters: z.object({
     errorType: z.enum(['errorMessage', 'errorObject']).default('errorMessage'),
     errorMessage: z
-      .preprocess((value) => (isObject(value) || Array.isArray(value) ? JSON.stringify(value) : value), text())
+      .preprocess((value) => (isObject(value) || Array.isArray(value) ? writeJson(value) : value), text())
       .default('')
       .meta({ show: { errorType: ['errorMessage'] } }),
     errorObject: jsonObject()

@@ -1,8 +1,10 @@
 import { Buffer } from 'node:buffer';
+import { writeJson } from '../../formats/exact-json.ts';
 import { readLargeChunks, streamOf } from '../../formats/streams.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { isObject } from '../../workflow/json.ts';
+import { withOriginsOf } from '../../workflow/long-integers.ts';
 import type { OutsideCall } from '../services.ts';
 import { mediaTypeOf } from './headers.ts';
 import { encodeFields, type Fields, fieldText, flattenFields } from './query.ts';
@@ -27,7 +29,7 @@ export async function encodeBody(body: Body, headers: Headers, files: FileStore)
     const type = isObject(body.json) && mediaTypeOf(headers);
     if (type === FORM_TYPE) return encodeFields(body.json as Fields);
     if (type === MULTIPART_TYPE) return encodeParts(partsOf(body.json as Fields), headers, files);
-    return typed('application/json', JSON.stringify(body.json));
+    return typed('application/json', writeJson(body.json));
   }
   if ('form' in body) return typed(FORM_TYPE, encodeFields(body.form));
   if ('parts' in body) return encodeParts(body.parts, headers, files);
@@ -42,7 +44,8 @@ export function withFields(body: Body | undefined, fields: Fields | undefined): 
   if (!fields || Object.keys(fields).length === 0) return body;
   if (!body) return { json: fields };
   if ('form' in body) return { form: { ...body.form, ...fields } };
-  if ('json' in body && isObject(body.json)) return { json: { ...body.json, ...fields } };
+  if ('json' in body && isObject(body.json))
+    return { json: withOriginsOf(fields, withOriginsOf(body.json, { ...body.json, ...fields })) };
   if ('parts' in body) {
     return { parts: [...body.parts.filter(({ name }) => !Object.hasOwn(fields, name)), ...partsOf(fields)] };
   }

@@ -1,3 +1,4 @@
+import { roundsLongIntegers } from '../../formats/json-reading.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { NodeError } from '../../workflow/errors.ts';
 
@@ -6,7 +7,7 @@ const LONG_INTEGER = /^-?\d{16,}$/;
 
 /** Parses JSON that is about to be written again, so that an integer beyond 2^53 keeps its digits and stays a number. */
 export function parseForRewriting(text: string): unknown {
-  if (!/\d{16}/.test(text)) return JSON.parse(text);
+  if (!/\d{16}/.test(text) || roundsLongIntegers()) return JSON.parse(text);
   return JSON.parse(text, (_key, value: unknown, context?: { source?: string }) =>
     context?.source && LONG_INTEGER.test(context.source) ? rawJSON(context.source) : value,
   );

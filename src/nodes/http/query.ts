@@ -1,3 +1,4 @@
+import { writeJson } from '../../formats/exact-json.ts';
 import { isObject } from '../../workflow/json.ts';
 
 /** How a list is written: `a[0]=x`, `a[]=x` or `a=x`. */
@@ -38,7 +39,7 @@ export function withQuery(url: URL, fields: Fields | undefined, style?: ListStyl
 /** One value as the text of a header or of a part of a form. */
 export function fieldText(given: unknown): string {
   const value = plain(given);
-  return typeof value === 'object' && value !== null ? JSON.stringify(value) : String(value ?? '');
+  return typeof value === 'object' && value !== null ? writeJson(value) : String(value ?? '');
 }
 
 /** Leaves only RFC 3986's unreserved characters as they are. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { writeJson } from '../../formats/exact-json.ts';
 import { HEADER_NAME } from '../../formats/header-value.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, Reply } from '../../workflow/items.ts';
@@ -24,7 +25,7 @@ export function replyWith(value: unknown, settings: ReplySettings, contentType?:
   const isText = typeof value === 'string';
   const type = contentType || (isText ? 'text/html' : JSON_TYPE);
   const headers = headersOf(settings.headers, [['content-type', type]]).map(withCharset);
-  return { status: settings.status, headers, body: isText ? value : JSON.stringify(value) };
+  return { status: settings.status, headers, body: isText ? value : writeJson(value) };
 }
 
 export function replyWithFile(file: FileRef, { status, headers }: ReplySettings): Reply {

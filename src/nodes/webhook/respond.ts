@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { writeJson } from '../../formats/exact-json.ts';
 import { parseJson } from '../../formats/json.ts';
 import { continuesOnError } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
@@ -123,5 +124,5 @@ function fileOf({ items, parameters: { responseDataSource, inputFieldName } }: C
 
 function responseItem(body: unknown, { status, headers }: ReplySettings): Item {
   const response = { body, headers: Object.fromEntries(headersOf(headers)), statusCode: status };
-  return { json: parseJson(JSON.stringify({ response })) as JsonObject, pairedItem: { item: 0 } };
+  return { json: parseJson(writeJson({ response })) as JsonObject, pairedItem: { item: 0 } };
 }

@@ -1,4 +1,5 @@
 import type { Scope } from '../../expressions/scope.ts';
+import { writeJson } from '../../formats/exact-json.ts';
 import type { Reply } from '../../workflow/items.ts';
 import { getPath } from '../../workflow/paths.ts';
 import type { BaseContext } from '../definition.ts';
@@ -32,7 +33,7 @@ export function streamFor(
 /** n8n's format for a streamed answer: a line of JSON that begins each value, one that holds it and one that ends it. */
 export function streamedReply(values: unknown[], scope: Scope): Reply {
   const lines = values.flatMap((value, itemIndex) => {
-    const content = typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
+    const content = typeof value === 'string' ? value : (writeJson(value) ?? '');
     return [
       lineOf('begin', scope, itemIndex),
       lineOf('item', scope, itemIndex, content),

@@ -30,6 +30,10 @@ declare const natives: {
 };
 
 const { parse, stringify } = JSON;
+
+/** For the libraries' own use. The global functions treat long integers specially. */
+export const nativeJson = { parse, stringify };
+
 const loaded = new Map<string, unknown>();
 
 /** Set as each use begins. A library loads once for many uses, so it must not read this, or call the host, as it loads. */
@@ -58,7 +62,12 @@ export function callHost<Result>(name: string, ...values: unknown[]): Result {
   });
   const answer = natives.ask(stringify([name, kinds, ...sent]), ...buffers);
   if (typeof answer !== 'string') return new Uint8Array(answer) as Result;
-  const { value, error } = parse(answer) as { value: Result; error?: Thrown };
+  const { value, error, holdsLongNumbers } = parse(answer) as {
+    value: Result;
+    error?: Thrown;
+    holdsLongNumbers?: true;
+  };
+  if (holdsLongNumbers) setting.holdsLongNumbers = true;
   if (error) throw errorOf(error);
   return value;
 }
@@ -89,6 +98,7 @@ export function enter(request: string): string {
 
 loaded.set('bridge', {
   setting,
+  nativeJson,
   ExpressionError,
   errorOf,
   callHost,

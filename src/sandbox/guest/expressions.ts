@@ -1,13 +1,13 @@
 import type { DateTime } from 'luxon';
 import { type Batch, FATAL_ERROR, type GuestExpression, type Thrown, type WireValue } from '../protocol.ts';
 import { toText } from '../text.ts';
-import { compile, errorOf, library, progressCell, setting } from './bridge.ts';
+import { callHost, compile, errorOf, library, nativeJson, progressCell, setting } from './bridge.ts';
 import { defineHidden } from './define.ts';
 import { current, ownCopy, read } from './variables.ts';
 
 type Receiver = Record<string, (...values: unknown[]) => unknown> | null | undefined;
 
-const { stringify } = JSON;
+const { stringify } = nativeJson;
 let reads: WireValue[] = [];
 let shared: unknown[] = [];
 
@@ -15,6 +15,12 @@ let shared: unknown[] = [];
 defineHidden(globalThis, {
   $$link: undefined,
   $$value: (value: unknown) => value,
+  $$add(left: number, right: number) {
+    const sum: unknown = left + right;
+    if (setting.holdsLongNumbers && typeof sum === 'string' && mayBeNumber(left) && mayBeNumber(right))
+      callHost('noteSum', ...[left, right].filter((value) => typeof value === 'string'));
+    return sum;
+  },
   $$reference: (name: string) => read('reference', name),
   $$read(index: number) {
     const wireValue = reads[index];
@@ -40,6 +46,10 @@ defineHidden(globalThis, {
     }
   },
 });
+
+function mayBeNumber(value: unknown): boolean {
+  return typeof value === 'string' ? /^-?\d{16,}$/.test(value) : typeof value === 'number' || typeof value === 'bigint';
+}
 
 function thrownOf(error: unknown): Thrown {
   if (!(error instanceof Error)) return { name: 'Error', message: toText(error) };
@@ -78,6 +88,7 @@ export function evaluate(batch: Batch): string {
   const answers: string[] = [];
   setting.timezone = batch.timezone;
   setting.now = batch.now;
+  setting.holdsLongNumbers = batch.holdsLongNumbers;
   shared = batch.shared;
   for (const itemIndex of batch.itemIndexes) {
     current.itemIndex = itemIndex;

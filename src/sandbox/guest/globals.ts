@@ -1,6 +1,9 @@
 // Makes QuickJS's built-in objects answer as V8's do.
 import { callHost, library } from './bridge.ts';
 import { defineHidden, defineLazy } from './define.ts';
+import { keepLongIntegersInJson } from './exact-json.ts';
+
+keepLongIntegersInJson();
 
 defineLazy(globalThis, 'Intl', () => library('intl').bridgedIntl);
 for (const name of ['DateTime', 'Duration', 'Interval'] as const) {

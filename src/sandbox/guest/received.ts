@@ -1,6 +1,6 @@
 // The execution's data inside the sandbox. An object is transferred once, so reading it twice gives the same one.
 import { isMadeOfItems, type PackedValue, type ReaderName } from '../protocol.ts';
-import { callHost } from './bridge.ts';
+import { callHost, nativeJson } from './bridge.ts';
 
 /**
  * The item that variables refer to. While `copies` is set, reads give copies, so a mutation cannot affect other reads.
@@ -20,7 +20,7 @@ export function ownCopy(value: unknown): unknown {
   const { copies } = current;
   if (!copies || typeof value !== 'object' || value === null) return value;
   if (!copies.has(value)) {
-    copies.set(value, isMadeOfItems(value) ? mapParts(value, ownCopy) : JSON.parse(JSON.stringify(value)));
+    copies.set(value, isMadeOfItems(value) ? mapParts(value, ownCopy) : nativeJson.parse(nativeJson.stringify(value)));
   }
   return copies.get(value);
 }
@@ -33,7 +33,7 @@ function unpack({ id, value, parts }: PackedValue): unknown {
 
 export function readAt(itemIndex: number, name: ReaderName, values: unknown[]): unknown {
   if (recent.itemIndex !== itemIndex) recent = { itemIndex, answers: new Map() };
-  const key = values.length === 0 ? name : name + JSON.stringify(values);
+  const key = values.length === 0 ? name : name + nativeJson.stringify(values);
   if (!recent.answers.has(key)) recent.answers.set(key, unpack(callHost('read', name, itemIndex, ...values)));
   return ownCopy(recent.answers.get(key));
 }

@@ -1,3 +1,4 @@
+import { writeJson } from '../../../formats/exact-json.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import type { SubNodeAccess } from '../../definition.ts';
@@ -20,7 +21,7 @@ export async function runTool(tools: Tool[], name: string, input: JsonObject): P
   if (!tool) return `There is no tool "${name}". The tools are: ${tools.map((known) => known.name).join(', ')}.`;
   try {
     const response = await tool.use(input);
-    return typeof response === 'string' ? response : JSON.stringify(response);
+    return typeof response === 'string' ? response : writeJson(response);
   } catch (error) {
     if (error instanceof NodeError) return `The tool failed: ${error.message}`;
     throw error;

@@ -1,3 +1,4 @@
+import { writeJson } from '../../../formats/exact-json.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { isObject } from '../../../workflow/json.ts';
 import { identifier, joined, type Statement } from './statement.ts';
@@ -67,7 +68,7 @@ function append(statement: Statement, value: unknown, filter: string): void {
 function filtered(value: unknown, filter: string): Statement {
   const list = Array.isArray(value) ? value : [value];
   if (filter === '') return typed(value);
-  if (filter === ':json') return [{ value: JSON.stringify(value) }];
+  if (filter === ':json') return [{ value: writeJson(value) }];
   if (filter === ':csv' || filter === ':list') return joined(list.map(typed), ',');
   if (filter === ':name' || filter === ':alias' || filter === '~') {
     return [value === '*' ? '*' : list.map((name) => identifier(String(name))).join(',')];
@@ -87,7 +88,7 @@ function typed(value: unknown): Statement {
           : 'numeric',
     );
   if (Array.isArray(value)) return value.length > 0 ? ['(array[', ...joined(value.map(typed), ','), '])'] : ["'{}'"];
-  return [{ value: isObject(value) ? JSON.stringify(value) : (value ?? null) }];
+  return [{ value: isObject(value) ? writeJson(value) : (value ?? null) }];
 }
 
 function refuseQuoted(literal: string, count: number): void {

@@ -1,3 +1,4 @@
+import { writeJson } from '../../../formats/exact-json.ts';
 import { isObject, type Json } from '../../../workflow/json.ts';
 import { asJson } from '../values.ts';
 
@@ -32,7 +33,7 @@ export async function resolveValues(
 }
 
 function asText(value: Json): Json {
-  return Array.isArray(value) || isObject(value) ? JSON.stringify(value) : value === null ? null : String(value);
+  return Array.isArray(value) || isObject(value) ? writeJson(value) : value === null ? null : String(value);
 }
 
 function split(list: string): string[] {

@@ -1,3 +1,4 @@
+import { writeJson } from '../../../formats/exact-json.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
 import { rowOf } from '../columns.ts';
@@ -91,7 +92,7 @@ function keysOf({ columns }: WriteParameters, row: JsonObject): string[] {
 }
 
 function cellOf(value: Json, isArray: boolean): unknown {
-  if (!isArray) return typeof value === 'object' && value !== null ? JSON.stringify(value) : value;
+  if (!isArray) return typeof value === 'object' && value !== null ? writeJson(value) : value;
   const list = jsonValue().safeParse(value).data;
   return Array.isArray(list) ? list : value;
 }

@@ -1,5 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { z } from 'zod';
+import { writeJson } from '../../../formats/exact-json.ts';
 import { parseJson } from '../../../formats/json.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { NodeError } from '../../../workflow/errors.ts';
@@ -73,7 +74,7 @@ async function sign(context: Context): Promise<string> {
   const { alg, key } = await loadKey(context, 'private', extra.alg);
   const { CompactSign } = await import('jose');
   const header = { alg, typ: 'JWT', kid: options.kid || undefined, ...extra };
-  return new CompactSign(Buffer.from(JSON.stringify(payload))).setProtectedHeader(header).sign(key);
+  return new CompactSign(Buffer.from(writeJson(payload))).setProtectedHeader(header).sign(key);
 }
 
 async function verify(context: Context, payload: Json): Promise<void> {

@@ -2,6 +2,7 @@ import { Buffer } from 'node:buffer';
 import { z } from 'zod';
 import { asBuffer } from '../../../formats/bytes.ts';
 import { toBytes } from '../../../formats/charsets.ts';
+import { writeJson } from '../../../formats/exact-json.ts';
 import type { FileRef, FileStore, Item } from '../../../workflow/items.ts';
 import { isObject, type Json } from '../../../workflow/json.ts';
 import { flag, text } from '../../fields.ts';
@@ -39,7 +40,7 @@ export async function writeValue(
   const { as, indent, fileName, mimeType } = options;
   if (as === 'base64') return files.write(fromBase64(value), { fileName, mimeType });
   const isJson = as === 'json' || typeof value === 'object';
-  const bytes = await toBytes(isJson ? JSON.stringify(value, null, indent ? 2 : 0) : String(value), options);
+  const bytes = await toBytes(isJson ? writeJson(value, indent ? 2 : 0) : String(value), options);
   return files.write(bytes, { fileName, mimeType: mimeType || (isJson ? 'application/json' : plainType) });
 }
 

@@ -1,5 +1,7 @@
+import { roundsLongIntegers } from '../../../formats/json-reading.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Json } from '../../../workflow/json.ts';
+import { isLongInteger, originAt } from '../../../workflow/long-integers.ts';
 import { CONVERTERS, mismatch, plain, readDate, typeOf } from '../conversion.ts';
 import type { Patterns } from '../patterns.ts';
 import { OPERATORS, type Operator, type OperatorType } from './operators.ts';
@@ -28,6 +30,11 @@ function holds(condition: Condition, index: number, options: Options, context: E
   const side = (name: 'leftValue' | 'rightValue', wanted: OperatorType | 'any'): Json | undefined => {
     const value = plain(condition[name]);
     if (value === undefined || value === null || wanted === 'any') return value;
+    if (wanted === 'number' && isLongInteger(value)) {
+      // A number that is typed into a condition is saved as text, so the right side may be either.
+      const isText = name === 'leftValue' && originAt(condition, name) !== 'number';
+      if (!isText || options.typeValidation === 'loose') return roundsLongIntegers() ? Number(value) : value;
+    }
     const converted = convert(value, wanted, options, context.timezone);
     if (converted !== undefined) return converted;
     throw new NodeError(mismatch(wanted === 'dateTime' ? 'date' : wanted, value), {

@@ -1,4 +1,5 @@
 import type { Json, JsonObject } from '../../../workflow/json.ts';
+import { compareNumbers, isNumeric } from '../../../workflow/long-integers.ts';
 import type { Patterns } from '../patterns.ts';
 
 type Maybe<T> = T | null | undefined;
@@ -35,8 +36,15 @@ function ordering(
   };
 }
 
+/** Among numbers, a string is the digits of a long integer. */
+const areLong = (left: unknown, right: unknown): boolean =>
+  (typeof left === 'string' || typeof right === 'string') && isNumeric(left) && isNumeric(right);
+const sameNumber: Operator<number> = (left, right) =>
+  areLong(left, right) ? compareNumbers(left ?? 0, right ?? 0) === 0 : left === right;
+
 type Guard = (compare: (left: number, right: number) => boolean) => Operator<number>;
-const asNumbers: Guard = (compare) => (left, right) => compare(Number(left), Number(right));
+const asNumbers: Guard = (compare) => (left, right) =>
+  areLong(left, right) ? compare(compareNumbers(left ?? 0, right ?? 0), 0) : compare(Number(left), Number(right));
 const bothPresent: Guard = (compare) => (left, right) =>
   typeof left === 'number' && typeof right === 'number' && compare(left, right);
 
@@ -52,7 +60,7 @@ const startsWith: Operator<string> = (left, right) => (left ?? '').startsWith(ri
 const endsWith: Operator<string> = (left, right) => (left ?? '').endsWith(right ?? '');
 const listContains: Operator<Json[], Json> = (left, right) => (left ?? []).includes(right as Json);
 
-const numeric = { equals, notEquals: not(equals), ...ordering(['gt', 'lt', 'gte', 'lte'], asNumbers) };
+const numeric = { equals: sameNumber, notEquals: not(sameNumber), ...ordering(['gt', 'lt', 'gte', 'lte'], asNumbers) };
 
 const lengths = Object.fromEntries(
   Object.entries<Operator<number>>(numeric).map(([name, compare]): [string, Operator<Json[], number>] => [

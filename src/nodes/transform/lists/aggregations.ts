@@ -1,5 +1,13 @@
 import { z } from 'zod';
+import { writeJson } from '../../../formats/exact-json.ts';
 import type { Json } from '../../../workflow/json.ts';
+import {
+  filterWithOrigins,
+  orderOfLongNumbers,
+  originAt,
+  roundLongNumbers,
+  withOriginsOf,
+} from '../../../workflow/long-integers.ts';
 import { flag, text } from '../../fields.ts';
 
 export const summarySchema = z.object({
@@ -30,19 +38,33 @@ interface Aggregation {
 
 const isFilled = (value: Json | undefined): value is Json => value !== undefined && value !== null && value !== '';
 const counted = (values: Values, { includeEmpty }: Summary): Values =>
-  includeEmpty ? values : values.filter(isFilled);
-const numbers = (values: Values): number[] => values.filter((value) => typeof value === 'number');
+  includeEmpty ? values : filterWithOrigins(values, isFilled);
+const numbers = (values: Values): number[] => roundLongNumbers(values).filter((value) => typeof value === 'number');
 const sum = (values: Values): number => numbers(values).reduce((total, value) => total + value, 0);
 
 /** Compares by JavaScript's rules, so text, and with it ISO dates, has a largest value too. */
 function extreme(values: Values, beats: (a: number, b: number) => boolean): Json {
-  return values
-    .filter(isFilled)
-    .reduce((best, value) => (best === null || beats(value as number, best as number) ? value : best), null);
+  let best = -1;
+  for (const [index, value] of values.entries()) {
+    if (!isFilled(value)) continue;
+    const order = orderOfLongNumbers(value, values[best], originAt(values, index), originAt(values, best));
+    if (best < 0 || (order === undefined ? beats(value as number, values[best] as number) : beats(order, 0)))
+      best = index;
+  }
+  return values[best] ?? null;
 }
 
 export const AGGREGATIONS: Record<Summary['aggregation'], Aggregation> = {
-  append: { prefix: 'appended', of: (values, summary) => counted(values, summary).map((value) => value ?? null) },
+  append: {
+    prefix: 'appended',
+    of(values, summary) {
+      const kept = counted(values, summary);
+      return withOriginsOf(
+        kept,
+        kept.map((value) => value ?? null),
+      );
+    },
+  },
   average: {
     prefix: 'average',
     of(values) {
@@ -54,7 +76,7 @@ export const AGGREGATIONS: Record<Summary['aggregation'], Aggregation> = {
     prefix: 'concatenated',
     of: (values, summary) =>
       counted(values, summary)
-        .map((value) => (typeof value === 'object' ? JSON.stringify(value) : String(value)))
+        .map((value) => (typeof value === 'object' ? writeJson(value) : String(value)))
         .join(summary.separateBy === 'other' ? summary.customSeparator : summary.separateBy),
   },
   count: { prefix: 'count', of: (values, summary) => counted(values, summary).length },

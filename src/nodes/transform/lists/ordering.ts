@@ -1,4 +1,5 @@
 import type { Json } from '../../../workflow/json.ts';
+import { orderOfLongNumbers, originAt } from '../../../workflow/long-integers.ts';
 import { isEqual } from '../equality.ts';
 
 export type SortKey = (Json | undefined)[];
@@ -12,6 +13,9 @@ export function compareKeys(a: SortKey, b: SortKey, directions: readonly number[
     const left = a[index];
     const right = b[index];
     if (isEqual(left, right)) continue;
+    const order = orderOfLongNumbers(left, right, originAt(a, index), originAt(b, index));
+    if (order === 0) continue;
+    if (order) return Math.sign(order) * (directions[index] ?? 1);
     const isLess =
       typeof left === 'string' && typeof right === 'string' ? left < right : toNumber(left) < toNumber(right);
     return (isLess ? -1 : 1) * (directions[index] ?? 1);

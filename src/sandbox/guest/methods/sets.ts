@@ -1,14 +1,15 @@
+import { nativeJson } from '../bridge.ts';
 import { isMoment } from './dates.ts';
 import { isFields } from './method.ts';
 
 /** Text that is the same for values with the same content, so that long arrays are compared in linear time. */
 function identityOf(value: unknown): string {
-  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'string') return nativeJson.stringify(value);
   if (!isFields(value)) return String(value);
   if (isMoment(value)) return `@${value.toJSON()}`;
   if (Array.isArray(value)) return `[${value.map(identityOf)}]`;
   const keys = Object.keys(value).sort();
-  return `{${keys.map((key) => `${JSON.stringify(key)}:${identityOf(value[key])}`)}}`;
+  return `{${keys.map((key) => `${nativeJson.stringify(key)}:${identityOf(value[key])}`)}}`;
 }
 
 /** With `fields`, objects count as the same when those fields are. */

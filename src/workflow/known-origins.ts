@@ -1,0 +1,175 @@
+import { getOwn } from './json.ts';
+import { isHolder, isLongInteger, type Origin, originAt, setOrigin } from './long-integers.ts';
+
+type Holder = Record<string, unknown>;
+type Seen = Map<string, Origin | 'both'>;
+
+/** How code makes a value, as far as its syntax shows: as text, from a field of that name, or as a list of such. */
+export type Source = 'text' | { field: string } | { entries: Source[][] };
+
+/** The ways in which code may have made the value under a key. */
+export type SourceFinder = (key: string, holder: object) => Source[];
+
+interface Place {
+  /** The nearest key that is not a list's index. */
+  name: string;
+  sources: Source[];
+  /** The value that this one is thought to be a copy of. */
+  original?: unknown;
+}
+
+/** The origins of the long integers that a node or its code was given, from which those of its copies are inferred. */
+export class KnownOrigins {
+  readonly #given = new Map<object, string>();
+  readonly #unread: object[] = [];
+  readonly #unhashed: object[] = [];
+  readonly #byDigits: Seen = new Map();
+  readonly #byName = new Map<string, Seen>();
+  /** Null where equal holders differ in their origins. */
+  readonly #byContent = new Map<number, Holder | null>();
+  #hasNumbers = false;
+  #hasBoth = false;
+
+  get hasNumbers(): boolean {
+    this.#read();
+    return this.#hasNumbers;
+  }
+
+  /** The value is read only when an origin is asked for. */
+  add(value: unknown, name = ''): void {
+    if (!isHolder(value) || this.#given.has(value)) return;
+    this.#given.set(value, name);
+    this.#unread.push(value);
+    this.#unhashed.push(value);
+  }
+
+  addOne(digits: string, name: string, origin: Origin): void {
+    const named = this.#byName.get(name) ?? new Map();
+    this.#byName.set(name, named);
+    note(named, digits, origin);
+    this.#hasBoth = note(this.#byDigits, digits, origin) === 'both' || this.#hasBoth;
+    this.#hasNumbers ||= origin === 'number';
+  }
+
+  cameAsNumber(digits: string): boolean {
+    this.#read();
+    return (this.#byDigits.get(digits) ?? 'text') !== 'text';
+  }
+
+  /** Gives an origin to each long integer in `value` that has none. `sources` are those of `value` itself. */
+  assign(
+    value: unknown,
+    { original, sources = [], sourcesOf }: { original?: unknown; sources?: Source[]; sourcesOf?: SourceFinder } = {},
+  ): void {
+    if (!lacksOrigins(value)) return;
+    this.#read();
+    const hashes = new Map<object, number>();
+    if (this.#hasBoth) {
+      this.#hashGiven();
+      hashOf(value, (holder, hash) => hashes.set(holder, hash));
+    }
+    const visit = (holder: Holder, place: Place): void => {
+      const copied = this.#byContent.get(hashes.get(holder) ?? Number.NaN) ?? place.original;
+      for (const key of Object.keys(holder)) {
+        const part = holder[key];
+        if (!isHolder(part) && (!isLongInteger(part) || originAt(holder, key))) continue;
+        const before = isHolder(copied) ? getOwn(copied, key) : undefined;
+        const inner: Place = Array.isArray(holder)
+          ? { name: place.name, sources: place.sources.flatMap((source) => entrySources(source, key)) }
+          : { name: key, sources: sourcesOf?.(key, holder) ?? [] };
+        if (isHolder(part)) visit(part, { ...inner, original: before });
+        else setOrigin(holder, key, this.infer(part, inner, before === part ? originAt(copied, key) : undefined));
+      }
+    };
+    visit(value as Holder, { name: '', sources, original });
+  }
+
+  /** Takes the strongest evidence that there is. Without any, the digits are text. */
+  infer(digits: string, { name, sources }: Place, ofOriginal?: Origin): Origin {
+    if (sources.includes('text')) return 'text';
+    this.#read();
+    const seen = this.#byDigits.get(digits) ?? 'text';
+    if (seen !== 'both') return seen;
+    const under = (field: string): Origin | undefined => {
+      const origin = this.#byName.get(field)?.get(digits);
+      return origin === 'both' ? undefined : origin;
+    };
+    const read = new Set(sources.map((source) => (isField(source) ? under(source.field) : undefined)));
+    // Split Out names a field by the whole path that it read.
+    const byName = under(name) ?? under(name.slice(name.lastIndexOf('.') + 1));
+    return (read.size === 1 ? [...read][0] : undefined) ?? ofOriginal ?? byName ?? 'text';
+  }
+
+  #read(): void {
+    const visit = (holder: Holder, name: string): void => {
+      for (const key of Object.keys(holder)) {
+        const [part, inner] = [holder[key], Array.isArray(holder) ? name : key];
+        if (isHolder(part)) visit(part, inner);
+        else if (isLongInteger(part)) {
+          // What was given without an origin is text, and must stay so where a result shares its holder.
+          if (!originAt(holder, key)) setOrigin(holder, key, 'text');
+          this.addOne(part, inner, originAt(holder, key) ?? 'text');
+        }
+      }
+    };
+    for (const value of this.#unread.splice(0)) visit(value as Holder, this.#given.get(value) ?? '');
+  }
+
+  #hashGiven(): void {
+    for (const value of this.#unhashed.splice(0)) {
+      hashOf(value, (holder, hash) => {
+        const equal = this.#byContent.get(hash);
+        if (equal === undefined) this.#byContent.set(hash, holder);
+        else if (equal && !haveSameOrigins(equal, holder)) this.#byContent.set(hash, null);
+      });
+    }
+  }
+}
+
+export function lacksOrigins(value: unknown): boolean {
+  if (!isHolder(value)) return false;
+  for (const key in value) {
+    const part = value[key];
+    if (typeof part === 'string' ? isLongInteger(part) && !originAt(value, key) : lacksOrigins(part)) return true;
+  }
+  return false;
+}
+
+function note(seen: Seen, digits: string, origin: Origin): Origin | 'both' {
+  const now = (seen.get(digits) ?? origin) === origin ? origin : 'both';
+  seen.set(digits, now);
+  return now;
+}
+
+function isField(source: Source): source is { field: string } {
+  return source !== 'text' && 'field' in source;
+}
+
+function entrySources(source: Source, index: string): Source[] {
+  return source === 'text' || isField(source) ? [source] : (source.entries[Number(index)] ?? []);
+}
+
+function haveSameOrigins(a: unknown, b: unknown): boolean {
+  if (a === b || !isHolder(a) || !isHolder(b)) return true;
+  return Object.keys(a).every((key) => originAt(a, key) === originAt(b, key) && haveSameOrigins(a[key], b[key]));
+}
+
+/** Reports the FNV-1a hash of each holder that has a long integer at any depth. */
+function hashOf(root: unknown, report: (holder: Holder, hash: number) => void): void {
+  let found = 0;
+  const mix = (hash: number, code: number): number => Math.imul(hash ^ code, 0x01000193);
+  const visit = (value: unknown): number => {
+    let hash = 0x811c9dc5;
+    if (isHolder(value)) {
+      const before = found;
+      for (const key of Object.keys(value)) hash = mix(mix(hash, visit(key)), visit(value[key]));
+      if (found > before) report(value, hash);
+      return hash;
+    }
+    if (isLongInteger(value)) found++;
+    const text = String(value);
+    for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
+    return hash;
+  };
+  visit(root);
+}
