@@ -47,20 +47,23 @@ export async function send(env: Env, subscription: SubscriptionRow, message: Mes
   const timeoutMs =
     (message.request?.timeoutSeconds ?? subscription.settings.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000;
   const timeout = new AbortController();
+  const secrets = new Secrets();
   let timer: ReturnType<typeof setTimeout> | undefined;
   try {
     const { signature, authData, ...target } = await (message.request
       ? loadNodeTarget(env, message.request)
       : loadSubscriptionTarget(env, subscription, message));
+    secrets.add({ data: { ...authData, keys: keysOf(target.url, signature) } });
     // Not every scheme sends the id, and a receiver needs it to detect duplicates.
     if (!target.headers.has('webhook-id')) target.headers.set('webhook-id', message.id);
     const unsigned = { ...target, url: asSent(target.url), body: message.body, id: message.id, now: Date.now() };
     const signed = signature ? { ...unsigned, ...signRequest(signature, unsigned) } : unsigned;
+    secrets.addCall(signed);
     const body = target.method === 'GET' ? undefined : signed.body;
     timer = setTimeout(() => timeout.abort(new Error(`No answer within ${timeoutMs / 1000} s.`)), timeoutMs);
     const response = await guardedFetch({ ...signed, body, signal: timeout.signal }, policyOf(env));
     const bytes = await readStart(response);
-    const responseStart = redactedExcerpt(bytes, { ...authData, keys: keysOf(target.url, signature) });
+    const responseStart = redactedExcerpt(bytes, secrets);
     const answer = { status: response.status, responseBytes: bytes.length, responseStart };
     return {
       attempt: { ...measured, ...answer, durationMs: Date.now() - at },
@@ -68,7 +71,7 @@ export async function send(env: Env, subscription: SubscriptionRow, message: Mes
     };
   } catch (error) {
     if (error instanceof Interruption) throw error;
-    return { attempt: { ...measured, durationMs: Date.now() - at, error: messageOf(error) } };
+    return { attempt: { ...measured, durationMs: Date.now() - at, error: secrets.hide(messageOf(error)) } };
   } finally {
     clearTimeout(timer);
   }
@@ -128,11 +131,8 @@ function keysOf(url: string, signature: SignatureSettings | undefined): string[]
 }
 
 /** An endpoint may echo the request. Secrets are redacted before truncation, which could cut one in half. */
-function redactedExcerpt(answer: Buffer, data: JsonObject): string {
-  if (answer.length === 0) return '';
-  const secrets = new Secrets();
-  secrets.add({ id: '', type: '', data });
-  return Buffer.from(secrets.hide(hideLinks(answer.toString())))
+function redactedExcerpt(answer: Buffer, secrets: Secrets): string {
+  return Buffer.from(hideLinks(secrets.hide(answer.toString())))
     .subarray(0, MAX_EXCERPT_BYTES)
     .toString();
 }

@@ -1,7 +1,7 @@
 import { resolveValue } from '../expressions/resolve.ts';
 import type { Scope } from '../expressions/scope.ts';
 import type { BaseContext, ItemResult, NodeDefinition, RunContext, SubNodeAccess } from '../nodes/definition.ts';
-import type { Credential } from '../nodes/services.ts';
+import type { Credential, Services } from '../nodes/services.ts';
 import { credentialReferenceOf, type WorkflowNode } from '../workflow/definition.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
 import type { Item } from '../workflow/items.ts';
@@ -16,7 +16,7 @@ import { pairWithSelves } from './pairing.ts';
 import { ParameterReader } from './parameters/reader.ts';
 import { toPlainJson } from './plain-json.ts';
 import { Pause, Progress } from './progress.ts';
-import { DescribedFailure, toRunError } from './run-error.ts';
+import { DescribedFailure } from './run-error.ts';
 import { createScope } from './scope.ts';
 import type { Notes, RunError, Turn } from './state.ts';
 import { type CommonContext, SubNodes } from './sub-nodes.ts';
@@ -37,6 +37,7 @@ export class Invocation {
   readonly #scope: Scope;
   readonly #ownScope: Scope;
   readonly #parameters: ParameterReader;
+  readonly #services: Services;
   #state: JsonObject | undefined;
   #itemIndex: number | undefined;
   /** Read once for all items. A node that goes on after a wait reads them again. */
@@ -51,6 +52,7 @@ export class Invocation {
     this.#ownScope = node.node.executeOnce
       ? { ...this.#scope, inputs: this.inputs.map((items) => items.slice(0, 1)) }
       : this.#scope;
+    this.#services = node.actsOutside ? this.#runLog.secrets.watch(engine.host.services) : engine.host.services;
     this.#parameters = new ParameterReader(node.parameters, engine.host.services.evaluator, this.#scope);
   }
 
@@ -72,7 +74,7 @@ export class Invocation {
 
   describe(error: unknown, itemIndex = this.#itemIndex): RunError {
     if (error instanceof DescribedFailure) return error.described;
-    return this.#runLog.secrets.hide(toRunError(error, this.#node.node.name, itemIndex));
+    return this.#runLog.secrets.describe(error, this.#node.node.name, itemIndex);
   }
 
   notes(): Notes {
@@ -146,7 +148,10 @@ export class Invocation {
   ): ItemOutputs | Promise<ItemOutputs> {
     const item = items[itemIndex] as Item;
     const end = this.#node.actsOutside ? Math.min(itemIndex + MAX_ITEMS_RESOLVED_AHEAD, items.length) : items.length;
-    const stored = (result: ItemResult | undefined): ItemOutputs => outputsOfItem(result ?? [], item, itemIndex);
+    const stored = (result: ItemResult | undefined): ItemOutputs => {
+      const outputs = outputsOfItem(result ?? [], item, itemIndex);
+      return this.#node.failuresBecomeItems ? this.#hideInFailure(outputs) : outputs;
+    };
     const toErrorOutputs = async (error: unknown): Promise<ItemOutputs> => {
       if (!this.#mayBecomeItem(error)) throw error;
       await this.progress.stepsEnded();
@@ -165,6 +170,13 @@ export class Invocation {
     } catch (error) {
       return toErrorOutputs(error);
     }
+  }
+
+  /** A node may report a failure in items of its own, as GraphQL does with an answer that has errors beside its data. */
+  #hideInFailure(outputs: ItemOutputs): ItemOutputs {
+    const isFailure = ({ json }: Item): boolean => json.error !== undefined && Object.keys(json).length === 1;
+    if (!outputs.some((items) => items?.some(isFailure))) return outputs;
+    return outputs.map((items) => items?.map((item) => ({ ...item, json: this.#runLog.secrets.hide(item.json) })));
   }
 
   #mayBecomeItem(error: unknown): boolean {
@@ -201,7 +213,7 @@ export class Invocation {
       version: saved.version,
       saved: saved.parameters,
       scope,
-      services: host.services,
+      services: this.#services,
       signal: host.signal,
       idempotencyKey: idempotencyKeyOf(this.#engine, this.#node, itemIndex),
       resolve: (value, options) =>

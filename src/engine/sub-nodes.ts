@@ -90,7 +90,7 @@ export class SubNodes {
         (output) => ({ output }),
         (error: unknown) => {
           if (error instanceof Interruption || engine.host.signal.aborted) throw error;
-          return { error: secrets.hide(toRunError(error, name, itemIndex)) };
+          return { error: secrets.describe(error, name, itemIndex) };
         },
       );
       const executionTime = engine.host.now() - startTime;

@@ -129,7 +129,7 @@ export class TokenKeeper extends BackedUpDurableObject {
       });
     }
     try {
-      const issued = await requestTokens(settings, grant, policyOf(this.env));
+      const issued = await requestTokens(settings, grant, policyOf(this.env), tokens);
       return await this.#store(settings, { ...issued, refreshToken: issued.refreshToken ?? tokens.refreshToken });
     } catch (error) {
       // Renewal begins early, so a provider's brief outage need not fail the call.

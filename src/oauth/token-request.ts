@@ -3,6 +3,7 @@ import { Deadline } from '../egress/deadline.ts';
 import { guardedFetch } from '../egress/fetch.ts';
 import type { EgressPolicy } from '../egress/guard.ts';
 import { readBytes } from '../egress/read-body.ts';
+import { Secrets } from '../engine/secrets.ts';
 import { textOf } from '../nodes/http/answer.ts';
 import { FORM_TYPE } from '../nodes/http/body.ts';
 import type { OAuth2Settings } from '../nodes/http/credentials.ts';
@@ -23,6 +24,7 @@ export interface Tokens {
 // Long, because giving up on a refresh that then succeeds would lose a rotated refresh token.
 const TIMEOUT_MS = 120_000;
 const ANSWER_BYTES = 1024 * 1024;
+const PUBLIC_FIELDS = new Set(['grant_type', 'client_id', 'scope', 'redirect_uri', 'audience', 'resource']);
 
 // Providers differ, and a field of an odd type must not cost the refresh token beside it.
 const present = z.string().min(1).optional().catch(undefined);
@@ -40,7 +42,12 @@ const answerSchema = z.object({
 });
 
 /** Asks the token endpoint for a grant. Throws a NodeError, free of secrets, when it gives no token. */
-export async function requestTokens(settings: OAuth2Settings, grant: Fields, policy: EgressPolicy): Promise<Tokens> {
+export async function requestTokens(
+  settings: OAuth2Settings,
+  grant: Fields,
+  policy: EgressPolicy,
+  held: Tokens = {},
+): Promise<Tokens> {
   const { accessTokenUrl: url, clientId, clientSecret } = settings;
   const inHeader = settings.authentication === 'header' && clientSecret !== '';
   const headers = setHeaders(
@@ -48,9 +55,10 @@ export async function requestTokens(settings: OAuth2Settings, grant: Fields, pol
     inHeader ? basic(clientId, clientSecret).headers : {},
   );
   const client = inHeader ? {} : { client_id: clientId, client_secret: clientSecret || undefined };
-  const body = encodeFields(
-    settings.assertion ? await assertionGrant(settings, settings.assertion) : { ...grant, ...client },
-  );
+  const fields: Fields = settings.assertion
+    ? await assertionGrant(settings, settings.assertion)
+    : { ...grant, ...client };
+  const body = encodeFields(fields);
   const issuedAt = Date.now();
   const deadline = new Deadline(TIMEOUT_MS / 1000);
   const response = await guardedFetch({ url, method: 'POST', headers, body, deadline }, policy);
@@ -61,10 +69,12 @@ export async function requestTokens(settings: OAuth2Settings, grant: Fields, pol
     const expiresAt = answer.expires_in && issuedAt + answer.expires_in * 1000;
     return { accessToken: answer.access_token, refreshToken: answer.refresh_token, issuedAt, expiresAt };
   }
-  const details = [clientSecret, grant.refresh_token, grant.code].reduce<string>(
-    (text, secret) => (secret ? text.replaceAll(String(secret), '(hidden)') : text),
-    [response.status, answer.error, answer.error_description].filter(Boolean).join(': '),
-  );
+  const secrets = new Secrets();
+  const sent = Object.entries(fields).flatMap(([name, value = '']) => (PUBLIC_FIELDS.has(name) ? [] : String(value)));
+  const tokens = [held.accessToken, answer.access_token, answer.refresh_token].map((token) => token ?? '');
+  secrets.add({ data: { clientSecret, sent, tokens } });
+  secrets.addCall({ url, headers });
+  const details = secrets.hide([response.status, answer.error, answer.error_description].filter(Boolean).join(': '));
   throw new NodeError(`${host} gave no OAuth2 token (${details.slice(0, 500)}).`, {
     description:
       answer.error === 'invalid_grant'

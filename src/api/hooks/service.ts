@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import { Secrets } from '../../engine/secrets.ts';
 import type { Env } from '../../env.ts';
 import { outsideServices } from '../../execution/host/outside.ts';
-import { messageOf } from '../../lib/errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { catalog } from '../../nodes/catalog.ts';
 import type { AppHook, HookContext } from '../../nodes/hook.ts';
@@ -36,19 +35,20 @@ async function callService<T>(
   const hook = (await catalog.find(type, version))?.trigger?.hook;
   if (!hook) throw new NodeError(`Weir no longer has the trigger "${type}".`);
   const secrets = new Secrets();
-  secrets.add({ id: '', type, data: { secret } });
+  secrets.add({ data: { secret } });
   const credential: HookContext<unknown>['credential'] = async (credentialType) => {
     const found = await readCredential(env, credentialType, { id: credentialId });
     secrets.add(found);
     return found;
   };
+  const services = secrets.watch(outsideServices(env)) as Services;
   const signal = AbortSignal.timeout(LIMITS.hookRegistrationMs);
   try {
-    return await work(hook, { parameters, url, credential, signal, services: outsideServices(env) as Services });
+    return await work(hook, { parameters, url, credential, signal, services });
   } catch (error) {
     if (error instanceof StoreUnavailable) throw error;
     if (signal.aborted) throw new NodeError(`The service did not answer within ${LIMITS.hookRegistrationMs / 1000} s.`);
-    const description = error instanceof NodeError ? secrets.hide(error.details.description ?? '') : '';
-    throw new NodeError(secrets.hide(messageOf(error)), { description });
+    const { message, description = '' } = secrets.describe(error, type);
+    throw new NodeError(message, { description });
   }
 }

@@ -4,6 +4,7 @@ import { fileNameOf, parseHeaderValue } from '../../formats/header-value.ts';
 import { parseJson } from '../../formats/json.ts';
 import { streamOf } from '../../formats/streams.ts';
 import { decodeText } from '../../formats/text.ts';
+import { CutError, quoteStart } from '../../workflow/cut-error.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
@@ -24,13 +25,13 @@ export interface Answer {
 const MAX_EXCERPT_CHARACTERS = 2000;
 
 /** An answer whose status was not accepted. */
-export class HttpError extends NodeError {
+export class HttpError extends CutError {
   readonly answer: Answer;
 
   constructor(answer: Answer) {
     const { status, statusText, url } = answer;
-    const excerpt = textOf(answer).trim().slice(0, MAX_EXCERPT_CHARACTERS);
-    super(`${url.host} answered ${`${status} ${statusText}`.trim()}${excerpt ? `: ${excerpt}` : '.'}`, {
+    const { shown, cutOff } = quoteStart(textOf(answer).trim(), MAX_EXCERPT_CHARACTERS);
+    super(`${url.host} answered ${`${status} ${statusText}`.trim()}${shown ? `: ${shown}` : '.'}`, cutOff, {
       httpCode: String(status),
       context: { status, code: status >= 400 && status < 500 ? 'ERR_BAD_REQUEST' : 'ERR_BAD_RESPONSE' },
     });

@@ -1,6 +1,5 @@
 import { callCoordinator } from '../../coordinator/client.ts';
 import type { Admission, OutboxMessageOf, OutboxResult, TickResult } from '../../coordinator/protocol.ts';
-import { toRunError } from '../../engine/run-error.ts';
 import { Secrets } from '../../engine/secrets.ts';
 import { beginState } from '../../engine/state.ts';
 import type { Env } from '../../env.ts';
@@ -50,7 +49,7 @@ export async function tick(env: Env, message: Tick): Promise<OutboxResult> {
     if (error instanceof Backoff) return { ticked: { admissions: [], next } };
     // As a failed execution, the fault shows in the history and reaches the error workflow.
     const state = beginState([{ node: message.node, items: [] }]);
-    state.cursor.error = secrets.hide(toRunError(error, message.node));
+    state.cursor.error = secrets.describe(error, message.node);
     return { ticked: { admissions: [await prepareTickAdmission(env, message, [], { state })], next } };
   }
 }
@@ -95,7 +94,7 @@ async function poll(
     at,
     now: Date.now(),
     cursor: structuredClone(getOwn(before, scope) ?? {}),
-    services,
+    services: secrets.watch(services),
     signal: timeout.signal,
     async credential(type) {
       const credential = await services.credential(type, credentialReferenceOf(node, type) ?? {});

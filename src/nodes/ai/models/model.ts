@@ -1,6 +1,7 @@
 import type { LanguageModelV4, LanguageModelV4CallOptions } from '@ai-sdk/provider';
 import { messageOf } from '../../../lib/errors.ts';
 import { LIMITS } from '../../../limits.ts';
+import { CutError, quoteStart } from '../../../workflow/cut-error.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import type { NodeDefinition, SupplyContext } from '../../definition.ts';
@@ -77,7 +78,8 @@ async function ask(
   const { content, finishReason, usage } = await generate(model, optionsOf(plan, request), onText).catch((error) => {
     if (transport.failure || error instanceof NodeError) throw transport.failure ?? error;
     const failed = transport.url ? "The model's answer cannot be read" : 'The model cannot take this request';
-    throw new NodeError(`${failed}: ${messageOf(error).slice(0, QUOTED_CHARACTERS)}`);
+    const { shown, cutOff } = quoteStart(messageOf(error), QUOTED_CHARACTERS);
+    throw new CutError(`${failed}: ${shown}`, cutOff);
   });
   const parts = partsOf(content);
   const text = content.map((part) => (part.type === 'text' ? part.text : '')).join('');

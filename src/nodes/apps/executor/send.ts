@@ -1,5 +1,5 @@
 import { retryAfterMs } from '../../../egress/retry-after.ts';
-import { NodeError } from '../../../workflow/errors.ts';
+import { CutError } from '../../../workflow/cut-error.ts';
 import { asObject, isObject, type Json } from '../../../workflow/json.ts';
 import type { BaseContext } from '../../definition.ts';
 import { type Answer, HttpError, jsonIfValid, jsonOf } from '../../http/answer.ts';
@@ -13,18 +13,18 @@ export interface Connection extends Pick<BaseContext<unknown>, 'services' | 'sig
 }
 
 /** An error that a vendor's API reported. */
-export class VendorError extends NodeError {
+export class VendorError extends CutError {
   readonly status: number;
   /** Present for a rate limit. `ms` is absent where the vendor names no time. */
   readonly throttled: { ms?: number } | undefined;
 
   constructor({ name }: Api, answer: Answer, fault: Fault | undefined) {
     const { status, headers } = answer;
-    const message = fault
-      ? `${name} ${isSuccess(status) ? 'refused the call' : `answered ${status}`}: ${fault.message}`
-      : new HttpError(answer).message;
+    const { message, cutOff = '' } = fault
+      ? { message: `${name} ${isSuccess(status) ? 'refused the call' : `answered ${status}`}: ${fault.message}` }
+      : new HttpError(answer);
     const hint = status === 401 ? 'Check the credential.' : undefined;
-    super(message, { httpCode: String(status), description: fault?.description ?? hint });
+    super(message, cutOff, { httpCode: String(status), description: fault?.description ?? hint });
     this.status = status;
     const limited = fault?.throttled ?? status === 429;
     const ms = isObject(limited) ? limited.ms : retryAfterMs(headers.get('retry-after'), Date.now());

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { CutError, quoteStart } from '../../../workflow/cut-error.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
 import type { ItemContext } from '../../definition.ts';
@@ -106,7 +107,8 @@ async function buildPageRequest(
 function withUrl(first: RequestOptions, next: unknown): RequestOptions {
   const url = typeof next === 'string' ? URL.parse(next) : null;
   if (!url) {
-    throw new NodeError(`The next URL is not valid: ${JSON.stringify(next).slice(0, 200)}.`, {
+    const { shown, cutOff } = quoteStart(`${JSON.stringify(next)}.`, 200);
+    throw new CutError(`The next URL is not valid: ${shown}`, cutOff, {
       field: `${PREFIX}.nextURL`,
       description: 'Give a whole URL, and let pagination be complete when the answer names none.',
     });

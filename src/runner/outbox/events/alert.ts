@@ -1,9 +1,11 @@
 import type { OutboxMessageOf, OutboxResult } from '../../../coordinator/protocol.ts';
+import { Secrets } from '../../../engine/secrets.ts';
 import type { Env } from '../../../env.ts';
 import { outsideMail } from '../../../execution/host/outside.ts';
 import { logProblem } from '../../../lib/log.ts';
 import { DAY_MS } from '../../../lib/time.ts';
 import { readCredential } from '../../../store/credentials.ts';
+import { NodeError } from '../../../workflow/errors.ts';
 import { findHandler, startOnce } from '../start-once.ts';
 import { outgoingOf } from './publish.ts';
 
@@ -37,10 +39,15 @@ export async function alertByEmail(env: Env, { email, event }: OutboxMessageOf<'
     `The last attempt ended with: ${lastStatus ?? lastError}`,
     `To send it again: POST /api/v1/webhooks/${webhookId}/deliveries/${deliveryId}/redeliver`,
   ].join('\n\n');
+  const secrets = new Secrets();
   try {
     const mail = { from, to, subject: `A webhook to ${origin} could not be delivered`, text };
-    await outsideMail(env)({ credential: await readCredential(env, 'smtp', { id }), mail });
-  } catch (error) {
+    const credential = await readCredential(env, 'smtp', { id });
+    secrets.add(credential);
+    await outsideMail(env)({ credential, mail });
+  } catch (thrown) {
+    // The error is logged, and the server may have repeated the login.
+    const error = thrown instanceof NodeError ? new NodeError(secrets.hide(thrown.message)) : thrown;
     if (Date.now() - event.at < GIVE_UP_AFTER_MS) throw error;
     logProblem('alert.unsent', error, { credentialId: id });
   }
