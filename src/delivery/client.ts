@@ -4,6 +4,7 @@ import type { Env } from '../env.ts';
 import type { Services } from '../nodes/services.ts';
 import { type CallOptions, callDurableObject } from '../store/durable-objects.ts';
 import { ensureDirectSubscription } from '../store/subscriptions.ts';
+import type { CallChain } from '../workflow/events.ts';
 import type { Courier } from './courier.ts';
 
 export function callCourier<T>(
@@ -27,11 +28,12 @@ export async function deliverForNode(
   env: Env,
   workflowId: string,
   { key, executionId, body, request }: Parameters<Services['deliver']>[0],
+  chain: CallChain,
 ): ReturnType<Services['deliver']> {
   const webhookId = await ensureDirectSubscription(env, workflowId, checkUrl(request.url, policyOf(env)));
   const id = deliveryIdOf('msg', key);
   await callCourier(env, webhookId, (courier) =>
-    courier.enqueue([{ id, type: 'node.sent', body, request, workflowId, executionId }]),
+    courier.enqueue([{ id, type: 'node.sent', body, request, workflowId, executionId, chain }]),
   );
   return { deliveryId: id, webhookId };
 }

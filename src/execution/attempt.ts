@@ -125,12 +125,13 @@ export class Attempt {
   }
 
   async #loadHost(workflow: LoadedWorkflow): Promise<EngineHost> {
+    const { executionId, links, origin } = this.#lease;
     const files = fileStore(this.#env.BUCKET, this.#prefix, () => {
       this.#wroteFiles = true;
     });
     return {
       execution: await loadExecutionFacts(this.#env, workflow, this.#lease),
-      services: servicesFor(this.#env, this.#lease.executionId, workflowIdOf(this.#lease.executionId), files),
+      services: servicesFor(this.#env, executionId, workflowIdOf(executionId), files, { hops: links.hops, origin }),
       keyPrefix: this.#lease.links.keyPrefix,
       now: Date.now,
       signal: this.#aborter.signal,

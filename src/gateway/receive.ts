@@ -1,3 +1,4 @@
+import { whyTooManyHops } from '../egress/hops.ts';
 import { admit } from './admit.ts';
 import { allowRouteOrigin } from './answers/cors.ts';
 import { refusal } from './answers/declined.ts';
@@ -27,6 +28,9 @@ export async function receive(incoming: IncomingRequest): Promise<Response> {
     if (sender.outcome !== 'accepted') return { result: sender };
     const { body, fields } = sender;
     const verified = { ...envelopeOf(request, url, endpoint.guard.secrets), node: endpoint.node, params, fields, body };
+
+    const loop = whyTooManyHops(context.env, context.hops);
+    if (loop) return { result: refusal(508, 'loop_detected', loop), verified };
 
     // 3. Admit: parse, filter and commit the event.
     return { result: await admit(context, match, { verified, sender, spool }), verified };

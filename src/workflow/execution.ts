@@ -87,6 +87,8 @@ export type ExecutionLinks = {
   parent?: ParentLink;
   /** How many parents are above it. */
   depth?: number;
+  /** How many calls in a row to Weir's own address have led to it. */
+  hops?: number;
   /** An execution above it keeps a concurrency slot while it waits for this one. */
   underOrdered?: boolean;
   /** It is an error workflow's run or descends from one, so its failure starts no other. */

@@ -7,6 +7,7 @@ import type { ExecutionStatus } from '../../workflow/execution.ts';
 import { ApiError } from '../errors.ts';
 import { decodeCursor, encodeCursor } from '../paging.ts';
 import { route } from '../route.ts';
+import { startContextOf } from '../runs/start-context.ts';
 import { time } from '../times.ts';
 import { flushHistory } from './find.ts';
 import { RETRYABLE, retry } from './retry.ts';
@@ -61,7 +62,8 @@ export const bulkRoutes = [
       skipped: z.array(z.object({ id: z.string(), message: z.string() })),
       nextCursor: z.string().nullable(),
     }),
-    async handle({ env, body }) {
+    async handle({ env, request, body }) {
+      const startContext = startContextOf(env, request);
       const { matching, nextCursor } = await select(env, body, body.status, MAX_RETRIES_PER_REQUEST);
       const executions: { id: string; retryOf: string }[] = [];
       const skipped: { id: string; message: string }[] = [];
@@ -69,7 +71,7 @@ export const bulkRoutes = [
         const failed = links?.retriedAs ? undefined : await readHistory(env, id);
         if (!failed) continue;
         try {
-          executions.push({ id: await retry(env, failed, { ...body, once: true }), retryOf: id });
+          executions.push({ id: await retry(startContext, failed, { ...body, once: true }), retryOf: id });
         } catch (error) {
           if (!(error instanceof ApiError) || error.status !== 409) throw error;
           skipped.push({ id, message: error.message });

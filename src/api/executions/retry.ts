@@ -1,6 +1,5 @@
 import { retryState } from '../../engine/state.ts';
-import type { Env } from '../../env.ts';
-import { startExecution } from '../../execution/starting/start.ts';
+import { type StartContext, startExecution } from '../../execution/starting/start.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
 import { recordRetry } from '../../store/history.ts';
 import { loadPublication } from '../../store/publications.ts';
@@ -18,7 +17,12 @@ interface RetryOptions {
 }
 
 /** Starts a new execution that goes on from the node that did not finish, and gives its id. */
-export async function retry(env: Env, failed: ExecutionRecord, { loadWorkflow, once }: RetryOptions): Promise<string> {
+export async function retry(
+  context: StartContext,
+  failed: ExecutionRecord,
+  { loadWorkflow, once }: RetryOptions,
+): Promise<string> {
+  const { env } = context;
   const { id, status, workflowId, links } = failed;
   if (!RETRYABLE.some((retryable) => retryable === status)) {
     throw new ApiError(
@@ -36,7 +40,8 @@ export async function retry(env: Env, failed: ExecutionRecord, { loadWorkflow, o
   const currentVersionId = isManual ? draftVersionId : (config.versionId ?? draftVersionId);
   const state = retryState(await loadState(env.BUCKET, failed));
   const start = state.journal.find((entry) => entry.type === 'start') ?? { node: '', items: [] };
-  const result = await startExecution({ env }, config, {
+  const hops = Math.max(context.hops ?? 0, links?.hops ?? 0);
+  const result = await startExecution({ ...context, hops }, config, {
     mode: isManual ? 'manual' : 'retry',
     versionId: loadWorkflow ? currentVersionId : failed.versionId,
     start,

@@ -9,6 +9,7 @@ import { executionAnswer } from '../answers.ts';
 import { ApiError } from '../errors.ts';
 import { byId, pageOf, pageQuery, paginate, queryFlag } from '../paging.ts';
 import { route } from '../route.ts';
+import { startContextOf } from '../runs/start-context.ts';
 import { time } from '../times.ts';
 import { bulkRoutes } from './bulk.ts';
 import { flushHistory, requireExecution } from './find.ts';
@@ -105,10 +106,10 @@ export const executionRoutes = [
     scope: 'execution:retry',
     body: z.strictObject({ loadWorkflow: z.boolean().default(false), wait: z.boolean().default(true) }),
     answer: z.union([executionAnswer, z.object({ id: z.string(), retryOf: z.string(), mode: z.string() })]),
-    async handle({ env, params, body }) {
+    async handle({ env, request, params, body }) {
       const failed = await requireExecution(env, params.id);
       await flushHistory(env, failed.workflowId);
-      const id = await retry(env, failed, body);
+      const id = await retry(startContextOf(env, request), failed, body);
       if (body.wait)
         await callCoordinator(env, failed.workflowId, (coordinator) => coordinator.awaitEnd(id, RETRY_TIMEOUT_MS), {
           waitMs: RETRY_TIMEOUT_MS,

@@ -81,6 +81,7 @@ function reportFailure(ledger: Ledger, execution: Execution, { error }: Ending):
     workflowId: errorWorkflowId,
     failed: { executionId: ledger.idOf(execution), versionId, mode, retryOf: links?.retryOf, error },
     origin: origin ?? undefined,
+    hops: links?.hops,
   });
 }
 

@@ -116,6 +116,7 @@ function emit(
     at: ledger.now,
     data,
     origin: origin ?? undefined,
+    hops: links?.hops,
     quiet,
     ...rest,
   });

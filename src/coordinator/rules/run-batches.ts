@@ -49,6 +49,8 @@ export function countEnding(ledger: Ledger, execution: Execution, status: FinalS
     type: `batch.${outcome}`,
     at: ledger.now,
     callback: batch.callback ?? undefined,
+    origin: execution.origin ?? undefined,
+    hops: execution.links?.hops,
     data: {
       workflowId: ledger.config.workflowId,
       executionId: null,

@@ -91,6 +91,7 @@ function startChild(
       parent: { executionId: ledger.idOf(execution), token, awaited },
       family: links?.family ?? ledger.idOf(execution),
       depth: (links?.depth ?? 0) + 1,
+      hops: links?.hops,
       underOrdered: (awaited && (keepsSlot || links?.underOrdered)) || undefined,
       handlesError: links?.handlesError,
       underManual: mode === 'manual' || links?.underManual || undefined,
