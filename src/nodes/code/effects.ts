@@ -2,10 +2,10 @@
 // negative, the call is refused at run time.
 const TIMERS = /\bset(?:Timeout|Interval)\b/;
 const HELPERS = /\bhelpers\b/;
-const HELPERS_BEYOND_FILES = /\bhelpers\b(?!\.\w*(?:Binary|binary))/;
+const HELPERS_THAT_MAY_CALL = /\bhelpers\b(?!\.\w*(?:Binary|binary|Items|JsonArray|MetaData))/;
 
 export function mayCallOutside(source: string): boolean {
-  return HELPERS_BEYOND_FILES.test(source);
+  return HELPERS_THAT_MAY_CALL.test(source);
 }
 
 /** A timer counts as acting outside, because the gateway's Worker may be ended while the timer is pending. */

@@ -41,12 +41,23 @@ function draftOf({ json = {}, binary, pairedItem }: Fields, itemIndex: number, h
   return draft;
 }
 
-function entriesOf(value: unknown): Fields[] {
-  return (Array.isArray(value) ? value : [value]).map((entry, index) => objectOf(entry, 'an item', index));
+/** One object that is not in a list is an item only if it has `json`. Its other keys may then have any name. */
+function fromOneObject(value: unknown, read: (entry: Fields, index: number) => Draft): Draft[] {
+  const entry = objectOf(value, 'an item', 0);
+  return [entry.json ? read(entry, 0) : { json: entry as JsonObject }];
+}
+
+/** An item that is marked as failed shows only its error. */
+function withError(entry: Fields): Fields {
+  const { error } = entry;
+  if (error === undefined || error === null) return entry;
+  return { ...entry, json: isObject(error) && 'message' in error ? { error: error.message } : {} };
 }
 
 function fromAllItems({ value }: CodeOutcome): Draft[] {
-  const entries = value === null ? [] : entriesOf(value);
+  if (value === null) return [];
+  if (!Array.isArray(value)) return fromOneObject(value, (entry, index) => draftOf(withError(entry), index));
+  const entries = value.map((entry, index) => objectOf(entry, 'an item', index));
   const areItems = entries.some((entry) => ITEM_KEYS.some((key) => Object.hasOwn(entry, key)));
   return entries.map((entry, itemIndex) => {
     if (!areItems) return { json: entry as JsonObject };
@@ -58,24 +69,29 @@ function fromAllItems({ value }: CodeOutcome): Draft[] {
       });
     }
     const isBare = entry.json === undefined && entry.binary === undefined;
-    if (isBare) return { json: entry as JsonObject };
-    const { error } = entry;
-    // An item that is marked as failed shows only its error.
-    const failed = error !== undefined &&
-      error !== null && { json: { error: isObject(error) ? error.message : undefined } };
-    return draftOf({ ...entry, ...failed }, itemIndex);
+    return isBare ? { json: entry as JsonObject } : draftOf(withError(entry), itemIndex);
   });
 }
 
+/** Unlike Code, Function lets a list through as an item's json. */
+function functionDraftOf(entry: Fields, index: number): Draft {
+  const { json, ...rest } = withError(entry);
+  return Array.isArray(json)
+    ? { ...draftOf(rest, index), json: json as unknown as JsonObject }
+    : draftOf({ json, ...rest }, index);
+}
+
 function fromFunction({ value }: CodeOutcome): Draft[] {
-  const entries = entriesOf(value);
-  const wrapped = entries.filter((entry) => 'json' in entry).length;
-  if (wrapped > 0 && wrapped < entries.length) {
+  if (!Array.isArray(value)) return fromOneObject(value, functionDraftOf);
+  const wrapped = value.filter((entry) => isObject(entry) && 'json' in entry).length;
+  if (wrapped > 0 && wrapped < value.length) {
     throw new NodeError('The code returned some items with json and some without.', { description: LIST_HINT });
   }
-  return entries.map((entry, index) => {
-    const { binary, ...json } = entry;
-    return draftOf(wrapped > 0 ? entry : { json, binary }, index);
+  return value.map((entry, index) => {
+    if (wrapped > 0) return functionDraftOf(entry, index);
+    if (Array.isArray(entry)) return functionDraftOf({ json: entry }, index);
+    const { binary, ...json } = objectOf(entry, 'an item', index);
+    return draftOf({ json, binary }, index);
   });
 }
 

@@ -1,11 +1,12 @@
 // Encodings, hashes and randomness, which QuickJS lacks or would be slow at.
 import { Buffer } from 'node:buffer';
-import { createHash, createHmac, getHashes, randomBytes, randomInt } from 'node:crypto';
+import { randomBytes, randomInt } from 'node:crypto';
+import { HASH_NAMES } from '../../formats/hash-names.ts';
+import { createHasher } from '../../formats/hashes.ts';
 import type { HostFunctions } from './types.ts';
 
 const MAX_RANDOM_BYTES = 2 ** 20;
-
-type Data = string | Uint8Array;
+const MAX_DIGEST_BYTES = 2 ** 20;
 
 export const byteFunctions: HostFunctions = {
   encodeText: (text: string, encoding: BufferEncoding) => Buffer.from(String(text), encoding),
@@ -15,9 +16,11 @@ export const byteFunctions: HostFunctions = {
   charsetName: (label: string) => new TextDecoder(label).encoding,
   atob: (text: string) => atob(text),
   btoa: (text: string) => btoa(text),
-  digest: (algorithm: string, data: Data, key?: Data) =>
-    (key === undefined ? createHash(algorithm) : createHmac(algorithm, key)).update(data).digest(),
-  hashNames: () => getHashes(),
+  digest(algorithm: string, data: Uint8Array, key?: Uint8Array, outputBytes?: number) {
+    if (Number(outputBytes) > MAX_DIGEST_BYTES) throw new RangeError(`A hash has at most ${MAX_DIGEST_BYTES} bytes.`);
+    return createHasher(String(algorithm), key, outputBytes).update(data).digest();
+  },
+  hashNames: () => [...HASH_NAMES.keys()].sort(),
   randomBytes(count: number) {
     if (count > MAX_RANDOM_BYTES) throw new RangeError(`At most ${MAX_RANDOM_BYTES} random bytes come at once.`);
     return randomBytes(count);

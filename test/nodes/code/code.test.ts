@@ -58,6 +58,19 @@ test('console.log is kept with the run', async () => {
   expect(runData.Code[0].logs).toEqual(['a 1 {"b":[2]}', 'Error: e']);
 });
 
+test('console counts, groups, asserts and times', async () => {
+  const { runData } = await runCode(`
+    console.count(); console.group('a'); console.count(); console.groupEnd();
+    console.assert(true, 'holds'); console.assert(false, 'b');
+    console.time('c'); console.timeEnd('c'); console.timeEnd('c');
+    return {};`);
+  expect(runData.Code[0].logs).toEqual([
+    ...['default: 1', 'a', '  default: 2', 'Assertion failed: b'],
+    expect.stringMatching(/^c: \d+ms$/),
+    'There is no timer "c".',
+  ]);
+});
+
 test('static data changes only when the code has asked for it', async () => {
   const staticData = { global: { gone: 1, kept: 2 }, 'node:Code': { own: 3 } };
   const source = 'const data = $getWorkflowStaticData("global"); delete data.gone; data.at = new Date(0); return {};';

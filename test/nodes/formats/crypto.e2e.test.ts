@@ -25,6 +25,13 @@ test.each(['symmetric', 'asymmetric'])('%s encryption is undone by decryption', 
   expect(outputOf(execution, 'Decrypt')).toMatchObject([{ data: 'héllo' }]);
 });
 
+test('an RSA signature with a hash that workerd lacks verifies elsewhere', async () => {
+  const { publicKey, privateKey } = generateKeyPairSync('rsa', { modulusLength: 1024, ...PEM });
+  const parameters = { action: 'sign', algorithm: 'RSA-SHA3-256', value: 'héllo', privateKey };
+  const [{ data }] = outputOf(await runNodes(node('Sign', 'crypto', 1, parameters)), 'Sign');
+  expect(verify('sha3-256', Buffer.from('héllo'), publicKey, Buffer.from(data, 'hex'))).toBe(true);
+});
+
 test('a token signed with an EC key verifies elsewhere, and says when it was made', async () => {
   const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256', ...PEM });
   const credentials = await credential('jwtAuth', { keyType: 'pemKey', privateKey, algorithm: 'ES256' });

@@ -1,4 +1,4 @@
-import { createSign, randomBytes, randomUUID } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
@@ -10,16 +10,7 @@ import { secretOf } from './credentials.ts';
 import { digest, HASH_TYPES } from './digest.ts';
 import { CIPHERS, decryptWithKey, decryptWithPassphrase, encryptWithKey, encryptWithPassphrase } from './encryption.ts';
 import { readKey } from './keys.ts';
-
-/** OpenSSL's several names for each hash that workerd can sign with. */
-const SIGNING_HASHES = new Map([
-  ...['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'].flatMap((hash) =>
-    [`RSA-${hash.toUpperCase()}`, hash, `${hash}WithRSAEncryption`].map((name) => [name, hash] as const),
-  ),
-  ['RSA-SHA1-2', 'sha1'],
-  ['ssl3-md5', 'md5'],
-  ['ssl3-sha1', 'sha1'],
-]);
+import { SIGNING_HASHES, signText } from './sign.ts';
 
 const during = (...action: string[]): z.GlobalMeta => ({ show: { action } });
 
@@ -84,7 +75,7 @@ const ACTIONS: Record<Parameters['action'], (context: Context) => string | Promi
     const hashName = SIGNING_HASHES.get(algorithm);
     if (!hashName) throw new NodeError('Choose an algorithm, such as RSA-SHA256.', { field: 'algorithm' });
     const key = readKey('private', await loadSecret(context, 'signPrivateKey', 'privateKey'));
-    return createSign(hashName).update(requireText(value, 'value')).sign(key, encoding);
+    return (await signText(hashName, requireText(value, 'value'), key)).toString(encoding);
   },
   async encrypt(context) {
     const { mode, cipher, value } = context.parameters;

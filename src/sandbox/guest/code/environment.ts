@@ -1,12 +1,12 @@
 // The globals that only code has.
-import { LIMITS } from '../../../limits.ts';
 import { missingModule } from '../../code-modules.ts';
 import type { CodeStyle } from '../../code-protocol.ts';
 import { callHost, library } from '../bridge.ts';
 import { defineHidden, defineLazy } from '../define.ts';
 import { read } from '../variables.ts';
+import { guestConsole } from './console.ts';
 import { helpers } from './helpers.ts';
-import { allItems, currentItem, defineInput } from './input.ts';
+import { allItems, currentItem, defineInput, type GuestItem } from './input.ts';
 import { timerGlobals } from './waiting.ts';
 
 /** By kind, the static data that the code has asked for. It goes back to the host at the end. */
@@ -17,25 +17,6 @@ function getStaticData(kind: unknown): unknown {
   staticData[kind] ??= callHost('staticData', kind);
   return staticData[kind];
 }
-
-export function describe(value: unknown): string {
-  if (typeof value !== 'object' || value === null || value instanceof Error) return String(value);
-  try {
-    return JSON.stringify(value instanceof Map || value instanceof Set ? [...value] : value);
-  } catch {
-    return '[an object that contains itself]';
-  }
-}
-
-/** One character more than is kept, so that the history shows that the line was cut. */
-const log = (...values: unknown[]): void =>
-  callHost(
-    'log',
-    values
-      .map(describe)
-      .join(' ')
-      .slice(0, LIMITS.noteCharacters + 1),
-  );
 
 function requireModule(name: unknown): unknown {
   const fault = missingModule(name);
@@ -53,6 +34,10 @@ const STYLE_GLOBALS: Record<CodeStyle, () => void> = {
   function() {
     STYLE_GLOBALS.allItems();
     defineOlderGlobals();
+    defineHidden(globalThis, {
+      getBinaryDataAsync: async (item?: GuestItem) => item?.binary,
+      setBinaryDataAsync: async (item: GuestItem, binary: unknown) => void Object.assign(item, { binary }),
+    });
   },
   functionItem() {
     defineLazy(globalThis, 'item', () => currentItem()?.json);
@@ -66,11 +51,14 @@ const STYLE_GLOBALS: Record<CodeStyle, () => void> = {
   },
 };
 
+function getNodeParameter(name: string, _itemIndex?: number, fallback?: unknown): unknown {
+  const saved = (read('$rawParameter') as Record<string, unknown>)[name];
+  if (saved === undefined && fallback === undefined) throw new Error(`The node has no parameter "${name}".`);
+  return saved ?? fallback;
+}
+
 function defineOlderGlobals(): void {
-  defineHidden(globalThis, {
-    getWorkflowStaticData: getStaticData,
-    getNodeParameter: (name: string) => (read('$rawParameter') as Record<string, unknown>)[name],
-  });
+  defineHidden(globalThis, { getWorkflowStaticData: getStaticData, getNodeParameter });
 }
 
 /** Called for each item, since code may have assigned to one of these names for the item before. */
@@ -90,7 +78,7 @@ export function defineGlobals(): void {
     global: globalThis,
     module: { exports: {} },
     require: requireModule,
-    console: Object.fromEntries(['log', 'info', 'warn', 'error', 'debug', 'table', 'dir'].map((name) => [name, log])),
+    console: guestConsole,
     atob: (text: unknown) => callHost('atob', String(text)),
     btoa: (text: unknown) => callHost('btoa', String(text)),
     $getWorkflowStaticData: getStaticData,

@@ -1,5 +1,6 @@
 import { callHost, library } from '../bridge.ts';
 import { bytesOf } from '../node/bytes.ts';
+import { itemHelpers } from './item-helpers.ts';
 import { httpRequest, request } from './requests.ts';
 import { callHostAsync } from './waiting.ts';
 
@@ -26,11 +27,17 @@ function needsCredential(): never {
 
 /** `this.helpers`. */
 export const helpers = {
+  ...itemHelpers,
+  createDeferredPromise: (): object => Promise.withResolvers(),
   httpRequest,
   request,
   httpRequestWithAuthentication: needsCredential,
   requestWithAuthentication: needsCredential,
+  requestWithAuthenticationPaginated: needsCredential,
+  requestOAuth1: needsCredential,
+  requestOAuth2: needsCredential,
   assertBinaryData,
+  binaryToBuffer: async (content: unknown): Promise<Uint8Array> => library('buffer').bufferOf(bytesOf(content)),
   getBinaryDataBuffer,
   prepareBinaryData,
   setBinaryDataBuffer: (file: File, content: unknown): Promise<File> =>

@@ -1,8 +1,8 @@
 import type { CodeFault, CodeOutcome, CodeRun } from '../../code-protocol.ts';
 import { callHost, compile, setting } from '../bridge.ts';
 import { current } from '../variables.ts';
-import { defineGlobals, defineItemGlobals, describe, staticData } from './environment.ts';
-import { helpers } from './helpers.ts';
+import { describe } from './console.ts';
+import { defineGlobals, defineItemGlobals, staticData } from './environment.ts';
 import { release, setItemCount } from './input.ts';
 import { fireTimer } from './waiting.ts';
 
@@ -42,7 +42,7 @@ async function callForEach({ source, style, itemIndexes, continueOnFail }: CodeR
     try {
       // The code begins on the first line, so that its line numbers are the user's.
       code ??= compile<() => Promise<unknown>>(`(async function () {${source}\n})`);
-      const value = await code.call({ helpers });
+      const value = await code.call(globalThis);
       const item = release(itemIndex);
       reportOutcome({ value, binary: style === 'functionItem' && item ? (item.binary ?? null) : undefined });
     } catch (error) {

@@ -15,7 +15,8 @@ const base64Encode = (text: string): string => callHost('textToBase64', text);
 function hash(text: string, name = 'md5'): string {
   const algorithm = name.toLowerCase();
   if (!HASHES.includes(algorithm)) fail('hash', `knows no algorithm ${shown(name)}. Use one of: ${HASHES.join(', ')}`);
-  return algorithm === 'base64' ? base64Encode(text) : callHost('hashOfText', algorithm, text);
+  if (algorithm === 'base64') return base64Encode(text);
+  return callHost('hashOfText', algorithm === 'sha3' ? 'sha3-512' : algorithm, text);
 }
 
 function numberOrFail(method: string, text: string, read: number): number {

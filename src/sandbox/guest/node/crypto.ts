@@ -3,6 +3,8 @@ import { callHost } from '../bridge.ts';
 import { Buffer, bufferOf } from './buffer.ts';
 import { bytesOf } from './bytes.ts';
 
+type DigestOptions = { outputLength?: number };
+
 const dataOf = (data: unknown, encoding?: string): Uint8Array =>
   typeof data === 'string' ? Buffer.from(data, encoding) : bytesOf(data);
 
@@ -12,11 +14,13 @@ const randomUUID = (): string => callHost('randomUuid');
 class Digest {
   readonly #algorithm: string;
   readonly #key: Uint8Array | undefined;
+  readonly #options: DigestOptions | undefined;
   readonly #chunks: Buffer[] = [];
 
-  constructor(algorithm: string, key?: Uint8Array) {
+  constructor(algorithm: string, key?: Uint8Array, options?: DigestOptions) {
     this.#algorithm = algorithm;
     this.#key = key;
+    this.#options = options;
   }
 
   update(data: unknown, encoding?: string): this {
@@ -24,8 +28,13 @@ class Digest {
     return this;
   }
 
+  copy(): Digest {
+    return new Digest(this.#algorithm, this.#key, this.#options).update(Buffer.concat(this.#chunks));
+  }
+
   digest(encoding?: string): Buffer | string {
-    const digest = bufferOf(callHost('digest', this.#algorithm, Buffer.concat(this.#chunks), this.#key));
+    const data = Buffer.concat(this.#chunks);
+    const digest = bufferOf(callHost('digest', this.#algorithm, data, this.#key, this.#options?.outputLength));
     return encoding && encoding !== 'buffer' ? digest.toString(encoding) : digest;
   }
 }
@@ -37,7 +46,7 @@ function fillRandomly(target: unknown): unknown {
 }
 
 const offered: Record<(typeof CRYPTO_MEMBERS)[number], unknown> = {
-  createHash: (algorithm: string) => new Digest(algorithm),
+  createHash: (algorithm: string, options?: DigestOptions) => new Digest(algorithm, undefined, options),
   createHmac: (algorithm: string, key: unknown) => new Digest(algorithm, dataOf(key)),
   hash: (algorithm: string, data: unknown, encoding = 'hex') => new Digest(algorithm).update(data).digest(encoding),
   getHashes: () => callHost('hashNames'),
