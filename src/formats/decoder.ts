@@ -2,7 +2,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { asBuffer } from './bytes.ts';
 import { charsetInMetaTag, charsetInXmlDeclaration, charsetNamed, isBeyondWeb, isWide } from './charset-labels.ts';
-import { decodeByGuess, decodeText, markedCharset, unmarkedUtf16 } from './text.ts';
+import { decodeByGuess, decodeText, markedCharset, SHIFTS_TO_JAPANESE, unmarkedUtf16 } from './text.ts';
 
 export type Decode = (bytes: Uint8Array) => string;
 
@@ -33,7 +33,6 @@ const utf8 = new TextDecoder();
 /** HTTP libraries add these labels unasked, so they count last. */
 const DEFAULT_LABEL = /^\W*(?:iso.?8859.?1|latin.?1|(?:us.?)?ascii)\W*$/i;
 const MULTI_BYTE = /^(?:shift_jis|gbk|gb18030|big5|euc-)/;
-const SHIFTS_TO_JAPANESE = '\x1b$B';
 
 /**
  * A byte-order mark decides. Then the first charset that the bytes fit counts: of `declared`, the header, the text's own

@@ -4,6 +4,8 @@ import { charsetInMetaTag, charsetInXmlDeclaration, webCharsetNamed } from './ch
 import { FormatError } from './format-error.ts';
 
 const REPLACEMENT = '\ufffd';
+/** ISO-2022-JP has only 7-bit bytes, so this escape is all that tells it from UTF-8. */
+export const SHIFTS_TO_JAPANESE = '\x1b$B';
 const utf8 = new TextDecoder();
 
 /** Western languages seldom have more accented letters in a row, and words in other scripts seldom fewer. */
@@ -42,7 +44,7 @@ function decode(bytes: Uint8Array, label: string | undefined, readRun: ReadRun):
   const charset = markedCharset(bytes) ?? (label?.trim() ? requireCharset(label) : unmarkedUtf16(bytes)) ?? 'utf-8';
   if (charset !== 'utf-8') return decodeAs(charset, bytes);
   const text = utf8.decode(bytes);
-  if (!text.includes(REPLACEMENT) || isUtf8(bytes)) return text;
+  if (!text.includes(SHIFTS_TO_JAPANESE) && (!text.includes(REPLACEMENT) || isUtf8(bytes))) return text;
   const inMarkup = webCharsetNamed(charsetInXmlDeclaration(bytes) ?? charsetInMetaTag(bytes) ?? 'utf-8') ?? 'utf-8';
   return inMarkup === 'utf-8' ? decodeMixed(bytes, readRun) : decodeAs(inMarkup, bytes);
 }

@@ -1,16 +1,17 @@
+import { parseHeaderValue } from '../formats/header-value.ts';
 import { parseJson } from '../formats/json.ts';
 import { parseQuery } from '../formats/query.ts';
-import { messageOf } from '../lib/errors.ts';
 import { filteredReply } from '../nodes/webhook/answers.ts';
 import { NodeError } from '../workflow/errors.ts';
 import type { Start } from '../workflow/execution.ts';
-import { describeProblems, type InputProblem, mapInputs } from '../workflow/inputs.ts';
+import { describeProblems, mapInputs } from '../workflow/inputs.ts';
 import type { FileStore, Item } from '../workflow/items.ts';
-import type { Json, JsonObject } from '../workflow/json.ts';
+import { asObject, type Json, type JsonObject } from '../workflow/json.ts';
 import { checkJsonSchema } from '../workflow/json-schema.ts';
 import { badBody, type Declined, refusal } from './answers/declined.ts';
 import { createResponse } from './answers/respond.ts';
 import { type Content, readContent } from './body/content.ts';
+import { kindOf } from './body/kind.ts';
 import type { Endpoint } from './routing/endpoint.ts';
 import type { VerifiedRequest } from './verified-request.ts';
 
@@ -75,7 +76,10 @@ export async function filterAndValidate(
       mustKeep: true,
     };
   }
-  const problems = [...(mapped?.problems ?? []), ...(jsonSchema ? await schemaProblems(source, jsonSchema) : [])];
+  const mismatches =
+    jsonSchema &&
+    (await checkJsonSchema(source, jsonSchema, { warn, isText: hasOnlyText(received.json, method, endpoint) }));
+  const problems = [...(mapped?.problems ?? []), ...(mismatches ?? [])];
   if (problems.length > 0) {
     const message = `The request does not have what this webhook needs. ${describeProblems(problems.slice(0, PROBLEMS_IN_MESSAGE))}`;
     return { ...refusal(400, 'invalid_input', message, { details: problems }), mustKeep: endpoint.isAuthenticated };
@@ -103,8 +107,8 @@ function sourceOf({ body, query }: JsonObject, method: string, { guard }: Endpoi
   return Object.fromEntries(Object.entries(query ?? {}).filter(([name]) => !guard.secrets.query.includes(name)));
 }
 
-function schemaProblems(value: Json, schema: JsonObject): Promise<InputProblem[]> {
-  return checkJsonSchema(value, schema).catch((error) => {
-    throw new NodeError(`The JSON Schema cannot be applied: ${messageOf(error)}`);
-  });
+/** Whether what `sourceOf` gives is of a format that has no numbers. */
+function hasOnlyText({ headers }: JsonObject, method: string, { options }: Endpoint): boolean {
+  const kind = kindOf(parseHeaderValue(String(asObject(headers)['content-type'])).value, options);
+  return method === 'GET' || method === 'HEAD' || kind === 'form' || kind === 'multipart' || kind === 'xml';
 }

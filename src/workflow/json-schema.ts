@@ -1,26 +1,55 @@
-import type { OutputUnit } from '@cfworker/json-schema';
+import type { OutputUnit, Schema, ValidationResult } from '@cfworker/json-schema';
 import { describeValue, type InputProblem } from './inputs.ts';
-import type { Json, JsonObject } from './json.ts';
+import { asObject, type Json, type JsonObject } from './json.ts';
 import { getPath } from './paths.ts';
+import { DEFINITIONS, type NormalSchema, normalizeSchema } from './schema/normalize.ts';
+import { convertTextValues, keysOf } from './schema/text-values.ts';
+
+export interface SchemaCheckOptions {
+  /** Is told of each part of the schema that cannot be applied. The rest still is. */
+  warn?(message: string): void;
+  /** The value came as a form, a query or XML, where "42" is the only way to write a number. */
+  isText?: boolean;
+}
 
 const SHOWN_PROBLEMS = 100;
 const WHOLE = '(the whole value)';
+/** Each round can make a list of a value, whose entries the next one then converts. */
+const CONVERSION_ROUNDS = 6;
 
-/** Says where `value` breaks a JSON Schema. Throws when the schema itself is at fault, as with a `$ref` to nowhere. */
-export async function checkJsonSchema(value: Json, schema: JsonObject): Promise<InputProblem[]> {
-  const { Validator } = await import('@cfworker/json-schema');
-  const draft = String(schema.$schema).includes('draft-04') ? '4' : '2020-12';
-  // The validator writes marks into the schema that it is given.
-  const validator = new Validator(structuredClone(schema), draft, false);
+const normalized = new WeakMap<JsonObject, NormalSchema>();
+
+/** Says where `value` breaks a JSON Schema. */
+export async function checkJsonSchema(
+  value: Json,
+  written: JsonObject,
+  { warn, isText = false }: SchemaCheckOptions = {},
+): Promise<InputProblem[]> {
+  const { validate } = await import('@cfworker/json-schema');
+  const schema = usableSchema(written, warn);
+  const definitions = Object.entries(asObject(schema.$defs)).map(([name, entry]) => [DEFINITIONS + name, entry]);
+  const lookup: Record<string, Schema | boolean> = Object.fromEntries(definitions);
+  const check = (checked: Json): ValidationResult => validate(checked, schema, '2020-12', lookup, false);
   try {
-    const { valid, errors } = validator.validate(value);
-    const problems = causesOf(errors.slice(0, SHOWN_PROBLEMS * 10)).map((error) => problemOf(error, value));
-    return valid || problems.length > 0 ? problems.slice(0, SHOWN_PROBLEMS) : [whole(value)];
+    let result = check(value);
+    const checked = isText && !result.valid ? structuredClone(value) : value;
+    for (let round = 0; isText && round < CONVERSION_ROUNDS && convertTextValues(checked, result.errors); round++)
+      result = check(checked);
+    const problems = causesOf(result.errors.slice(0, SHOWN_PROBLEMS * 10)).map((error) => problemOf(error, checked));
+    return result.valid || problems.length > 0 ? problems.slice(0, SHOWN_PROBLEMS) : [whole(value)];
   } catch (error) {
     // The validator throws on half a surrogate pair in a key, and on more errors than one call takes as arguments.
     if (error instanceof URIError || error instanceof RangeError) return [whole(value)];
     throw error;
   }
+}
+
+/** The schema in standard keywords, without the parts that cannot be applied. */
+export function usableSchema(written: JsonObject, warn?: SchemaCheckOptions['warn']): JsonObject {
+  const normal = normalized.get(written) ?? normalizeSchema(written);
+  normalized.set(written, normal);
+  for (const fault of normal.faults) warn?.(`A part of the JSON Schema cannot be applied, and was left out. ${fault}`);
+  return normal.schema;
 }
 
 /** A failure is also reported by each keyword that encloses it, and a declared property as if it were not declared. */
@@ -30,14 +59,15 @@ function causesOf(errors: OutputUnit[]): OutputUnit[] {
     .map(({ instanceLocation }) => `${instanceLocation}/`);
   return errors.filter(({ keyword, keywordLocation, instanceLocation }, index) => {
     if (keyword === 'false') return !failed.some((location) => location.startsWith(`${instanceLocation}/`));
-    if (keyword === 'additionalProperties' || keyword === '$ref') return false;
+    if (['additionalProperties', '$ref', 'if'].includes(keyword)) return false;
     const next = errors[index + 1];
     return !(next?.keywordLocation.startsWith(`${keywordLocation}/`) || next?.keyword === 'false');
   });
 }
 
-function problemOf({ instanceLocation, keyword, error }: OutputUnit, value: Json): InputProblem {
-  const keys = instanceLocation.split('/').slice(1).map(unescapeKey);
+function problemOf(unit: OutputUnit, value: Json): InputProblem {
+  const { keyword, error } = unit;
+  const keys = keysOf(unit);
   const missing = keyword === 'required' ? /"(.*)"/s.exec(error)?.[1] : undefined;
   if (missing !== undefined) return { field: [...keys, missing].join('.'), expected: 'a value', received: 'nothing' };
   const expected =
@@ -51,8 +81,4 @@ function problemOf({ instanceLocation, keyword, error }: OutputUnit, value: Json
 
 function whole(value: Json): InputProblem {
   return { field: WHOLE, expected: 'what the schema allows', received: describeValue(value) };
-}
-
-function unescapeKey(key: string): string {
-  return decodeURIComponent(key).replaceAll('~1', '/').replaceAll('~0', '~');
 }

@@ -32,6 +32,14 @@ test('another code page is read when it is declared, and is not guessed when it 
   expect(decodeText(cyrillic)).toMatch(/^a \ufffd+$/);
 });
 
+test.each([
+  ['<?xml version="1.0" encoding="windows-1251"?>', '\xc4\xe0', 'Да'],
+  ['<?xml version="1.0" encoding="ISO-2022-JP"?>', '\x1b$BF|K\\\x1b(B', '日本'],
+  ['<html><meta charset=koi8-r>', '\xe4\xc1', 'Да'],
+])('%s names the charset of what follows', (markup, bytes, text) => {
+  expect(decodeText(Buffer.from(markup + bytes, 'latin1'))).toBe(markup + text);
+});
+
 test('an unknown charset is named', () => {
   expect(() => decodeText(Buffer.from('a'), 'klingon')).toThrow('The charset "klingon" is not known');
 });

@@ -119,6 +119,8 @@ test.each([
   [{ options: { inputs: [{ name: 'a', type: 'date' }] } }, /options.inputs.0.type/],
   [{ options: { deduplicate: { windowSeconds: -1 } } }, /options.deduplicate/],
   [{ options: { jsonSchema: '{' } }, /options.jsonSchema/],
+  [{ options: { jsonSchema: { properties: { a: { pattern: '[a-' } } } } }, /options.jsonSchema.*\[a-/],
+  [{ options: { encoding: 'klingon' } }, /options.encoding.*klingon/],
   [{ options: { unheardOf: true } }, /unheardOf/],
 ])('a webhook with %j cannot be published', async (parameters, cause) => {
   const { id } = await api('POST', '/workflows', workflow([webhook(parameters)]));

@@ -118,6 +118,16 @@ test('a replay runs the original bytes on the current workflow, past the guard a
   });
 });
 
+test('text in a code page that nothing declares runs with a warning, and is right in a replay with "encoding"', async () => {
+  const hook = await echo();
+  const sent = await hook.send({ body: Buffer.from('cff0e8e2e5f2', 'hex'), headers: { 'content-type': 'text/plain' } });
+  const warningsOf = (execution) => execution.data.resultData.runData.Webhook[0].warnings;
+  expect(warningsOf(await finished(executionId(sent)))).toEqual([expect.stringContaining('"encoding"')]);
+  await republish(hook, (node) => ({ ...node, parameters: { ...node.parameters, options: { encoding: 'cp1251' } } }));
+  const replay = await finished((await api('POST', `/requests/${executionId(sent)}/replay`)).executionId);
+  expect([outputOf(replay, 'Webhook')[0].body, warningsOf(replay)]).toEqual(['Привет', undefined]);
+});
+
 test('all that a filter left out can be replayed in order once it is mended, and page by page', async () => {
   const hook = await echo({ onlyRunIf: '={{ false }}' });
   for (const n of [1, 2, 3]) await hook.send({ json: { n } });

@@ -135,6 +135,12 @@ describe('a sender that signs the URL', () => {
     expect(twilio('https://a.example/hA1', 'https://a.example:8443/h', 'A=1')).toBe('valid');
   });
 
+  test("Twilio's scheme signs the text of a form in a code page, and no other bytes pass for it", () => {
+    expect(twilio(`${URL}BodyДаcharsetcp1251`, URL, 'Body=%C4%E0&charset=cp1251')).toBe('valid');
+    expect(twilio(`${URL}Bodycafé`, URL, 'Body=caf%E9')).toBe('valid');
+    expect(twilio(`${URL}Bodycaf\ufffd`, URL, 'Body=caf%E9')).toBe('invalid');
+  });
+
   test("Twilio's signature of a bare URL covers no body", () => {
     expect([twilio(URL, URL, ''), twilio(URL, URL, '{"a":1}')]).toEqual(['valid', 'invalid']);
   });

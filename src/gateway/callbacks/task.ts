@@ -2,7 +2,6 @@ import type { Env } from '../../env.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { nodeAt } from '../../expressions/wait-links.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
-import { messageOf } from '../../lib/errors.ts';
 import { externalTask, resultSchemaField } from '../../nodes/waiting/external-task.ts';
 import { linkSlotOf } from '../../workflow/callback-urls.ts';
 import type { ExecutionError } from '../../workflow/execution.ts';
@@ -46,7 +45,7 @@ export async function submitResult(
     if (result === undefined)
       return refusal(400, 'invalid_input', 'Send JSON such as { "result": … } or { "error": "what went wrong" }.');
     const known = task === 'coming' ? await loadSavedTask(env, execution, waitId) : task;
-    const fault = known ? await checkResult(result, known.resultSchema) : notOpenYet('task');
+    const fault = known ? await checkResult(result, known.resultSchema, warnings) : notOpenYet('task');
     if (fault) return fault;
   }
   const slot = linkSlotOf('task', waitId);
@@ -73,15 +72,12 @@ async function loadSavedTask(
   return { resultSchema: resultSchemaField.safeParse(withoutExpressions(written)).data };
 }
 
-async function checkResult(result: Json, schema: Json | undefined): Promise<Declined | undefined> {
-  try {
-    const problems = isObject(schema) ? await checkJsonSchema(result, schema) : [];
-    if (problems.length === 0) return undefined;
-    const message = `The result does not match the task's schema. ${describeProblems(problems.slice(0, PROBLEMS_IN_MESSAGE))}`;
-    return refusal(400, 'invalid_result', message, { details: problems });
-  } catch (error) {
-    return refusal(500, 'misconfigured', `The task's schema cannot be applied: ${messageOf(error)}`);
-  }
+async function checkResult(result: Json, schema: Json | undefined, warnings: string[]): Promise<Declined | undefined> {
+  const warn = (message: string): void => void warnings.push(message);
+  const problems = isObject(schema) ? await checkJsonSchema(result, schema, { warn }) : [];
+  if (problems.length === 0) return undefined;
+  const message = `The result does not match the task's schema. ${describeProblems(problems.slice(0, PROBLEMS_IN_MESSAGE))}`;
+  return refusal(400, 'invalid_result', message, { details: problems });
 }
 
 function errorOf(reported: Json): ExecutionError {

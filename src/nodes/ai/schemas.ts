@@ -1,11 +1,14 @@
 // JSON Schemas as users give them: written out, or by an example.
 import { z } from 'zod';
+import type { Scope } from '../../expressions/scope.ts';
 import { FormatError } from '../../formats/format-error.ts';
 import { parseJson } from '../../formats/json.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
-import { checkJsonSchema } from '../../workflow/json-schema.ts';
+import { checkJsonSchema, usableSchema } from '../../workflow/json-schema.ts';
+import type { Refusal } from '../definition.ts';
 import { anything } from '../fields.ts';
+import { schemaProblems } from '../schema-problems.ts';
 
 export const schemaFields = {
   schemaType: z.enum(['fromJson', 'manual']).default('fromJson'),
@@ -16,15 +19,23 @@ export const schemaFields = {
 /** A workflow export omits a field that has its default value, which is this example or its schema. */
 export const DEFAULT_EXAMPLE = { state: 'text', cities: ['text'] };
 
+/** n8n runs a node with such a schema, so its faults do not stop publishing. */
+export function warnOfSchema(parameters: JsonObject): Refusal[] {
+  if (parameters.schemaType !== 'manual') return [];
+  const { faults, doubts } = schemaProblems(parameters, 'inputSchema');
+  return [...faults, ...doubts];
+}
+
+/** A written schema comes in standard keywords, as the models' APIs refuse others. */
 export function schemaOf(
   given: { schemaType: string; jsonSchemaExample?: unknown; inputSchema?: unknown },
-  { defaultExample, requiresAll }: { defaultExample: Json; requiresAll: boolean },
+  { defaultExample, requiresAll, scope }: { defaultExample: Json; requiresAll: boolean; scope: Scope },
 ): JsonObject {
   const field = given.schemaType === 'manual' ? 'inputSchema' : 'jsonSchemaExample';
   if (given[field] === undefined) return schemaOfExample(defaultExample, requiresAll);
   const json = readJson(given[field], field);
   if (field === 'jsonSchemaExample') return schemaOfExample(json, requiresAll);
-  if (isObject(json)) return json;
+  if (isObject(json)) return usableSchema(json, (message) => scope.warn(message));
   // People paste a list here, which in n8n lets any answer through.
   if (Array.isArray(json)) return {};
   throw new NodeError('expected a JSON Schema, which is an object.', { field });

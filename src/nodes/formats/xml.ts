@@ -33,13 +33,16 @@ export const xml = defineNode({
       rootName: text().default('root').meta(writing),
     }),
   }),
-  async each({ item, parameters: { mode, dataPropertyName: field, options } }) {
+  async each({ item, scope, parameters: { mode, dataPropertyName: field, options } }) {
     if (mode === 'jsonToxml') {
       const { writeXml } = await import('../../formats/xml-writer.ts');
       return { json: { [field]: writeXml(withUndefinedFields(item.json), options) } };
     }
     const { parseXml } = await import('../../formats/xml.ts');
-    const json = parseXml(requireText(fieldOf(item, field), 'dataPropertyName'), options);
+    const json = parseXml(requireText(fieldOf(item, field), 'dataPropertyName'), {
+      ...options,
+      warn: (message) => scope.warn(message),
+    });
     if (isObject(json)) return { json };
     throw new NodeError('The root element holds only text, which cannot be an item.', {
       description: 'Turn "explicitRoot" on.',

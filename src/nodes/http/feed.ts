@@ -1,5 +1,5 @@
 import { decodeHTML, escapeUTF8 } from 'entities';
-import { parseXml } from '../../formats/xml.ts';
+import { parseXml, type XmlOptions } from '../../formats/xml.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { getOwn, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 
@@ -16,8 +16,8 @@ const LATER_ITUNES_FIELDS = ['episode', 'season', 'keywords', 'episodeType'];
 const BLOCK_BREAK = /(.)<\/?(?:blockquote|br|div|h|li|ol|p|section|table|tr|ul)[^<>]*>(?:\n\s*<[^<>]*>){0,20}?(.)/g;
 
 /** The entries of an RSS 0.9, 1 or 2 or Atom feed, with the fields that n8n gives and those named in `customFields`. */
-export function entriesOf(xml: string, customFields: string[]): JsonObject[] {
-  const { rss, feed, 'rdf:RDF': rdf } = parseXml(xml, { explicitArray: true, mergeAttrs: false }) as JsonObject;
+export function entriesOf(xml: string, customFields: string[], warn?: XmlOptions['warn']): JsonObject[] {
+  const { rss, feed, 'rdf:RDF': rdf } = parseXml(xml, { explicitArray: true, mergeAttrs: false, warn }) as JsonObject;
   if (rss === undefined && feed === undefined && rdf === undefined) {
     throw new NodeError('The answer is no RSS or Atom feed.', { description: "Check that the URL is the feed's own." });
   }

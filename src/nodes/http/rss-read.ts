@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { decodeText } from '../../formats/text.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { type BaseContext, defineNode } from '../definition.ts';
 import { emptyFields } from '../empty-fields.ts';
 import { ignored, options, text } from '../fields.ts';
-import { type Answer, charsetOf, textOf } from './answer.ts';
+import { textOf } from './answer.ts';
 import { type RequestOptions, request } from './client.ts';
 import { IGNORED_CERTIFICATE, refuseIfSet } from './refusals.ts';
 import { deadlineSeconds } from './request/parameters.ts';
@@ -27,12 +26,12 @@ export const rssRead = defineNode({
   actsOutside: true,
   refuse: (saved) => refuseIfSet(saved.parameters, { 'options.ignoreSSL': IGNORED_CERTIFICATE }),
   warn: ({ parameters }) => emptyFields(parameters, 'url'),
-  async each({ parameters: { url, options }, version, itemIndex, services, signal }) {
+  async each({ parameters: { url, options }, version, itemIndex, services, signal, scope }) {
     // The first version reads one feed, however many items it gets.
     if (version === 1 && itemIndex > 0) return [];
     const customFields = options.customFields.split(',').map((name) => name.trim());
     const caller = { services, signal, deadlineSeconds: options.deadlineSeconds ?? null };
-    return (await readFeed(caller, url, customFields)).map((json) => ({ json }));
+    return (await readFeed(caller, url, customFields, (message) => scope.warn(message))).map((json) => ({ json }));
   },
 });
 
@@ -44,14 +43,8 @@ export async function readFeed(
   }: Pick<BaseContext<unknown>, 'services' | 'signal'> & Pick<RequestOptions, 'deadlineSeconds'>,
   url: string,
   customFields: string[] = [],
+  warn?: (message: string) => void,
 ): Promise<JsonObject[]> {
   const answer = await request(services, { url, headers: { accept: ACCEPT }, signal, deadlineSeconds });
-  return (await import('./feed.ts')).entriesOf(xmlOf(answer), customFields);
-}
-
-/** Many servers name no charset, and leave that to the XML declaration. */
-function xmlOf(answer: Answer): string {
-  const text = textOf(answer);
-  const declared = /^\s*<\?xml[^>]{0,60}\sencoding=["']([\w.-]+)/.exec(text)?.[1];
-  return declared && !/^utf/i.test(declared) && !charsetOf(answer.headers) ? decodeText(answer.bytes, declared) : text;
+  return (await import('./feed.ts')).entriesOf(textOf(answer), customFields, warn);
 }

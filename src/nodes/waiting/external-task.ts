@@ -6,6 +6,7 @@ import { NodeError } from '../../workflow/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { jsonObject, number, text } from '../fields.ts';
+import { schemaProblems } from '../schema-problems.ts';
 import { jsonSchema } from '../webhook/parameters.ts';
 import { awaitCallback, type CallbackContext } from './await-callback.ts';
 import { timeAfter } from './time-limit.ts';
@@ -30,6 +31,8 @@ export const externalTask = defineNode({
     resultSchema: resultSchemaField.meta({ editor: 'json', description: 'A JSON Schema that the result must match.' }),
     expiresInSeconds: number(z.number().positive()).default(DAY_SECONDS).describe('After this the node fails.'),
   }),
+  refuse: ({ parameters }) => schemaProblems(parameters, 'resultSchema').faults,
+  warn: ({ parameters }) => schemaProblems(parameters, 'resultSchema').doubts,
   actsOutside: true,
   async each(context) {
     const { parameters, item, itemIndex, node } = context;

@@ -1,6 +1,7 @@
 import type { WorkflowNode } from '../../workflow/definition.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { defineNode, type Refusal, type SavedNode } from '../definition.ts';
+import { schemaProblems } from '../schema-problems.ts';
 import { credentialsOf, refuseAccessSettings } from './access.ts';
 import { addressOf, methodsOf, WEBHOOK_TYPE } from './address.ts';
 import { finalReply, parseAnswer } from './answers.ts';
@@ -20,8 +21,10 @@ export const webhook = defineNode({
     ...refuseAddress(node),
     ...refuseIntake(saved),
     ...refuseEncoding(saved.parameters),
+    ...schemaProblems(saved.parameters, 'options.jsonSchema').faults,
     ...refuseAccessSettings(saved.parameters),
   ],
+  warn: ({ parameters }) => schemaProblems(parameters, 'options.jsonSchema').doubts,
   outputs: ({ parameters }) => methodsOf(parameters).length,
   trigger: {
     kind: 'webhook',

@@ -37,6 +37,16 @@ async function startHeld(nodes, options = {}) {
   return { id, gate, url: gate.seen[0].url as string };
 }
 
+test("a call is read in the wait's encoding, and what is doubtful in it shows with the wait's run", async () => {
+  const id = await start([waitOnWebhook('Wait', { options: { encoding: 'windows-1251' } })]);
+  const { url } = await waitingAt(id, 'Wait');
+  const body = Buffer.from('<a>\xc4\xe0 & T</a>', 'latin1');
+  await fetch(url, { method: 'POST', headers: { 'content-type': 'text/xml' }, body });
+  const execution = await finished(id);
+  expect(bodyAt(execution, 'Wait')).toEqual({ a: 'Да & T' });
+  expect(execution.data.resultData.runData.Wait[0].warnings).toEqual([expect.stringContaining('"&"')]);
+});
+
 test('a call ends the wait and becomes its item, and earlier nodes can still be read', async () => {
   const id = await start([waitOnWebhook(), set('After', { order: "={{ $('Webhook').item.json.body.order }}" })]);
   const { url } = await waitingAt(id, 'Wait');

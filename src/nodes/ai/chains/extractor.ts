@@ -5,7 +5,7 @@ import { emptyFields } from '../../empty-fields.ts';
 import { flag, options, text } from '../../fields.ts';
 import { batching, pauseBeforeBatch, prose, requireText } from '../fields.ts';
 import { fillTemplate } from '../messages.ts';
-import { DEFAULT_EXAMPLE, objectSchema, schemaFields, schemaOf } from '../schemas.ts';
+import { DEFAULT_EXAMPLE, objectSchema, schemaFields, schemaOf, warnOfSchema } from '../schemas.ts';
 import { aiType, defineRootNode } from '../supplies.ts';
 import { askForJson } from './ask-for-json.ts';
 
@@ -31,12 +31,14 @@ export const informationExtractor = defineRootNode({
     attributes: z.object({ attributes: z.array(attribute).default([]) }).prefault({}),
     options: options({ systemPromptTemplate: prose().default(TASK), batching }),
   }),
-  warn: ({ parameters }) =>
-    emptyFields(
+  warn: ({ parameters }) => [
+    ...emptyFields(
       parameters,
       'text',
       ...((parameters.schemaType ?? 'fromAttributes') === 'fromAttributes' ? ['attributes.attributes'] : []),
     ),
+    ...warnOfSchema(parameters),
+  ],
   needs: () => ['ai_languageModel'],
   async each(context) {
     const { parameters, version } = context;
@@ -44,7 +46,7 @@ export const informationExtractor = defineRootNode({
     const schema =
       parameters.schemaType === 'fromAttributes'
         ? schemaOfAttributes(parameters.attributes.attributes)
-        : schemaOf(parameters, { defaultExample: DEFAULT_EXAMPLE, requiresAll: version >= 1.2 });
+        : schemaOf(parameters, { defaultExample: DEFAULT_EXAMPLE, requiresAll: version >= 1.2, scope: context.scope });
     const task = fillTemplate(parameters.options.systemPromptTemplate, {});
     const output = await askForJson(context, { task, text: requireText(parameters.text, 'text'), schema, fixes: true });
     return { json: { output } };

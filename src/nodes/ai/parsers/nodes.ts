@@ -3,7 +3,7 @@ import { isObject, type Json, type JsonObject } from '../../../workflow/json.ts'
 import type { SupplyContext } from '../../definition.ts';
 import { flag, number, options, text } from '../../fields.ts';
 import { prose } from '../fields.ts';
-import { DEFAULT_EXAMPLE, objectSchema, schemaFields, schemaOf } from '../schemas.ts';
+import { DEFAULT_EXAMPLE, objectSchema, schemaFields, schemaOf, warnOfSchema } from '../schemas.ts';
 import { aiType, defineSubNode, loadOneSupplied, type OutputParser } from '../supplies.ts';
 import { firstValid, instructionsFor, jsonOfAnswer, unwrap, withFixing } from './structured.ts';
 
@@ -25,10 +25,15 @@ export const structuredParser = defineSubNode('ai_outputParser', {
       ? { ...saved, schemaType: 'manual', inputSchema: jsonSchema }
       : saved;
   },
+  warn: ({ parameters }) => warnOfSchema(parameters),
   needs: ({ parameters }) => (parameters.autoFix === true ? ['ai_languageModel'] : []),
   async make(context) {
     const given = context.parametersWith();
-    const wanted = schemaOf(given, { defaultExample: DEFAULT_EXAMPLE, requiresAll: context.version >= 1.3 });
+    const wanted = schemaOf(given, {
+      defaultExample: DEFAULT_EXAMPLE,
+      requiresAll: context.version >= 1.3,
+      scope: context.scope,
+    });
     const schema = wrapped(wanted);
     const parser = recorded(context, {
       instructions: instructionsFor(schema),
@@ -97,8 +102,8 @@ function recorded(context: SupplyContext<unknown>, parser: OutputParser): Output
  * Tool arguments must be an object, so the schema is wrapped in `output`. Definitions stay at the root, where `$ref`
  * looks.
  */
-function wrapped({ $schema, $defs, definitions, ...output }: JsonObject): JsonObject {
-  const atRoot = Object.entries({ $schema, $defs, definitions }).filter(([, value]) => value !== undefined);
+function wrapped({ $schema, $defs, ...output }: JsonObject): JsonObject {
+  const atRoot = Object.entries({ $schema, $defs }).filter(([, value]) => value !== undefined);
   return { ...Object.fromEntries(atRoot), ...objectSchema({ output }) } as JsonObject;
 }
 

@@ -8,7 +8,7 @@ import { warningsOf } from '../../code/warnings.ts';
 import { text } from '../../fields.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
 import { ONE_INPUT, toolOf } from './tool.ts';
-import { inputSchemaFields, inputSchemaOf } from './workflow.ts';
+import { inputSchemaFields, inputSchemaOf, warnOfInputSchema } from './workflow.ts';
 
 const DEFAULT_CODE = 'return query.toUpperCase();';
 
@@ -27,11 +27,16 @@ export const codeTool = defineSubNode('ai_tool', {
   deferred: ['jsCode', 'pythonCode'],
   upgrade: ({ parameters, version }) => (version >= 1.2 ? { ...parameters, name: '' } : parameters),
   refuse: ({ parameters }) => refusePython(parameters),
-  warn: ({ parameters: { jsCode = '' } }, nodeNames) =>
-    warningsOf(String(jsCode).replace(/^=/, ''), nodeNames).map((message) => ({ field: 'jsCode', message })),
+  warn: ({ parameters }, nodeNames) => [
+    ...warningsOf(String(parameters.jsCode ?? '').replace(/^=/, ''), nodeNames).map((message) => ({
+      field: 'jsCode',
+      message,
+    })),
+    ...warnOfInputSchema(parameters),
+  ],
   make(context) {
     const given = context.parametersWith();
-    const schema = inputSchemaOf(given, context.version >= 1.3);
+    const schema = inputSchemaOf(given, { requiresAll: context.version >= 1.3, scope: context.scope });
     return toolOf(context, {
       ...given,
       schema,

@@ -1,20 +1,27 @@
 import { z } from 'zod';
+import type { Scope } from '../../../expressions/scope.ts';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { getPath } from '../../../workflow/paths.ts';
+import type { Refusal } from '../../definition.ts';
 import { anything, flag, text } from '../../fields.ts';
 import { withInputs } from '../../flow/child-inputs.ts';
 import { childParameters, runChild, warnOfNoChild } from '../../flow/execute-workflow.ts';
-import { schemaFields, schemaOf } from '../schemas.ts';
+import { schemaFields, schemaOf, warnOfSchema } from '../schemas.ts';
 import { aiType, defineSubNode } from '../supplies.ts';
 import { fromAiSchema } from './from-ai.ts';
 import { ONE_INPUT, toolOf } from './tool.ts';
 
 export const inputSchemaFields = { specifyInputSchema: flag().default(false), ...schemaFields };
 
-export function inputSchemaOf(given: z.infer<z.ZodObject<typeof inputSchemaFields>>, requiresAll: boolean): JsonObject {
-  return given.specifyInputSchema
-    ? schemaOf(given, { defaultExample: { some_input: 'text' }, requiresAll })
-    : ONE_INPUT;
+export function inputSchemaOf(
+  given: z.infer<z.ZodObject<typeof inputSchemaFields>>,
+  options: { requiresAll: boolean; scope: Scope },
+): JsonObject {
+  return given.specifyInputSchema ? schemaOf(given, { defaultExample: { some_input: 'text' }, ...options }) : ONE_INPUT;
+}
+
+export function warnOfInputSchema(parameters: JsonObject): Refusal[] {
+  return parameters.specifyInputSchema ? warnOfSchema(parameters) : [];
 }
 
 const TYPES_OF_FIELDS = ['string', 'number', 'boolean', 'array', 'object'];
@@ -31,7 +38,7 @@ export const workflowTool = defineSubNode('ai_tool', {
     responsePropertyName: anything().describe('Before version 1.3: the field of the result to give, if it is there.'),
     ...inputSchemaFields,
   }),
-  warn: warnOfNoChild,
+  warn: (saved) => [...warnOfNoChild(saved), ...warnOfInputSchema(saved.parameters)],
   upgrade({ parameters: saved, version }) {
     if (version >= 2) return { ...saved, specifyInputSchema: false, ...(version >= 2.2 && { name: '' }) };
     const values = getPath(saved, 'fields.values');
@@ -55,7 +62,7 @@ export const workflowTool = defineSubNode('ai_tool', {
     const { version, saved } = context;
     const given = context.parametersWith();
     const mapped = given.specifyInputSchema ? undefined : fromAiSchema(saved.workflowInputs ?? null);
-    const schema = mapped ?? inputSchemaOf(given, false);
+    const schema = mapped ?? inputSchemaOf(given, { requiresAll: false, scope: context.scope });
     return toolOf(context, {
       ...given,
       schema,
