@@ -1,3 +1,4 @@
+import { readLargeChunks, streamOf } from '../formats/streams.ts';
 import { messageOf } from '../lib/errors.ts';
 import { Interruption } from '../workflow/errors.ts';
 import type { Deadline } from './deadline.ts';
@@ -35,6 +36,17 @@ async function send(url: URL, request: GuardedRequest, signal: AbortSignal): Pro
   const { method, headers, timeoutMs } = request;
   const timeout = new AbortController();
   const timer = timeoutMs === undefined ? undefined : setTimeout(() => timeout.abort(), timeoutMs);
+  // The runtime reports a body that cannot be read as a lost connection, which would blame the receiver for Weir's store.
+  let interruption: Interruption | undefined;
+  async function* watch(content: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
+    try {
+      yield* readLargeChunks(content);
+    } catch (error) {
+      if (error instanceof Interruption) interruption = error;
+      throw error;
+    }
+  }
+  const body = request.body instanceof ReadableStream ? streamOf(watch(request.body)) : request.body;
   request.onSent?.();
   try {
     return await fetch(url, {
@@ -43,11 +55,11 @@ async function send(url: URL, request: GuardedRequest, signal: AbortSignal): Pro
       redirect: 'manual',
       signal: AbortSignal.any([signal, timeout.signal]),
       ...UNDECODED,
-      ...bodyOf(request),
+      ...bodyOf({ ...request, body }),
     });
   } catch (error) {
     signal.throwIfAborted();
-    if (error instanceof Interruption) throw error;
+    if (interruption) throw interruption;
     if (timeout.signal.aborted) throw timedOut(url.host, timeoutMs ?? 0);
     // Some of the runtime's messages quote the URL, whose query may hold a key.
     const cause = messageOf(error).replace(/https?:\/\/\S+/g, url.host);
