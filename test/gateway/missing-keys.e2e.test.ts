@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { api, executionId, finished, publish, wait, webhook, workflow } from '../support/e2e.ts';
+import { api, executionId, finished, node, publish, until, wait, webhook, weir, workflow } from '../support/e2e.ts';
 
 const KEY = '=order-{{ $json.body.id }}';
 const warningsOf = async (response) => (await finished(response)).data.resultData.runData.Webhook[0].warnings;
@@ -45,4 +45,19 @@ test('a control that only counts keeps one empty key for them, and warns', async
   const [first, second] = [await hook.send({ json: { shop: 'a' } }), await hook.send({ json: { shop: 'b' } })];
   expect([first.status, second.status]).toEqual([200, 429]);
   expect(await warningsOf(first)).toEqual([expect.stringContaining('"flow.rateLimit" found nothing')]);
+});
+
+test("a callback that a Wait's filter leaves out is logged, and one on which the filter fails is taken", async () => {
+  const options = { onlyRunIf: '={{ $json.body.job.done }}' };
+  const hook = await publish(
+    workflow([webhook(), node('Wait', 'wait', 1.1, { resume: 'webhook', httpMethod: 'POST', options })]),
+  );
+  const id = executionId(await hook.send({ json: {} }));
+  const { url } = (await until(async () => (await api('GET', `/executions/${id}`)).hold?.callback)).details;
+  const call = (json) => weir.send(new URL(url).pathname, { json });
+  expect((await call({ job: { done: false } })).status).toBe(200);
+  const { data } = await api('GET', `/requests?workflowId=${hook.id}&outcome=filtered`);
+  expect(data).toMatchObject([{ executionId: id, path: `/webhook-waiting/${id}` }]);
+  await call({});
+  expect((await finished(id)).data.resultData.runData.Wait[0].warnings).toEqual([expect.stringContaining('onlyRunIf')]);
 });

@@ -1,6 +1,7 @@
-import { loadEventFacts } from '../../execution/host/facts.ts';
+import { evaluator } from '../../execution/evaluator.ts';
+import { loadEventFacts, workflowIdOf } from '../../execution/host/facts.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
-import { isExpression } from '../../expressions/template.ts';
+import { compileFilter, type FilterResult } from '../../expressions/event-rules.ts';
 import { parseQuery } from '../../formats/query.ts';
 import type { WebhookCallbackDetails } from '../../nodes/waiting/callback-details.ts';
 import { filteredReply, immediateReply } from '../../nodes/webhook/answers.ts';
@@ -11,7 +12,9 @@ import { badBody, type Declined } from '../answers/declined.ts';
 import { createResponse } from '../answers/respond.ts';
 import { answerAccepted } from '../answers/results.ts';
 import { readContent } from '../body/content.ts';
-import { compileSetting } from '../routing/compiled-setting.ts';
+import { filterWarning } from '../filter-and-validate.ts';
+import { RequestLog } from '../request-log.ts';
+import type { Envelope } from '../verified-request.ts';
 import { refuseBots } from '../verify.ts';
 import type { CallbackContext } from './context.ts';
 import { awaitAnswer, notWaiting, submitCallback, type UnfinishedExecution } from './execution.ts';
@@ -46,8 +49,13 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
     ...sent.fields,
   };
   const item: Item = content.binary ? { json, binary: content.binary } : { json };
-  if (!(await passesFilter(callback, execution, target, item)))
-    return createResponse(filteredReply(settings), spool.files);
+  const filtered = await evaluateFilter(callback, execution, target, item);
+  if (filtered?.passes === false) {
+    const response = await createResponse(filteredReply(settings), spool.files);
+    await logFiltered(callback, sent, response);
+    return response;
+  }
+  const warnings = filtered?.fault ? [...(content.warnings ?? []), filterWarning(filtered.fault)] : content.warnings;
 
   // Avoids a deadlock: the running node may be waiting for this sender, so an early callback is answered at once.
   const awaited = !isEarly && settings.responseMode !== 'onReceived';
@@ -56,24 +64,36 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
     : { immediate: immediateReply(settings) };
   const fingerprint = fingerprintOf(url, [request.method, content.body], item);
   const named = { slot, keepAfter, fingerprint, awaited, node: isEarly ? undefined : node.node.name };
-  if (
-    (await submitCallback(context.env, execution, named, { items: [item], warnings: content.warnings, spool })) ===
-    'conflict'
-  )
-    return notWaiting();
+  const result = await submitCallback(context.env, execution, named, { items: [item], warnings, spool });
+  if (result === 'conflict') return notWaiting();
   const { executionId } = execution;
   const reply = awaited ? await awaitAnswer(context, execution) : undefined;
   return answerAccepted({ outcome: 'accepted', executionId, reply }, plan, spool.files);
 }
 
-async function passesFilter(
+async function evaluateFilter(
   { context: { env } }: CallbackContext,
   open: UnfinishedExecution,
   { node }: WaitTarget<WebhookCallbackDetails>,
   item: Item,
-): Promise<boolean> {
-  const filter = getPath(node.saved.parameters, 'options.onlyRunIf');
-  if (!isExpression(filter)) return true;
+): Promise<FilterResult | undefined> {
+  const filter = compileFilter(getPath(node.saved.parameters, 'options.onlyRunIf'));
+  if (!filter) return undefined;
   const facts = await loadEventFacts(env, await loadWorkflow(env, open.versionId), open.config, open.mode);
-  return compileSetting(filter, { execution: { ...facts, id: open.executionId }, node: node.node.name }, Boolean)(item);
+  return filter(item, { evaluator, execution: { ...facts, id: open.executionId }, node: node.node.name });
+}
+
+/** The entry has no body, since a callback cannot be replayed, and its path has no token. */
+function logFiltered(
+  { context, execution: { executionId }, spool }: CallbackContext,
+  { method, query, headers }: Envelope,
+  response: Response,
+): Promise<void> {
+  const reason = 'It does not match "onlyRunIf" of the Wait node.';
+  return new RequestLog().write(context, {
+    declined: { outcome: 'filtered', response, code: 'filtered', reason, executionId, mustKeep: true },
+    workflowId: workflowIdOf(executionId),
+    request: { method, path: `/webhook-waiting/${executionId}`, query, headers },
+    spool,
+  });
 }
