@@ -140,20 +140,18 @@ export class DeliveryQueue {
       members.push(member);
       this.update(seq, { status: 'batched', body: '', endedAt: now });
     }
-    const events = members.map(({ body }) => JSON.parse(body) as OutgoingEvent);
     const batch: OutgoingEvent = {
       id: `evt_${timeOrderedId(now)}`,
       type: 'events',
       timestamp: new Date(now).toISOString(),
-      data: { events },
+      data: { events: [] },
     };
     const quiet = members.every((member) => member.quiet);
+    // The bodies are joined as text, since parsing them would round long integers.
+    const body = JSON.stringify(batch).replace('[]', () => `[${members.map((member) => member.body).join(',')}]`);
     const type = members.every((member) => member.type === 'delivery.exhausted') ? 'delivery.exhausted' : batch.type;
     const chains = members.flatMap((member) => member.chain ?? []);
     const [chain] = chains.sort((a, b) => (b.hops ?? 0) - (a.hops ?? 0));
-    this.add(
-      { id: batch.id, type, body: JSON.stringify(batch), workflowId: members[0]?.workflowId, quiet, chain },
-      now,
-    );
+    this.add({ id: batch.id, type, body, workflowId: members[0]?.workflowId, quiet, chain }, now);
   }
 }

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { OutgoingEvent } from '../workflow/events.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../workflow/json.ts';
-import { getPath, splitPath } from '../workflow/paths.ts';
+import { orderOfLongNumbers, withOriginsOf } from '../workflow/long-integers.ts';
+import { getPath, originAtPath, splitPath } from '../workflow/paths.ts';
 import type { Condition } from '../workflow/subscription.ts';
 
 type Value = Json | undefined;
@@ -18,8 +19,16 @@ const TESTS: Record<Condition['operator'], (found: Value, wanted: Value) => bool
   exists: (found, wanted) => (found !== undefined && found !== null) === (wanted !== false),
 };
 
+const ORDERED: readonly Condition['operator'][] = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte'];
+
 export function meetsConditions(event: OutgoingEvent, conditions: readonly Condition[] = []): boolean {
-  return conditions.every(({ field, operator, value }) => TESTS[operator](getPath(event.data, inData(field)), value));
+  return conditions.every(({ field, operator, value }) => {
+    const [found, origin] = [getPath(event.data, inData(field)), originAtPath(event.data, inData(field))];
+    // A long integer in a condition is saved as text, so the event's side says whether numbers are compared.
+    const order = orderOfLongNumbers(found, value, typeof found === 'number' ? 'number' : origin);
+    const isOrdered = order !== undefined && ORDERED.includes(operator);
+    return isOrdered ? TESTS[operator](order + 0, 0) : TESTS[operator](found, value);
+  });
 }
 
 /** The ids always stay, so that a receiver can fetch the rest. */
@@ -43,8 +52,11 @@ function pick(whole: Value, paths: string[][]): Value {
   }
   const keys = Object.keys(picked);
   if (keys.length === 0) return undefined;
-  if (!Array.isArray(whole) || keys.includes('length')) return picked;
-  return Array.from({ length: Number(keys.at(-1)) + 1 }, (_, index) => picked[index] ?? null);
+  if (!Array.isArray(whole) || keys.includes('length')) return withOriginsOf(whole, picked);
+  return withOriginsOf(
+    whole,
+    Array.from({ length: Number(keys.at(-1)) + 1 }, (_, index) => picked[index] ?? null),
+  );
 }
 
 function inData(path: string): string {

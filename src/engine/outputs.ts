@@ -1,6 +1,8 @@
+import { withInferredOrigins } from '../formats/json-reading.ts';
 import type { ItemResult } from '../nodes/definition.ts';
 import type { Item } from '../workflow/items.ts';
 import type { JsonObject } from '../workflow/json.ts';
+import { withOriginsOf } from '../workflow/long-integers.ts';
 import { findUndefinedFields } from '../workflow/undefined-fields.ts';
 import type { CompiledNode } from './compile.ts';
 import { pairsOf } from './pairing.ts';
@@ -11,7 +13,7 @@ const ERROR_FIELDS = new Set(['error', 'message', 'details']);
 
 /** An item as it is stored. What a node took unchanged from `origin` is known to be plain JSON. */
 function toStoredItem({ json, binary }: Item, pairedItem: Item['pairedItem'], origin: Item | undefined): Item {
-  const plain = json === origin?.json ? json : toPlainJson(json);
+  const plain = json === origin?.json ? json : withInferredOrigins(toPlainJson(json), origin?.json);
   // As in n8n, an HTTP answer that is a list or a number stays one.
   const item: Item = { json: (plain ?? {}) as JsonObject };
   if (binary) item.binary = binary === origin?.binary ? binary : (toPlainJson(binary) as Item['binary'] & {});
@@ -58,7 +60,10 @@ export function divertErrors({ outputCount }: CompiledNode, outputs: Item[][], i
   const own = Array.from({ length: outputCount }, (_, output) => outputs[output] ?? []);
   const failed = outputs
     .flatMap((items) => items.filter(isErrorItem))
-    .map((item) => ({ ...item, json: { ...originOf(item, inputs)?.json, ...item.json } }));
+    .map((item) => {
+      const before = originOf(item, inputs)?.json;
+      return { ...item, json: withOriginsOf(before, { ...before, ...item.json }) };
+    });
   return [...own.map((items) => items.filter((item) => !isErrorItem(item))), failed];
 }
 

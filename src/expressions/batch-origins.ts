@@ -1,14 +1,11 @@
-// The origins of long integers on their way through a batch of expressions in the sandbox.
-import type { AnyNode } from 'acorn';
 import type { GuestOrigins } from '../sandbox/guest-origins.ts';
 import { lacksOrigins } from '../workflow/known-origins.ts';
 import { isHolder, isLongInteger, type Origin, originAt } from '../workflow/long-integers.ts';
 import { type BatchContext, follow, type Prepared } from './chunk.ts';
 import { partsIn } from './fast/compile.ts';
 import { placeOf } from './fast/origins.ts';
-import { keyOf } from './syntax.ts';
 import type { Slot } from './template.ts';
-import { ValueSources } from './value-sources.ts';
+import { fieldOf, ValueSources } from './value-sources.ts';
 
 const sourcesBySlot = new WeakMap<Slot, ValueSources>();
 
@@ -27,7 +24,7 @@ export function noteReads({ known }: GuestOrigins, all: Prepared[], itemIndexes:
       if (!isLongInteger(value) && !isHolder(value)) continue;
       const [holder, key = ''] = placeOf(read.tree, partsIn(context)) ?? [];
       if (isHolder(value)) known.add(value, key);
-      else known.addOne(value, Array.isArray(holder) ? listNameOf(read.tree) : key, originAt(holder, key) ?? 'text');
+      else known.addOne(value, fieldOf(read.tree) ?? { field: key }, originAt(holder, key) ?? 'text');
     }
   }
 }
@@ -40,9 +37,4 @@ export function assignOrigins({ known }: GuestOrigins, slot: Slot, result: unkno
   if (isLongInteger(result)) return known.infer(result, { name: '', sources });
   known.assign(result, { sources, sourcesOf: syntax.ofKey });
   return undefined;
-}
-
-function listNameOf(path: AnyNode): string {
-  if (path.type === 'ChainExpression') return listNameOf(path.expression);
-  return path.type === 'MemberExpression' ? (keyOf(path) ?? listNameOf(path.object)) : '';
 }

@@ -1,6 +1,6 @@
 // Strings carry no tag through the sandbox, so the syntax of the code tells a copy of a long integer from text made of it.
 import { type AnyNode, type CallExpression, type ObjectExpression, parse } from 'acorn';
-import type { Source, SourceFinder } from '../workflow/known-origins.ts';
+import type { Field, Source, SourceFinder } from '../workflow/known-origins.ts';
 import { isLongInteger } from '../workflow/long-integers.ts';
 import { descendantsOf, isNamed, keyOf } from './syntax.ts';
 
@@ -21,8 +21,11 @@ type Literal = { keys: string[]; isOpen: boolean };
 
 /** Scopes and the order of statements are ignored, so a name stands for all that is ever assigned to it. */
 export class ValueSources {
-  readonly #variables = new Map<string, (AnyNode | { field: string })[]>();
+  readonly #variables = new Map<string, (AnyNode | Field)[]>();
   readonly #writes = new Map<string, Write[]>();
+  /** The name of the object that a pattern takes apart. */
+  readonly #owners = new Map<AnyNode, string | undefined>();
+  #mayConvertAllFields = false;
   readonly #known = new Map<AnyNode, Source[]>();
 
   constructor(tree: AnyNode | undefined) {
@@ -39,9 +42,11 @@ export class ValueSources {
   }
 
   readonly ofKey: SourceFinder = (key, holder) => {
+    if (this.#mayConvertAllFields && Object.values(holder).every((value) => typeof value === 'string')) return ['text'];
     const writes = this.#writes.get(key) ?? [];
+    const isAssigned = (name: string): boolean => this.#writes.get(name)?.some(({ literal }) => !literal) === true;
     // Of the literals that could have made the object, those with the most of its keys are the likeliest.
-    const fits = writes.map(({ literal }) => (literal ? fitOf(literal, holder) : undefined));
+    const fits = writes.map(({ literal }) => (literal ? fitOf(literal, holder, isAssigned) : undefined));
     const best = Math.max(0, ...fits.map((fit) => fit ?? 0));
     return writes.flatMap(({ value }, index) => ((fits[index] ?? best) === best ? this.of(value) : []));
   };
@@ -80,8 +85,8 @@ export class ValueSources {
         if (node.name === 'String') return ['text'];
         return (this.#variables.get(node.name) ?? []).flatMap((value) => ('type' in value ? this.of(value) : [value]));
       case 'MemberExpression': {
-        const field = keyOf(node);
-        if (field !== undefined) return [{ field }];
+        const field = fieldOf(node);
+        if (field) return [field];
         return node.property.type === 'Literal' ? this.of(node.object).filter(isNoList) : [];
       }
       case 'ArrowFunctionExpression':
@@ -116,10 +121,16 @@ export class ValueSources {
       if (keyOf(node.callee) === 'push') for (const value of node.arguments) this.#assign(node.callee.object, value);
     } else if (node.type === 'ObjectPattern') {
       for (const property of node.properties) {
-        if (property.type !== 'Property' || property.value.type !== 'Identifier') continue;
-        const field = nameOf(property);
-        if (field !== undefined) append(this.#variables, property.value.name, { field });
+        if (property.type !== 'Property') continue;
+        const [field, owner] = [nameOf(property), this.#owners.get(node)];
+        this.#owners.set(property.value, field);
+        if (field !== undefined && property.value.type === 'Identifier')
+          append(this.#variables, property.value.name, { field, owner });
       }
+    } else if (node.type === 'ArrowFunctionExpression' && node.body.type === 'ArrayExpression') {
+      // An entry for Object.fromEntries.
+      const [, value, ...further] = node.body.elements;
+      if (value && further.length === 0 && makesText(value)) this.#mayConvertAllFields = true;
     }
   }
 
@@ -135,9 +146,21 @@ export class ValueSources {
 
   #assign(target: AnyNode, value: AnyNode): void {
     if (target.type === 'Identifier') append(this.#variables, target.name, value);
-    const key = target.type === 'MemberExpression' ? keyOf(target) : undefined;
+    if (target.type === 'ObjectPattern') this.#owners.set(target, fieldOf(value)?.field);
+    if (target.type !== 'MemberExpression') return;
+    const key = keyOf(target);
     if (key !== undefined) append(this.#writes, key, { value });
+    else if (makesText(value)) this.#mayConvertAllFields = true;
   }
+}
+
+/** The field that a path such as `a.b.c` or `a.b.c[0]` ends in. */
+export function fieldOf(path: AnyNode): Field | undefined {
+  if (path.type === 'ChainExpression') return fieldOf(path.expression);
+  if (path.type !== 'MemberExpression') return undefined;
+  const [field, before] = [keyOf(path), fieldOf(path.object)];
+  if (field === undefined) return path.property.type === 'Literal' ? before : undefined;
+  return { field, owner: path.object.type === 'Identifier' ? path.object.name : before?.field };
 }
 
 /** Whether the syntax alone shows that the value is text. */
@@ -150,12 +173,12 @@ export function makesText(node: AnyNode): boolean {
 }
 
 /** Below zero for a literal that cannot have made `holder`. */
-function fitOf({ keys, isOpen }: Literal, holder: object): number {
+function fitOf({ keys, isOpen }: Literal, holder: object, isAssigned: (key: string) => boolean): number {
   const shared = keys.filter((key) => Object.hasOwn(holder, key)).length;
-  const further = Object.keys(holder).length - shared;
   if (isOpen) return shared === keys.length ? shared : -1;
   // A key whose value is undefined is lost on the way out, so some may be missing.
-  return further === 0 && shared * 2 > keys.length ? shared + 1 : -1;
+  if (shared * 2 <= keys.length) return -1;
+  return Object.keys(holder).every((key) => keys.includes(key) || isAssigned(key)) ? shared + 1 : -1;
 }
 
 function nameOf({ computed, key }: { computed: boolean; key: AnyNode }): string | undefined {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isObject, type Json, type JsonObject, setOwn } from './json.ts';
-import { getPath, splitPath } from './paths.ts';
+import { isLongInteger, type Origin, setOrigin } from './long-integers.ts';
+import { getPath, originAtPath, splitPath } from './paths.ts';
 
 export const INPUT_TYPES = ['string', 'number', 'boolean', 'object', 'array', 'json', 'any'] as const;
 
@@ -27,6 +28,7 @@ type JsonParser = (text: string) => Json;
 
 const DECIMAL = /^[-+]?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]?\d+)?$/i;
 const SHOWN_CHARACTERS = 60;
+const NUMBER_TYPES: readonly Input['type'][] = ['number', 'json', 'any'];
 
 /** Each gives `undefined` for a value that it cannot convert without guessing. */
 const CONVERSIONS: Record<
@@ -60,9 +62,14 @@ export function mapInputs(
     // A form sends a field that was left blank as empty text.
     const absent = found === undefined || found === null || (found === '' && !['string', 'any'].includes(input.type));
     const given = absent ? (input.default ?? undefined) : found;
-    const value = given === undefined ? undefined : convert(given, parse);
-    if (value !== undefined) setOwn(inputs, input.name, value);
-    else if (!absent || input.required) problems.push({ field, expected, received: describeValue(found) });
+    // A default has no origin, so its type decides.
+    const origin = absent && input.type === 'number' && isLongInteger(given) ? 'number' : originAtPath(source, field);
+    const staysNumber = origin === 'number' && NUMBER_TYPES.includes(input.type);
+    const value = given === undefined || staysNumber ? given : convert(given, parse);
+    if (value !== undefined) {
+      setOwn(inputs, input.name, value);
+      setOrigin(inputs, input.name, staysNumber ? 'number' : 'text');
+    } else if (!absent || input.required) problems.push({ field, expected, received: describeValue(found, origin) });
   }
   if (mapping.rejectUnmapped) problems.push(...unmappedFields(source, mapping.inputs));
   return { inputs, problems };
@@ -74,12 +81,12 @@ export function describeProblems(problems: readonly InputProblem[]): string {
     .join(' ');
 }
 
-export function describeValue(value: Json | undefined): string {
+export function describeValue(value: Json | undefined, origin?: Origin): string {
   if (value === undefined) return 'nothing';
   if (value === null) return 'null';
   if (typeof value === 'object') return Array.isArray(value) ? 'an array' : 'an object';
-  const shown = JSON.stringify(value);
-  return `the ${typeof value} ${shown.length > SHOWN_CHARACTERS ? `${shown.slice(0, SHOWN_CHARACTERS)}…` : shown}`;
+  const shown = origin === 'number' ? String(value) : JSON.stringify(value);
+  return `the ${origin === 'number' ? origin : typeof value} ${shown.length > SHOWN_CHARACTERS ? `${shown.slice(0, SHOWN_CHARACTERS)}…` : shown}`;
 }
 
 function unmappedFields(source: Json, inputs: readonly Input[]): InputProblem[] {

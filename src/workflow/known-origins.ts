@@ -5,7 +5,10 @@ type Holder = Record<string, unknown>;
 type Seen = Map<string, Origin | 'both'>;
 
 /** How code makes a value, as far as its syntax shows: as text, from a field of that name, or as a list of such. */
-export type Source = 'text' | { field: string } | { entries: Source[][] };
+export type Source = 'text' | Field | { entries: Source[][] };
+
+/** `owner` is the name of the object that has the field, as in `owner.field`. */
+export type Field = { field: string; owner?: string | undefined };
 
 /** The ways in which code may have made the value under a key. */
 export type SourceFinder = (key: string, holder: object) => Source[];
@@ -43,10 +46,12 @@ export class KnownOrigins {
     this.#unhashed.push(value);
   }
 
-  addOne(digits: string, name: string, origin: Origin): void {
-    const named = this.#byName.get(name) ?? new Map();
-    this.#byName.set(name, named);
-    note(named, digits, origin);
+  addOne(digits: string, place: Field, origin: Origin): void {
+    for (const name of namesOf(place)) {
+      const named = this.#byName.get(name) ?? new Map();
+      this.#byName.set(name, named);
+      note(named, digits, origin);
+    }
     this.#hasBoth = note(this.#byDigits, digits, origin) === 'both' || this.#hasBoth;
     this.#hasNumbers ||= origin === 'number';
   }
@@ -90,20 +95,18 @@ export class KnownOrigins {
     this.#read();
     const seen = this.#byDigits.get(digits) ?? 'text';
     if (seen !== 'both') return seen;
-    const under = (field: string): Origin | undefined => {
-      const origin = this.#byName.get(field)?.get(digits);
-      return origin === 'both' ? undefined : origin;
-    };
-    const read = new Set(sources.map((source) => (isField(source) ? under(source.field) : undefined)));
-    // Split Out names a field by the whole path that it read.
-    const byName = under(name) ?? under(name.slice(name.lastIndexOf('.') + 1));
-    return (read.size === 1 ? [...read][0] : undefined) ?? ofOriginal ?? byName ?? 'text';
+    const under = (place: Field): Origin | undefined =>
+      namesOf(place)
+        .map((known) => this.#byName.get(known)?.get(digits))
+        .find((origin) => origin === 'number' || origin === 'text');
+    const read = new Set(sources.map((source) => (isField(source) ? under(source) : undefined)));
+    return (read.size === 1 ? [...read][0] : undefined) ?? ofOriginal ?? under({ field: name }) ?? 'text';
   }
 
   #read(): void {
-    const visit = (holder: Holder, name: string): void => {
+    const visit = (holder: Holder, place: Field): void => {
       for (const key of Object.keys(holder)) {
-        const [part, inner] = [holder[key], Array.isArray(holder) ? name : key];
+        const [part, inner] = [holder[key], Array.isArray(holder) ? place : { field: key, owner: place.field }];
         if (isHolder(part)) visit(part, inner);
         else if (isLongInteger(part)) {
           // What was given without an origin is text, and must stay so where a result shares its holder.
@@ -112,7 +115,7 @@ export class KnownOrigins {
         }
       }
     };
-    for (const value of this.#unread.splice(0)) visit(value as Holder, this.#given.get(value) ?? '');
+    for (const value of this.#unread.splice(0)) visit(value as Holder, { field: this.#given.get(value) ?? '' });
   }
 
   #hashGiven(): void {
@@ -141,7 +144,12 @@ function note(seen: Seen, digits: string, origin: Origin): Origin | 'both' {
   return now;
 }
 
-function isField(source: Source): source is { field: string } {
+/** The more exact name comes first. */
+function namesOf({ field, owner }: Field): string[] {
+  return owner ? [`${owner}.${field}`, field] : [field];
+}
+
+function isField(source: Source): source is Field {
   return source !== 'text' && 'field' in source;
 }
 

@@ -1,5 +1,6 @@
 import { NodeError } from './errors.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from './json.ts';
+import { mayHoldLongNumbers, type Origin, originAt, setOrigin, withOriginsOf } from './long-integers.ts';
 import { withUndefinedFields } from './undefined-fields.ts';
 
 type Container = JsonObject | Json[];
@@ -24,22 +25,30 @@ export function getPath(root: Json | undefined, path: string): Json | undefined 
   return isPlainKey(root, path) ? childOf(root, path) : splitPath(path).reduce(childOf, root);
 }
 
+/** What the long integer at `path` came as. */
+export function originAtPath(root: Json | undefined, path: string): Origin | undefined {
+  if (!mayHoldLongNumbers()) return undefined;
+  const keys = isPlainKey(root, path) ? [path] : splitPath(path);
+  const last = keys.pop() ?? '';
+  return originAt(keys.reduce(childOf, root), last);
+}
+
 /** A copy of `root` with the value at `path`. What is missing on the way is made: a list before an index. */
-export function setPath(root: JsonObject, path: string, value: Json): JsonObject {
-  const copy = { ...withUndefinedFields(root) };
-  writePath(copy, path, value);
+export function setPath(root: JsonObject, path: string, value: Json, origin?: Origin): JsonObject {
+  const copy = withOriginsOf(root, { ...withUndefinedFields(root) });
+  writePath(copy, path, value, origin);
   return copy;
 }
 
 /** As `setPath`, for an object that the caller has just made. Only `draft` itself changes: what it holds is copied. */
-export function writePath(draft: JsonObject, path: string, value: Json): void {
-  if (isPlainKey(draft, path)) setOwn(draft, path, value);
-  else writeKeys(draft, splitPath(path), value);
+export function writePath(draft: JsonObject, path: string, value: Json, origin?: Origin): void {
+  if (isPlainKey(draft, path)) put(draft, path, value, origin);
+  else writeKeys(draft, splitPath(path), value, origin);
 }
 
 /** A copy of `root` without the value at `path`. An entry of a list becomes null, so the others keep their places. */
 export function unsetPath(root: JsonObject, path: string): JsonObject {
-  const copy = { ...withUndefinedFields(root) };
+  const copy = withOriginsOf(root, { ...withUndefinedFields(root) });
   erasePath(copy, path);
   return copy;
 }
@@ -60,11 +69,11 @@ export function erasePath(draft: JsonObject, path: string): void {
   else delete parent[last];
 }
 
-function writeKeys(draft: JsonObject, keys: string[], value: Json): void {
+function writeKeys(draft: JsonObject, keys: string[], value: Json, origin: Origin | undefined): void {
   let parent: Container = draft;
   for (const [depth, key] of keys.entries()) {
     const next = keys[depth + 1];
-    if (next === undefined) put(parent, key, value);
+    if (next === undefined) put(parent, key, value, origin);
     else {
       const child: Container = copyOf(childOf(parent, key)) ?? (INDEX.test(next) ? [] : {});
       put(parent, key, child);
@@ -83,11 +92,11 @@ function childOf(parent: Json | undefined, key: string): Json | undefined {
 }
 
 function copyOf(value: Json | undefined): Container | undefined {
-  if (Array.isArray(value)) return [...value];
-  return isObject(value) ? { ...value } : undefined;
+  if (Array.isArray(value)) return withOriginsOf(value, [...value]);
+  return isObject(value) ? withOriginsOf(value, { ...value }) : undefined;
 }
 
-function put(parent: Container, key: string, value: Json): void {
+function put(parent: Container, key: string, value: Json, origin?: Origin): void {
   if (!Array.isArray(parent)) setOwn(parent, key, value);
   // JSON has no place for any other key of a list.
   else if (INDEX.test(key)) {
@@ -100,4 +109,5 @@ function put(parent: Container, key: string, value: Json): void {
     while (parent.length < index) parent.push(null);
     parent[index] = value;
   }
+  setOrigin(parent, key, origin);
 }

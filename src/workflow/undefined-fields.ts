@@ -1,6 +1,7 @@
 // In n8n an item's field can be undefined, and it then still has its column in a table. JSON has no such value, so an
 // item is stored without these fields, and with a note of where they were.
 import { getOwn, type Json, type JsonObject, setOwn } from './json.ts';
+import { withOriginsOf } from './long-integers.ts';
 
 export type UndefinedFields = {
   /** By position among all of the object's fields, in ascending order. */
@@ -55,7 +56,7 @@ function restore(value: Json | undefined, { own = [], nested = [] }: UndefinedFi
   for (const [position, name] of own) entries.splice(position, 0, [name, undefined]);
   const copy = (Array.isArray(value) ? [...value] : Object.fromEntries(entries)) as JsonObject;
   for (const [key, fields] of nested) setOwn(copy, key, orUndefinedField(restore(getOwn(copy, key), fields)));
-  return copy;
+  return withOriginsOf(value, copy);
 }
 
 function isContainer(value: unknown): value is JsonObject {

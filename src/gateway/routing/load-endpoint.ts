@@ -18,7 +18,10 @@ import { CannotDecrypt } from '../../store/encryption.ts';
 import { credentialReferenceOf, type WorkflowDefinition, type WorkflowNode } from '../../workflow/definition.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { buildGraph, descendantsOf } from '../../workflow/graph.ts';
+import type { Item } from '../../workflow/items.ts';
 import type { JsonObject } from '../../workflow/json.ts';
+import { roundLongNumbers } from '../../workflow/long-integers.ts';
+import { wantsRounding } from '../../workflow/settings.ts';
 import { createGuard } from '../auth/guard.ts';
 import { compileSetting } from './compiled-setting.ts';
 import type { Endpoint, EndpointSource } from './endpoint.ts';
@@ -43,6 +46,9 @@ export async function createEndpoint(env: Env, source: EndpointSource): Promise<
     DEFERRED,
   );
   const { responseMode, options } = await intake({ json: {} });
+  const answer = compileSetting(pick(parameters, answerParameters), context, parseAnswer);
+  // The duplicate key keeps all digits, since rounded ids would make different events the same.
+  const asRead = (item: Item): Item => (wantsRounding(workflow.definition) ? roundLongNumbers(item) : item);
   const filter = compileFilter(options.onlyRunIf);
   const key = options.deduplicate ? compileDeduplicationKey(options.deduplicate.key) : undefined;
 
@@ -55,9 +61,9 @@ export async function createEndpoint(env: Env, source: EndpointSource): Promise<
     options: { ...options, dropsUnparsed: version === 1 && triggerAddress.kind !== 'chat' },
     responseMode,
     fault: isApp ? undefined : responseFault(workflow.definition, node, responseMode),
-    filter: filter && ((item) => filter(item, { evaluator, ...context })),
+    filter: filter && ((item) => filter(asRead(item), { evaluator, ...context })),
     deduplicationKey: key && ((item) => key(item, { evaluator, ...context })),
-    answer: compileSetting(pick(parameters, answerParameters), context, parseAnswer),
+    answer: (item) => answer(asRead(item)),
   };
 }
 

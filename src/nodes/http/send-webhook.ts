@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { checkAllowedHost } from '../../egress/allowed-hosts.ts';
 import { parseHttpUrl } from '../../egress/guard.ts';
+import { copyAsJson, writeJson } from '../../formats/exact-json.ts';
 import { parseJson } from '../../formats/json.ts';
 import { LIMITS } from '../../limits.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { INPUT_TYPES, mapInputs } from '../../workflow/inputs.ts';
-import type { Json, JsonObject } from '../../workflow/json.ts';
+import type { JsonObject } from '../../workflow/json.ts';
+import { originAt, setOrigin, withOriginsOf } from '../../workflow/long-integers.ts';
 import { setPath } from '../../workflow/paths.ts';
 import { deliveryRetrySchema } from '../../workflow/retry.ts';
 import { defineNode } from '../definition.ts';
@@ -55,7 +57,7 @@ export const sendWebhook = defineNode({
   async each(context) {
     const { url, method, authentication, sign, options: choices, ...given } = context.parameters;
     const json = given.body === 'mappings' ? bodyOf(given.mappings) : context.item.json;
-    const body = given.body === 'text' ? given.text : JSON.stringify(json);
+    const body = given.body === 'text' ? given.text : writeJson(json);
     const headers: [string, string][] = [
       ['content-type', given.body === 'text' ? given.contentType : 'application/json'],
       ...given.headers.map(({ name, value }): [string, string] => [name, value]),
@@ -88,8 +90,10 @@ export const sendWebhook = defineNode({
 
 function bodyOf(mappings: z.infer<typeof mapping>[]): JsonObject {
   let body: JsonObject = {};
-  for (const [index, { key, type, value }] of mappings.entries()) {
-    const source = JSON.parse(JSON.stringify({ value })) as Json;
+  for (const [index, row] of mappings.entries()) {
+    const { key, type, value } = row;
+    const source = copyAsJson<JsonObject>(withOriginsOf(row, { value }));
+    if (type === 'number') setOrigin(source, 'value', 'number');
     const {
       inputs,
       problems: [problem],
@@ -98,7 +102,7 @@ function bodyOf(mappings: z.infer<typeof mapping>[]): JsonObject {
       throw new NodeError(`expected ${problem.expected}, got ${problem.received}.`, {
         field: `mappings.${index}.value`,
       });
-    body = setPath(body, key, inputs.value ?? null);
+    body = setPath(body, key, inputs.value ?? null, originAt(inputs, 'value'));
   }
   return body;
 }

@@ -1,7 +1,9 @@
 import { DateTime } from 'luxon';
+import { writeJson } from '../../formats/exact-json.ts';
 import { jsonIn } from '../../formats/json.ts';
 import { describeValue } from '../../workflow/inputs.ts';
 import { isObject, type Json } from '../../workflow/json.ts';
+import type { Origin } from '../../workflow/long-integers.ts';
 import { parseObjectLiteral } from './object-literal.ts';
 
 export const VALUE_TYPES = ['string', 'number', 'boolean', 'array', 'object'] as const;
@@ -9,7 +11,7 @@ export type ValueType = (typeof VALUE_TYPES)[number];
 
 /** Each gives `undefined` for a value that it cannot convert. */
 export const CONVERTERS: Record<ValueType, (value: Json) => Json | undefined> = {
-  string: (value) => (typeof value === 'object' ? JSON.stringify(value) : String(value)),
+  string: (value) => (typeof value === 'object' ? writeJson(value) : String(value)),
   number: (value) => (isObject(value) || Number.isNaN(Number(value)) ? undefined : Number(value)),
   boolean(value) {
     if (typeof value === 'string') {
@@ -41,8 +43,8 @@ export function typeOf(value: Json): ValueType {
 }
 
 /** Such as `expected a number, got the string "abc".` */
-export function mismatch(expected: string, value: Json | undefined): string {
-  return `expected ${/^[ao]/.test(expected) ? 'an' : 'a'} ${expected}, got ${describeValue(value)}.`;
+export function mismatch(expected: string, value: Json | undefined, origin?: Origin): string {
+  return `expected ${/^[ao]/.test(expected) ? 'an' : 'a'} ${expected}, got ${describeValue(value, origin)}.`;
 }
 
 /** Reads ISO, HTTP, mail and SQL dates in `zone`, then whatever else JavaScript reads. */

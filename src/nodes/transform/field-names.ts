@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { NodeError } from '../../workflow/errors.ts';
 import type { Item } from '../../workflow/items.ts';
 import { getOwn, type Json, type JsonObject, setOwn } from '../../workflow/json.ts';
-import { erasePath, getPath, writePath } from '../../workflow/paths.ts';
+import { type Origin, originAt, setOrigin, withOrigins } from '../../workflow/long-integers.ts';
+import { erasePath, getPath, originAtPath, writePath } from '../../workflow/paths.ts';
 import { flag, text } from '../fields.ts';
 
 export type FieldNames = string | string[];
@@ -24,14 +25,20 @@ export function namesIn(names: FieldNames): string[] {
 /** `write` and `erase` mutate `draft`, so the caller must pass a copy. */
 export interface FieldAccess {
   read(json: JsonObject, name: string): Json | undefined;
-  write(draft: JsonObject, name: string, value: Json): void;
+  /** What the field came as, if it holds a long integer. */
+  originOf(json: JsonObject, name: string): Origin | undefined;
+  write(draft: JsonObject, name: string, value: Json, origin?: Origin): void;
   erase(draft: JsonObject, name: string): void;
 }
 
-const BY_PATH: FieldAccess = { read: getPath, write: writePath, erase: erasePath };
+const BY_PATH: FieldAccess = { read: getPath, originOf: originAtPath, write: writePath, erase: erasePath };
 const BY_NAME: FieldAccess = {
   read: getOwn,
-  write: setOwn,
+  originOf: originAt,
+  write(draft, name, value, origin) {
+    setOwn(draft, name, value);
+    setOrigin(draft, name, origin);
+  },
   erase(draft, name) {
     delete draft[name];
   },
@@ -39,6 +46,12 @@ const BY_NAME: FieldAccess = {
 
 export function fieldAccess(options: { disableDotNotation?: boolean }): FieldAccess {
   return options.disableDotNotation ? BY_NAME : BY_PATH;
+}
+
+/** One field of every item. */
+export function valuesOf(items: readonly Item[], name: string, access: FieldAccess): (Json | undefined)[] {
+  const values = items.map(({ json }) => access.read(json, name));
+  return withOrigins(values, (index) => access.originOf(items[index]?.json ?? {}, name));
 }
 
 /** The last segment of a dotted path, which names a nested field that is copied to the top level. */

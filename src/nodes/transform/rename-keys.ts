@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isObject, type Json, type JsonObject, setOwn } from '../../workflow/json.ts';
-import { erasePath, getPath, writePath } from '../../workflow/paths.ts';
+import { originAt, setOrigin, withOriginsOf } from '../../workflow/long-integers.ts';
+import { erasePath, getPath, originAtPath, writePath } from '../../workflow/paths.ts';
 import { orUndefinedField, withUndefinedFields } from '../../workflow/undefined-fields.ts';
 import { defineNode } from '../definition.ts';
 import { flag, number, options, text } from '../fields.ts';
@@ -45,11 +46,11 @@ export const renameKeys = defineNode({
 
 /** Every name refers to the item as it came, so renamings do not chain. */
 function renameByPath(json: JsonObject, renamings: z.infer<typeof renaming>[]): JsonObject {
-  const draft = { ...json };
+  const draft = withOriginsOf(json, { ...json });
   for (const { currentKey, newKey } of renamings) {
     const value = getPath(json, currentKey);
     if (currentKey === '' || newKey === '' || currentKey === newKey || value === undefined) continue;
-    writePath(draft, newKey, value);
+    writePath(draft, newKey, value, originAtPath(json, currentKey));
     erasePath(draft, currentKey);
   }
   return draft;
@@ -57,13 +58,15 @@ function renameByPath(json: JsonObject, renamings: z.infer<typeof renaming>[]): 
 
 function renameAll(value: Json, depth: number, rename: (key: string) => string): Json {
   const below = (child: Json): Json => (depth === 0 ? child : renameAll(child, depth - 1, rename));
-  if (Array.isArray(value)) return value.map(below);
+  if (Array.isArray(value)) return withOriginsOf(value, value.map(below));
   if (!isObject(value)) return value;
   const draft = Object.fromEntries(Object.entries(value).map(([key, child]) => [key, below(child)]));
+  withOriginsOf(value, draft);
   for (const key of Object.keys(value)) {
     const renamed = rename(key);
     if (renamed === key) continue;
     setOwn(draft, renamed, orUndefinedField(draft[key]));
+    setOrigin(draft, renamed, originAt(draft, key));
     delete draft[key];
   }
   return draft;

@@ -2,6 +2,7 @@ import { unsentWarning } from '../../../egress/unsent-headers.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { originAt, setOrigin } from '../../../workflow/long-integers.ts';
 import { writePath } from '../../../workflow/paths.ts';
 import { fileOf } from '../../files.ts';
 import { type Body, FORM_TYPE, type Part, partsOf } from '../body.ts';
@@ -54,7 +55,12 @@ export function buildRequest(given: RequestParameters, item: Item, dialect: Dial
 
 /** Of two fields with one name, the last counts. */
 export function byName(fields: Field[]): Fields {
-  return Object.fromEntries(fields.filter(isFilled).map(({ name, value }) => [name, value]));
+  const named: Fields = {};
+  for (const field of fields.filter(isFilled)) {
+    setOwn(named, field.name, field.value);
+    setOrigin(named, field.name, originAt(field, 'value'));
+  }
+  return named;
 }
 
 function withoutEmptyJson(given: RequestParameters): RequestParameters {
@@ -139,7 +145,8 @@ function jsonBodyOf(json: unknown): Body | undefined {
 
 function nested(fields: Field[]): JsonObject {
   const json: JsonObject = {};
-  for (const { name, value } of fields.filter(isFilled)) writePath(json, name, value as Json);
+  for (const field of fields.filter(isFilled))
+    writePath(json, field.name, field.value as Json, originAt(field, 'value'));
   return json;
 }
 

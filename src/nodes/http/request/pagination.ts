@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { copyAsJson } from '../../../formats/exact-json.ts';
 import { CutError, quoteStart } from '../../../workflow/cut-error.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
@@ -76,7 +77,7 @@ function checkSettings({ paginationMode, parameters, paginationCompleteWhen, com
 function variablesOf({ url, method, query, headers, body }: RequestOptions, count: number, last?: Page): JsonObject {
   const sent = body && ('json' in body ? body.json : 'form' in body ? body.form : undefined);
   const $response = last ? { body: last.body, headers: last.headers, statusCode: last.statusCode } : {};
-  const $request = JSON.parse(JSON.stringify({ url, uri: url, method, qs: query, headers, body: sent })) as Json;
+  const $request = copyAsJson({ url, uri: url, method, qs: query, headers, body: sent });
   return { $pageCount: count, $request, $response: $response as JsonObject };
 }
 

@@ -1,5 +1,7 @@
+import { roundsLongIntegers } from '../../../formats/json-reading.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import { getOwn, type Json, type JsonObject } from '../../../workflow/json.ts';
+import { compareNumbers, isLongInteger, isNumeric } from '../../../workflow/long-integers.ts';
 import { mismatch, plain } from '../conversion.ts';
 import type { Patterns } from '../patterns.ts';
 import { renamedChoice } from '../saved.ts';
@@ -79,9 +81,19 @@ const OPERATORS: Record<string, Operator<Json>> = {
   before: (left, right) => timeOf(left) < timeOf(right),
 };
 
-export function holdsUntyped({ leftValue, rightValue, operator }: Condition, patterns: Patterns): boolean {
+const BY_ORDER = new Set(['equals', 'notEquals', 'lt', 'lte', 'gt', 'gte']);
+
+export function holdsUntyped(condition: Condition, patterns: Patterns): boolean {
+  const { leftValue, rightValue, operator } = condition;
   const compare = OPERATORS[operator.operation];
   if (!compare) throw new NodeError(`This version of the node has no operation "${operator.operation}".`);
+  if (operator.type === 'number' && BY_ORDER.has(operator.operation) && [leftValue, rightValue].some(isLongInteger)) {
+    const [left, right] = [leftValue, rightValue].map((value) =>
+      isLongInteger(value) && roundsLongIntegers() ? Number(value) : value,
+    );
+    const order = isNumeric(left) && isNumeric(right) ? compareNumbers(left, right) : Number.NaN;
+    if (!Number.isNaN(order)) return compare(order, 0, patterns);
+  }
   return compare(plain(leftValue), plain(rightValue), patterns);
 }
 

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef, Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { filterWithOrigins, type Origin, originAt, setOrigin, withOriginsOf } from '../../../workflow/long-integers.ts';
 import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
@@ -79,15 +80,16 @@ function gatherFields(
     }
     taken.add(renamed || name);
     if (name === '') continue;
-    const values = items
-      .map((item) => access.read(item.json, name) ?? null)
-      .filter(isKept)
-      .map((value) => (Array.isArray(value) ? value.filter(isKept) : value));
-    access.write(
-      json,
-      renamed || lastName(name, access),
-      options.mergeLists ? ((values as unknown[]).flat() as Json[]) : values,
-    );
+    const values: Json[] = [];
+    const add = (value: Json, origin?: Origin): void => setOrigin(values, values.push(value) - 1, origin);
+    for (const item of items) {
+      const value = access.read(item.json, name) ?? null;
+      if (!Array.isArray(value)) {
+        if (isKept(value)) add(value, access.originOf(item.json, name));
+      } else if (!options.mergeLists) add(filterWithOrigins(value, isKept));
+      else for (const [index, entry] of value.entries()) if (isKept(entry)) add(entry, originAt(value, index));
+    }
+    access.write(json, renamed || lastName(name, access), values);
   }
   return json;
 }
@@ -104,7 +106,10 @@ function gatherItems(items: Item[], parameters: Parameters): { json: JsonObject;
       : items
           .map((item) => ({
             ...item,
-            json: Object.fromEntries(Object.entries(withUndefinedFields(item.json)).filter(isKept)),
+            json: withOriginsOf(
+              item.json,
+              Object.fromEntries(Object.entries(withUndefinedFields(item.json)).filter(isKept)),
+            ),
           }))
           .filter(({ json }) => Object.keys(json).length > 0);
   return { json: { [destinationFieldName]: sources.map(({ json }) => withUndefinedFields(json)) }, sources };

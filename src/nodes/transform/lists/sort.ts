@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { isObject } from '../../../workflow/json.ts';
+import { withOrigins } from '../../../workflow/long-integers.ts';
 import { defineNode, type RunContext } from '../../definition.ts';
 import { options, text } from '../../fields.ts';
 import { disableDotNotation, fieldAccess, requireField } from '../field-names.ts';
@@ -57,7 +58,8 @@ function sortByFields(
   const directions = fields.map(({ order }) => (order === 'ascending' ? 1 : -1));
   const entries = items.map((item) => {
     const values = fields.map(({ fieldName }) => access.read(item.json, fieldName));
-    return { item, key: values.map((value) => (typeof value === 'string' ? value.toLowerCase() : value)) };
+    const key = values.map((value) => (typeof value === 'string' ? value.toLowerCase() : value));
+    return { item, key: withOrigins(key, (index) => access.originOf(item.json, fields[index]?.fieldName ?? '')) };
   });
   for (const [index, { fieldName }] of fields.entries()) {
     if (hasOrder(entries.map(({ key }) => key[index]))) continue;

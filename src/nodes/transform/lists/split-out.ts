@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { originAt, setOrigin, withOrigins } from '../../../workflow/long-integers.ts';
 import { orUndefinedField, withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options } from '../../fields.ts';
@@ -54,13 +55,18 @@ export function splitItem(item: Item, parameters: Parameters): Item[] {
         partAt(index).binary = { [key]: file };
       continue;
     }
-    for (const [index, entry] of entriesOf(access.read(json, name)).entries()) {
+    const entries = entriesOf(json, name, access);
+    for (const [index, entry] of entries.entries()) {
       if (entryIsItem && typeof entry === 'object' && entry !== null) {
         parts[index] = {
           json: (Array.isArray(entry) ? { ...entry } : entry) as JsonObject,
           pairedItem: item.pairedItem,
         };
-      } else setOwn(partAt(index).json, destinations[position] ?? name, entry);
+      } else {
+        const [part, key] = [partAt(index), destinations[position] ?? name];
+        setOwn(part.json, key, entry);
+        setOrigin(part.json, key, originAt(entries, index));
+      }
     }
   }
   if (include === 'selectedOtherFields') for (const part of parts) addSelected(part.json, item.json, parameters);
@@ -68,10 +74,13 @@ export function splitItem(item: Item, parameters: Parameters): Item[] {
   return parts;
 }
 
-function entriesOf(value: Json | undefined): Json[] {
+function entriesOf(json: JsonObject, name: string, access: FieldAccess): Json[] {
+  const value = access.read(json, name);
   if (value === undefined) return [];
   if (Array.isArray(value)) return value;
-  return typeof value === 'object' && value !== null ? Object.values(value) : [value];
+  if (typeof value !== 'object' || value === null) return withOrigins([value], () => access.originOf(json, name));
+  const keys = Object.keys(value);
+  return withOrigins(Object.values(value), (index) => originAt(value, keys[index] ?? ''));
 }
 
 function without(json: JsonObject, names: string[], access: FieldAccess): JsonObject {
@@ -83,5 +92,9 @@ function without(json: JsonObject, names: string[], access: FieldAccess): JsonOb
 function addSelected(draft: JsonObject, json: JsonObject, { fieldsToInclude, options }: Parameters): void {
   const names = namesIn(fieldsToInclude);
   if (names.length === 0) throw new NodeError('Name at least one field to include.', { field: 'fieldsToInclude' });
-  for (const name of names) setOwn(draft, name, orUndefinedField(fieldAccess(options).read(json, name)));
+  const access = fieldAccess(options);
+  for (const name of names) {
+    setOwn(draft, name, orUndefinedField(access.read(json, name)));
+    setOrigin(draft, name, access.originOf(json, name));
+  }
 }

@@ -1,13 +1,15 @@
 import { z } from 'zod';
+import { writeJson } from '../../../formats/exact-json.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { type Json, type JsonObject, setOwn } from '../../../workflow/json.ts';
+import { originAt, setOrigin, withOriginsOf } from '../../../workflow/long-integers.ts';
 import { orUndefinedField } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options } from '../../fields.ts';
-import { disableDotNotation, fieldAccess, fieldNames, namesIn, requireField } from '../field-names.ts';
+import { disableDotNotation, fieldAccess, fieldNames, namesIn, requireField, valuesOf } from '../field-names.ts';
 import { pairedWith } from '../pairing.ts';
-import { AGGREGATIONS, type Summary, summarySchema } from './aggregations.ts';
+import { AGGREGATIONS, summarySchema } from './aggregations.ts';
 
 export const summarizeParameters = z.object({
   fieldsToSummarize: z.object({ values: z.array(summarySchema).default([]) }).prefault({}),
@@ -49,7 +51,7 @@ export const summarize = defineNode({
 });
 
 export function objectAsText(value: Key): Key {
-  return typeof value === 'object' ? JSON.stringify(value) : value;
+  return typeof value === 'object' ? writeJson(value) : value;
 }
 
 export function summarizeItems(items: Item[], parameters: Parameters, style: SummaryStyle): Item[] {
@@ -64,16 +66,20 @@ export function summarizeItems(items: Item[], parameters: Parameters, style: Sum
     style.keepsNames ? name : name.replace(/["[\]]/g, '').replace(/[ .]/g, '_');
   const resultNames = summaries.map(({ aggregation, field }) => nameOf(`${AGGREGATIONS[aggregation].prefix}_${field}`));
 
-  const resultOf = (group: Item[], summary: Summary): Json => {
-    const values = group.map(({ json }) => access.read(json, summary.field));
-    const onlyNumbers = style.comparesOnlyNumbers && (summary.aggregation === 'min' || summary.aggregation === 'max');
-    return AGGREGATIONS[summary.aggregation].of(
-      onlyNumbers ? values.filter((value) => typeof value === 'number') : values,
-      summary,
-    );
+  const results = (group: Item[]): JsonObject => {
+    const json: JsonObject = {};
+    for (const [index, summary] of summaries.entries()) {
+      const { field, aggregation } = summary;
+      const isExtreme = aggregation === 'min' || aggregation === 'max';
+      const isNumber = (item: Item): boolean =>
+        typeof access.read(item.json, field) === 'number' || access.originOf(item.json, field) === 'number';
+      const values = valuesOf(isExtreme && style.comparesOnlyNumbers ? group.filter(isNumber) : group, field, access);
+      const [name = '', result] = [resultNames[index], AGGREGATIONS[aggregation].of(values, summary)];
+      setOwn(json, name, result);
+      setOrigin(json, name, isExtreme ? originAt(values, values.indexOf(result)) : 'text');
+    }
+    return json;
   };
-  const results = (group: Item[]): JsonObject =>
-    Object.fromEntries(summaries.map((summary, index) => [resultNames[index], resultOf(group, summary)]));
 
   const split = (group: Item[], name: string): [Key, Item[]][] => {
     const keyOf = ({ json }: Item): Key => style.keyOf(access.read(json, name));
@@ -92,8 +98,11 @@ export function summarizeItems(items: Item[], parameters: Parameters, style: Sum
     const label = nameOf(name);
     return split(group, name).flatMap(([key, members]) =>
       rows(members, deeper).map((row) => {
-        if (style.groupsAsObject) row.json = { [label]: orUndefinedField(key), ...row.json };
+        if (style.groupsAsObject) row.json = withOriginsOf(row.json, { [label]: orUndefinedField(key), ...row.json });
         else setOwn(row.json, label, orUndefinedField(key));
+        // Some versions turn a number that they group by into text.
+        const keepsNumbers = !style.groupsAsObject && style.keyOf(1) === 1;
+        setOrigin(row.json, label, keepsNumbers ? access.originOf(members[0]?.json ?? {}, name) : 'text');
         return row;
       }),
     );

@@ -1,5 +1,6 @@
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Json } from '../../../workflow/json.ts';
+import { isLongInteger, type Origin } from '../../../workflow/long-integers.ts';
 import { CONVERTERS, mismatch, plain, type ValueType } from '../conversion.ts';
 import { joinTemplate, parseFilledJson } from './json-template.ts';
 
@@ -13,6 +14,8 @@ interface Assignment {
 export function assignedValue(assignment: Assignment, version: number, ignoreErrors: boolean): Json | undefined {
   const { name, type } = assignment;
   const value = plain(assignment.value);
+  // The engine rounds it afterwards if the workflow asks for that.
+  if (type === 'number' && isLongInteger(value)) return value;
   if (version < 3) return untyped(value, type, version);
   if (type === 'object' && version < 3.3) {
     const filled = joinTemplate(value) as Json;
@@ -34,6 +37,12 @@ export function assignedValue(assignment: Assignment, version: number, ignoreErr
     field: name,
     description: 'Change the type of the field, or turn on the option that ignores conversion errors.',
   });
+}
+
+/** What a field of this type makes of a long integer. Before version 3, a string field converts nothing. */
+export function assignedOrigin(type: ValueType, given: Origin | undefined, version: number): Origin {
+  if (type === 'number') return 'number';
+  return type === 'string' && version >= 3 ? 'text' : (given ?? 'text');
 }
 
 function untyped(value: Json | undefined, type: ValueType, version: number): Json | undefined {

@@ -1,4 +1,5 @@
 import { jsonrepair } from 'jsonrepair';
+import { writeJson } from '../../../formats/exact-json.ts';
 import { parseJson } from '../../../formats/json.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { NodeError } from '../../../workflow/errors.ts';
@@ -24,7 +25,7 @@ export function joinTemplate(resolved: unknown): unknown {
   let text = '';
   for (const [index, piece] of resolved.pieces.entries()) {
     if (index % 2 === 0) text += String(piece).slice(1);
-    else text += typeof piece === 'object' ? JSON.stringify(piece) : String(piece);
+    else text += typeof piece === 'object' ? writeJson(piece) : String(piece);
   }
   return text;
 }

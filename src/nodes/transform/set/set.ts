@@ -2,12 +2,13 @@ import { z } from 'zod';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef, Item } from '../../../workflow/items.ts';
 import { getOwn, isObject, type JsonObject } from '../../../workflow/json.ts';
+import { originAt, withOriginsOf } from '../../../workflow/long-integers.ts';
 import { orUndefinedField, withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import { defineNode } from '../../definition.ts';
 import { anything, flag, ignored, options, text } from '../../fields.ts';
 import { mismatch, plain, VALUE_TYPES } from '../conversion.ts';
 import { type FieldAccess, fieldAccess, fieldNames, lastName, namesIn } from '../field-names.ts';
-import { assignedValue } from './assigned-value.ts';
+import { assignedOrigin, assignedValue } from './assigned-value.ts';
 import { joinTemplate, parseFilledJson } from './json-template.ts';
 import { upgradeSet } from './upgrade.ts';
 
@@ -64,15 +65,22 @@ export const set = defineNode({
     if (keepsFiles && item.binary) result.binary = item.binary;
 
     if (parameters.mode === 'raw') {
-      for (const [name, value] of Object.entries(jsonFields(parameters, scope.warn)))
-        access.write(result.json, name, value);
+      const fields = jsonFields(parameters, scope.warn);
+      for (const [name, value] of Object.entries(fields))
+        access.write(result.json, name, value, originAt(fields, name));
       return result;
     }
-    for (const { name, type, value } of parameters.assignments.assignments) {
+    for (const row of parameters.assignments.assignments) {
+      const { name, type, value } = row;
       if (type === 'binary') result.binary = { ...result.binary, [name]: fileOf(item, name, value) };
       else {
         const assigned = assignedValue({ name, type, value }, version, options.ignoreConversionErrors);
-        access.write(result.json, name, orUndefinedField(assigned));
+        access.write(
+          result.json,
+          name,
+          orUndefinedField(assigned),
+          assignedOrigin(type, originAt(row, 'value'), version),
+        );
       }
     }
     return result;
@@ -81,11 +89,16 @@ export const set = defineNode({
 
 function otherFields(json: JsonObject, parameters: Parameters, access: FieldAccess): JsonObject {
   const include = parameters.includeOtherFields ? parameters.include : 'none';
-  const kept = include === 'all' || include === 'except' ? { ...withUndefinedFields(json) } : {};
+  const kept = include === 'all' || include === 'except' ? withOriginsOf(json, { ...withUndefinedFields(json) }) : {};
   if (include === 'except') for (const name of namesIn(parameters.excludeFields)) access.erase(kept, name);
   if (include === 'selected') {
     for (const name of namesIn(parameters.includeFields)) {
-      access.write(kept, lastName(name, access), orUndefinedField(access.read(json, name)));
+      access.write(
+        kept,
+        lastName(name, access),
+        orUndefinedField(access.read(json, name)),
+        access.originOf(json, name),
+      );
     }
   }
   return kept;

@@ -8,6 +8,7 @@ import { type Env, publicUrlOf } from '../../../env.ts';
 import { evaluator } from '../../../execution/evaluator.ts';
 import { bareFacts } from '../../../execution/host/facts.ts';
 import { compileFilter } from '../../../expressions/event-rules.ts';
+import { writeJson } from '../../../formats/exact-json.ts';
 import { logProblem } from '../../../lib/log.ts';
 import { LIMITS } from '../../../limits.ts';
 import { unpack } from '../../../store/packed.ts';
@@ -92,7 +93,7 @@ function deliveryOf(event: OutgoingEvent): NewDelivery {
 /** A body too large for a courier would block later events. Even file names can be of any length. */
 function bodyOf(event: OutgoingEvent): string {
   for (const choice of [event, withoutOutput(event)]) {
-    const body = JSON.stringify(choice);
+    const body = writeJson(choice);
     if (Buffer.byteLength(body) <= LIMITS.deliveryBytes) return body;
   }
   return JSON.stringify(withoutOutput(withFields(event, ['status', 'metadata'])));
