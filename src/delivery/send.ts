@@ -1,7 +1,9 @@
 import { checkAllowedHost } from '../egress/allowed-hosts.ts';
 import { guardedFetch } from '../egress/fetch.ts';
 import { policyOf } from '../egress/guard.ts';
+import { HOPS_HEADER, withHops } from '../egress/hops.ts';
 import { retryAfterMs } from '../egress/retry-after.ts';
+import { whyUnsent } from '../egress/unsent-headers.ts';
 import { Secrets } from '../engine/secrets.ts';
 import type { Env } from '../env.ts';
 import { messageOf } from '../lib/errors.ts';
@@ -29,7 +31,7 @@ const MAX_READ_BYTES = 64 * 1024;
 /** A shorter part of a URL is taken to be a word, not a secret token. */
 const MIN_TOKEN_LENGTH = 8;
 
-type Message = Pick<Delivery, 'id' | 'body' | 'url' | 'request'>;
+type Message = Pick<Delivery, 'id' | 'body' | 'url' | 'request'> & Partial<Pick<Delivery, 'chain'>>;
 
 interface Target {
   url: string;
@@ -61,13 +63,15 @@ export async function send(env: Env, subscription: SubscriptionRow, message: Mes
     secrets.addCall(signed);
     const body = target.method === 'GET' ? undefined : signed.body;
     timer = setTimeout(() => timeout.abort(new Error(`No answer within ${timeoutMs / 1000} s.`)), timeoutMs);
-    const response = await guardedFetch({ ...signed, body, signal: timeout.signal }, policyOf(env));
+    const headers = withHops(env, message.chain ?? {}, new URL(signed.url), signed.headers);
+    const response = await guardedFetch({ ...signed, headers, body, signal: timeout.signal }, policyOf(env));
     const bytes = await readStart(response);
     const responseStart = redactedExcerpt(bytes, secrets);
     const answer = { status: response.status, responseBytes: bytes.length, responseStart };
     return {
       attempt: { ...measured, ...answer, durationMs: Date.now() - at },
       retryAfterMs: retryAfterMs(response.headers.get('retry-after'), Date.now()),
+      isLoop: response.status === 508 && headers.has(HOPS_HEADER),
     };
   } catch (error) {
     if (error instanceof Interruption) throw error;
@@ -116,7 +120,9 @@ function asSent(url: string): string {
 /** A later list overrides an earlier one. */
 function headersOf(...lists: (Fields | undefined)[]): Headers {
   const headers = new Headers({ 'user-agent': 'Weir' });
-  for (const [name, value] of lists.flatMap((list) => Object.entries(list ?? {}))) headers.set(name, String(value));
+  for (const [name, value] of lists.flatMap((list) => Object.entries(list ?? {}))) {
+    if (!whyUnsent(name.toLowerCase(), String(value))) headers.set(name, String(value));
+  }
   return headers;
 }
 

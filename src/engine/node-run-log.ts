@@ -44,7 +44,7 @@ export class NodeRunLog {
   }
 }
 
-function capped(lines: string[]): string[] {
+export function capped(lines: string[]): string[] {
   const { notesPerNodeRun, noteCharacters } = LIMITS;
   const kept = lines
     .slice(0, notesPerNodeRun)

@@ -34,6 +34,7 @@ export type SubRun = {
   input: JsonObject;
   output?: JsonObject;
   error?: RunError;
+  warnings?: string[];
 };
 
 /** An item that ended before an earlier one did, or whose failure fails the node once the others are sent. */

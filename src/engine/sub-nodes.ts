@@ -6,6 +6,7 @@ import type { JsonObject } from '../workflow/json.ts';
 import type { CompiledNode } from './compile.ts';
 import type { EngineContext } from './context.ts';
 import { shortDigest } from './idempotency.ts';
+import { capped } from './node-run-log.ts';
 import { ParameterReader } from './parameters/reader.ts';
 import type { JournalledSteps } from './progress.ts';
 import { toRunError } from './run-error.ts';
@@ -86,7 +87,8 @@ export class SubNodes {
     const { name } = position.node.node;
     const run = await steps.subRun(path, async (): Promise<SubRun> => {
       const startTime = engine.host.now();
-      const result = await work(this.#contextAt({ ...position, path })).then(
+      const warned = new Set<string>();
+      const result = await work(this.#contextAt({ ...position, path }, warned)).then(
         (output) => ({ output }),
         (error: unknown) => {
           if (error instanceof Interruption || engine.host.signal.aborted) throw error;
@@ -95,21 +97,27 @@ export class SubNodes {
       );
       const executionTime = engine.host.now() - startTime;
       const kind = position.node.definition?.supply?.kind;
-      return { node: name, kind, serves: position.serves[0], startTime, executionTime, input, ...result };
+      const notes = warned.size > 0 && { warnings: capped(secrets.hide([...warned])) };
+      return { node: name, kind, serves: position.serves[0], startTime, executionTime, input, ...result, ...notes };
     });
     if (!run.error) return run.output as T;
     const { message, description, httpCode, context } = run.error;
     throw new NodeError(message, { description, httpCode, context });
   }
 
-  #contextAt(position: SubNodePosition): SupplyContext<unknown> {
+  /** A warning shows on the root's run, and through `warned` on the sub-node's own. */
+  #contextAt(position: SubNodePosition, warned?: Set<string>): SupplyContext<unknown> {
     const { engine, item, itemIndex, steps } = this.#root;
     const { node, path } = position;
     const runIndex = engine.history.subRunCountOf(node.node.name);
     // Links name a run, so that the link to one approval cannot decide the next.
     const runCountOf = (name: string): number =>
       name === node.node.name ? runIndex : this.#root.scope.runCountOf(name);
-    const scope = { ...this.#root.scope, node: node.facts, runIndex, runCountOf };
+    const warn = (message: string): void => {
+      warned?.add(message);
+      this.#root.scope.warn(message);
+    };
+    const scope = { ...this.#root.scope, node: node.facts, runIndex, runCountOf, warn };
     const context = this.#root.commonContextFor(node, scope);
     return {
       ...context,

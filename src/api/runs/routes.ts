@@ -14,6 +14,7 @@ import { describeCallback, prepareCallback } from './callback.ts';
 import { commonFields, fingerprintOf, runFields } from './fields.ts';
 import { planRuns } from './plan.ts';
 import { refusalResponse } from './refusal.ts';
+import { startContextOf } from './start-context.ts';
 
 export const runRoutes = [
   route({
@@ -28,12 +29,12 @@ export const runRoutes = [
     }),
     status: 202,
     async handle({ env, request, params, body: { wait, ...run } }) {
-      const { origin } = new URL(request.url);
+      const startContext = startContextOf(env, request);
       const { config, versionId, startOf } = await planRuns(env, params.id, run.triggerNode);
       const start = startOf(run.inputs, 'body.inputs');
       const callback = await prepareCallback(env, params.id, run.webhookUrl);
       const key = request.headers.get('idempotency-key');
-      const result = await startExecution({ env, origin }, config, {
+      const result = await startExecution(startContext, config, {
         mode: 'cli',
         versionId,
         start,
@@ -52,7 +53,7 @@ export const runRoutes = [
         ...(isDuplicate && { 'weir-duplicate': 'true' }),
       };
       const ended = wait && !config.paused ? await awaitEnd(env, params.id, executionId, versionId) : undefined;
-      const outcome = ended && (await loadResult(env, publicUrlOf(env, origin), ended));
+      const outcome = ended && (await loadResult(env, publicUrlOf(env, startContext.origin), ended));
       const shown = await describeCallback(env, callback);
       if (!outcome)
         return Response.json(

@@ -130,7 +130,7 @@ export function toResultData({ journal, cursor }: EngineState): ResultData {
 }
 
 function factsOfSubRun(run: SubRun, kind: string): Omit<TaskData, 'executionIndex' | 'source'> {
-  const { startTime, executionTime, input, output, error } = run;
+  const { startTime, executionTime, input, output, error, warnings } = run;
   return {
     startTime,
     executionTime,
@@ -138,6 +138,7 @@ function factsOfSubRun(run: SubRun, kind: string): Omit<TaskData, 'executionInde
     inputOverride: { [kind]: [[{ json: input }]] },
     ...(output && { data: { [kind]: [[{ json: output }]] } }),
     ...(error && { error: toErrorData(error) }),
+    ...(warnings && { warnings }),
   };
 }
 

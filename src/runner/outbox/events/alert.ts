@@ -22,7 +22,7 @@ export async function alertByWorkflow(
   }
   const { config, versionId, node } = handler;
   const start = { node, items: [{ json: outgoingOf(event) }] };
-  await startOnce({ env }, config, `alert:${event.id}`, {
+  await startOnce({ env, origin: event.origin, hops: event.hops }, config, `alert:${event.id}`, {
     mode: 'error',
     versionId,
     start,
