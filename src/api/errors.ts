@@ -35,7 +35,11 @@ export function parseInput<T>(schema: z.ZodType<T>, value: unknown, root: string
     field: [root, ...path.map(String)].join('.'),
     message: message.replace(/^Invalid input: /, ''),
   }));
-  throw invalidRequest(summarise(faults.map(({ field, message }) => `${field}: ${message}`)), faults);
+  throw invalidFields(faults);
+}
+
+export function invalidFields(faults: { field: string; message: string }[]): ApiError {
+  return invalidRequest(summarise(faults.map(({ field, message }) => `${field}: ${message}`)), faults);
 }
 
 const MAX_SUMMARISED_FAULTS = 5;

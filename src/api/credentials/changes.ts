@@ -3,8 +3,9 @@ import type { Env } from '../../env.ts';
 import { removeLimits } from '../../limiter/client.ts';
 import { callKeeper } from '../../oauth/client.ts';
 import { oAuth2SchemaOf } from '../../oauth/settings.ts';
-import { sealCredential } from '../../store/credentials.ts';
+import { sealCredential, unsealCredential } from '../../store/credentials.ts';
 import { d1, database, listOf } from '../../store/database.ts';
+import { CannotDecrypt } from '../../store/encryption.ts';
 import { newId } from '../../store/ids.ts';
 import { credentials, credentialUses } from '../../store/schema/credentials.ts';
 import { workflows } from '../../store/schema/workflows.ts';
@@ -14,6 +15,7 @@ import type { CredentialAnswer } from '../answers.ts';
 import { notFound } from '../errors.ts';
 import { withIsoTimes } from '../times.ts';
 import { checkCredentialData } from './data.ts';
+import { movedFields, requireSecretsAgain } from './moving.ts';
 
 export type CredentialRow = typeof credentials.$inferSelect;
 
@@ -33,6 +35,32 @@ export async function createCredential(env: Env, { name, type, data }: Content):
   const row = { id, name, type, data: await sealCredential(env, id, data), createdAt: now, updatedAt: now };
   await writeAndAnnounce(env, db.insert(credentials).values(row), usersOf(id, [name]));
   return row;
+}
+
+/**
+ * The data that a change leads to. No stored secret goes along to another origin, and neither do the tokens that a
+ * provider has issued, which are forgotten here.
+ */
+export async function prepareData(
+  env: Env,
+  row: CredentialRow,
+  { type = row.type, data: given, isPartialData }: { type?: string; data: JsonObject; isPartialData: boolean },
+): Promise<JsonObject> {
+  const stored = await unsealCredential(env, row).catch((error) => {
+    // Entering all data again is the way to mend a credential that cannot be decrypted.
+    if (isPartialData || !(error instanceof CannotDecrypt)) throw error;
+    return undefined;
+  });
+  const merged = Object.entries({ ...stored, ...given }).filter(([, value]) => value !== null);
+  const data = isPartialData ? Object.fromEntries(merged) : given;
+  const moved = stored && movedFields(type, stored, data);
+  if (isPartialData) requireSecretsAgain(moved ?? [], stored ?? {}, given);
+  if (oAuth2SchemaOf(row.type) && (type !== row.type || moved?.length !== 0)) {
+    // A change that will be refused must not cost the tokens.
+    checkCredentialData(type, data);
+    await callKeeper(env, row.id, (keeper) => keeper.forget());
+  }
+  return data;
 }
 
 /** The change is in force for every published workflow when this returns. */

@@ -1,7 +1,6 @@
 import { gt } from 'drizzle-orm';
 import { z } from 'zod';
 import { CREDENTIAL_TYPES } from '../../nodes/credential-types.ts';
-import { unsealCredential } from '../../store/credentials.ts';
 import { d1, database } from '../../store/database.ts';
 import { credentials } from '../../store/schema/credentials.ts';
 import { getOwn } from '../../workflow/json.ts';
@@ -15,6 +14,7 @@ import {
   type CredentialRow,
   createCredential,
   deleteCredential,
+  prepareData,
   presentCredential,
   requireCredential,
   updateCredential,
@@ -105,10 +105,8 @@ export const credentialRoutes = [
       if (changes.type !== undefined && changes.type !== row.type && (!changes.data || isPartialData)) {
         throw invalidRequest('A change of "type" needs all of the new "data".');
       }
-      if (isPartialData && changes.data) {
-        const merged = Object.entries({ ...(await unsealCredential(env, row)), ...changes.data });
-        changes.data = Object.fromEntries(merged.filter(([, value]) => value !== null));
-      }
+      if (changes.data)
+        changes.data = await prepareData(env, row, { type: changes.type, data: changes.data, isPartialData });
       return presentCredential(await updateCredential(env, row, changes));
     },
   }),

@@ -17,6 +17,7 @@ import { withIsoTimes } from '../times.ts';
 import { requireWorkflow } from '../workflows/change.ts';
 import { subscriptionAnswer, withSecretAnswer } from './answers.ts';
 import { checkedSignature, checkSettings, requireSubscription, writeSubscription } from './changes.ts';
+import { requireSecretsAgain } from './moving.ts';
 
 const headerValue = z
   .string()
@@ -59,13 +60,19 @@ const update = <Verb extends 'PATCH' | 'PUT'>(method: Verb) =>
       const settings = isReshaped ? parseInput(settingsSchema, Object.fromEntries(merged), 'body') : row.settings;
       if (isReshaped) await checkSettings(env, caller, settings);
       if (workflowId) await requireWorkflow(env, workflowId);
-      const secrets = await unsealSecrets(env, row);
+      const stored = await unsealSecrets(env, row);
+      const secrets = { ...stored };
       const { scheme, secret } = secrets.signature;
       // The secret before a rotation may not suit another scheme, and no receiver has used it with that one.
       const previousSecret = signature?.scheme === scheme ? secrets.signature.previousSecret : undefined;
       if (auth !== undefined) secrets.auth = auth ?? undefined;
       if (headers !== undefined) secrets.headers = headers ?? undefined;
       if (signature) secrets.signature = checkedSignature({ secret, previousSecret, ...signature });
+      const [before, after] = [
+        { url: row.settings.url, secrets: stored },
+        { url: settings.url, secrets },
+      ];
+      requireSecretsAgain(before, after, { auth, headers, signature });
       return save(env, row, secrets, {
         settings,
         workflowId,

@@ -87,7 +87,10 @@ export function CredentialDialog({ type: given, name: proposed, credential, onSa
         </Field>
       )}
       {credential && hasData && (
-        <Notice>What is stored is never shown. A field that you leave empty keeps its value.</Notice>
+        <Notice>
+          What is stored is never shown. A field that you leave empty keeps its value. With another server's address,
+          enter the secrets again.
+        </Notice>
       )}
       {schema.data && (
         <SchemaForm

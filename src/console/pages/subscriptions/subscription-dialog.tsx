@@ -10,6 +10,12 @@ import { SchemaDialog } from '../../form/schema-dialog.tsx';
 const BASIC = ['name', 'url', 'events', 'workflowId'];
 /** The API never gives these back, so leaving one empty keeps it. */
 const WRITE_ONLY = ['auth', 'headers', 'signature', 'secret'];
+const REMOVE_AUTH: Schema = {
+  type: 'boolean',
+  title: 'Remove the stored auth and headers',
+  description:
+    'They are not sent to another origin. For such a URL, remove them or enter them again under More settings.',
+};
 
 interface Props {
   subscription?: Subscription;
@@ -34,11 +40,13 @@ export function SubscriptionDialog({ subscription, onCreated, onClose }: Props):
   };
   const [basic, more] = split<Schema>({ ...fields, workflowId, ...(!subscription && secret && { secret }) });
   const [basicValues, moreValues] = split(Object.fromEntries(stored));
-  const save = ({ more: rest, ...first }: JsonObject): Promise<{ secret?: string }> => {
+  const hasAuth = Boolean(subscription?.auth ?? subscription?.headerNames.length);
+  const save = ({ more: rest, removeAuth, ...first }: JsonObject): Promise<{ secret?: string }> => {
     const entered = { ...first, ...(rest as JsonObject | undefined) };
     if (!subscription) return api('POST', '/webhooks', entered);
     const removed = Object.fromEntries(stored.map(([name]) => [name, null]));
-    return api('PATCH', at`/webhooks/${subscription.id}`, { ...removed, ...entered });
+    const cleared = removeAuth ? { auth: null, headers: null } : {};
+    return api('PATCH', at`/webhooks/${subscription.id}`, { ...removed, ...cleared, ...entered });
   };
   return (
     <SchemaDialog
@@ -48,7 +56,11 @@ export function SubscriptionDialog({ subscription, onCreated, onClose }: Props):
         error ??
         (body && {
           required: body.required,
-          properties: { ...basic, more: { title: 'More settings', properties: more } },
+          properties: {
+            ...basic,
+            ...(hasAuth && { removeAuth: REMOVE_AUTH }),
+            more: { title: 'More settings', properties: more },
+          },
         })
       }
       initial={{ ...basicValues, more: moreValues }}
