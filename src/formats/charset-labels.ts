@@ -77,6 +77,12 @@ export function charsetInMetaTag(bytes: Uint8Array): string | undefined {
   return unlessWide(/<meta\s[^<>]*?charset\s*=\s*["']?\s*([\w.:-]+)/i.exec(tags)?.[1]);
 }
 
+/** The charset in a JSON field that is named as a form's would be. */
+export function charsetInJson(bytes: Uint8Array): string | undefined {
+  const label = /"(?:charset|_charset_)"\s*:\s*"([\w.:-]+)"/.exec(headOf(bytes, bytes.length))?.[1];
+  return unlessWide(label && charsetNamed(label));
+}
+
 /** A declaration that is readable as ASCII is not UTF-16, even if it says so, as .NET's do. */
 function unlessWide(label: string | undefined): string | undefined {
   return label && !isWide(charsetNamed(label)) ? label : undefined;

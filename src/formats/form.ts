@@ -18,6 +18,7 @@ export interface FormDecoder {
 /** The fields in which a form names its own charset: SendGrid's for each field, a browser's, and PayPal's. */
 export const CHARSET_FIELDS = ['charsets', '_charset_', 'charset'];
 
+const WHITE_SPACE = [0x0a, 0x0d, 0x20];
 const DECLARATION = /(?:^|&)(charsets|_charset_|charset)=([^&]*)/gi;
 /** Text of these characters is the same in every charset that a form can have. */
 const PLAIN = /^[ -*,-~]*$/;
@@ -115,9 +116,11 @@ function hexValue(byte = 0): number {
   return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : Number.NaN;
 }
 
-/** A form that was saved in a file may be UTF-16 or have a byte-order mark. */
+/** A form that was saved in a file may be UTF-16 or have a byte-order mark, and end in a line break that is no data. */
 function byteStringOf(bytes: Uint8Array): string {
   const marked = markedCharset(bytes) ?? unmarkedUtf16(bytes);
   const narrow = isWide(marked) ? Buffer.from(decodeText(bytes)) : asBuffer(bytes).subarray(marked ? 3 : 0);
-  return narrow.toString('latin1');
+  let end = narrow.length;
+  for (let at = end - 1; WHITE_SPACE.includes(narrow[at] ?? 0); at--) if (narrow[at] !== 0x20) end = at;
+  return narrow.toString('latin1', 0, end);
 }

@@ -15,11 +15,14 @@ const TOKENS = [
   /<(?=[\s\d=<-])/,
 ];
 const TOKEN = new RegExp(TOKENS.map(({ source }) => source).join('|'), 'gis');
+const DECLARED = /<!ENTITY\s+([\w.:-]+)/g;
 const PREDEFINED = /^&(?:amp|lt|gt|quot|apos);$/;
 const LONE_SURROGATE = '\udfff';
 
-export function repairXml(xml: string, warn: Warn): string {
+/** Without `keepsEntities`, an entity that the DOCTYPE declares is left for the parser to refuse. */
+export function repairXml(xml: string, warn: Warn, keepsEntities: boolean): string {
   if (!DOUBTFUL.test(xml)) return xml;
+  const refused = new Set(keepsEntities ? [] : Array.from(xml.matchAll(DECLARED), ([, name]) => `&${name};`));
   let unknown: string | undefined;
   let hasHalves = false;
   const bare = new Set<string>();
@@ -37,6 +40,7 @@ export function repairXml(xml: string, warn: Warn): string {
     const known = [token, token.toLowerCase()]
       .map((entity) => decodeHTMLStrict(entity))
       .find((text) => !/^&.+;$/.test(text));
+    if (known === undefined && refused.has(token)) return token;
     if (known === undefined) unknown ??= token;
     return escaped(known ?? token);
   });

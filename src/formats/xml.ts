@@ -39,6 +39,8 @@ interface OpenElement {
 export interface XmlOptions extends Partial<XmlShape> {
   /** Is told where the XML was not valid, and what was made of it. */
   warn?(message: string): void;
+  /** An entity that the DOCTYPE declares stays as it is written. By default it is refused. */
+  keepsEntities?: boolean;
 }
 
 /** The declaration has no bearing on text that is decoded already. */
@@ -47,13 +49,17 @@ const RESERVED_NAMES = new Set(['__proto__', 'constructor', 'prototype']);
 
 /** A webhook's body: tags in lower case, attributes under `$`, white space collapsed. */
 export function parseXmlBody(text: string, warn?: XmlOptions['warn']): Json {
-  return parseXml(text, { mergeAttrs: false, normalize: true, normalizeTags: true, trim: true, warn }, (name) => name);
+  return parseXml(
+    text,
+    { mergeAttrs: false, normalize: true, normalizeTags: true, trim: true, warn, keepsEntities: true },
+    (name) => name,
+  );
 }
 
 /** Throws a `FormatError` that names the line. Entities that a DOCTYPE declares are never expanded. */
 export function parseXml(
   text: string,
-  { warn = () => undefined, ...options }: XmlOptions = {},
+  { warn = () => undefined, keepsEntities = false, ...options }: XmlOptions = {},
   keyOf = sanitized,
 ): Json {
   const shape = { ...DEFAULT_XML_SHAPE, ...options };
@@ -93,13 +99,14 @@ export function parseXml(
     if (parent) addField(parent.fields, element.name, value, shape);
     else document = shape.explicitRoot ? { [element.name]: value } : value;
   };
-  parser.write(repairXml(text.trimStart(), warn)).close();
+  parser.write(repairXml(text.trimStart(), warn, keepsEntities)).close();
   if (document === undefined) throw new FormatError('The XML has no root element.');
   return document;
 }
 
 function causeOf(message: string): string {
-  return (message.split('\n', 1)[0] ?? message).replace(/\.$/, '');
+  const cause = (message.split('\n', 1)[0] ?? message).replace(/\.$/, '');
+  return /entity/i.test(cause) ? `${cause}. Entities of a DOCTYPE are not expanded` : cause;
 }
 
 /** n8n's XML node renames these, so workflows look for them under the longer name. */

@@ -43,11 +43,12 @@ test('any text comes back from a reference for each of its UTF-16 units', () => 
   fc.assert(property, { seed: 4, numRuns: 200 });
 });
 
-test('an entity of a DOCTYPE is never expanded', () => {
-  expect(read('<!DOCTYPE a [<!ENTITY e "boom">]><a>&e;</a>')).toEqual({
-    json: { a: '&e;' },
-    warnings: expect.stringMatching(/"&e;".*not expanded/),
-  });
+test('an entity of a DOCTYPE is never expanded, and only a webhook takes it', () => {
+  const xml = '<!DOCTYPE a [<!ENTITY e "boom">]><a>&e;</a>';
+  expect(() => parseXml(xml)).toThrow(/line 1.*not expanded/);
+  const warnings: string[] = [];
+  expect(parseXmlBody(xml, (message) => warnings.push(message))).toEqual({ a: '&e;' });
+  expect(warnings).toEqual([expect.stringMatching(/"&e;".*not expanded/)]);
 });
 
 test('nesting stops at the limit', () => {

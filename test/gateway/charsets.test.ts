@@ -63,6 +63,8 @@ const PLACES: Record<string, (text: string, charset: string) => ReturnType<typeo
       'text/xml; charset=ISO-8859-1',
       encode(`\n<?xml version='1.0' encoding = '${charset}'?><a>${text}</a>`, charset),
     ),
+  'a field of JSON': (text, charset) =>
+    read('application/json', encode(`{"a":"${text}","charset":"${charset}"}`, charset)),
   'the option': (text, encoding) => read('application/json', encode(`{"a":"${text}"}`, encoding), { encoding }),
   'the option, against a default header': (text, encoding) =>
     read(`${FORM}; charset=iso-8859-1`, `a=${escaped(text, encoding)}`, { encoding }),
@@ -129,6 +131,10 @@ test('a meta tag counts only for a page that is not UTF-8', async () => {
   const page = '<html><meta http-equiv="Content-Type" content="text/html; charset=windows-1251">Привет';
   const content = await read(MULTIPART, parts(part('old', encode(page)), part('converted', page)));
   expect(content).toEqual({ body: { old: page, converted: page }, query: '' });
+});
+
+test('the line break that ends a file is no part of a form, and an escaped one is', async () => {
+  expect((await read(FORM, 'a=1%0A&b=2 \r\n \n')).body).toEqual({ a: '1\n', b: '2 ' });
 });
 
 test('a field "charset" that names none is only data', async () => {

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { charsetInJson } from '../../formats/charset-labels.ts';
 import { createDecoder, type TextSource } from '../../formats/decoder.ts';
 import { parseForm } from '../../formats/form.ts';
 import { FormatError, LimitError } from '../../formats/format-error.ts';
@@ -26,10 +27,12 @@ export async function parseBody(
   source: TextSource,
   reservation: MemoryReservation | undefined,
 ): Promise<Json | undefined> {
+  // Such a field may describe something else, so it counts only where nothing else names the charset.
+  const encoding = source.encoding || (kind === 'json' && !isUtf8(bytes) ? charsetInJson(bytes) : undefined);
   try {
     return kind === 'form'
       ? await parseForm(bytes, source)
-      : await parseText(PARSERS[kind], bytes, source, reservation);
+      : await parseText(PARSERS[kind], bytes, { ...source, encoding }, reservation);
   } finally {
     forgetLastMatch();
   }
