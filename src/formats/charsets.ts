@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import type iconv from 'iconv-lite';
 import { asBuffer } from './bytes.ts';
+import { webCharsetNamed } from './charset-labels.ts';
 import { FormatError } from './format-error.ts';
 import { decodeText } from './text.ts';
 
@@ -14,10 +15,10 @@ export async function toBytes(text: string, options: { encoding?: string; addBOM
   return (await loadCodec(encoding)).encode(text, encoding, MARKABLE.includes(encoding) ? { addBOM } : {});
 }
 
-/** Without an encoding it is found from the bytes. */
-export async function toText(bytes: Uint8Array, options: { encoding?: string; stripBOM?: boolean }): Promise<string> {
+export async function toText(bytes: Uint8Array, options: { encoding: string; stripBOM?: boolean }): Promise<string> {
   const { encoding, stripBOM = true } = options;
-  if (!encoding) return decodeText(bytes);
+  // iconv lacks this one, which Japanese mail still uses.
+  if (webCharsetNamed(encoding) === 'iso-2022-jp') return decodeText(bytes, encoding);
   const codec = await loadCodec(encoding);
   return codec.decode(asBuffer(bytes), encoding, { stripBOM: stripBOM || !MARKABLE.includes(encoding) });
 }

@@ -9,7 +9,10 @@ export interface FileFacts {
   head: Uint8Array;
   mimeType?: string | undefined;
   fileName?: string | undefined;
+  charset?: string | undefined;
 }
+
+const MAX_CHARSET_CHARACTERS = 60;
 
 const FILE_TYPES: [mimePrefix: string, fileType: string][] = [
   ['application/json', 'json'],
@@ -46,7 +49,13 @@ const TEXT_SIGNATURES = new Map([
 ]);
 
 /** A given type counts first, then the name, then the content. What nothing identifies is plain text. */
-export function describeFile({ bytes, head, mimeType: given, fileName: path }: FileFacts): Omit<FileRef, 'id'> {
+export function describeFile({
+  bytes,
+  head,
+  mimeType: given,
+  fileName: path,
+  charset,
+}: FileFacts): Omit<FileRef, 'id'> {
   const folders = path?.replace(/\/$/, '').split('/') ?? [];
   const fileName = folders.pop();
   const directory = folders.join('/');
@@ -61,6 +70,7 @@ export function describeFile({ bytes, head, mimeType: given, fileName: path }: F
     ...(fileExtension && { fileExtension }),
     ...(fileName && { fileName }),
     ...(directory && { directory }),
+    ...(charset && !/^utf-?8$/i.test(charset) && { charset: charset.slice(0, MAX_CHARSET_CHARACTERS) }),
     fileSize: prettyBytes(bytes),
     bytes,
   };

@@ -15,7 +15,8 @@ export interface SheetFacts {
 
 /** What can be wrong with a cell, each with its warning. `cells` reads like "Cell B2 (#N/A)". */
 const WARNINGS = {
-  error: (cells: string) => `${cells}: an error in place of a value is given as its text.`,
+  error: (cells: string) =>
+    `${cells}: an error in place of a value reads as empty. Set the option "includeErrorCells" to get its text.`,
   uncalculated: (cells: string) =>
     `${cells}: a formula has no stored result, so it reads as empty. Open the file in a spreadsheet program and save it.`,
   rounded: (cells: string) =>
@@ -29,13 +30,18 @@ const WARNINGS = {
 type Doubt = keyof typeof WARNINGS;
 
 /** Corrects the cells that the library would drop or misread, in place, and gives a warning for each kind of doubt. */
-export function correctCells(sheet: WorkSheet, addresses: string[], facts: SheetFacts): string[] {
+export function correctCells(
+  sheet: WorkSheet,
+  addresses: string[],
+  facts: SheetFacts,
+  includeErrors: boolean,
+): string[] {
   const found = new Map<Doubt, { shown: string[]; count: number }>();
   for (const address of addresses) {
     const cell: CellObject = sheet[address];
     if (facts.date1904 && typeof cell.v === 'number' && showsDay(cell)) cell.v += DAYS_TO_1904;
     if (facts.dayNumbers) cell.z = undefined;
-    const doubt = correctCell(cell, facts);
+    const doubt = correctCell(cell, facts, includeErrors);
     // An empty cell with a style would come out as null, and name its column "".
     if (cell.t === 'z') delete sheet[address];
     if (!doubt) continue;
@@ -50,12 +56,13 @@ export function correctCells(sheet: WorkSheet, addresses: string[], facts: Sheet
   });
 }
 
-function correctCell(cell: CellObject, { guessedTypes }: SheetFacts): Doubt | undefined {
+function correctCell(cell: CellObject, { guessedTypes }: SheetFacts, includeErrors: boolean): Doubt | undefined {
   const written = cell.w?.trim() ?? '';
   if (cell.t === 'z') return cell.f || cell.F ? 'uncalculated' : undefined;
   if (cell.t === 'e') {
+    if (!includeErrors) return 'error';
     Object.assign(cell, { t: 's', v: written || '#N/A', z: undefined });
-    return 'error';
+    return undefined;
   }
   if (typeof cell.v !== 'number') return undefined;
   const isLong = Number.isInteger(cell.v) && !Number.isSafeInteger(cell.v);

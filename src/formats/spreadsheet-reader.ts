@@ -11,6 +11,7 @@ export interface SheetOptions extends Opening {
   range?: string | undefined;
   headerRow: boolean;
   includeEmptyCells: boolean;
+  includeErrorCells: boolean;
 }
 
 /** The rows of one sheet: objects under a header row, lists without one. The format is found from the content. */
@@ -20,7 +21,7 @@ export async function readSheet(bytes: Uint8Array, options: SheetOptions): Promi
   const range = rangeOf(sheet, options);
   if (!range) return [];
   const addresses = addressesOf(sheet).filter((address) => contains(range, address));
-  for (const warning of correctCells(sheet, addresses, facts)) options.warn(warning);
+  for (const warning of correctCells(sheet, addresses, facts, options.includeErrorCells)) options.warn(warning);
   if (options.headerRow) checkLayout(sheet, range, options.warn);
   const rows = utils.sheet_to_json<JsonObject | Json[]>(sheet, {
     range,

@@ -2,16 +2,18 @@ import { type CellObject, type ParsingOptions, read, type WorkBook } from '@e965
 import { LIMITS } from '../limits.ts';
 import { limitBytes, limitDeclaredBytes } from './archive.ts';
 import { asBuffer } from './bytes.ts';
+import { decodeOldCells } from './old-workbook.ts';
 import type { SheetFacts } from './spreadsheet-cells.ts';
 import type { Chunks } from './streams.ts';
+import { markedCharset, unmarkedUtf16 } from './text.ts';
 import { unreadable } from './unreadable.ts';
 import { listZip, unzip } from './zip.ts';
 
 export interface Opening {
   /** Keeps the cells of a text format as text. */
   rawData: boolean;
-  /** Decodes a text format, whose bytes the library would read as Latin-1. */
-  decode(bytes: Uint8Array): Promise<string>;
+  /** Decodes what the library would read as Latin-1. `charset` is one that the workbook names. */
+  decode(bytes: Uint8Array, charset?: string): Promise<string>;
   warn(message: string): void;
 }
 
@@ -29,8 +31,8 @@ export async function openWorkbook(
   const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3;
   const isCompound = bytes[0] === 0xd0 && bytes[1] === 0xcf;
   const isExcel = isZip && (await inspectArchive(bytes, opening.warn)).isExcel;
-  const decoded = isZip || isCompound ? undefined : await opening.decode(bytes);
-  const text = decoded?.includes('\0') ? undefined : decoded;
+  const isBinary = isZip || isCompound || (bytes.includes(0) && !markedCharset(bytes) && !unmarkedUtf16(bytes));
+  const text = isBinary ? undefined : await opening.decode(bytes);
   // Stubs show the formulas that have no result. In ODS one empty cell that repeats would become millions of them.
   const settings = { raw: opening.rawData, cellHTML: false, cellStyles: false, sheetStubs: isExcel };
 
@@ -39,6 +41,7 @@ export async function openWorkbook(
   const type = book.bookType ?? '';
   // Only its number format tells a date from a number.
   if (date1904) book = parse(text ?? bytes, { ...settings, cellNF: true });
+  if (isBinary && !isZip) await decodeOldCells(book, bytes, opening.decode);
   if (hasPlaceholderResults(book)) opening.warn(`Every formula has 0 as its stored result. ${RECALCULATE}`);
   const guessedTypes = text !== undefined && !TYPED_TEXT.includes(type);
   return { book, facts: { date1904, dayNumbers: date1904 && !WITH_DATES.includes(type), guessedTypes } };

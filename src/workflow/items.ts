@@ -13,6 +13,8 @@ export type FileRef = {
   directory?: string;
   fileExtension?: string;
   fileType?: string;
+  /** The charset that its sender declared, unless that is UTF-8. */
+  charset?: string;
 };
 
 /** Which input item an output item came from. With `run`, it came in during that earlier run of the node. */
@@ -33,7 +35,7 @@ export type FileContent = Uint8Array | ReadableStream<Uint8Array>;
 
 export interface FileStore {
   /** Works out what `about` leaves open (type, extension) from the name or the first bytes. */
-  write(content: FileContent, about?: { mimeType?: string; fileName?: string }): Promise<FileRef>;
+  write(content: FileContent, about?: { mimeType?: string; fileName?: string; charset?: string }): Promise<FileRef>;
   read(file: FileRef): Promise<Uint8Array>;
   stream(file: FileRef): Promise<ReadableStream<Uint8Array>>;
 }

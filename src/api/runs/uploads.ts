@@ -28,6 +28,7 @@ interface Upload {
   folders: string[];
   fileName: string;
   mimeType: string | undefined;
+  charset: string | undefined;
 }
 
 export const uploadRoutes = [
@@ -109,7 +110,7 @@ async function receiveUpload(
 
 async function store(
   incoming: IncomingBody,
-  { fileName, mimeType }: Upload,
+  { fileName, mimeType, charset }: Upload,
 ): Promise<{ file: FileRef; sha256: string }> {
   const digest = createHash('sha256');
   async function* digested(chunks: AsyncIterable<Uint8Array>): Chunks {
@@ -118,7 +119,7 @@ async function store(
       yield chunk;
     }
   }
-  return { file: await incoming.store(digested, { fileName, mimeType }), sha256: digest.digest('hex') };
+  return { file: await incoming.store(digested, { fileName, mimeType, charset }), sha256: digest.digest('hex') };
 }
 
 function uploadOf({ url, headers }: Request): Upload {
@@ -140,7 +141,7 @@ function uploadOf({ url, headers }: Request): Upload {
       'The path must be folders and then a file name, such as /uploads/invoices/march.pdf.',
     );
   }
-  const { value: type } = parseHeaderValue(headers.get('content-type'));
+  const { value: type, parameters } = parseHeaderValue(headers.get('content-type'));
   if (type === 'multipart/form-data' || (headers.get('content-encoding') ?? 'identity') !== 'identity') {
     throw new ApiError(
       415,
@@ -148,7 +149,12 @@ function uploadOf({ url, headers }: Request): Upload {
       'Send the bytes of the file as the body, as `curl --upload-file` does.',
     );
   }
-  return { folders: names, fileName, mimeType: DEFAULT_CONTENT_TYPES.includes(type) ? undefined : type };
+  return {
+    folders: names,
+    fileName,
+    mimeType: DEFAULT_CONTENT_TYPES.includes(type) ? undefined : type,
+    charset: parameters.get('charset'),
+  };
 }
 
 /** The trigger of the innermost folder that takes the file. It is found before a byte is stored. */

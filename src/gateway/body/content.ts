@@ -56,13 +56,14 @@ async function readBody(
   const codings = codingsOf(headers['content-encoding']);
   const plain = (): Chunks => limited(decompress(chunksOf(raw, files), codings), isParsed(kind) ? PARSED : STREAMED);
   const asFile = async (mimeType: string, fileName?: string): Promise<FileRef> => {
-    if (codings.length > 0) return files.write(streamOf(plain()), { mimeType, fileName });
+    const about = { mimeType, fileName, charset: source.header ?? source.encoding };
+    if (codings.length > 0) return files.write(streamOf(plain()), about);
     // The log's copy of the bytes serves as the item's file too.
     if (raw.bytes) raw.file ??= await files.write(raw.bytes);
     const { describeFile } = await import('../../formats/file-type.ts');
     return {
       id: raw.file?.id ?? '',
-      ...describeFile({ bytes: sizeOf(raw), head: new Uint8Array(), mimeType, fileName }),
+      ...describeFile({ bytes: sizeOf(raw), head: new Uint8Array(), ...about }),
     };
   };
 

@@ -71,6 +71,7 @@ async function receiveParts(
     const file = await files.write(streamOf(content), {
       mimeType: contentType,
       fileName: fileName || crypto.randomUUID(),
+      charset: part.charset ?? source.header ?? source.encoding,
     });
     // A browser sends this for a file field that was left empty.
     if (fileName === '' && file.bytes === 0) continue;

@@ -8,7 +8,13 @@ export function named(
 ): FileRef {
   const served = file.mimeType === 'application/octet-stream' ? undefined : file.mimeType;
   const head = new Uint8Array();
-  const described = describeFile({ bytes: file.bytes, head, fileName, mimeType: mimeType || served });
+  const described = describeFile({
+    bytes: file.bytes,
+    head,
+    fileName,
+    mimeType: mimeType || served,
+    charset: file.charset,
+  });
   // Without a file extension the detected type is only a guess of text, so the download's type is kept.
   return { id: file.id, ...described, ...(!described.fileExtension && !mimeType && { mimeType: file.mimeType }) };
 }

@@ -79,5 +79,6 @@ export function saveBody(response: Response, url: URL, files: FileStore, bounds:
   // Some servers leave out the "attachment;" before the name.
   const disposition = parseHeaderValue(`;${headers.get('content-disposition') ?? ''}`);
   const fileName = fileNameOf(disposition) || url.pathname.split('/').findLast(Boolean);
-  return files.write(streamOf(readChunks(response, bounds)), { mimeType: mediaTypeOf(headers) || undefined, fileName });
+  const about = { mimeType: mediaTypeOf(headers) || undefined, fileName, charset: charsetOf(headers) };
+  return files.write(streamOf(readChunks(response, bounds)), about);
 }

@@ -74,10 +74,11 @@ test.each([
       ),
     '#N/A',
   ],
-])('an error cell in %s is given as its text, with a warning', async (_, bytes, text) => {
-  const { output, warnings } = await read(bytes());
-  expect(output).toMatchObject([{ b: text }]);
+])('an error cell in %s gets a warning, or is given as its text', async (_, bytes, text) => {
+  const { warnings } = await read(bytes());
   expect(warnings).toEqual([expect.stringContaining(`2 (${text})`)]);
+  expect(warnings[0]).toContain('"includeErrorCells"');
+  expect(await read(bytes(), { includeErrorCells: true })).toMatchObject({ output: [{ b: text }], warnings: [] });
 });
 
 test.each([

@@ -1,7 +1,7 @@
-import { decodeText } from '../../../formats/text.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import type { ItemContext } from '../../definition.ts';
+import { decodeFile } from '../../file-text.ts';
 import { streamFor } from '../../webhook/streaming.ts';
 import { pauseBeforeBatch, promptOf, warnOfNoPrompt } from '../fields.ts';
 import { asMessage, readFilePart, readWhole, userMessageOf } from '../messages.ts';
@@ -68,17 +68,20 @@ async function answer(context: ItemContext<AgentParameters>): Promise<Item> {
 }
 
 async function loadPromptWithFiles(
-  { item, parameters, services }: ItemContext<AgentParameters>,
+  { item, parameters, services, scope }: ItemContext<AgentParameters>,
   prompt: string,
 ): Promise<Message> {
-  const { passthroughBinaryImages, passthroughBinaryPdfs } = parameters.options;
+  const { passthroughBinaryImages, passthroughBinaryPdfs, encoding } = parameters.options;
   const files = Object.values(item.binary ?? {});
   const shown = files.filter(({ mimeType }) =>
     mimeType === 'application/pdf' ? passthroughBinaryPdfs : passthroughBinaryImages && mimeType.startsWith('image/'),
   );
   const texts = files
     .filter(({ mimeType }) => passthroughBinaryImages && mimeType.startsWith('text/'))
-    .map(async (file) => `The file ${file.fileName ?? ''} says:\n${decodeText(await readWhole(file, services.files))}`);
+    .map(async (file) => {
+      const content = await decodeFile(await readWhole(file, services.files), file, { encoding, warn: scope.warn });
+      return `The file ${file.fileName ?? ''} says:\n${content}`;
+    });
   const parts = await Promise.all(shown.map((file) => readFilePart(file, services.files)));
   return userMessageOf([prompt, ...(await Promise.all(texts))].join('\n\n'), parts);
 }

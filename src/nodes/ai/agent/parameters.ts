@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { asObject, type JsonObject } from '../../../workflow/json.ts';
 import type { Refusal, SavedNode } from '../../definition.ts';
 import { flag, ignored, number, options } from '../../fields.ts';
+import { readEncodingField } from '../../file-text.ts';
 import { refuseIfSet } from '../../http/refusals.ts';
 import { batching, promptFields, prose, withPromptType } from '../fields.ts';
 
@@ -24,6 +25,7 @@ export const agentParameters = z.object({
     returnIntermediateSteps: flag().default(false),
     passthroughBinaryImages: flag().default(true),
     passthroughBinaryPdfs: flag().default(false),
+    encoding: readEncodingField,
     forceToolCallOnFirstIteration: flag().default(false),
     enableStreaming: flag().default(true),
     maxTokensFromMemory: number()

@@ -4,6 +4,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import { asObject, type JsonObject } from '../../../workflow/json.ts';
 import type { ItemContext } from '../../definition.ts';
 import { number, options, text } from '../../fields.ts';
+import { readEncodingField } from '../../file-text.ts';
 import { fileOf } from '../../files.ts';
 import { readFileTexts, textsIn } from '../documents/read.ts';
 import { splitterOf } from '../documents/split.ts';
@@ -32,6 +33,7 @@ const parameters = z.object({
   chunkOverlap: number(z.int()).default(200),
   options: options({
     binaryDataKey: text().default('data'),
+    encoding: readEncodingField,
     summarizationMethodAndPrompts: options({ values: method.prefault({}) }),
     batching,
   }),
@@ -75,11 +77,14 @@ async function loadChunks(context: ItemContext<z.infer<typeof parameters>>): Pro
   if (operationMode === 'documentLoader') return (await loadOneSupplied(context, 'ai_document'))();
   const split =
     chunkingMode === 'simple' ? splitterOf(chunkSize, chunkOverlap) : await loadOneSupplied(context, 'ai_textSplitter');
-  const { item, services } = context;
+  const { item, services, scope } = context;
   const texts =
     operationMode === 'nodeInputJson'
       ? textsIn(item.json)
-      : await readFileTexts(fileOf(item, given.binaryDataKey), services.files);
+      : await readFileTexts(fileOf(item, given.binaryDataKey), services.files, {
+          encoding: given.encoding,
+          warn: scope.warn,
+        });
   return split(texts.join('\n\n'));
 }
 

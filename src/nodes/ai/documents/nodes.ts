@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Json } from '../../../workflow/json.ts';
 import { anything, flag, ignored, number, options, text } from '../../fields.ts';
+import { readEncodingField } from '../../file-text.ts';
 import { fileOf } from '../../files.ts';
 import { CHARACTERS_PER_TOKEN } from '../models/model.ts';
 import { aiType, defineSubNode, loadAllSupplied } from '../supplies.ts';
@@ -51,12 +52,12 @@ export const dataLoader = defineSubNode('ai_document', {
       .enum(['simple', 'custom'])
       .default('simple')
       .describe('"custom" uses a connected text splitter.'),
-    options: options({ splitPages: flag().default(true), metadata: ignored() }),
+    options: options({ splitPages: flag().default(true), encoding: readEncodingField, metadata: ignored() }),
   }),
   upgrade: ({ parameters, version }) => (version < 1.1 ? { ...parameters, textSplittingMode: 'custom' } : parameters),
   accepts: ['ai_textSplitter'],
   async make(context) {
-    const { item, services } = context;
+    const { item, services, scope } = context;
     const given = context.parametersWith();
     const [split = splitterOf(1000, 200)] =
       given.textSplittingMode === 'custom' ? await loadAllSupplied(context, 'ai_textSplitter') : [];
@@ -66,7 +67,8 @@ export const dataLoader = defineSubNode('ai_document', {
       }
       const files =
         given.binaryMode === 'allInputData' ? Object.values(item.binary ?? {}) : [fileOf(item, given.binaryDataKey)];
-      const texts = await Promise.all(files.map((file) => readFileTexts(file, services.files)));
+      const decoding = { encoding: given.options.encoding, warn: scope.warn };
+      const texts = await Promise.all(files.map((file) => readFileTexts(file, services.files, decoding)));
       return texts.flatMap((pages) => (given.options.splitPages ? pages : pages.join('\n\n'))).flatMap(split);
     };
   },

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { decodeText } from '../../../formats/text.ts';
 import { asObject, type JsonObject } from '../../../workflow/json.ts';
 import { flag, number, options, text } from '../../fields.ts';
+import { readEncodingField } from '../../file-text.ts';
 import { namesIn, prose } from '../fields.ts';
 import { anthropicUrlOf } from '../models/anthropic.ts';
 import { aiType, defineRootNode } from '../supplies.ts';
@@ -49,6 +49,7 @@ const message = operation(
     attachmentsInputType: inputType,
     attachmentsUrls: urlList,
     binaryPropertyName: fileList,
+    encoding: readEncodingField,
     simplify: flag().default(true),
     options: messageOptions,
   }),
@@ -57,7 +58,8 @@ const message = operation(
     const messages: JsonObject[] = [...given.messages.values];
     if (given.addAttachments) {
       const sources = { ...given, inputType: given.attachmentsInputType, urls: given.attachmentsUrls };
-      const ofUrl = async (url: string): Promise<JsonObject> => blockOf(await downloadAttachment(context, url));
+      const ofUrl = async (url: string): Promise<JsonObject> =>
+        blockOf(await downloadAttachment(context, url, given.encoding));
       messages.push({ role: 'user', content: await loadFiles(context, sources, { ofFile: blockOf, ofUrl }) });
     }
     const body = { model: given.modelId, messages, system: system || undefined, max_tokens, temperature, top_p, top_k };
@@ -128,7 +130,7 @@ function blockOf({ mimeType, base64 }: Attachment): JsonObject {
   if (mimeType.startsWith('text/')) {
     return {
       type: 'document',
-      source: { type: 'text', media_type: 'text/plain', data: decodeText(Buffer.from(base64, 'base64')) },
+      source: { type: 'text', media_type: 'text/plain', data: Buffer.from(base64, 'base64').toString() },
     };
   }
   const type = mimeType.startsWith('image/') ? 'image' : 'document';

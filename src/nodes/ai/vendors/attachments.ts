@@ -1,9 +1,13 @@
 // Files that go to a model inside the request.
+
 import { describeFile } from '../../../formats/file-type.ts';
 import { NodeError } from '../../../workflow/errors.ts';
+import type { FileRef } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import type { ItemContext } from '../../definition.ts';
+import { type Decoding, decodeFile, mediaTypeOfFile } from '../../file-text.ts';
 import { fileOf } from '../../files.ts';
+import { charsetOf } from '../../http/answer.ts';
 import { request } from '../../http/client.ts';
 import { mediaTypeOf } from '../../http/headers.ts';
 import { namesIn } from '../fields.ts';
@@ -29,32 +33,53 @@ export interface Sources {
   inputType: 'url' | 'binary';
   urls: string;
   binaryPropertyName: string;
+  encoding?: string | undefined;
 }
 
 /** Loads the files and converts them to a vendor's format. */
 export function loadFiles(
   context: ItemContext<unknown>,
-  { inputType, urls, binaryPropertyName }: Sources,
+  { inputType, urls, binaryPropertyName, encoding }: Sources,
   { ofFile, ofUrl }: { ofFile(file: Attachment): JsonObject; ofUrl(url: string): JsonObject | Promise<JsonObject> },
 ): Promise<JsonObject[]> {
   if (inputType === 'url') return mapList(urls, ofUrl);
-  return mapList(binaryPropertyName, async (name) => ofFile(await readAttachment(context, name)));
+  return mapList(binaryPropertyName, async (name) => ofFile(await readAttachment(context, name, encoding)));
 }
 
-export async function readAttachment({ item, services }: ItemContext<unknown>, name: string): Promise<Attachment> {
+export async function readAttachment(
+  { item, services, scope }: ItemContext<unknown>,
+  name: string,
+  encoding?: string,
+): Promise<Attachment> {
   const file = fileOf(item, name);
-  return { mimeType: file.mimeType, base64: Buffer.from(await readWhole(file, services.files)).toString('base64') };
+  return toAttachment(await readWhole(file, services.files), file, { encoding, warn: scope.warn });
 }
 
 /** The URL is fetched without the model's credential. */
-export async function downloadAttachment({ services, signal }: ItemContext<unknown>, url: string): Promise<Attachment> {
+export async function downloadAttachment(
+  { services, signal, scope }: ItemContext<unknown>,
+  url: string,
+  encoding?: string,
+): Promise<Attachment> {
   const { bytes, headers } = await request(services, { url, signal });
   const declared = mediaTypeOf(headers);
   const mimeType =
     declared && declared !== GENERIC_TYPE
       ? declared
       : describeFile({ bytes: bytes.length, head: bytes.subarray(0, 4096) }).mimeType;
-  return { mimeType, base64: Buffer.from(bytes).toString('base64') };
+  return toAttachment(bytes, { mimeType, charset: charsetOf(headers) }, { encoding, warn: scope.warn });
+}
+
+/** Vendors read a text file as UTF-8. */
+async function toAttachment(
+  bytes: Uint8Array,
+  file: Pick<FileRef, 'mimeType' | 'charset'>,
+  decoding: Decoding,
+): Promise<Attachment> {
+  const mimeType = mediaTypeOfFile(file);
+  if (!/^text\/|\/(?:json|xml)$/.test(mimeType))
+    return { mimeType: file.mimeType, base64: Buffer.from(bytes).toString('base64') };
+  return { mimeType, base64: Buffer.from(await decodeFile(bytes, file, decoding)).toString('base64') };
 }
 
 export const asDataUrl = ({ mimeType, base64 }: Attachment): string => `data:${mimeType};base64,${base64}`;

@@ -1,8 +1,10 @@
 // The parameters of a question about files, which Gemini's and Anthropic's nodes share.
+
 import { z } from 'zod';
 import type { Item } from '../../../workflow/items.ts';
 import type { ItemContext } from '../../definition.ts';
 import { flag, text } from '../../fields.ts';
+import { readEncodingField } from '../../file-text.ts';
 import type { Sources } from './attachments.ts';
 import { modelField, type Operation, operation } from './operation.ts';
 
@@ -27,7 +29,12 @@ export function aboutFiles<Own extends z.ZodObject>(
   run: (context: ItemContext<unknown>, question: Question, own: z.infer<Own>) => Promise<Item[]>,
 ): Operation {
   const field = `${kind}Urls`;
-  const schema: z.ZodObject = z.object({ ...common.shape, [field]: urlList, ...parameters.shape });
+  const schema: z.ZodObject = z.object({
+    ...common.shape,
+    [field]: urlList,
+    ...(kind === 'document' && { encoding: readEncodingField }),
+    ...parameters.shape,
+  });
   return operation(summary, schema, (context, given) =>
     run(context, { ...given, urls: given[field] } as Question, given as z.infer<Own>),
   );

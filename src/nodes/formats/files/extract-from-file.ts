@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import { toText } from '../../../formats/charsets.ts';
 import { parseJson } from '../../../formats/json.ts';
 import { unreadable } from '../../../formats/unreadable.ts';
 import type { Json, JsonObject } from '../../../workflow/json.ts';
 import { setPath } from '../../../workflow/paths.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, number, options, text } from '../../fields.ts';
+import { decodeFile, readEncodingField } from '../../file-text.ts';
 import { fileOf, readWhole } from '../../files.ts';
 import { readCsv, readWorkbook, SHEET_FORMATS, sheetReadingOptions } from './sheets.ts';
-import { encodingField, stripBomField, toBase64, withoutFile } from './values.ts';
+import { stripBomField, toBase64, withoutFile } from './values.ts';
 
 // `binaryToPropery` is misspelt in n8n's workflows.
 const VALUE_OPERATIONS = ['text', 'xml', 'fromJson', 'fromIcs', 'binaryToPropery'] as const;
@@ -24,7 +24,7 @@ const parameters = z.object({
     .meta({ show: { operation: VALUE_OPERATIONS } }),
   options: options({
     ...sheetReadingOptions('operation'),
-    encoding: encodingField.meta({ show: { operation: ['csv', ...VALUE_OPERATIONS] } }),
+    encoding: readEncodingField.meta({ show: { operation: [...SHEET_FORMATS, ...VALUE_OPERATIONS] } }),
     stripBOM: stripBomField,
     keepSource: z
       .enum(['json', 'binary', 'both'])
@@ -46,26 +46,30 @@ export const extractFromFile = defineNode({
   summary: 'Reads a spreadsheet, PDF, calendar, JSON or text file into items.',
   parameters,
   async each(context) {
-    const { item, parameters, services } = context;
+    const { item, parameters, services, scope } = context;
     const { operation, binaryPropertyName, destinationKey, options } = parameters;
     if (operation === 'csv') return readCsv(context);
     if (SHEET_FORMATS.some((format) => format === operation)) return readWorkbook(context);
-    const bytes = await readWhole(services.files, fileOf(item, binaryPropertyName));
+    const file = fileOf(item, binaryPropertyName);
+    const bytes = await readWhole(services.files, file);
+    const decode = (): Promise<string> => decodeFile(bytes, file, { ...options, warn: scope.warn });
     const { keepSource } = options;
     const kept = keepSource === 'json' || keepSource === 'both' ? item.json : {};
     return {
       json:
         operation === 'pdf'
           ? { ...kept, ...(await readPdfFields(bytes, options)) }
-          : setPath(kept, destinationKey, await readValue(bytes, parameters)),
+          : setPath(
+              kept,
+              destinationKey,
+              operation === 'binaryToPropery' ? toBase64(bytes) : await readValue(await decode(), parameters),
+            ),
       binary: keepSource === 'binary' || keepSource === 'both' ? item.binary : withoutFile(item, binaryPropertyName),
     };
   },
 });
 
-async function readValue(bytes: Uint8Array, { operation, options }: Parameters): Promise<Json> {
-  if (operation === 'binaryToPropery') return toBase64(bytes);
-  const content = await toText(bytes, options);
+async function readValue(content: string, { operation }: Parameters): Promise<Json> {
   if (operation === 'fromJson') return content === '' ? {} : parseJson(content);
   return operation === 'fromIcs' ? readCalendar(content) : content;
 }

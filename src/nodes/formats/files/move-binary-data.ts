@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { toText } from '../../../formats/charsets.ts';
 import { parseJson } from '../../../formats/json.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, type JsonObject } from '../../../workflow/json.ts';
 import { getPath, setPath, unsetPath } from '../../../workflow/paths.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
+import { decodeFile } from '../../file-text.ts';
 import { readWhole } from '../../files.ts';
 import { addBomField, encodingField, stripBomField, toBase64, withName, withoutFile, writeValue } from './values.ts';
 
@@ -45,14 +45,15 @@ export const moveBinaryData = defineNode({
 
 // As in n8n, when two mutually exclusive options are both on, neither applies.
 
-async function toField({ item, parameters, services }: Context): Promise<Item[]> {
+async function toField({ item, parameters, services, scope }: Context): Promise<Item[]> {
   const { setAllData, sourceKey, destinationKey, options } = parameters;
   const file = getOwn(item.binary ?? {}, sourceKey);
   if (!file) return [];
   const bytes = await readWhole(services.files, file);
   const binary = options.keepSource ? item.binary : withoutFile(item, sourceKey);
-  if (setAllData) return [{ json: parseJson(await toText(bytes, options)) as JsonObject, binary }];
-  const content = options.keepAsBase64 && !options.jsonParse ? toBase64(bytes) : await toText(bytes, options);
+  const decode = (): Promise<string> => decodeFile(bytes, file, { ...options, warn: scope.warn });
+  if (setAllData) return [{ json: parseJson(await decode()) as JsonObject, binary }];
+  const content = options.keepAsBase64 && !options.jsonParse ? toBase64(bytes) : await decode();
   const value = options.jsonParse && !options.keepAsBase64 ? parseJson(content) : content;
   return [{ json: setPath(item.json, destinationKey, value), binary }];
 }

@@ -1,23 +1,16 @@
 import { z } from 'zod';
 import type { SheetStyle } from '../../../formats/spreadsheet-writer.ts';
-import { decodeText } from '../../../formats/text.ts';
-import type { Item } from '../../../workflow/items.ts';
+import { markedCharset } from '../../../formats/text.ts';
+import type { FileRef, Item } from '../../../workflow/items.ts';
 import { pairedWithAll } from '../../../workflow/items.ts';
 import type { JsonObject } from '../../../workflow/json.ts';
 import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
 import type { Failure, ItemContext, RunContext } from '../../definition.ts';
 import { flag, ignored, number, text } from '../../fields.ts';
+import { decodeFile } from '../../file-text.ts';
 import { fileOf, readWhole } from '../../files.ts';
 
 export const SHEET_FORMATS = ['csv', 'html', 'ods', 'rtf', 'xls', 'xlsx'] as const;
-
-/** Any other charset is detected from the bytes. */
-const CSV_CHARSETS: Record<string, string> = {
-  latin1: 'windows-1252',
-  'ucs-2': 'utf-16le',
-  ucs2: 'utf-16le',
-  utf16le: 'utf-16le',
-};
 
 export const escapeFormulasField = flag()
   .default(true)
@@ -34,6 +27,10 @@ export function sheetReadingOptions(formatParameter: string) {
     includeEmptyCells: flag().default(false).meta(table),
     sheetName: text().optional().describe('By default the first sheet.').meta(workbook),
     range: text().optional().describe('Such as A2:C9, or the number of rows to skip.').meta(workbook),
+    includeErrorCells: flag()
+      .default(false)
+      .describe('Gives an error such as #N/A as text, and not as an empty cell.')
+      .meta(workbook),
     rawData: flag().default(false).describe('Keeps the cells of a text format as text.').meta(table),
     delimiter: text().optional().describe('By default it is found from the first rows.').meta(csv),
     fromLine: number(z.int().min(0)).optional().describe('The line to begin at, counted from 1.').meta(csv),
@@ -50,11 +47,12 @@ type Reading = ItemContext<{ binaryPropertyName: string; options: ReadingOptions
 
 /** Every cell stays text. */
 export async function readCsv({ item, parameters, services, scope }: Reading): Promise<Item[]> {
-  const { headerRow, includeEmptyCells, maxRowCount, encoding = '', ...options } = parameters.options;
-  const bytes = await readWhole(services.files, fileOf(item, parameters.binaryPropertyName));
+  const { headerRow, includeEmptyCells, maxRowCount, ...options } = parameters.options;
+  const file = fileOf(item, parameters.binaryPropertyName);
+  const content = await decodeTable(await readWhole(services.files, file), file, options.encoding, scope.warn);
   const skipping = options.skipRecordsWithErrors?.value;
   const { parseCsv } = await import('../../../formats/csv.ts');
-  const rows = parseCsv(decodeText(bytes, CSV_CHARSETS[encoding]), {
+  const rows = parseCsv(content, {
     ...options,
     delimiter: options.delimiter?.replace('\\t', '\t'),
     maxRows: maxRowCount < 0 ? undefined : maxRowCount + Number(headerRow),
@@ -74,14 +72,27 @@ export async function readCsv({ item, parameters, services, scope }: Reading): P
 
 /** Numbers, dates and booleans get their types. */
 export async function readWorkbook({ item, parameters, services, scope }: Reading): Promise<Item[]> {
-  const bytes = await readWhole(services.files, fileOf(item, parameters.binaryPropertyName));
+  const file = fileOf(item, parameters.binaryPropertyName);
+  const { options } = parameters;
+  const decode = (bytes: Uint8Array, charset = file.charset): Promise<string> =>
+    decodeTable(bytes, { ...file, charset }, options.encoding, scope.warn);
   const { readSheet } = await import('../../../formats/spreadsheet-reader.ts');
-  const rows = await readSheet(bytes, {
-    ...parameters.options,
-    decode: async (text) => decodeText(text),
-    warn: scope.warn,
-  });
+  const rows = await readSheet(await readWhole(services.files, file), { ...options, decode, warn: scope.warn });
   return rows.map((row) => ({ json: Array.isArray(row) ? { row } : row }));
+}
+
+/** Spreadsheets write Windows-1252 where n8n's list offers latin1, and its utf8 and ascii are only defaults. */
+function decodeTable(
+  bytes: Uint8Array,
+  file: FileRef,
+  option: string | undefined,
+  warn: (message: string) => void,
+): Promise<string> {
+  const isLeftOpen = !option || /^(?:utf-?8|ascii)$/i.test(option) || markedCharset(bytes);
+  return decodeFile(bytes, file, {
+    encoding: isLeftOpen ? undefined : option.replace(/^latin1$/, 'windows-1252'),
+    warn,
+  });
 }
 
 export async function writeWorkbook(

@@ -3,6 +3,7 @@ import { NodeError } from '../../../workflow/errors.ts';
 import type { FileRef } from '../../../workflow/items.ts';
 import { defineNode } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
+import { mediaTypeOfFile, readEncodingField } from '../../file-text.ts';
 import { fileOf } from '../../files.ts';
 import {
   errorItem,
@@ -30,9 +31,7 @@ export const spreadsheetFile = defineNode({
     binaryPropertyName: text().default('data'),
     options: options({
       ...sheetReadingOptions('fileFormat'),
-      encoding: text()
-        .optional()
-        .meta({ show: { fileFormat: ['csv'] } }),
+      encoding: readEncodingField.meta({ show: { operation: ['fromFile'] } }),
       compression: flag().default(false).meta(writing),
       escapeFormulas: escapeFormulasField.meta({ show: { operation: ['toFile'], fileFormat: ['csv'] } }),
       fileName: text().optional().meta(writing),
@@ -59,6 +58,7 @@ export const spreadsheetFile = defineNode({
   },
 });
 
-function isCsvFile({ mimeType, fileExtension }: FileRef): boolean {
-  return mimeType === 'text/csv' || (mimeType === 'text/plain' && fileExtension === 'csv');
+function isCsvFile(file: FileRef): boolean {
+  const mimeType = mediaTypeOfFile(file);
+  return mimeType === 'text/csv' || (mimeType === 'text/plain' && file.fileExtension === 'csv');
 }

@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { z } from 'zod';
 import { asBuffer } from '../../../formats/bytes.ts';
+import { charsetNamed } from '../../../formats/charset-labels.ts';
 import { toBytes } from '../../../formats/charsets.ts';
 import { writeJson } from '../../../formats/exact-json.ts';
 import type { FileRef, FileStore, Item } from '../../../workflow/items.ts';
@@ -41,7 +42,8 @@ export async function writeValue(
   if (as === 'base64') return files.write(fromBase64(value), { fileName, mimeType });
   const isJson = as === 'json' || typeof value === 'object';
   const bytes = await toBytes(isJson ? writeJson(value, indent ? 2 : 0) : String(value), options);
-  return files.write(bytes, { fileName, mimeType: mimeType || (isJson ? 'application/json' : plainType) });
+  const type = mimeType || (isJson ? 'application/json' : plainType);
+  return files.write(bytes, { fileName, mimeType: type, charset: options.encoding && charsetNamed(options.encoding) });
 }
 
 export function withName(file: FileRef): FileRef {

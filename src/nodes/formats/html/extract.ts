@@ -1,6 +1,5 @@
 import type { CheerioAPI } from 'cheerio';
 import { z } from 'zod';
-import { decodeText } from '../../../formats/text.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
@@ -8,6 +7,7 @@ import { isObject, type Json, type JsonObject, setOwn } from '../../../workflow/
 import { orUndefinedField } from '../../../workflow/undefined-fields.ts';
 import type { ItemContext } from '../../definition.ts';
 import { flag, text } from '../../fields.ts';
+import { decodeFile } from '../../file-text.ts';
 import { fileOf, readWhole } from '../../files.ts';
 import { fieldOf, requireText } from '../inputs.ts';
 
@@ -34,7 +34,7 @@ export const extractionFields = {
 type Extraction = z.infer<typeof extraction>;
 type Selection = ReturnType<ReturnType<CheerioAPI['root']>['find']>;
 type Parameters = z.infer<z.ZodObject<typeof extractionFields>> & {
-  options: { trimValues: boolean; cleanUpText?: boolean };
+  options: { trimValues: boolean; cleanUpText?: boolean; encoding?: string };
 };
 
 /** The nodes and their versions differ in what they mean by an element's text. */
@@ -69,7 +69,10 @@ export async function extractFromHtml(context: ItemContext<Parameters>, readText
 
 async function readPages({ item, parameters, services, scope }: ItemContext<Parameters>): Promise<string[]> {
   const { sourceData, dataPropertyName } = parameters;
-  if (sourceData === 'binary') return [decodeText(await readWhole(services.files, fileOf(item, dataPropertyName)))];
+  if (sourceData === 'binary') {
+    const file = fileOf(item, dataPropertyName);
+    return [await decodeFile(await readWhole(services.files, file), file, { ...parameters.options, warn: scope.warn })];
+  }
   return [fieldOf(item, dataPropertyName)].flat().map((page) => {
     if (!isObject(page)) return requireText(page, 'dataPropertyName');
     scope.warn(

@@ -4,6 +4,7 @@ import { pairedWithAll } from '../../../workflow/items.ts';
 import { isObject } from '../../../workflow/json.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
 import { flag, options, text } from '../../fields.ts';
+import { readEncodingField } from '../../file-text.ts';
 import { requireText } from '../inputs.ts';
 import { extractFromHtml, extractionFields, loadRenderedText } from './extract.ts';
 import { tableOptions, writeTable } from './table.ts';
@@ -29,6 +30,7 @@ export const html = defineNode({
     options: options({
       trimValues: flag().default(false).meta(extracting),
       cleanUpText: flag().default(false).describe('Removes line breaks and repeated spaces.').meta(extracting),
+      encoding: readEncodingField.meta(extracting),
       ...tableOptions,
     }),
   }),
@@ -52,7 +54,10 @@ export const htmlExtract = defineNode({
   versions: [1],
   title: 'HTML Extract',
   summary: 'Picks values out of a page. The HTML node succeeds it.',
-  parameters: z.object({ ...extractionFields, options: options({ trimValues: flag().default(true) }) }),
+  parameters: z.object({
+    ...extractionFields,
+    options: options({ trimValues: flag().default(true), encoding: readEncodingField }),
+  }),
   each: (context) => extractFromHtml(context, (found) => found.text()),
 });
 

@@ -89,7 +89,9 @@ async function answerAbout(
   const files = await loadFiles(context, question, {
     ofFile: inline,
     ofUrl: async (url) =>
-      KNOWN_TO_GEMINI.test(url) ? { fileData: { fileUri: url } } : inline(await downloadAttachment(context, url)),
+      KNOWN_TO_GEMINI.test(url)
+        ? { fileData: { fileUri: url } }
+        : inline(await downloadAttachment(context, url, question.encoding)),
   });
   const contents = [{ role: 'user', parts: [...files, { text: prompt }] }];
   const answer = await gemini.complete(context, pathOf(question.modelId), { contents, generationConfig });

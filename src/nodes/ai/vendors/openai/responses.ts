@@ -1,9 +1,11 @@
 // The operations of version 2, which call the Responses API.
+
 import { z } from 'zod';
 import { jsonIn } from '../../../../formats/json.ts';
 import type { JsonObject } from '../../../../workflow/json.ts';
 import type { ItemContext } from '../../../definition.ts';
 import { flag, text } from '../../../fields.ts';
+import { readEncodingField } from '../../../file-text.ts';
 import { prose } from '../../fields.ts';
 import { parseArguments } from '../../tools/arguments.ts';
 import { listAt } from '../answers.ts';
@@ -28,6 +30,7 @@ const message = z.object({
   fileUrl: text().default(''),
   fileId: text().default(''),
   fileName: text().default(''),
+  encoding: readEncodingField,
   binaryPropertyName: text().default('data'),
 });
 
@@ -101,7 +104,7 @@ async function loadPart(context: ItemContext<unknown>, written: z.infer<typeof m
   if (from === 'fileId') return { ...part, file_id: written.fileId };
   if (from === 'url')
     return isImage ? { ...part, image_url: written.imageUrl } : { ...part, file_url: written.fileUrl };
-  const data = asDataUrl(await readAttachment(context, written.binaryPropertyName));
+  const data = asDataUrl(await readAttachment(context, written.binaryPropertyName, written.encoding));
   return isImage ? { ...part, image_url: data } : { ...part, filename: written.fileName, file_data: data };
 }
 

@@ -1,8 +1,9 @@
 import { Buffer } from 'node:buffer';
+import { parseHeaderValue } from '../../../../formats/header-value.ts';
 import { type Chunks, readLargeChunks, streamOf } from '../../../../formats/streams.ts';
 import type { FileRef, FileStore } from '../../../../workflow/items.ts';
 import { type Caller, path } from '../../executor/index.ts';
-import { type Part, pathOf } from './api.ts';
+import { headerOf, type Part, pathOf } from './api.ts';
 
 /** Gmail sends an attachment as base64 inside JSON. Above this size, the JSON is streamed through the file store. */
 const IN_MEMORY_BYTES = 4 * 1024 * 1024;
@@ -11,12 +12,14 @@ export async function saveAttachment(
   { call, download }: Caller,
   files: FileStore,
   messageId: string,
-  { filename, mimeType, body: { attachmentId, data, size = 0 } = {} }: Part,
+  part: Part,
 ): Promise<FileRef> {
+  const { filename, mimeType, body: { attachmentId, data, size = 0 } = {} } = part;
   // Many senders label every file application/octet-stream. The file name is then a better guide to the type.
   const about = {
     fileName: filename || undefined,
     mimeType: mimeType === 'application/octet-stream' ? undefined : mimeType,
+    charset: parseHeaderValue(headerOf(part, 'content-type')).parameters.get('charset'),
   };
   const save = (encoded = ''): Promise<FileRef> => files.write(Buffer.from(encoded, 'base64url'), about);
   if (!attachmentId) return save(data);
