@@ -5,6 +5,7 @@ import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
 import { defineNode } from '../definition.ts';
 import { emptyFields } from '../empty-fields.ts';
 import { anything, text } from '../fields.ts';
+import { withEmptyValues } from '../transform/saved.ts';
 import { type Answer, jsonIfValid, jsonOf, textOf } from './answer.ts';
 import { chosenCredential, credentialTypesOf, refuseCredential, SHORT_NAMES } from './authentication.ts';
 import { type RequestOptions, request } from './client.ts';
@@ -47,7 +48,11 @@ export const graphql = defineNode({
   title: 'GraphQL',
   summary: 'Sends a GraphQL query for each item, and fails if the answer lists errors.',
   parameters,
-  upgrade: (saved) => (saved.version === 1 ? { requestFormat: 'graphql', ...saved.parameters } : saved.parameters),
+  upgrade: ({ parameters, version }) =>
+    withEmptyValues(
+      version === 1 ? { requestFormat: 'graphql', ...parameters } : parameters,
+      'headerParametersUi.parameter',
+    ),
   warn: ({ parameters }) => emptyFields(parameters, 'endpoint'),
   actsOutside: true,
   credentials: (saved) => credentialTypesOf(saved.parameters),

@@ -1,8 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { strToU8, zipSync } from 'fflate';
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { finished, node, outputOf, publish, webhook, workflow } from '../../support/e2e.ts';
+import { listen } from '../../support/server.ts';
 
 /** Sends one file to a workflow whose last node is named "Last". */
 async function upload(content: Uint8Array, fileName: string, ...nodes) {
@@ -110,4 +112,28 @@ test('a calendar event has what was asked for', async () => {
       expect.stringMatching(/^ATTENDEE;RSVP=TRUE;CN="?Sales"?:mailto:sales@example.com$/),
     ]),
   );
+});
+
+test('the charset of a request, a part or an answer travels with its file', async () => {
+  // The first letter is one that Windows added to EUC-KR.
+  const content = iconv.encode('name\n똠방각하', 'cp949');
+  const type = 'text/csv; charset=cp949';
+  const read = node('Last', 'extractFromFile', 1.1, {});
+  const server = await listen(() => ({ headers: { 'content-type': type }, body: content }));
+  const response = { response: { responseFormat: 'file' } };
+  const download = node('Download', 'httpRequest', 4.2, { url: server.url, options: { response } });
+  const [direct, indirect] = await Promise.all([
+    publish(workflow([webhook(), read])),
+    publish(workflow([webhook(), download, read])),
+  ]);
+  const form = new FormData();
+  form.set('data', new Blob([content], { type }), 'a.csv');
+  const sent = [
+    direct.send({ body: content, headers: { 'content-type': type } }),
+    direct.send({ body: form }),
+    indirect.send(),
+  ];
+  const executions = await Promise.all(sent.map(async (answer) => finished(await answer))).finally(server.close);
+  for (const execution of executions) expect(outputOf(execution, 'Last')).toEqual([{ name: '똠방각하' }]);
+  expect(executions[0].data.resultData.runData.Webhook[0].data.main[0][0].binary.data.mimeType).toBe('text/csv');
 });

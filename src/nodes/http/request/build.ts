@@ -23,15 +23,24 @@ const ACCEPT = {
   text: `${ANY_TEXT}, */*;q=0.1`,
 };
 
+const ONE_STRING =
+  'The JSON body is one string, so as in n8n it is sent without its quotes, labelled as a form. To send JSON, add the header Content-Type: application/json.';
+
 /** What the node sends for one item. */
 export function buildRequest(given: RequestParameters, item: Item, dialect: Dialect, warn: Warn): RequestOptions {
   const parameters = dialect.skipsEmptyJson ? withoutEmptyJson(given) : given;
   const { method, url, options } = parameters;
   const { followRedirects, maxRedirects } = options.redirect.redirect;
-  const body = parameters.sendBody ? bodyOf(parameters, item, dialect) : undefined;
-  const sendsBody = body && !((method === 'GET' || method === 'HEAD') && isEmpty(body));
   const headers = headersOf(parameters, warn);
+  const chosenType = typeOfBody(parameters)['content-type'] ?? headers['content-type'];
+  const isTypedJson = chosenType ? String(chosenType).includes('application/json') : dialect.typesTextAsJson;
+  const body = parameters.sendBody ? bodyOf(parameters, item, dialect, isTypedJson) : undefined;
+  const sendsBody = body && !((method === 'GET' || method === 'HEAD') && isEmpty(body));
   const typed = sendsBody ? typeOfBody(parameters) : {};
+  if (sendsBody && !chosenType && parameters.contentType === 'json' && 'raw' in body) {
+    typed['content-type'] = isTypedJson ? 'application/json' : FORM_TYPE;
+    if (!isTypedJson) warn(ONE_STRING);
+  }
   if (typed['content-type'] && (headers['content-type'] ?? typed['content-type']) !== typed['content-type']) {
     warn(unsentWarning('content-type', "the body's type replaces it"));
   }
@@ -113,13 +122,13 @@ function typeOfBody({ contentType, rawContentType, options }: RequestParameters)
   return contentType === 'raw' && rawContentType ? { 'content-type': rawContentType } : {};
 }
 
-function bodyOf(parameters: RequestParameters, item: Item, dialect: Dialect): Body | undefined {
+function bodyOf(parameters: RequestParameters, item: Item, dialect: Dialect, isTypedJson: boolean): Body | undefined {
   const { contentType, specifyBody, jsonBody, body } = parameters;
   const fields = parameters.bodyParameters.parameters;
   switch (contentType) {
     case 'json':
       if (specifyBody !== 'json') return { json: dialect.nestedBodyNames ? nested(fields) : byName(fields) };
-      return jsonBodyOf(jsonParameter(jsonBody, 'jsonBody'));
+      return jsonBodyOf(jsonParameter(jsonBody, 'jsonBody'), isTypedJson);
     case 'form-urlencoded':
       if (specifyBody === 'json') return { form: jsonFields(jsonBody, 'jsonBody') };
       if (specifyBody === 'keypair') return { form: byName(fields) };
@@ -137,10 +146,11 @@ function bodyOf(parameters: RequestParameters, item: Item, dialect: Dialect): Bo
   }
 }
 
-function jsonBodyOf(json: unknown): Body | undefined {
-  if (json === null) return undefined;
-  // JSON that was encoded twice.
-  return typeof json === 'string' ? { raw: json } : { json };
+function jsonBodyOf(json: unknown, isTypedJson: boolean): Body | undefined {
+  if (json === null) return isTypedJson ? { json } : undefined;
+  if (typeof json !== 'string') return { json };
+  // A string that holds JSON was encoded twice, and goes out as that JSON.
+  return { raw: isTypedJson ? asJson(json) || '""' : json };
 }
 
 function nested(fields: Field[]): JsonObject {

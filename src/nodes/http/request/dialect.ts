@@ -10,6 +10,8 @@ export interface Dialect {
   skipsEmptyJson: boolean;
   /** An answer that is asked for as text, and is JSON, stays parsed. */
   textStaysParsed: boolean;
+  /** A JSON body that is one string is labelled as JSON by default. Otherwise it is labelled as a form. */
+  typesTextAsJson: boolean;
 }
 
 export function dialectOf(version: number): Dialect {
@@ -19,5 +21,6 @@ export function dialectOf(version: number): Dialect {
     repeatedPartNames: version >= 4.2,
     skipsEmptyJson: version < 3,
     textStaysParsed: version < 3,
+    typesTextAsJson: version < 3,
   };
 }
