@@ -16,6 +16,7 @@ const NAMES_OUTPUT = join(SANDBOX, 'method-names.generated.ts');
 const ENTRIES: Record<LibraryName | 'bridge', string> = {
   bridge: 'bridge.ts',
   globals: 'globals.ts',
+  v8: 'v8/index.ts',
   variables: 'variables.ts',
   expressions: 'expressions.ts',
   methods: 'methods/index.ts',

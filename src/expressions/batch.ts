@@ -7,6 +7,7 @@ import type { Sandbox } from '../sandbox/sandbox.ts';
 import { thrownOf } from '../sandbox/session.ts';
 import { Interruption, NodeError } from '../workflow/errors.ts';
 import { mayHoldLongNumbers, originAt, setOrigin } from '../workflow/long-integers.ts';
+import { adaptToQuickJs } from './adapt.ts';
 import { assignOrigins, noteReads, sourcesIn } from './batch-origins.ts';
 import { type BatchContext, Failure, nextChunk, type Prepared } from './chunk.ts';
 import { warnOfJoinedDigits } from './fast/origins.ts';
@@ -22,7 +23,7 @@ function prepare(slot: Slot): Prepared {
   let known = prepared.get(slot);
   if (!known) {
     const { code, mutates, reads } = rewrite(slot, true);
-    known = { expression: { code, mutates, text: slot.text }, reads };
+    known = { expression: { code: adaptToQuickJs(`() => (${code}\n)`), mutates, text: slot.text }, reads };
     prepared.set(slot, known);
   }
   return known;

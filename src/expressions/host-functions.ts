@@ -2,6 +2,8 @@ import type { HostFunctions } from '../sandbox/host/types.ts';
 import { isMadeOfItems, type PackedValue, type ReaderName } from '../sandbox/protocol.ts';
 import { saveCustomData } from '../workflow/custom-data.ts';
 import { getOwn } from '../workflow/json.ts';
+import { adaptToQuickJs } from './adapt.ts';
+import { nameFault } from './fault-naming.ts';
 import { READERS } from './readers.ts';
 import { rewrite } from './rewrite.ts';
 import type { EvalContext } from './scope.ts';
@@ -23,6 +25,8 @@ export function variableFunctions(context: Omit<EvalContext, 'itemIndex'>): Host
     read: (name: ReaderName, itemIndex: number, ...values: unknown[]) =>
       pack(getOwn(READERS, name)?.({ ...context, itemIndex }, ...values)),
     compileTemplate,
+    nameFault,
+    warn: (message: string) => context.warn(message),
     customData: () => context.scope.customData,
     setCustomData(values: Record<string, unknown>) {
       for (const [key, value] of Object.entries(values)) {
@@ -42,5 +46,5 @@ function compileTemplate(text: string): string {
       ? JSON.stringify(part)
       : `$$part(() => (${rewrite(part, false).code}\n), ${JSON.stringify(part.text)})`,
   );
-  return `() => ${sources.join(' + ') || '""'}`;
+  return adaptToQuickJs(`() => ${sources.join(' + ') || '""'}`);
 }

@@ -5,7 +5,7 @@ import { compileFast } from './fast/compile.ts';
 import { dataReadOf } from './fast/reads.ts';
 import type { Fast } from './fast/values.ts';
 import { isBuiltIn } from './names.ts';
-import { childrenOf, descendantsOf, isCallOf, isLabel, type Parsed } from './syntax.ts';
+import { childrenOf, descendantsOf, isCallOf, isLabel, isNamed, type Parsed } from './syntax.ts';
 import { makesText } from './value-sources.ts';
 
 export type Read = { tree: AnyNode; fast: Fast };
@@ -122,7 +122,8 @@ class Printer {
       const list = `${optional ? '?.' : ''}(${values.join(', ')})`;
       if (callee.type !== 'MemberExpression') return printLink(callee) + list;
       const name = callee.computed || optional ? '' : this.#textOf(callee.property);
-      if (!METHOD_NAMES.has(name)) return member(callee) + list;
+      // Math has no helper methods, and a plain call of `max` or `min` can be given a long list.
+      if (!METHOD_NAMES.has(name) || (isNamed(callee.object, 'Math') && name in Math)) return member(callee) + list;
       return `$$call(${[ownerOf(callee), `"${name}"`, ...values].join(', ')})`;
     };
     const printLink = (node: AnyNode): string => {

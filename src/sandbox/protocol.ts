@@ -88,6 +88,7 @@ export interface GuestSettings {
 
 /** One `{{ }}`, rewritten to run in the sandbox. */
 export interface GuestExpression {
+  /** The source of a function that gives the value. */
   code: string;
   /** It may change the data that it reads, so each evaluation gets a copy. */
   mutates: boolean;

@@ -4,7 +4,7 @@ import { getOwn } from '../workflow/json.ts';
 import { SandboxLimit } from './errors.ts';
 import { GuestOrigins } from './guest-origins.ts';
 import { BUILT_IN_FUNCTIONS } from './host/index.ts';
-import type { HostFunctions } from './host/types.ts';
+import type { HostCallInfo, HostFunctions } from './host/types.ts';
 import type { Driver } from './machine.ts';
 import { FATAL_ERROR, type Thrown } from './protocol.ts';
 
@@ -65,7 +65,11 @@ export class Session implements Driver {
         getOwn(this.#functions, name) ?? getOwn(BUILT_IN_FUNCTIONS, name) ?? getOwn(this.origins.functions, name);
       if (!serve) throw new NodeError('That is not available here. Use it in a Code node.');
       this.origins.noteReceived(values, request);
-      const value = serve.apply({ characters: request.length }, values as never[]);
+      const call: HostCallInfo = {
+        characters: request.length,
+        warn: (message) => this.#functions.warn?.call(call, message as never),
+      };
+      const value = serve.apply(call, values as never[]);
       if (value instanceof Uint8Array) return value;
       const answer = JSON.stringify({ value });
       return this.origins.noteSent(value, answer) ? `{"holdsLongNumbers":true,${answer.slice(1)}` : answer;

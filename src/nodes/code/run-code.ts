@@ -1,3 +1,4 @@
+import { adaptToQuickJs } from '../../expressions/adapt.ts';
 import { variableFunctions } from '../../expressions/host-functions.ts';
 import { inputItemAt, inputItemsOf } from '../../expressions/node-data.ts';
 import type { Scope } from '../../expressions/scope.ts';
@@ -62,7 +63,9 @@ export async function runCode(task: Task, context: CodeContext): Promise<CodeOut
   };
   try {
     const { timezone } = scope.execution;
-    const run: CodeRun = { ...task, timezone, now: scope.now(), itemCount: inputItemsOf(scope).length };
+    // The code begins on the first line, so that its line numbers are the user's.
+    const source = adaptToQuickJs(`(async function () {${task.source}\n})`);
+    const run: CodeRun = { ...task, source, timezone, now: scope.now(), itemCount: inputItemsOf(scope).length };
     await drive(guest, run, report, hostCalls, signal);
   } catch (error) {
     if (!(error instanceof SandboxLimit)) throw error;

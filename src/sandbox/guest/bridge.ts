@@ -3,6 +3,7 @@ import { FATAL_ERROR, type GuestSettings, type Thrown } from '../protocol.ts';
 
 interface Libraries {
   globals: typeof import('./globals.ts');
+  v8: typeof import('./v8/index.ts');
   variables: typeof import('./variables.ts');
   expressions: typeof import('./expressions.ts');
   methods: typeof import('./methods/index.ts');

@@ -1,8 +1,9 @@
 import type { DateTime } from 'luxon';
 import { type Batch, FATAL_ERROR, type GuestExpression, type Thrown, type WireValue } from '../protocol.ts';
 import { toText } from '../text.ts';
-import { callHost, compile, errorOf, library, nativeJson, progressCell, setting } from './bridge.ts';
+import { callHost, errorOf, library, nativeJson, progressCell, setting } from './bridge.ts';
 import { defineHidden } from './define.ts';
+import { caught, compileAsV8 } from './v8/index.ts';
 import { current, ownCopy, read } from './variables.ts';
 
 type Receiver = Record<string, (...values: unknown[]) => unknown> | null | undefined;
@@ -53,7 +54,7 @@ function mayBeNumber(value: unknown): boolean {
 
 function thrownOf(error: unknown): Thrown {
   if (!(error instanceof Error)) return { name: 'Error', message: toText(error) };
-  const { name, message, description } = error as Thrown;
+  const { name, message, description } = caught(error) as Thrown;
   return { name, message, description };
 }
 
@@ -69,7 +70,7 @@ function encode(value: unknown): string {
 
 function compileExpression(code: string): () => unknown {
   try {
-    return compile(`() => (${code}\n)`);
+    return compileAsV8(code);
   } catch (error) {
     // The host's parser knows some syntax that QuickJS does not.
     return () => {

@@ -31,6 +31,15 @@ defineHidden(String.prototype, {
   },
 });
 
+// QuickJS's own does not pass the locale on.
+for (const prototype of [Array.prototype, Object.getPrototypeOf(Uint8Array.prototype)]) {
+  defineHidden(prototype, {
+    toLocaleString(this: (number | null)[], locales?: string, options?: Intl.NumberFormatOptions) {
+      return Array.from(this, (entry) => entry?.toLocaleString(locales, options)).join();
+    },
+  });
+}
+
 defineHidden(BigInt.prototype, {
   toJSON() {
     return String(this);
@@ -57,6 +66,7 @@ const parseDate = (text: string): number =>
   ISO_INSTANT.test(text) ? parseIso(text) : (callHost<number | null>('parseDate', text) ?? Number.NaN);
 const parseIso = NativeDate.parse;
 const BridgedDate: DateConstructor = new Proxy(NativeDate, {
+  apply: () => new NativeDate().toString(),
   construct: (target, values, newTarget) =>
     Reflect.construct(
       target,

@@ -43,6 +43,14 @@ class Locale {
     defineHidden(this, fields);
   }
 
+  maximize(): Locale {
+    return new Locale(callHost('likelyLocale', this.#tag, true), undefined);
+  }
+
+  minimize(): Locale {
+    return new Locale(callHost('likelyLocale', this.#tag, false), undefined);
+  }
+
   getWeekInfo(): unknown {
     return this.#week;
   }

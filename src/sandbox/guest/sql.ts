@@ -1,4 +1,7 @@
 // AlaSQL compiles each query to JavaScript, which only the sandbox may run.
+// Its comparators contradict themselves on mixed types, so the order of rows depends on V8's sort.
+import './v8/index.ts';
+
 type Row = Record<string, unknown>;
 
 interface Source {

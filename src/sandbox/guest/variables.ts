@@ -1,9 +1,10 @@
 // The variables of expressions and code. Only their structure is defined here: the values come from the host.
 import { isEmpty } from '../empty.ts';
 import { DATA_VARIABLES, type ReaderName, VIEWS, type ViewName } from '../protocol.ts';
-import { callHost, compile, ExpressionError, library, setting } from './bridge.ts';
+import { callHost, ExpressionError, library, setting } from './bridge.ts';
 import { defineHidden, defineLazy } from './define.ts';
 import { current, readAt } from './received.ts';
+import { compileAsV8 } from './v8/index.ts';
 
 export { current, ownCopy } from './received.ts';
 
@@ -27,7 +28,7 @@ function viewOf(view: ViewName, read: Read, ...node: unknown[]): Members {
 }
 
 function evaluateAt(itemIndex: number, text: unknown): unknown {
-  const run = compile<() => unknown>(callHost('compileTemplate', String(text)));
+  const run = compileAsV8<() => unknown>(callHost('compileTemplate', String(text)));
   const outer = current.itemIndex;
   // The compiled text calls the functions that this library sets up.
   library('expressions');

@@ -1,3 +1,4 @@
+import { messageOf } from '../../lib/errors.ts';
 import { byteFunctions } from './bytes.ts';
 import { intlFunctions } from './intl.ts';
 import { methodFunctions } from './methods.ts';
@@ -11,4 +12,13 @@ export const BUILT_IN_FUNCTIONS: HostFunctions = {
   ...byteFunctions,
   ...urlFunctions,
   parseDate: (text: string) => Date.parse(text),
+  power: (base: number, exponent: number) => base ** exponent,
+  jsonFault(text: string) {
+    try {
+      JSON.parse(text);
+      return undefined;
+    } catch (error) {
+      return messageOf(error);
+    }
+  },
 };

@@ -1,32 +1,32 @@
 import { IANAZone } from 'luxon';
 import { getOwn } from '../../workflow/json.ts';
 import { INTL_CLASSES, type IntlArgument, type IntlClass } from '../intl-classes.ts';
-import type { HostFunctions } from './types.ts';
+import { chooseLocale, DEFAULT_LOCALE } from './locales.ts';
+import type { HostCallInfo, HostFunctions } from './types.ts';
 
 type Callable = Record<string, (...values: unknown[]) => unknown>;
 
-/** The same wherever Weir runs, whatever the machine is set to. */
-const DEFAULT_LOCALE = 'en-US';
 const CACHED_FORMATTERS = 200;
 const LOCALE_FIELDS = ['baseName', 'language', 'script', 'region', 'calendar', 'numberingSystem', 'hourCycle'] as const;
-const LOCALE_METHODS = [
-  'toLocaleString',
-  'toLocaleDateString',
-  'toLocaleTimeString',
-  'toLocaleLowerCase',
-  'toLocaleUpperCase',
-];
+const FORMAT_METHODS = ['toLocaleString', 'toLocaleDateString', 'toLocaleTimeString'];
+const CASE_METHODS = ['toLocaleLowerCase', 'toLocaleUpperCase'];
 
 // Making a formatter costs a hundred times as much as using one.
 const formatters = new Map<string, Callable>();
 const zoneNames = new Map<string, string>();
 
-function formatterOf(kind: IntlClass, locales: unknown, options: object | undefined): Callable {
-  const key = JSON.stringify([kind, locales, options]);
+function localeFor(call: HostCallInfo, kind: IntlClass, wanted: unknown): string {
+  const { locale, warning } = chooseLocale(kind, wanted);
+  if (warning) call.warn(warning);
+  return locale;
+}
+
+function formatterOf(kind: IntlClass, locale: string, options: object | undefined): Callable {
+  const key = JSON.stringify([kind, locale, options]);
   let formatter = formatters.get(key);
   if (!formatter) {
     const Formatter = Intl[kind] as unknown as new (locales: unknown, options: unknown) => Callable;
-    formatter = new Formatter(locales ?? DEFAULT_LOCALE, { timeZone: 'UTC', ...options });
+    formatter = new Formatter(locale, { timeZone: 'UTC', ...options });
     if (formatters.size >= CACHED_FORMATTERS) formatters.clear();
     formatters.set(key, formatter);
   }
@@ -51,16 +51,21 @@ export const intlFunctions: HostFunctions = {
   intl(kind: IntlClass, locales: unknown, options: object | undefined, method: string, values: IntlArgument[]) {
     const methods: readonly string[] = getOwn(INTL_CLASSES, kind) ?? [];
     if (!methods.includes(method)) throw new TypeError(`Intl.${kind} has no method ${method}.`);
-    const result = formatterOf(kind, locales, options)[method]?.(...values.map(revive));
+    const locale = localeFor(this, kind, locales);
+    const result = formatterOf(kind, locale, options)[method]?.(...values.map(revive));
     // Each segment repeats the whole text, which the guest has.
     if (method === 'segment') return Array.from(result as Intl.Segments, (part) => ({ ...part, input: undefined }));
-    const isEnglish = String(locales ?? DEFAULT_LOCALE).startsWith('en');
+    const isEnglish = locale.startsWith('en');
     const areDateParts = kind === 'DateTimeFormat' && method === 'formatToParts';
     return areDateParts && isEnglish ? withNarrowSpace(result as Intl.DateTimeFormatPart[]) : result;
   },
   toLocale(method: string, receiver: IntlArgument, locales: unknown, options: object | undefined) {
-    if (!LOCALE_METHODS.includes(method)) throw new TypeError(`${method} is not a function`);
-    return (revive(receiver) as Callable)[method]?.(locales ?? DEFAULT_LOCALE, { timeZone: 'UTC', ...options });
+    const value = revive(receiver) as Callable;
+    // The rules of case are built in for every language.
+    if (CASE_METHODS.includes(method)) return value[method]?.(locales ?? DEFAULT_LOCALE);
+    if (!FORMAT_METHODS.includes(method)) throw new TypeError(`${method} is not a function`);
+    const locale = localeFor(this, value instanceof Date ? 'DateTimeFormat' : 'NumberFormat', locales);
+    return value[method]?.(locale, { timeZone: 'UTC', ...options });
   },
   describeLocale(tag: string, options: Intl.LocaleOptions | undefined) {
     const locale: Intl.Locale & { weekInfo?: unknown } = new Intl.Locale(tag, options);
@@ -70,6 +75,7 @@ export const intlFunctions: HostFunctions = {
       week: locale.getWeekInfo?.() ?? locale.weekInfo,
     };
   },
+  likelyLocale: (tag: string, isFull: boolean) => String(new Intl.Locale(tag)[isFull ? 'maximize' : 'minimize']()),
   supportedLocales: (locales: string[]) => Intl.DateTimeFormat.supportedLocalesOf(locales),
   canonicalLocales: (locales: string[]) => Intl.getCanonicalLocales(locales),
   supportedValues: (key: 'timeZone') => Intl.supportedValuesOf(key),

@@ -7,4 +7,6 @@ export type HostFunctions = Record<string, (this: HostCallInfo, ...values: never
 export interface HostCallInfo {
   /** The size of the arguments as JSON. */
   characters: number;
+  /** Leaves a warning on the node's run, through the guest's host function `warn`. */
+  warn(message: string): void;
 }

@@ -23,13 +23,8 @@ export async function sortByCode(
   return (value as number[]).flatMap((index) => items[index] ?? []);
 }
 
-/**
- * Returns the new order as indexes. The user's code begins on the first line, so errors carry its line numbers. Node.js
- * only tests whether the later of two items sorts first, so a comparator that never returns 0, or never 1, works in
- * n8n. This wrapper makes the sandbox's sort use the same test.
- */
+/** Returns the new order as indexes. The user's code begins on the first line, so errors carry its line numbers. */
 function sortingProgram(code: string): string {
-  return `return ((compare, all) => { const overtakes = (later, earlier) => compare(all[later], all[earlier]) < 0; \
-return all.map((_, place) => place).sort((a, b) => ((a > b ? overtakes(a, b) : !overtakes(b, a)) ? -1 : 1)); \
-})(function (a, b) { ${code}\n}, $input.all());`;
+  return `return ((compare, all) => all.map((_, place) => place).sort((a, b) => compare(all[a], all[b])))\
+(function (a, b) { ${code}\n}, $input.all());`;
 }

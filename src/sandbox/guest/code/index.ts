@@ -1,5 +1,6 @@
 import type { CodeFault, CodeOutcome, CodeRun } from '../../code-protocol.ts';
-import { callHost, compile, setting } from '../bridge.ts';
+import { callHost, setting } from '../bridge.ts';
+import { caught, compileAsV8, nameFaultsIn } from '../v8/index.ts';
 import { current } from '../variables.ts';
 import { describe } from './console.ts';
 import { defineGlobals, defineItemGlobals, staticData } from './environment.ts';
@@ -14,8 +15,8 @@ const CHUNK_ITEMS = 500;
 defineGlobals();
 
 function faultOf(error: unknown): CodeFault {
-  const { name, message, description, stack } = Object(error) as Record<string, unknown>;
-  const line = /[( ]user:(\d+)/.exec(String(stack))?.[1];
+  const { name, message, description, stack } = Object(caught(error)) as Record<string, unknown>;
+  const line = /^ {4}at (?:.*\()?user:(\d+)/m.exec(String(stack))?.[1];
   return {
     name: typeof name === 'string' ? name : undefined,
     message: typeof message === 'string' && message ? message : describe(error),
@@ -40,8 +41,7 @@ async function callForEach({ source, style, itemIndexes, continueOnFail }: CodeR
     current.itemIndex = itemIndex;
     defineItemGlobals(style);
     try {
-      // The code begins on the first line, so that its line numbers are the user's.
-      code ??= compile<() => Promise<unknown>>(`(async function () {${source}\n})`);
+      code ??= compileAsV8<() => Promise<unknown>>(source);
       const value = await code.call(globalThis);
       const item = release(itemIndex);
       reportOutcome({ value, binary: style === 'functionItem' && item ? (item.binary ?? null) : undefined });
@@ -57,6 +57,7 @@ const crash = (error: unknown): void => callHost('crash', faultOf(error));
 export function start(run: CodeRun): void {
   setting.timezone = run.timezone;
   setting.now = run.now;
+  nameFaultsIn(run.source);
   setItemCount(run.itemCount);
   callForEach(run)
     .then(() => callHost('finish', staticData))
