@@ -4,6 +4,11 @@ import { Unreachable } from './errors.ts';
 /** A longer delay overflows, and the timer fires at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
+/** A timeout that the user has set above the usual deadline would otherwise have no effect. */
+export function defaultDeadlineSeconds(timeoutMs = 0): number {
+  return Math.max(LIMITS.outsideCallDeadlineSeconds, timeoutMs / 1000);
+}
+
 export interface Watch {
   /** Aborted when the deadline passes or the caller aborts, with that as its reason. */
   signal: AbortSignal;
@@ -23,7 +28,7 @@ export class Deadline {
   #usedMs = 0;
 
   /** `option` names the setting that changes it, if the caller has one. */
-  constructor(seconds: number = LIMITS.outsideCallDeadlineSeconds, option?: string) {
+  constructor(seconds = defaultDeadlineSeconds(), option?: string) {
     this.#seconds = seconds;
     this.#option = option;
   }

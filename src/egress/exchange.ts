@@ -2,19 +2,21 @@ import { codingsOf, decompress } from '../formats/content-encoding.ts';
 import { FormatError } from '../formats/format-error.ts';
 import { type ChunkReader, type Chunks, readerOf } from '../formats/streams.ts';
 import { NodeError } from '../workflow/errors.ts';
-import { Deadline, type Watch } from './deadline.ts';
+import { Deadline, defaultDeadlineSeconds, type Watch } from './deadline.ts';
 
 export interface Exchange {
   /** Names the other side in errors. */
   host: string;
   /** 15 minutes by default. The requests of one call share theirs. */
   deadline?: Deadline;
+  /** Raises the default deadline, if it is longer. */
+  timeoutMs?: number;
   signal?: AbortSignal;
 }
 
 /** Holds one request to its deadline until the last byte of its answer, and undoes the answer's Content-Encoding. */
 export async function exchange(
-  { host, deadline = new Deadline(), signal }: Exchange,
+  { host, timeoutMs, deadline = new Deadline(defaultDeadlineSeconds(timeoutMs)), signal }: Exchange,
   send: (signal: AbortSignal) => Promise<Response>,
 ): Promise<Response> {
   const watch = deadline.watch(host, signal);

@@ -28,8 +28,8 @@ export interface GuardedRequest {
  */
 export async function guardedFetch(request: GuardedRequest, policy: EgressPolicy): Promise<Response> {
   const url = checkUrl(request.url, policy);
-  const { deadline, signal } = request;
-  return exchange({ host: url.host, deadline, signal }, (watched) => send(url, request, watched));
+  const { deadline, timeoutMs, signal } = request;
+  return exchange({ host: url.host, deadline, timeoutMs, signal }, (watched) => send(url, request, watched));
 }
 
 async function send(url: URL, request: GuardedRequest, signal: AbortSignal): Promise<Response> {

@@ -10,7 +10,11 @@ type Output = AsyncGenerator<Uint8Array>;
 
 /** Deflate grows a thousandfold at most, and Brotli far more, so input goes in by small slices. */
 const SLICE_BYTES = 4096;
+/** As much as a parsed body may hold, so that its reader meets its own limit first. */
+const MAX_SLICE_OUTPUT_BYTES = LIMITS.parsedBodyBytes;
+const GROWS_TOO_FAST = `The body is past the limit on compression: ${SLICE_BYTES} bytes of it give more than ${MAX_SLICE_OUTPUT_BYTES}.`;
 const OUTPUT = { chunkSize: 64 * 1024 };
+const GZIP_SIGNATURE = 0x1f8b08;
 const GZIP_FLAGS = { headerChecksum: 2, extra: 4, name: 8, comment: 16 };
 
 export const DECOMPRESSORS = {
@@ -34,13 +38,15 @@ async function* gunzip(input: Lookahead): Output {
     const [first, second] = await input.peek(2);
     if (first !== 0x1f || (second ?? 0x8b) !== 0x8b) return;
     if (members === LIMITS.gzipMembers) {
-      throw new LimitError(`The body is past the limit of ${LIMITS.gzipMembers} gzip members.`);
+      throw new LimitError(`The data is past the limit of ${LIMITS.gzipMembers} gzip members.`);
     }
   }
 }
 
 async function skipGzipHeader(input: Lookahead): Promise<void> {
-  const flags = (await take(input, 10)).readUInt8(3);
+  const header = await take(input, 10);
+  if (header.readUIntBE(0, 3) !== GZIP_SIGNATURE) throw new Error('incorrect header check');
+  const flags = header.readUInt8(3);
   if (flags & GZIP_FLAGS.extra) await take(input, (await take(input, 2)).readUInt16LE());
   if (flags & GZIP_FLAGS.name) await skipPastZero(input);
   if (flags & GZIP_FLAGS.comment) await skipPastZero(input);
@@ -62,18 +68,36 @@ async function take(input: Lookahead, length: number): Promise<Buffer> {
   return asBuffer(bytes);
 }
 
+// workerd's zlib streams decompress all of a write at once, read or not. So their output is taken as it is pushed, where
+// a slice that grows too far can be stopped.
 async function* through(decoder: Transform & Zlib, input: Lookahead): Output {
-  const feed = async (): Promise<void> => {
-    while (!decoder.destroyed) {
+  const output: Uint8Array[] = [];
+  let bytes = 0;
+  let settle = (): void => {};
+  decoder.on('error', () => settle());
+  decoder.push = (chunk: Uint8Array | null): boolean => {
+    if (chunk) output.push(chunk);
+    else if (decoder.writableEnded) settle();
+    bytes += chunk?.length ?? 0;
+    if (bytes > MAX_SLICE_OUTPUT_BYTES) decoder.destroy(new LimitError(GROWS_TOO_FAST));
+    return true;
+  };
+  try {
+    for (let isDone = false; !isDone; bytes = 0) {
       const slice = await input.available(SLICE_BYTES);
       const before = decoder.bytesWritten;
-      if (slice.length > 0) await new Promise((written) => decoder.write(slice, written));
+      await new Promise<void>((resolve) => {
+        settle = resolve;
+        if (slice.length > 0) decoder.write(slice, () => resolve());
+        else decoder.end();
+      });
+      for (let chunk = output.shift(); chunk; chunk = output.shift()) yield chunk;
+      if (decoder.errored) throw decoder.errored;
       const used = decoder.bytesWritten - before;
       input.skip(used);
-      if (used === 0 || used < slice.length) return void decoder.end();
+      isDone = used === 0 || used < slice.length;
     }
-  };
-  const feeding = feed().catch((error: Error) => void decoder.destroy(error));
-  yield* decoder;
-  await feeding;
+  } finally {
+    decoder.destroy();
+  }
 }

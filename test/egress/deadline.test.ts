@@ -1,6 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Deadline } from '../../src/egress/deadline.ts';
 import { exchange } from '../../src/egress/exchange.ts';
+import { Transport } from '../../src/nodes/ai/models/transport.ts';
 import { request } from '../../src/nodes/http/client.ts';
 
 const host = 'api.test';
@@ -63,6 +64,19 @@ test.each([
   const services = servicesOf(async () => dripping().response);
   const failure = await failureOf(request(services, { url: 'https://api.test', ...options }));
   expect(failure).toEqual([seconds, expect.stringContaining('options.deadlineSeconds')]);
+});
+
+test("a model's streamed answer has the deadline too", async () => {
+  const server = dripping();
+  const transport = new Transport(
+    servicesOf(async () => server.response),
+    {},
+  );
+  const streamed = transport
+    .fetcher()('https://api.test', { body: '{}' })
+    .then((response) => response.text());
+  expect(await failureOf(streamed)).toEqual([900, expect.stringContaining('deadline of 900 s')]);
+  expect(server.isClosed).toBe(true);
 });
 
 test('redirects share one deadline, and waiting for a limit does not count', async () => {

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { codingsOf, decompress } from '../../src/formats/content-encoding.ts';
@@ -87,6 +87,12 @@ test('a body that takes work and gives nothing ends at a limit', async () => {
   const layers = [gzipSync(endlessName), ...Array(101).fill(gzipSync(Buffer.alloc(1_000_000, 'a')))];
   await expect(read('gzip, gzip', Buffer.concat(layers))).rejects.toThrow(/limit of 100000000 bytes/);
   await expect(read('gzip', Buffer.concat(Array(10_001).fill(gzipSync(''))))).rejects.toThrow(/10000 gzip members/);
+});
+
+test('a few bytes that grow without end are stopped before they fill the memory', async () => {
+  const bomb = brotliCompressSync(Buffer.alloc(40_000_000), { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } });
+  expect(bomb.length).toBeLessThan(4096);
+  await expect(read('br', bomb)).rejects.toThrow(/limit on compression/);
 });
 
 test("the source's own failure is not taken for damaged data", async () => {

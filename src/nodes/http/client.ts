@@ -1,4 +1,4 @@
-import { Deadline } from '../../egress/deadline.ts';
+import { Deadline, defaultDeadlineSeconds } from '../../egress/deadline.ts';
 import { parseHttpUrl } from '../../egress/guard.ts';
 import { readBytes } from '../../egress/read-body.ts';
 import { LIMITS } from '../../limits.ts';
@@ -65,9 +65,8 @@ export async function request(services: Services, options: RequestOptions): Prom
   return answer;
 }
 
-/** A timeout that the user has set above the default deadline would otherwise have no effect. */
-function deadlineOf({ deadlineSeconds, timeoutMs = 0 }: RequestOptions): Deadline {
-  const seconds = deadlineSeconds ?? Math.max(LIMITS.outsideCallDeadlineSeconds, timeoutMs / 1000);
+function deadlineOf({ deadlineSeconds, timeoutMs }: RequestOptions): Deadline {
+  const seconds = deadlineSeconds ?? defaultDeadlineSeconds(timeoutMs);
   return new Deadline(seconds, deadlineSeconds === undefined ? undefined : 'options.deadlineSeconds');
 }
 

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { advance } from '../../../src/engine/advance.ts';
 import { checkWorkflow } from '../../../src/engine/checking/check.ts';
 import { compileWorkflow } from '../../../src/engine/compile.ts';
+import { toResultData } from '../../../src/engine/results/run-data.ts';
 import { beginState, resume } from '../../../src/engine/state.ts';
 import { calculate } from '../../../src/nodes/ai/tools/arithmetic.ts';
 import { fillJson, fillUrl } from '../../../src/nodes/ai/tools/placeholders.ts';
@@ -141,6 +142,13 @@ test('the HTTP tool fills in placeholders and signs the request', async () => {
     'Bearer gsk-key',
   ]);
   expect([JSON.parse(text), observation]).toEqual([{ text: 'Say "hi"', n: 2 }, '[{"a":1}]']);
+});
+
+test("the HTTP tool's own run names a header that is not sent", async () => {
+  const { url } = await site({ json: {} });
+  const parametersHeaders = { values: [{ name: 'Host', valueProvider: 'fieldValue', value: 'a.test' }] };
+  const { state } = await use(ai('Tool', 'toolHttpRequest', 1.1, { url, sendHeaders: true, parametersHeaders }), {});
+  expect(toResultData(state).runData.Tool[0].warnings).toEqual([expect.stringContaining('"host"')]);
 });
 
 test('the HTTP tool can give the text of a part of a page', async () => {
