@@ -2,6 +2,7 @@ import { type Range, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
 import { LIMITS } from '../limits.ts';
 import { getOwn, type Json, type JsonObject } from '../workflow/json.ts';
 import { FormatError, LimitError } from './format-error.ts';
+import { checkHeadings } from './headings.ts';
 import { correctCells } from './spreadsheet-cells.ts';
 import { type Opening, openWorkbook } from './workbook.ts';
 
@@ -78,15 +79,20 @@ function rangeOf(sheet: WorkSheet, { range: asked, headerRow }: SheetOptions): R
 function checkLayout(sheet: WorkSheet, range: Range, warn: SheetOptions['warn']): void {
   const filled = filledAddressesOf(sheet).filter((address) => contains(range, address));
   const names = new Map<number, string>();
-  const columnsWithValues = new Set<number>();
+  /** For each column, the first cell of each type. */
+  const columns = new Map<number, Record<string, string>>();
   for (const address of filled) {
     const { r, c } = utils.decode_cell(address);
     if (r === range.s.r) names.set(c, utils.format_cell(sheet[address]));
-    else columnsWithValues.add(c);
+    else columns.set(c, { [sheet[address].t]: address, ...columns.get(c) });
   }
-  if ([...columnsWithValues].some((column) => !names.get(column)?.trim())) {
+  if ([...columns.keys()].some((column) => !names.get(column)?.trim())) {
     warn('A column has values but no name. If the header is not the first row, set the option "range".');
   }
+  checkHeadings(names.values(), warn);
+  const [, mixed] = [...columns].find(([column, { n: number, s: text }]) => number && text && names.has(column)) ?? [];
+  if (mixed)
+    warn(`Cell ${mixed.s} holds text, and ${mixed.n} in the same column a number. Text is given as it is written.`);
   const seen = new Set<string>();
   const repeated = [...names.values()].find((name) => seen.has(name) || !seen.add(name));
   if (repeated) warn(`Two columns are named "${repeated}", so the second is given as "${repeated}_1".`);

@@ -97,6 +97,8 @@ test.each([
   ],
   ['a long number', () => withB2('<c r="B2"><v>1234567890123456789</v></c>'), /B2.*more than 15 digits/],
   ['zeros that are only a format', () => saved([['zip'], [formatted(1067, '00000')]]), /A2 \(01067\)/],
+  ['a space after a heading', () => saved([['a ', 'b'], TABLE[1]]), /"a " begins or ends with white space/],
+  ['text among numbers', () => saved([...TABLE, [3, '30-']]), /B3 holds text, and B2/],
   ['a repeated heading', () => saved([['a', 'a'], TABLE[1]]), /"a_1"/],
   ['a second column without a heading', () => saved([['a'], [1, undefined, 3]]), /no name.*"range"/],
   ['an empty heading', () => saved([['a', ''], TABLE[1]]), /no name.*"range"/],
@@ -108,6 +110,11 @@ test.each([
   ['text that is taken for a number', () => strToU8('zip;price\n01067;1,5'), /A2 \(01067\), B2 \(1,5\).*"rawData"/],
 ])('a workbook with %s gets a warning', async (_, bytes, warning) => {
   expect((await read(bytes())).warnings).toEqual([expect.stringMatching(warning)]);
+});
+
+test('a CSV with a space after each comma gets a warning', async () => {
+  const { warnings } = await runOnFile(node('Read', 'extractFromFile', 1, {}), strToU8('a, b\n1, 2'));
+  expect(warnings).toEqual([expect.stringContaining('" b"')]);
 });
 
 test('a formula whose result is 0 gives it, and a styled empty cell gives nothing', async () => {

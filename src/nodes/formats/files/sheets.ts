@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { checkHeadings } from '../../../formats/headings.ts';
 import type { SheetStyle } from '../../../formats/spreadsheet-writer.ts';
 import { markedCharset } from '../../../formats/text.ts';
 import type { FileRef, Item } from '../../../workflow/items.ts';
@@ -59,6 +60,7 @@ export async function readCsv({ item, parameters, services, scope }: Reading): P
     maxSkipped: skipping?.enabled ? Math.max(skipping.maxSkippedRecords, 0) || Number.POSITIVE_INFINITY : 0,
   });
   const names = headerRow ? (rows.shift() ?? []) : undefined;
+  checkHeadings(names ?? [], scope.warn);
   const repeated = names?.find((name, index) => name && names.indexOf(name) < index);
   if (repeated) scope.warn(`Two columns are named "${repeated}", and only the last is kept.`);
   if (names?.some((name, index) => name === '' && rows.some((cells) => cells[index])))
