@@ -20,6 +20,8 @@ const FILE_LINK = /(?<=files\/)(?<name>v1\.[\w-]{8}\.[\w-]{16}\.)(?<token>[\w-]+
 /** No link's id and token fit in a shorter run. */
 const BASE64_RUN = /[\w+/-]{64,}/g;
 const MAX_BASE64_LAYERS = 2;
+/** Every link has such a stretch, however it is written. Pictures and misaligned base64 hardly ever do. */
+const TEXT_LIKE = /(?:[\w%\\&#;]\0?){14}/;
 
 /** The edits, in order, that hide all links but those of the shown workflows, also in escaped text and in base64. */
 export function findLinks(source: string, shown: ShownWorkflows, base64Layers = MAX_BASE64_LAYERS): LinkEdit[] {
@@ -54,6 +56,7 @@ function findInBase64(run: string, at: number, shown: ShownWorkflows, layers: nu
   // The run may have lost its beginning, or follow other letters, so its groups of four can begin anywhere.
   return [0, 1, 2, 3].flatMap((offset) => {
     const decoded = Buffer.from(run.slice(offset), 'base64').toString('latin1');
+    if (!TEXT_LIKE.test(decoded)) return [];
     const found = findLinks(decoded, shown, layers);
     const masked = applyEdits(decoded, found.map(withSameLength));
     return found.map(({ nameStart, start, end }) => {

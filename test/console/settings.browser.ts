@@ -60,6 +60,18 @@ test('a subscription is made, signs with the secret that was shown, and a failed
   await button(detail, 'Redeliver').click();
   await shows(detail, 'Delivered');
   expect(await detail.getByRole('listitem').count()).toBe(2);
+
+  const moved = await startServer();
+  await visit(page, '/subscriptions');
+  await button(page, `Change ${name}`).click();
+  await dialog.getByLabel('URL', { exact: true }).fill(moved.url);
+  await button(dialog, 'Save').click();
+  await shows(dialog.getByRole('alert'), 'not sent to another origin');
+  await dialog.getByLabel('Remove the stored auth and headers').check();
+  await button(dialog, 'Save').click();
+  await dialog.waitFor({ state: 'detached' });
+  await hook.run();
+  expect((await until(() => moved.received[0])).headers.authorization).toBeUndefined();
 });
 
 test('an OAuth2 credential is entered, connected at its provider, and renamed without losing its secrets', async () => {
