@@ -121,13 +121,16 @@ test('an expression gets the link already hidden, in a preview and in a run on e
 test('reading and saving again keeps the links', async () => {
   const { holder, variable, reader, link } = given;
   const path = `/workflows/${holder.id}`;
+  const { files } = await api('POST', `${path}/run`, { inputs: { link }, wait: true });
+  await api('PUT', `${path}/static-data`, { global: { link, file: files[0].url } });
   const read = await reader.api('GET', path);
+  expect(read.staticData.global.file).not.toBe(files[0].url);
   expect((await reader.api('PUT', path, read)).versionId).toBe(read.versionId);
   await reader.api('PUT', `${path}/static-data`, { global: { ...read.staticData.global, more: 1 } });
   await reader.api('PUT', `/variables/${variable.id}`, await reader.api('GET', `/variables/${variable.id}`));
   expect(await api('GET', path)).toMatchObject({
     pinData: { Keep: [{ json: { link } }] },
-    staticData: { global: { link, more: 1 } },
+    staticData: { global: { link, file: files[0].url, more: 1 } },
   });
   expect((await api('GET', `/variables/${variable.id}`)).value).toBe(link);
 });

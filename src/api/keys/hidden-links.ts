@@ -1,4 +1,6 @@
 // What hiding links in answers needs beside it: they must stay hidden from expressions, and survive being sent back.
+import { unsealFileLink } from '../../delivery/file-links.ts';
+import type { Env } from '../../env.ts';
 import { findLinks, hideLinks, type ShownWorkflows } from '../../redaction/links.ts';
 import { type Json, mapStrings } from '../../workflow/json.ts';
 import { ApiError } from '../errors.ts';
@@ -6,6 +8,7 @@ import type { Route, RouteContext } from '../route.ts';
 import { type Rights, workflowsWithShownLinks } from './rights.ts';
 
 type Context = Omit<RouteContext<string, unknown, unknown>, 'query' | 'body' | 'sent'>;
+type Pair = [shown: string, stored: string];
 
 /** Data for the caller's own expressions or code, which could turn a link into something that no filter knows. */
 export function asShownTo<Data extends object>(caller: Rights, data: Data): Data {
@@ -18,7 +21,27 @@ export async function withLinksRestored(sent: Json, { method, path }: Route, con
   const shown = workflowsWithShownLinks(context.caller);
   if (!shown || (method !== 'PUT' && method !== 'PATCH')) return sent;
   const stored = await readResource(path, context);
-  return stored === undefined ? sent : restoreLinks(sent, stored, shown);
+  if (stored === undefined) return sent;
+  return restoreLinks(await restoreFileLinks(context.env, sent, stored), stored, shown);
+}
+
+/** The caller has read a link of its own in the place of each stored link to a file. */
+async function restoreFileLinks(env: Env, sent: Json, stored: Json): Promise<Json> {
+  const originals = await loadFileLinks(env, stored);
+  const pairs = (originals.length > 0 ? await loadFileLinks(env, sent) : []).flatMap(({ token, target }): Pair[] => {
+    const original = originals.find((link) => link.target === target);
+    return original ? [[token, original.token]] : [];
+  });
+  return replaceAll(sent, pairs);
+}
+
+async function loadFileLinks(env: Env, value: Json): Promise<{ token: string; target: string }[]> {
+  const tokens = new Set(findLinks(JSON.stringify(value), []).flatMap(({ fileToken }) => fileToken ?? []));
+  const links = [...tokens].map(async (token) => {
+    const link = await unsealFileLink(env, token);
+    return link ? { token, target: `${link.file.id} ${link.expiresAt}` } : [];
+  });
+  return (await Promise.all(links)).flat();
 }
 
 export function restoreLinks(sent: Json, stored: Json, shown: ShownWorkflows): Json {
@@ -31,9 +54,14 @@ export function restoreLinks(sent: Json, stored: Json, shown: ShownWorkflows): J
     }
     return text;
   });
-  if (originals.size === 0) return sent;
-  const pairs = [...originals];
-  return mapStrings(sent, (text) => pairs.reduce((rest, [hidden, link]) => rest.replaceAll(hidden, () => link), text));
+  return replaceAll(sent, [...originals]);
+}
+
+function replaceAll(value: Json, pairs: Pair[]): Json {
+  if (pairs.length === 0) return value;
+  return mapStrings(value, (text) =>
+    pairs.reduce((rest, [shown, stored]) => rest.replaceAll(shown, () => stored), text),
+  );
 }
 
 /** Asks the route that reads `/<kind>/:id`, which also shows the parts below it, such as static data. */
