@@ -26,7 +26,8 @@ export function recordOrigins(parsed: object): void {
     const part = holder[key];
     if (typeof part === 'object' && part !== null) recordOrigins(part);
     else if (typeof part === 'string' && part.startsWith(prefix)) {
-      holder[key] = part.slice(prefix.length);
+      // A slice would keep the tagged string alive, and take twice the memory of this copy.
+      holder[key] = JSON.parse(`"${part.slice(prefix.length)}"`);
       setOrigin(holder, key, 'number');
     } else if (isLongInteger(part)) setOrigin(holder, key, 'text');
   }
@@ -35,6 +36,11 @@ export function recordOrigins(parsed: object): void {
 /** `JSON.stringify`, but a long integer that came as a number is written as one. */
 export function writeJson(value: unknown, indent?: number | string): string {
   return write(value, '$1', indent);
+}
+
+/** `Response.json`, written by `writeJson`. */
+export function jsonResponse(value: unknown, { status = 200, headers = {} } = {}): Response {
+  return new Response(writeJson(value), { status, headers: { 'content-type': 'application/json', ...headers } });
 }
 
 /**

@@ -62,8 +62,7 @@ export function mapInputs(
     // A form sends a field that was left blank as empty text.
     const absent = found === undefined || found === null || (found === '' && !['string', 'any'].includes(input.type));
     const given = absent ? (input.default ?? undefined) : found;
-    // A default has no origin, so its type decides.
-    const origin = absent && input.type === 'number' && isLongInteger(given) ? 'number' : originAtPath(source, field);
+    const origin = input.type === 'number' && isLongInteger(given) ? 'number' : originAtPath(source, field);
     const staysNumber = origin === 'number' && NUMBER_TYPES.includes(input.type);
     const value = given === undefined || staysNumber ? given : convert(given, parse);
     if (value !== undefined) {

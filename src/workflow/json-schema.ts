@@ -1,7 +1,9 @@
 import type { OutputUnit, Schema, ValidationResult } from '@cfworker/json-schema';
 import { describeValue, type InputProblem } from './inputs.ts';
 import { asObject, type Json, type JsonObject } from './json.ts';
+import { originAt } from './long-integers.ts';
 import { getPath } from './paths.ts';
+import { validateExactly } from './schema/long-numbers.ts';
 import { DEFINITIONS, type NormalSchema, normalizeSchema } from './schema/normalize.ts';
 import { convertTextValues, keysOf } from './schema/text-values.ts';
 
@@ -27,9 +29,8 @@ export async function checkJsonSchema(
 ): Promise<InputProblem[]> {
   const { validate } = await import('@cfworker/json-schema');
   const schema = usableSchema(written, warn);
-  const definitions = Object.entries(asObject(schema.$defs)).map(([name, entry]) => [DEFINITIONS + name, entry]);
-  const lookup: Record<string, Schema | boolean> = Object.fromEntries(definitions);
-  const check = (checked: Json): ValidationResult => validate(checked, schema, '2020-12', lookup, false);
+  const check = (checked: Json): ValidationResult =>
+    validateExactly(checked, schema, (instance, rules) => validate(instance, rules, '2020-12', lookupOf(rules), false));
   try {
     let result = check(value);
     const checked = isText && !result.valid ? structuredClone(value) : value;
@@ -42,6 +43,12 @@ export async function checkJsonSchema(
     if (error instanceof URIError || error instanceof RangeError) return [whole(value)];
     throw error;
   }
+}
+
+function lookupOf({ $defs }: JsonObject): Record<string, Schema | boolean> {
+  return Object.fromEntries(
+    Object.entries(asObject($defs)).map(([name, entry]) => [DEFINITIONS + name, entry as Schema]),
+  );
 }
 
 /** The schema in standard keywords, without the parts that cannot be applied. */
@@ -72,10 +79,11 @@ function problemOf(unit: OutputUnit, value: Json): InputProblem {
   if (missing !== undefined) return { field: [...keys, missing].join('.'), expected: 'a value', received: 'nothing' };
   const expected =
     keyword === 'false' ? 'no such field' : `what the schema's "${keyword}" allows (${error.replace(/\.$/, '')})`;
+  const holder = keys.slice(0, -1).reduce<Json | undefined>(getPath, value);
   return {
     field: keys.join('.') || WHOLE,
     expected,
-    received: describeValue(keys.reduce<Json | undefined>(getPath, value)),
+    received: describeValue(keys.reduce<Json | undefined>(getPath, value), originAt(holder, keys.at(-1) ?? '')),
   };
 }
 

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
+import { meetsConditions } from '../../src/delivery/selection.ts';
 import { checkWorkflow } from '../../src/engine/checking/check.ts';
 import { resume } from '../../src/engine/state.ts';
 import { parseStoredJson, writeJson, writeStoredJson } from '../../src/formats/exact-json.ts';
@@ -7,6 +8,7 @@ import { parseJson, parseJsonLines } from '../../src/formats/json.ts';
 import type { WorkflowNode } from '../../src/workflow/definition.ts';
 import { mapInputs } from '../../src/workflow/inputs.ts';
 import type { JsonObject } from '../../src/workflow/json.ts';
+import { checkJsonSchema } from '../../src/workflow/json-schema.ts';
 import { compareNumbers } from '../../src/workflow/long-integers.ts';
 import { condition } from '../nodes/transform/conditions.ts';
 import { catalogWith, code, manual, node, post, type RunOptions, run, set, wait, workflow } from '../support/engine.ts';
@@ -263,6 +265,40 @@ test('inputs keep it as a number, or make it text', () => {
   expect(writeJson(mapInputs(parseJson(TWEET), { inputs }, parseJson).inputs)).toBe(
     `{"number":${A},"any":${A},"string":"${A}"}`,
   );
+});
+
+test.each<[object, string, boolean]>([
+  [{ type: 'integer' }, A, true],
+  [{ type: 'number', maximum: 0 }, `-${A}`, true],
+  [{ type: 'integer' }, `"${A}"`, false],
+  [{ type: 'string', pattern: '^17' }, A, true],
+  [{ type: 'string', pattern: '^18' }, A, false],
+  [{ type: 'integer', minimum: A, maximum: A }, A, true],
+  [{ type: 'integer', minimum: B }, A, false],
+  [{ maximum: A }, B, false],
+  [{ exclusiveMinimum: 1.7e18 }, A, true],
+  [{ enum: [A] }, B, false],
+  [{ const: A }, A, true],
+  [{ type: 'array', uniqueItems: true, items: { type: 'integer' } }, `[${A},${B}]`, true],
+  [{ properties: { a: { type: 'integer' }, 'b/ %': { type: 'string' } } }, `{"a":${A},"b/ %":${A}}`, true],
+])('the schema %j takes %s: %s', async (schema, json, isValid) => {
+  const problems = await checkJsonSchema(parseJson(`{"n":${json}}`), { properties: { n: schema as JsonObject } });
+  expect(problems.map(({ field }) => field)).toEqual(isValid ? [] : ['n']);
+});
+
+test("a schema's problem shows the exact digits, also for a form", async () => {
+  const schema = { properties: { n: { type: 'integer', maximum: A } } };
+  const problem = { expected: expect.stringContaining(`${B} is greater than ${A}`), received: `the number ${B}` };
+  expect(await checkJsonSchema(parseJson(`{"n":${B}}`), schema)).toMatchObject([problem]);
+  expect(await checkJsonSchema({ n: B }, schema, { isText: true })).toMatchObject([problem]);
+});
+
+test("a subscription's conditions compare exactly", () => {
+  const event = { id: '', type: '', timestamp: '', data: parseJson(`{"n":${B}}`) as JsonObject };
+  const meets = (operator: 'eq' | 'gt', value: string | number) =>
+    meetsConditions(event, [{ field: 'n', operator, value }]);
+  expect([meets('gt', A), meets('gt', 5), meets('eq', B)]).toEqual([true, true, true]);
+  expect([meets('gt', B), meets('gt', `1${A}`), meets('eq', A)]).toEqual([false, false, false]);
 });
 
 describe('conditions', () => {

@@ -26,7 +26,7 @@ test.each([
   ['number', '1,234'],
   ['number', '0x10'],
   ['number', '007'],
-  ['number', '12345678901234567890'],
+  ['number', '12345678901234567890.5'],
   ['number', true],
   ['string', { a: 1 }],
   ['boolean', 2],

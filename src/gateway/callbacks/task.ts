@@ -2,12 +2,14 @@ import type { Env } from '../../env.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
 import { nodeAt } from '../../expressions/wait-links.ts';
 import { hasExpression, withoutExpressions } from '../../expressions/written.ts';
+import { jsonResponse } from '../../formats/exact-json.ts';
 import { externalTask, resultSchemaField } from '../../nodes/waiting/external-task.ts';
 import { linkSlotOf } from '../../workflow/callback-urls.ts';
 import type { ExecutionError } from '../../workflow/execution.ts';
 import { describeProblems } from '../../workflow/inputs.ts';
 import { asObject, isObject, type Json } from '../../workflow/json.ts';
 import { checkJsonSchema } from '../../workflow/json-schema.ts';
+import { withOriginsOf } from '../../workflow/long-integers.ts';
 import { type Declined, refusal } from '../answers/declined.ts';
 import type { Content } from '../body/content.ts';
 import { Spool } from '../spool.ts';
@@ -27,7 +29,7 @@ export async function serveTask(callback: CallbackContext): Promise<Response | D
   }
   const task = stateOfLink(execution, 'task', waitId);
   if (task === 'closed') return notWaiting();
-  return task === 'coming' ? notOpenYet('task') : Response.json(task);
+  return task === 'coming' ? notOpenYet('task') : jsonResponse(task);
 }
 
 /** The body is `{ result }` or `{ error }`. */
@@ -50,7 +52,7 @@ export async function submitResult(
   }
   const slot = linkSlotOf('task', waitId);
   const ending = {
-    items: error ? [] : [{ json: { result: result ?? null } }],
+    items: error ? [] : [{ json: withOriginsOf(sent, { result: result ?? null }) }],
     error,
     ...(warnings.length > 0 && { warnings }),
     spool: new Spool(env.BUCKET),

@@ -7,7 +7,7 @@ import { LIMITS } from '../../limits.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import { INPUT_TYPES, mapInputs } from '../../workflow/inputs.ts';
 import type { JsonObject } from '../../workflow/json.ts';
-import { originAt, setOrigin, withOriginsOf } from '../../workflow/long-integers.ts';
+import { originAt, withOriginsOf } from '../../workflow/long-integers.ts';
 import { setPath } from '../../workflow/paths.ts';
 import { deliveryRetrySchema } from '../../workflow/retry.ts';
 import { defineNode } from '../definition.ts';
@@ -93,7 +93,6 @@ function bodyOf(mappings: z.infer<typeof mapping>[]): JsonObject {
   for (const [index, row] of mappings.entries()) {
     const { key, type, value } = row;
     const source = copyAsJson<JsonObject>(withOriginsOf(row, { value }));
-    if (type === 'number') setOrigin(source, 'value', 'number');
     const {
       inputs,
       problems: [problem],

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { parseJson } from '../../formats/json.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
 import { inputSchema } from '../../workflow/inputs.ts';
 import { asObject, isObject, type Json, type JsonObject } from '../../workflow/json.ts';
@@ -24,7 +25,7 @@ const deduplication = z.strictObject({
 
 export const jsonSchema = z.preprocess((value, context) => {
   try {
-    return typeof value === 'string' ? (JSON.parse(value.trim() || 'null') ?? undefined) : value;
+    return typeof value === 'string' ? (parseJson(value.trim() || 'null') ?? undefined) : value;
   } catch {
     context.addIssue('expected a JSON Schema, got text that is not JSON');
     return z.NEVER;

@@ -1,6 +1,7 @@
 // The keywords of JSON Schema that hold no further schema, in the forms that people write them.
 import { messageOf } from '../../lib/errors.ts';
 import { isObject, type Json, type JsonObject } from '../json.ts';
+import { isLongInteger } from '../long-integers.ts';
 import { unicodePattern } from './pattern.ts';
 
 /** Is told why a keyword cannot be applied. */
@@ -57,10 +58,14 @@ export function readNames(value: Json, report: Report): string[] | undefined {
     : names.map(String);
 }
 
-const readLimit: Reader = (value, report) => (typeof value === 'boolean' ? value : readNumber(value, report));
+/** A long integer keeps its digits, to be compared exactly. */
+const readBound: Reader = (value, report) => (isLongInteger(value) ? value : readNumber(value, report));
+const readLimit: Reader = (value, report) => (typeof value === 'boolean' ? value : readBound(value, report));
 
 export const VALUE_KEYWORDS: Record<string, Reader> = {
   ...Object.fromEntries(RANGES.flat().map((keyword) => [keyword, readNumber])),
+  minimum: readBound,
+  maximum: readBound,
   exclusiveMinimum: readLimit,
   exclusiveMaximum: readLimit,
   type: readType,

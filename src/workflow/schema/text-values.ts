@@ -1,6 +1,7 @@
 import type { OutputUnit } from '@cfworker/json-schema';
 import { mapInputs } from '../inputs.ts';
 import { getOwn, isObject, type Json, setOwn } from '../json.ts';
+import { isHolder, setOrigin } from '../long-integers.ts';
 
 /** The keys that lead to the value that an error is about. */
 export function keysOf({ instanceLocation }: OutputUnit): string[] {
@@ -24,6 +25,7 @@ export function convertTextValues(root: Json, errors: OutputUnit[]): boolean {
     if (key === undefined || converted === undefined) continue;
     if (Array.isArray(holder)) holder[Number(key)] = converted;
     else if (isObject(holder)) setOwn(holder, key, converted);
+    if (isHolder(holder)) setOrigin(holder, key, 'number');
     done.add(error.instanceLocation);
   }
   return done.size > 0;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { writeJson } from '../../../formats/exact-json.ts';
 import { prose } from '../../ai/fields.ts';
 import { flag, ignored, number, options, text } from '../../fields.ts';
 import { fileOf } from '../../files.ts';
@@ -108,7 +109,7 @@ function sendFile(method: string, field: string): Operation {
       const fileName = given.additionalFields.fileName ?? file.fileName ?? `${field}.${file.fileExtension ?? 'bin'}`;
       const fields = Object.entries(bodyOf(given)).map(([name, value]) => [
         name,
-        typeof value === 'object' ? JSON.stringify(value) : value,
+        typeof value === 'object' ? writeJson(value) : value,
       ]);
       const parts = partsOf(Object.fromEntries(fields));
       return {

@@ -1,5 +1,6 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
+import { writeJson } from '../../../formats/exact-json.ts';
 import { pairedWithAll } from '../../../workflow/items.ts';
 import { isObject } from '../../../workflow/json.ts';
 import { defineNode, type ItemContext } from '../../definition.ts';
@@ -69,7 +70,7 @@ async function fill(template: string, resolve: ItemContext<unknown>['resolve']):
     .split(/(\{\{.*?\}\})/s)
     .entries()) {
     const value = index % 2 === 1 ? await resolve(`=${part}`) : part;
-    page += isObject(value) && !(value instanceof DateTime || value instanceof Date) ? JSON.stringify(value) : value;
+    page += isObject(value) && !(value instanceof DateTime || value instanceof Date) ? writeJson(value) : value;
   }
   return page;
 }

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { writeJson } from '../../../formats/exact-json.ts';
 import type { Item } from '../../../workflow/items.ts';
 import { getOwn, isObject, type Json } from '../../../workflow/json.ts';
 import { withUndefinedFields } from '../../../workflow/undefined-fields.ts';
@@ -57,7 +58,7 @@ export function writeTable(
 
 function cellOf(value: Json | undefined, safe: (content: string) => string): string {
   if (typeof value === 'boolean') return `<input type="checkbox" ${value ? 'checked="checked"' : ''}/>`;
-  return safe(isObject(value) ? JSON.stringify(value) : String(value));
+  return safe(isObject(value) ? writeJson(value) : String(value));
 }
 
 function capitalized(name: string): string {
