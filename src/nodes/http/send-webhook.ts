@@ -12,7 +12,7 @@ import { setPath } from '../../workflow/paths.ts';
 import { deliveryRetrySchema } from '../../workflow/retry.ts';
 import { defineNode } from '../definition.ts';
 import { anything, flag, number, options, text } from '../fields.ts';
-import { headerName } from '../webhook/credentials.ts';
+import { headerName, webhookSignature } from '../webhook/credentials.ts';
 
 const AUTHENTICATIONS = ['none', 'httpBearerAuth', 'httpBasicAuth', 'httpHeaderAuth'] as const;
 
@@ -68,9 +68,19 @@ export const sendWebhook = defineNode({
     }
     const broken = headers.find(([, value]) => /[\0\r\n]/.test(value));
     if (broken) throw new NodeError(`the value of "${broken[0]}" has a line break.`, { field: 'headers' });
-    const signingCredentialId = sign ? (await context.credential('webhookSignature')).id : undefined;
+    const signing = sign ? await context.credential('webhookSignature') : undefined;
     const credential = authentication === 'none' ? undefined : await context.credential(authentication);
     if (credential) checkAllowedHost(credential.data, parseHttpUrl(url).hostname);
+    if (given.headers.length > 0) {
+      const warnings = (await import('./delivery-headers.ts')).deliveryHeaderWarnings({
+        url,
+        headers: headers.slice(1),
+        authHeader:
+          credential && (authentication === 'httpHeaderAuth' ? String(credential.data.name) : 'authorization'),
+        signature: signing && webhookSignature.safeParse(signing.data).data,
+      });
+      for (const warning of warnings) context.scope.warn(warning);
+    }
     const queued = await context.services.deliver({
       key: context.idempotencyKey,
       executionId: context.scope.execution.id,
@@ -80,7 +90,7 @@ export const sendWebhook = defineNode({
         method,
         headers,
         ...choices,
-        signingCredentialId,
+        signingCredentialId: signing?.id,
         authentication: credential && { type: credential.type, id: credential.id },
       },
     });

@@ -78,6 +78,13 @@ test('a header that something else replaces is named with the cause', async () =
   ]);
 });
 
+test('Send Webhook names the headers that its delivery will not carry', async () => {
+  const headers = rowsOf({ Host: 'a.test', 'Content-Type': 'text/csv', 'X-Sent': 'yes' });
+  const send = node('Send', 'weir.sendWebhook', 1, { url: 'https://example.com', headers });
+  const deliver = async () => ({ deliveryId: 'msg_1', webhookId: 'direct-1' });
+  expect(namesIn(await warningsOf(send, [{}], { services: { deliver } }))).toEqual(['host']);
+});
+
 test('a header that does not follow a redirect to another host is named', async () => {
   const target = await serve();
   const first = await serve(() => ({ status: 302, headers: { location: target.url } }));

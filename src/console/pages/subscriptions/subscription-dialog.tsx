@@ -6,6 +6,7 @@ import type { Subscription } from '../../api/shapes.ts';
 import { useWorkflows } from '../../api/workflows.ts';
 import type { Schema } from '../../form/schema.ts';
 import { SchemaDialog } from '../../form/schema-dialog.tsx';
+import { toast } from '../../ui/toast.tsx';
 
 const BASIC = ['name', 'url', 'events', 'workflowId'];
 /** The API never gives these back, so leaving one empty keeps it. */
@@ -41,7 +42,11 @@ export function SubscriptionDialog({ subscription, onCreated, onClose }: Props):
   const [basic, more] = split<Schema>({ ...fields, workflowId, ...(!subscription && secret && { secret }) });
   const [basicValues, moreValues] = split(Object.fromEntries(stored));
   const hasAuth = Boolean(subscription?.auth ?? subscription?.headerNames.length);
-  const save = ({ more: rest, removeAuth, ...first }: JsonObject): Promise<{ secret?: string }> => {
+  const save = ({
+    more: rest,
+    removeAuth,
+    ...first
+  }: JsonObject): Promise<{ secret?: string; warnings?: string[] }> => {
     const entered = { ...first, ...(rest as JsonObject | undefined) };
     if (!subscription) return api('POST', '/webhooks', entered);
     const removed = Object.fromEntries(stored.map(([name]) => [name, null]));
@@ -65,7 +70,10 @@ export function SubscriptionDialog({ subscription, onCreated, onClose }: Props):
       }
       initial={{ ...basicValues, more: moreValues }}
       save={save}
-      onSaved={(saved) => saved.secret && onCreated(saved.secret)}
+      onSaved={(saved) => {
+        if (saved.warnings) toast(saved.warnings.join(' '), 'bad');
+        if (saved.secret) onCreated(saved.secret);
+      }}
       onClose={onClose}
     />
   );
