@@ -3,6 +3,9 @@ import type { GuestSettings } from './protocol.ts';
 /** How a node's code is called, and so which globals it has. */
 export type CodeStyle = 'allItems' | 'eachItem' | 'function' | 'functionItem';
 
+/** Stands for `undefined` in a field that Function or Function Item returns, since JSON would drop the field. */
+export const UNDEFINED_FIELD = '\0undefined';
+
 export interface CodeRun extends GuestSettings {
   source: string;
   style: CodeStyle;

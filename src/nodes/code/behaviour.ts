@@ -9,6 +9,7 @@ import { errorOf, wholeInputFault } from './faults.ts';
 import { CodeFiles } from './files.ts';
 import { type Draft, READ_RETURNED } from './returned.ts';
 import { runCode } from './run-code.ts';
+import { keepUndefinedFields } from './undefined-fields.ts';
 import { warningsOf } from './warnings.ts';
 
 /** Where a node keeps its code, and how the code is called. */
@@ -77,6 +78,10 @@ async function runToItems(
 
   const items: Item[] = [];
   for (const { binary, ...item } of drafts) {
+    if (style === 'function' || style === 'functionItem') {
+      const [pair] = [item.pairedItem].flat();
+      item.json = keepUndefinedFields(item.json, pair && scope.inputs[0]?.[pair.item]);
+    }
     items.push(binary ? { ...item, binary: await files.adopt(binary, items.length) } : item);
   }
   return items;

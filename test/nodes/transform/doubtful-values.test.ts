@@ -70,9 +70,9 @@ test('values that have no order are sorted as Node.js sorts them', () => {
   const value = fc.oneof(fc.integer({ min: 0, max: 9 }), fc.constantFrom('a', 'b', '005', '7', null));
   const compare = (a, b) => compareKeys([a], [b]);
   fc.assert(
-    fc.property(fc.array(value, { maxLength: 63, size: 'max' }), (values) => {
+    fc.property(fc.array(value, { maxLength: 200, size: 'max' }), (values) => {
       expect(sortAsNode(values, compare)).toEqual(values.toSorted(compare));
     }),
-    { seed: 15, numRuns: 300 },
+    { seed: 15, numRuns: 100 },
   );
 });

@@ -1,4 +1,4 @@
-import type { CodeFault, CodeOutcome, CodeRun } from '../../code-protocol.ts';
+import { type CodeFault, type CodeOutcome, type CodeRun, UNDEFINED_FIELD } from '../../code-protocol.ts';
 import { callHost, setting } from '../bridge.ts';
 import { caught, compileAsV8, nameFaultsIn } from '../v8/index.ts';
 import { current } from '../variables.ts';
@@ -35,6 +35,23 @@ function reportOutcome(outcome: CodeOutcome): void {
   } else callHost('reportOutcome', outcome);
 }
 
+function markUndefinedFields(value: unknown, style: CodeRun['style']): unknown {
+  const isFields = (given: unknown): given is Record<string, unknown> =>
+    typeof given === 'object' && given !== null && Object.getPrototypeOf(given) === Object.prototype;
+  const mark = (json: unknown): unknown => {
+    if (!isFields(json) || !Object.values(json).includes(undefined)) return json;
+    return Object.fromEntries(Object.entries(json).map(([name, field = UNDEFINED_FIELD]) => [name, field]));
+  };
+  if (style === 'functionItem') return mark(value);
+  if (style !== 'function' || !Array.isArray(value)) return value;
+  return value.map((item) => {
+    if (!isFields(item)) return item;
+    if (!('json' in item)) return 'binary' in item ? item : mark(item);
+    const json = mark(item.json);
+    return json === item.json ? item : { ...item, json };
+  });
+}
+
 async function callForEach({ source, style, itemIndexes, continueOnFail }: CodeRun): Promise<void> {
   let code: (() => Promise<unknown>) | undefined;
   for (const itemIndex of itemIndexes) {
@@ -44,7 +61,10 @@ async function callForEach({ source, style, itemIndexes, continueOnFail }: CodeR
       code ??= compileAsV8<() => Promise<unknown>>(source);
       const value = await code.call(globalThis);
       const item = release(itemIndex);
-      reportOutcome({ value, binary: style === 'functionItem' && item ? (item.binary ?? null) : undefined });
+      reportOutcome({
+        value: markUndefinedFields(value, style),
+        binary: style === 'functionItem' && item ? (item.binary ?? null) : undefined,
+      });
     } catch (error) {
       reportOutcome({ fault: faultOf(error) });
       if (!continueOnFail) return;
