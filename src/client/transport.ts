@@ -1,6 +1,11 @@
 // Requests to the API by method and path, for the published client, the CLI and the console.
+import { writeJson } from '../formats/exact-json.ts';
+import { parseJson } from '../formats/json.ts';
 
 export const API_ROOT = '/api/v1';
+
+/** These answers write long integers as numbers, which `JSON.parse` would round. */
+const WITH_LONG_NUMBERS = /^\/(workflows\/[^/]+\/run|tasks|approvals)(\?|$)/;
 
 export interface ApiRequest {
   query?: Record<string, unknown>;
@@ -51,7 +56,7 @@ export function createTransport(options: TransportOptions): Transport {
         ...(isJson && { 'content-type': 'application/json' }),
         ...headers,
       },
-      body: isJson ? JSON.stringify(body) : (body as Blob | undefined),
+      body: isJson ? writeJson(body) : (body as Blob | undefined),
       redirect: options.followRedirects ? 'follow' : 'manual',
       signal,
     };
@@ -66,7 +71,8 @@ export function createTransport(options: TransportOptions): Transport {
     const response = await send(method, path, request);
     const text = await readText(response);
     try {
-      return text === '' ? undefined : JSON.parse(text);
+      if (text === '') return undefined;
+      return WITH_LONG_NUMBERS.test(path) && /\d{16}/.test(text) ? parseJson(text) : JSON.parse(text);
     } catch (error) {
       throw errors.notJson(response, error);
     }

@@ -206,6 +206,13 @@ test('a literal in Set is a number unless it is in quotes or a string field', as
   expect((await through('{}', [set('Set', { 'a.b': ['number', A], c: A })])).out).toBe(`{"a":{"b":${A}},"c":"${A}"}`);
 });
 
+test('an object field of Set keeps the digits of a JavaScript literal', async () => {
+  const { out } = await through(TWEET, [
+    set('Set', { o: ['object', `={ a: {{ $json.body.id }}, b: [-${B}, '${B}'], 1: -2 }`] }),
+  ]);
+  expect(out).toBe(`{"o":{"1":-2,"a":${A},"b":[-${B},"${B}"]}}`);
+});
+
 test('an answer that has the digits as a string gives a string', async () => {
   expect((await through(`{"id":${A}}`, [send('={"body":{"id":"{{ $json.body.id }}"} }')])).out).toBe(
     `{"body":{"id":"${A}"}}`,

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { writeJson } from '../../formats/exact-json.ts';
 import { parseJson } from '../../formats/json.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { isObject, type Json, type JsonObject } from '../../workflow/json.ts';
@@ -26,9 +27,7 @@ export async function run(workflow: string, needs: string[], options: RunOptions
   const inputs = await readInput(options.input ?? '{}');
   const runOn = async (instance: Instance, id: string): Promise<void> => {
     const result = await runToEnd(instance, id, { inputs, triggerNode: options.trigger });
-    print(options, result, () =>
-      result.status === 'success' ? JSON.stringify(result.output, null, 2).split('\n') : [],
-    );
+    print(options, result, () => (result.status === 'success' ? writeJson(result.output, 2).split('\n') : []));
     if (result.status !== 'success')
       fail(`Execution ${result.executionId} ended as ${result.status}. ${failureOf(result)}`);
   };
