@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Env } from '../../env.ts';
+import { jsonResponse } from '../../formats/exact-json.ts';
 import type { Declined } from '../../gateway/answers/declined.ts';
 import { decide } from '../../gateway/callbacks/approval.ts';
 import { type CallbackExecution, loadWaitStatus } from '../../gateway/callbacks/execution.ts';
@@ -7,6 +8,7 @@ import { stateOfLink } from '../../gateway/callbacks/links.ts';
 import { submitResult } from '../../gateway/callbacks/task.ts';
 import { type ExecutionSummary, listHistory } from '../../store/history.ts';
 import type { LinkKind } from '../../workflow/callback-urls.ts';
+import { unpackOrigins } from '../../workflow/packed-origins.ts';
 import { notFound } from '../errors.ts';
 import { byId, pageOf, pageQuery, paginate } from '../paging.ts';
 import { route } from '../route.ts';
@@ -73,13 +75,13 @@ function listRoute<Kind extends LinkKind>(kind: Kind) {
         { ...byId, read: ({ after, limit }) => listHistory(env, { ...filter, after }, limit) },
       );
       const data = page.data.map(({ id, workflowId, hold }) => ({
-        ...hold?.callback?.details,
+        ...unpackOrigins(hold?.callback?.details ?? {}),
         executionId: id,
         workflowId,
         node: hold?.node,
         since: hold && new Date(hold.since).toISOString(),
       }));
-      return { ...page, data };
+      return jsonResponse({ ...page, data }, { headers: { 'cache-control': 'no-store' } });
     },
   });
 }

@@ -1,5 +1,6 @@
 import { type LinkKind, linkSlotOf } from '../../workflow/callback-urls.ts';
 import type { JsonObject } from '../../workflow/json.ts';
+import { unpackOrigins } from '../../workflow/packed-origins.ts';
 import { badBody, type Declined, refusal } from '../answers/declined.ts';
 import { OPEN } from '../auth/guard.ts';
 import { type Content, readContent } from '../body/content.ts';
@@ -16,7 +17,7 @@ export function stateOfLink(
 ): JsonObject | 'coming' | 'closed' {
   if (execution.status !== null) return 'closed';
   const slot = linkSlotOf(kind, waitId);
-  if (execution.wait?.callback?.slot === slot) return execution.wait.callback.details;
+  if (execution.wait?.callback?.slot === slot) return unpackOrigins(execution.wait.callback.details);
   return execution.closed.some((closed) => closed.slot === slot) ? 'closed' : 'coming';
 }
 

@@ -7,7 +7,9 @@ import type { WebhookCallbackDetails } from '../../nodes/waiting/callback-detail
 import { filteredReply, immediateReply } from '../../nodes/webhook/answers.ts';
 import { headersOf } from '../../nodes/webhook/reply.ts';
 import type { Item } from '../../workflow/items.ts';
+import { roundLongNumbers } from '../../workflow/long-integers.ts';
 import { getPath } from '../../workflow/paths.ts';
+import { wantsRounding } from '../../workflow/settings.ts';
 import { badBody, type Declined } from '../answers/declined.ts';
 import { createResponse } from '../answers/respond.ts';
 import { answerAccepted } from '../answers/results.ts';
@@ -79,8 +81,10 @@ async function evaluateFilter(
 ): Promise<FilterResult | undefined> {
   const filter = compileFilter(getPath(node.saved.parameters, 'options.onlyRunIf'));
   if (!filter) return undefined;
-  const facts = await loadEventFacts(env, await loadWorkflow(env, open.versionId), open.config, open.mode);
-  return filter(item, { evaluator, execution: { ...facts, id: open.executionId }, node: node.node.name });
+  const workflow = await loadWorkflow(env, open.versionId);
+  const facts = await loadEventFacts(env, workflow, open.config, open.mode);
+  const read = wantsRounding(workflow.definition) ? roundLongNumbers(item) : item;
+  return filter(read, { evaluator, execution: { ...facts, id: open.executionId }, node: node.node.name });
 }
 
 /** The entry has no body, since a callback cannot be replayed, and its path has no token. */

@@ -2,6 +2,7 @@ import { LIMITS } from '../../limits.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { Callback } from '../../workflow/execution.ts';
 import type { Item } from '../../workflow/items.ts';
+import { packOrigins } from '../../workflow/packed-origins.ts';
 import type { BaseContext } from '../definition.ts';
 
 /** What a node, or a tool that it runs, needs in order to wait for a callback. */
@@ -24,7 +25,11 @@ export async function awaitCallback(
       description: 'Store large data elsewhere, and pass a link to it.',
     });
   }
-  const resumption = await wait(kind, { reason, until, callback: { kind, slot, details: JSON.parse(written) } });
+  const resumption = await wait(kind, {
+    reason,
+    until,
+    callback: { kind, slot, details: { ...JSON.parse(written), ...packOrigins(details) } },
+  });
   if (resumption.by !== 'callback') return undefined;
   for (const warning of resumption.warnings ?? []) scope.warn(warning);
   if (resumption.error) throw new NodeError(resumption.error.message, { description: resumption.error.description });

@@ -17,6 +17,7 @@ import { readActiveSubscriptions } from '../../../store/subscriptions.ts';
 import { Interruption } from '../../../workflow/errors.ts';
 import type { OutgoingEvent } from '../../../workflow/events.ts';
 import type { Item } from '../../../workflow/items.ts';
+import { unpackOrigins } from '../../../workflow/packed-origins.ts';
 
 const MAX_ROUNDS = 5;
 const CHARACTERS_IN_A_CALL = 4_000_000;
@@ -33,7 +34,7 @@ export async function publishEvents(env: Env, { workflowId }: OutboxMessageOf<'p
 }
 
 export function outgoingOf({ id, type, at, data }: StoredEvent): OutgoingEvent {
-  return { id: deliveryIdOf('evt', id), type, timestamp: new Date(at).toISOString(), data };
+  return { id: deliveryIdOf('evt', id), type, timestamp: new Date(at).toISOString(), data: unpackOrigins(data) };
 }
 
 /** Gives the number of the last event that it took. */
