@@ -8,6 +8,7 @@ import { describeProblems, mapInputs } from '../workflow/inputs.ts';
 import type { FileStore, Item } from '../workflow/items.ts';
 import { asObject, type Json, type JsonObject } from '../workflow/json.ts';
 import { checkJsonSchema } from '../workflow/json-schema.ts';
+import { setOrigin } from '../workflow/long-integers.ts';
 import { badBody, type Declined, refusal } from './answers/declined.ts';
 import { createResponse } from './answers/respond.ts';
 import { type Content, readContent } from './body/content.ts';
@@ -45,6 +46,7 @@ export async function readItem(
     executionMode: isTest ? 'test' : 'production',
     ...fields,
   };
+  setOrigin(json, 'body', content.origin);
   return content.binary ? { json, binary: content.binary } : { json };
 }
 

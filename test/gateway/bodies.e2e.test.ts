@@ -57,10 +57,8 @@ test('JSON lines become a list, and falsy values stay what they are', async () =
 });
 
 test('an integer beyond 2^53 keeps its digits', async () => {
-  expect(await bodyOf(typed(JSON_TYPE, '{"id":1234567890123456789,"n":7}'))).toEqual({
-    id: '1234567890123456789',
-    n: 7,
-  });
+  const body = '{"id":1234567890123456789,"n":7}';
+  expect(await (await hook.send(typed(JSON_TYPE, body))).text()).toContain(`"body":${body}`);
 });
 
 test('__proto__ stays data in JSON, a form and the query', async () => {

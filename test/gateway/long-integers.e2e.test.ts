@@ -98,6 +98,12 @@ test("a task's arguments and its result keep their numbers", async () => {
   expect((await until(() => server.received[1])).text).toBe(`{"result":${ID}}`);
 });
 
+test('a body that is one long integer keeps its type', async () => {
+  const hook = await publish(workflow([webhook({ responseMode: 'lastNode' })]));
+  for (const body of [ID, `"${ID}"`])
+    expect(await (await hook.send({ headers, body })).text()).toContain(`"body":${body},`);
+});
+
 test.each([
   ['text', BODY],
   ['number', JSON.stringify(JSON.parse(BODY))],

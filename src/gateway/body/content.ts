@@ -5,6 +5,7 @@ import { transcodeQuery } from '../../formats/query.ts';
 import { streamOf } from '../../formats/streams.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
+import { isLongInteger, type Origin } from '../../workflow/long-integers.ts';
 import { type Chunks, chunksOf, limited, PARSED, type RawBody, readAll, STREAMED, sizeOf } from './chunks.ts';
 import { readFormData } from './form-data.ts';
 import { type BodyOptions, isParsed, kindOf } from './kind.ts';
@@ -13,6 +14,8 @@ import { parseBody } from './parse.ts';
 /** What a body adds to the trigger's item. */
 export interface Content {
   body?: Json;
+  /** For a body that is nothing but a long integer. */
+  origin?: Origin;
   binary?: Record<string, FileRef>;
   /** What was doubtful in a body that was accepted all the same. */
   warnings?: string[];
@@ -25,6 +28,7 @@ interface Sent {
 }
 
 /** Each field of a form may give its own warning. */
+const QUOTE = 0x22;
 const MAX_WARNINGS = 10;
 
 /** Throws a FormatError for a body that is not what its headers say. `query` is the request's, with escapes in UTF-8. */
@@ -72,14 +76,16 @@ async function readBody(
     return readFormData(plain(), parameters.get('boundary'), options, { files, reservation: raw.reservation, source });
 
   let body: Json | undefined;
+  let origin: Origin | undefined;
   if (isParsed(kind) && !isEmpty) {
     const bytes = raw.bytes && codings.length === 0 ? raw.bytes : await readAll(plain(), raw.reservation);
     body = await parseBody(kind, bytes, source, raw.reservation);
+    if (kind === 'json' && isLongInteger(body) && !bytes.includes(QUOTE)) origin = 'number';
   }
   if (options.rawBody && !options.binaryData)
-    return { body, binary: { data: await asFile(mediaType || 'application/json') } };
-  if (options.dropsUnparsed && !options.binaryData) return { body };
-  if (kind !== 'file' || isEmpty) return { body: body ?? {} };
+    return { body, origin, binary: { data: await asFile(mediaType || 'application/json') } };
+  if (options.dropsUnparsed && !options.binaryData) return { body, origin };
+  if (kind !== 'file' || isEmpty) return { body: body ?? {}, origin };
   const fileName = fileNameOf(parseHeaderValue(headers['content-disposition'])) || crypto.randomUUID();
   return {
     body: {},

@@ -7,7 +7,7 @@ import type { WebhookCallbackDetails } from '../../nodes/waiting/callback-detail
 import { filteredReply, immediateReply } from '../../nodes/webhook/answers.ts';
 import { headersOf } from '../../nodes/webhook/reply.ts';
 import type { Item } from '../../workflow/items.ts';
-import { roundLongNumbers } from '../../workflow/long-integers.ts';
+import { roundLongNumbers, setOrigin } from '../../workflow/long-integers.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { wantsRounding } from '../../workflow/settings.ts';
 import { badBody, type Declined } from '../answers/declined.ts';
@@ -50,6 +50,7 @@ export async function serveWebhook(callback: CallbackContext): Promise<Response 
     executionMode: execution.mode === 'manual' ? 'test' : 'production',
     ...sent.fields,
   };
+  setOrigin(json, 'body', content.origin);
   const item: Item = content.binary ? { json, binary: content.binary } : { json };
   const filtered = await evaluateFilter(callback, execution, target, item);
   if (filtered?.passes === false) {
