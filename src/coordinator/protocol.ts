@@ -35,6 +35,16 @@ export interface RequestRecord {
   content: Packed;
 }
 
+export interface Deduplicate {
+  key: string;
+  windowSeconds: number;
+  fingerprint?: string;
+  /** The key is a token that does not cover the body, so a copy with another fingerprint is only a duplicate. */
+  singleUse?: boolean;
+  /** The status of an answer that is given at once, without the workflow. */
+  immediateStatus?: number;
+}
+
 export interface Admission {
   mode: ExecutionMode;
   versionId: string;
@@ -46,17 +56,11 @@ export interface Admission {
   awaited: boolean;
   /** The caller would run the execution itself, if it can start at once. */
   wantsLease?: boolean;
-  /** What the caller would report under that lease, as it has done the work already. */
+  /** The report of a gateway that has run the execution ahead. */
   ahead?: AheadResult;
-  deduplicate?: {
-    key: string;
-    windowSeconds: number;
-    fingerprint?: string;
-    /** The key is a token that does not cover the body, so a copy with another fingerprint is only a duplicate. */
-    singleUse?: boolean;
-    /** The status of an answer that is given at once, without the workflow. */
-    immediateStatus?: number;
-  };
+  deduplicate?: Deduplicate;
+  /** For a replay, which is never a duplicate: what its sender's repeats are known by, and whether its request has run. */
+  replayOf?: Deduplicate & { hasRun: boolean };
   request?: RequestRecord;
   links?: ExecutionLinks;
   /** Where this instance is reached, for the URLs that the execution hands out. */
@@ -83,8 +87,8 @@ export type Refusal =
 
 export type AdmissionResult =
   | { outcome: 'accepted'; executionId: string; rate?: RateLimitStatus; lease?: Lease; tookAhead?: boolean }
-  /** `retriedAs` is a retry that has succeeded where the first execution failed. */
-  | { outcome: 'duplicate'; executionId: string; reply?: Packed; retriedAs?: string }
+  /** `retriedAs` is a retry that has succeeded where the first execution failed. With `runsLater`, a later copy may run. */
+  | { outcome: 'duplicate'; executionId: string; reply?: Packed; retriedAs?: string; runsLater?: boolean }
   | Refusal;
 
 /** The right to run an execution. Only reports that carry its fencing token are accepted. */

@@ -31,7 +31,14 @@ export async function deliverForNode(
   chain: CallChain,
 ): ReturnType<Services['deliver']> {
   const webhookId = await ensureDirectSubscription(env, workflowId, checkUrl(request.url, policyOf(env)));
-  const id = deliveryIdOf('msg', key);
+  let id = deliveryIdOf('msg', key);
+  // A rerun has the keys of the run before it, where the same item's position may have held another message.
+  if (!key.startsWith(executionId)) {
+    const earlier = await callCourier(env, webhookId, (courier) => courier.find(id));
+    const isOther =
+      earlier && earlier.executionId !== executionId && (earlier.body !== body || earlier.request?.url !== request.url);
+    if (isOther) id = deliveryIdOf('msg', `${key} ${executionId}`);
+  }
   await callCourier(env, webhookId, (courier) =>
     courier.enqueue([{ id, type: 'node.sent', body, request, workflowId, executionId, chain }]),
   );

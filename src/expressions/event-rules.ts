@@ -1,7 +1,6 @@
 // Keys and filters can leave out an event that is answered 2xx, so they count only when they were evaluated cleanly.
 import { toText } from '../sandbox/text.ts';
 import type { Item } from '../workflow/items.ts';
-import { isObject } from '../workflow/json.ts';
 import type { Evaluator } from './evaluator.ts';
 import { type ItemFacts, scopeOfItem } from './item-scope.ts';
 import { keyPartsOf } from './key-parts.ts';
@@ -18,24 +17,25 @@ export type CompiledKey = (item: Item, context: RuleContext) => Promise<KeyResul
 export type FilterResult = { passes: boolean; fault?: string };
 export type CompiledFilter = (item: Item, context: RuleContext) => Promise<FilterResult>;
 
-/** What a missing value or an object leaves behind when code has turned it into text. */
-const PLACEHOLDER = /\bundefined\b|\[object Object\]|^(null|NaN)$/;
+/** What a missing value becomes when a sender's code has turned it into text. */
+const PLACEHOLDERS = new Set(['', 'undefined', 'null', 'NaN', '[object Object]', '{}']);
+/** What a missing value leaves inside a computed text. */
+const TRACES = ['undefined', '[object Object]', 'Invalid Date'];
 const ONLY_PUNCTUATION = /^[\s!-/:-@[-`{-~]*$/;
-const LOOKS_LIKE_CODE = /\{\{|\$json|\$\(|^(body|headers|query|params)[.[]/;
+const LOOKS_LIKE_CODE = /^=|\{\{|\$json|\$\(|^(body|headers|query|params)[.[]/;
 
 /** Whether a value can tell one event from another. 0 and false can. */
 export function isUsableId(value: unknown): boolean {
-  if (value === undefined || value === null || (isObject(value) && toText(value) === '{}')) return false;
-  const text = toText(value);
-  return !ONLY_PUNCTUATION.test(text) && !PLACEHOLDER.test(text);
+  return !PLACEHOLDERS.has(toText(value).trim());
 }
 
 /** Why a key would be the same for every event although its author hardly meant that. */
 export function constantKeyFault(setting: string): string | undefined {
-  const text = isExpression(setting) ? setting.slice(1) : setting;
-  const hasSlot = isExpression(setting) && text.includes('{{');
-  if (hasSlot || (text.trim() !== '' && !LOOKS_LIKE_CODE.test(text))) return undefined;
-  return notAnExpression(setting);
+  return hasSlot(setting) || !LOOKS_LIKE_CODE.test(setting) ? undefined : notAnExpression(setting);
+}
+
+export function hasSlot(setting: string): boolean {
+  return isExpression(setting) && setting.includes('{{');
 }
 
 export function notAnExpression(setting: string): string {
@@ -47,18 +47,42 @@ export function compileKey(setting: string | undefined): CompiledKey | undefined
   if (!setting?.trim()) return undefined;
   const constantFault = constantKeyFault(setting);
   if (constantFault) return async () => ({ fault: constantFault });
-  const slots = isExpression(setting)
-    ? parseTemplate(setting.slice(1)).parts.filter((part) => typeof part !== 'string')
-    : [];
-  const parts = [...new Set(slots.flatMap((slot) => [...keyPartsOf(slot), slot.source.trim()]))];
-  const tree = compileTree([setting, ...parts.map((part) => `={{ ${part.replaceAll('}}', '\\}}')}\n}}`)]);
+  const { expressions, findFault } = keyChecksOf(setting);
+  const tree = compileTree([setting, ...expressions]);
   return async (item, context) => {
     const { value, fault } = await evaluate(tree, item, context);
     if (!Array.isArray(value)) return { fault: fault ?? 'It gave no value.' };
     const [key, ...values] = value;
-    const missing = parts.find((_, index) => !isUsableId(values[index]));
-    return missing === undefined ? { key: toText(key) } : { fault: `${quote(missing)} is missing or empty.` };
+    const missing = findFault(values, item);
+    return missing === undefined ? { key: toText(key) } : { fault: missing };
   };
+}
+
+/** The expressions of a key's parts, and a function that names the first whose value is missing. */
+export function keyChecksOf(setting: string): {
+  expressions: string[];
+  findFault(values: unknown[], item: Item): string | undefined;
+} {
+  const slots = isExpression(setting) ? parseTemplate(setting.slice(1)).parts : [];
+  const parts = slots.flatMap((slot) => (typeof slot === 'string' ? [] : keyPartsOf(slot)));
+  return {
+    expressions: parts.map(({ source }) => `={{ ${source.replaceAll('}}', '\\}}')}\n}}`),
+    findFault(values, item) {
+      const missing = parts.find(
+        ({ isComputed }, index) => !isUsableId(values[index]) || (isComputed && hidesMissingValue(values[index], item)),
+      );
+      return missing && `${quote(missing.source)} is missing or empty.`;
+    },
+  };
+}
+
+/** A trace that the event itself holds, as an error tracker's message may, is a value like any other. */
+function hidesMissingValue(value: unknown, { json }: Item): boolean {
+  if (Array.isArray(value) && value.some((entry) => entry === undefined || entry === null)) return true;
+  const text = toText(value);
+  return (
+    ONLY_PUNCTUATION.test(text) || TRACES.some((trace) => text.includes(trace) && !JSON.stringify(json).includes(trace))
+  );
 }
 
 /** Gives nothing for a setting that holds no expression. */

@@ -3,63 +3,86 @@
 import type { AnyNode, CallExpression } from 'acorn';
 import { isNamed, keyOf, type Parsed } from './syntax.ts';
 
-const CONVERSIONS = ['String', 'Number', 'parseInt', 'parseFloat', 'encodeURIComponent', 'btoa'];
-const COMBINING_METHODS = new Set(['concat', 'stringify']);
+export interface KeyPart {
+  source: string;
+  /** Code has made it, as opposed to reading it from the event. */
+  isComputed: boolean;
+}
 
-/** The source of each value that an expression joins or converts. A fallback counts only where it is used. */
-export function keyPartsOf({ source, tree }: Parsed): string[] {
+const ARITHMETIC = new Set(['+', '-', '*', '/', '%']);
+/** These choose one of their values, so the others may be missing. */
+const CHOOSING = new Set(['$', '$ifEmpty', 'find', 'findLast']);
+/** In the middle of a chain, these can lose what the calls after them then hide. */
+const LOSSY = new Set(['map', 'flatMap', 'pluck', 'join', 'match', 'replace', 'replaceAll', 'trim']);
+
+/** Each value that an expression joins or converts, inputs first. A fallback counts only where it is used. */
+export function keyPartsOf({ source, tree }: Parsed): KeyPart[] {
   const textOf = ({ start, end }: AnyNode): string => source.slice(start, end);
+  const guarded = (parts: KeyPart[], guard: (source: string) => string): KeyPart[] =>
+    parts.map((part) => ({ ...part, source: guard(part.source) }));
 
-  function partsOf(node: AnyNode | null): string[] {
-    if (!node || node.type === 'Literal') return [];
-    return innerPartsOf(node) ?? [textOf(node)];
+  function partsOf(node: AnyNode | null | undefined): KeyPart[] {
+    if (!node || node.type === 'Literal' || node.type.endsWith('FunctionExpression')) return [];
+    if (node.type === 'SpreadElement') return partsOf(node.argument);
+    const inner = node.type === 'ChainExpression' ? node.expression : node;
+    const own = { source: textOf(node), isComputed: inner.type === 'CallExpression' };
+    // A Date or a Set does not leave the sandbox as it is.
+    return inner.type === 'NewExpression' ? inputsOf(inner) : [...inputsOf(inner), own];
   }
 
-  /** Gives nothing for a value that is not built from others. */
-  function innerPartsOf(node: AnyNode): string[] | undefined {
+  function inputsOf(node: AnyNode): KeyPart[] {
     switch (node.type) {
       case 'BinaryExpression':
-        return node.operator === '+' ? [node.left, node.right].flatMap(partsOf) : undefined;
+        return ARITHMETIC.has(node.operator) ? [node.left, node.right].flatMap(partsOf) : [];
       case 'TemplateLiteral':
         return node.expressions.flatMap(partsOf);
       case 'ArrayExpression':
         return node.elements.flatMap(partsOf);
       case 'ObjectExpression':
         return node.properties.flatMap((entry) => partsOf(entry.type === 'Property' ? entry.value : entry));
-      case 'SpreadElement':
-        return partsOf(node.argument);
-      case 'ChainExpression':
-        return innerPartsOf(node.expression);
       case 'ConditionalExpression':
-        return [
-          ...partsOf(node.consequent).map((part) => `(${textOf(node.test)}) ? (${part}) : true`),
-          ...partsOf(node.alternate).map((part) => `(${textOf(node.test)}) ? true : (${part})`),
-        ];
+        return branchesOf(node.test, node.consequent, node.alternate);
       case 'LogicalExpression':
-        if (node.operator === '&&') return undefined;
-        return [
-          textOf(node),
-          ...(innerPartsOf(node.right) ?? []).map((part) => `(${textOf(node.left)}) ${node.operator} (${part})`),
-        ];
+        // What `&&` gives for a false left side is the same for all such events.
+        if (node.operator === '&&')
+          return [{ source: `(${textOf(node.left)}) || null`, isComputed: false }, ...partsOf(node.right)];
+        return guarded(partsOf(node.right), (part) => `(${textOf(node.left)}) ${node.operator} (${part})`);
+      case 'NewExpression':
+        return partsOf(node.arguments[0]);
       case 'CallExpression':
-        return partsOfCall(node);
+        return inputsOfCall(node);
       default:
-        return undefined;
+        return [];
     }
   }
 
-  function partsOfCall({ callee, arguments: given }: CallExpression): string[] | undefined {
-    if (CONVERSIONS.some((name) => isNamed(callee, name))) return partsOf(given[0] ?? null);
-    if (callee.type !== 'MemberExpression') return undefined;
-    const { object } = callee;
-    // A variable such as `$input`, or what `$('Node')` gives, is no data.
-    const isData = object.type !== 'Identifier' && object.type !== 'CallExpression';
-    const parts = [
-      ...(isData ? partsOf(object) : (innerPartsOf(object) ?? [])),
-      ...(COMBINING_METHODS.has(keyOf(callee) ?? '') ? given.flatMap(partsOf) : []),
+  function branchesOf(test: AnyNode, yes?: AnyNode, no?: AnyNode): KeyPart[] {
+    return [
+      ...guarded(partsOf(yes), (part) => `(${textOf(test)}) ? (${part}) : true`),
+      ...guarded(partsOf(no), (part) => `(${textOf(test)}) ? true : (${part})`),
     ];
-    return parts.length > 0 ? parts : undefined;
   }
 
-  return innerPartsOf(tree) ?? [];
+  function inputsOfCall(call: CallExpression): KeyPart[] {
+    const { callee, arguments: given } = call;
+    const [first, ...others] = given;
+    if (isNamed(callee, '$if') && first) return branchesOf(first, ...others);
+    if (CHOOSING.has(nameOf(call))) return [];
+    if (callee.type !== 'MemberExpression') return partsOf(first);
+    const { object } = callee;
+    // A variable such as `JSON`, `DateTime` or `$input` is no data, but the first argument of its method is.
+    if (object.type === 'Identifier') return partsOf(first);
+    const isPassedOn = object.type === 'CallExpression' && !LOSSY.has(nameOf(object));
+    return [
+      ...(isPassedOn ? inputsOf(object) : partsOf(object)),
+      ...(nameOf(call) === 'concat' ? given.flatMap(partsOf) : []),
+    ];
+  }
+
+  return partsOf(tree);
+}
+
+function nameOf({ callee }: CallExpression): string {
+  if (callee.type === 'MemberExpression') return keyOf(callee) ?? '';
+  return callee.type === 'Identifier' ? callee.name : '';
 }

@@ -14,6 +14,6 @@ export interface AdmitInput {
   verified: VerifiedRequest;
   sender: Pick<Accepted, 'deliveryId' | 'singleUse'>;
   spool: Spool;
-  /** For a replay: the first execution of the request's event, if there was one. */
-  family?: string;
+  /** For a replay: whether the request has started an execution before. */
+  hasRun?: boolean;
 }

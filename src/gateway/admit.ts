@@ -16,7 +16,7 @@ type Prepared = Identity & { start: Start; plan: AnswerPlan };
 export async function admit(context: RequestContext, match: Match, input: AdmitInput): Promise<AdmitResult> {
   const { endpoint, submit } = match;
   if (endpoint.kind === 'form') return (await import('./forms/trigger.ts')).admitForm(context, match, input);
-  const { verified, spool, family } = input;
+  const { verified, spool, hasRun = false } = input;
   const { files } = spool;
   const isReplay = verified.replayOf !== undefined;
   const prepared = await prepare(context, endpoint, input);
@@ -32,7 +32,7 @@ export async function admit(context: RequestContext, match: Match, input: AdmitI
     awaited: !plan.immediate && !isReplay,
     fetchesAnswer: mayStream,
     deduplicate: deduplicate && !isReplay ? { ...deduplicate, immediateStatus: plan.immediate?.status } : undefined,
-    links: family === undefined ? undefined : { family },
+    replayOf: deduplicate && isReplay ? { ...deduplicate, hasRun } : undefined,
     request: { deliveryId: deliveryId && boundedKey(deliveryId), content },
     filePrefixes: spool.prefix ? [spool.prefix] : undefined,
   });

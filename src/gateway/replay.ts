@@ -1,5 +1,3 @@
-import { findExecution } from '../coordinator/client.ts';
-import type { Env } from '../env.ts';
 import { submit } from '../execution/starting/submit.ts';
 import { unpack } from '../store/packed.ts';
 import { loadPublication } from '../store/publications.ts';
@@ -52,8 +50,7 @@ export class Replayer {
     const result = await admit(context, match, {
       verified,
       spool,
-      // Only an event with an id can be repeated by its sender, which must not run it again beside this replay.
-      family: deliveryId && executionId ? await loadFamily(context.env, executionId) : undefined,
+      hasRun: executionId !== null,
       sender: { deliveryId: () => deliveryId ?? undefined },
     });
     if (result.outcome === 'accepted') return { requestId, outcome: 'accepted', executionId: result.executionId };
@@ -103,8 +100,4 @@ async function copyBody(body: RawBody, { files }: Spool): Promise<RawBody | unde
     if (error instanceof NodeError) return undefined;
     throw error;
   }
-}
-
-async function loadFamily(env: Env, executionId: string): Promise<string> {
-  return (await findExecution(env, executionId))?.links?.family ?? executionId;
 }

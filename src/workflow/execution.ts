@@ -102,6 +102,8 @@ export type ExecutionLinks = {
   retriedAs?: string;
   /** What its nodes' idempotency keys begin with, in place of its own id. */
   keyPrefix?: string;
+  /** For a replay and its retries: the de-duplication key of the event that it runs. */
+  replayedKey?: string;
   /** Its caller waits for the ending, and gets 500 unless it succeeds. */
   endingAwaited?: boolean;
   /** For an event in a batch: the execution that took it in. */

@@ -45,6 +45,16 @@ test.each([
   ['={{ $json.body.id?.toString() ?? $json.body.uuid }}', { uuid: 'u' }, 'u'],
   ["={{ 'order-' + $json.body.id // the shop's own\n}}", { id: 1 }, 'order-1'],
   ['all', {}, 'all'],
+  ['={{ $json.body.m }}', { m: 'a is undefined' }, 'a is undefined'],
+  ['={{ JSON.stringify($json.body) }}', { m: 'a is undefined', n: null }, '{"m":"a is undefined","n":null}'],
+  ['={{ $json.body.id }}:{{ $json.body.path }}', { id: 1, path: '/' }, '1:/'],
+  ["={{ $json.body.id + ($json.body.v ?? '-') }}", { id: 1 }, '1-'],
+  ['={{ [$json.body.v, $json.body.id].find(Boolean) }}', { id: 1 }, '1'],
+  ['={{ [...new Set($json.body.l)].join() }}', { l: [1, 1, 2] }, '1,2'],
+  ["={{ $json.body.s.split('/').pop() }}", { s: '/a/b' }, 'b'],
+  ["={{ DateTime.fromISO($json.body.at).toFormat('yyyy') }}", { at: '2030-05-05' }, '2030'],
+  ["={{ $jmespath($json, 'body.id') }}", { id: 3 }, '3'],
+  ["={{ $('Webhook').all().map((item) => item.json.body.id).join() }}", { id: 3 }, '3'],
 ])('%s finds a key in %j', async (setting, body, key) => {
   expect(await keyOf(setting, body)).toEqual({ key });
 });
@@ -58,9 +68,29 @@ test.each([
   ['{{ $json.body.id }}', /not an expression/],
   ['=$json.body.id', /not an expression/],
   ['body.id', /not an expression/],
+  ['=order_id', /not an expression/],
   ['=', /not an expression/],
 ])('%s finds nothing, and says why', async (setting, fault) => {
   expect(await keyOf(setting, {})).toEqual({ fault: expect.stringMatching(fault) });
+});
+
+test.each([
+  ["'order-' + $json.body.s.match(/\\d+/)", { s: 'none' }],
+  ["'tel-' + $json.body.s.replace(/\\D/g, '')", { s: 'n/a' }],
+  ['`o-${Number($json.body.s)}`', { s: 'A1' }],
+  ["'o-' + $json.body.l.map((line) => line.id).join()", { l: [{}, {}] }],
+  ['JSON.stringify($json.body.l.map((line) => line.id))', { l: [{}] }],
+  ["$json.body.l.map((line) => 'sku_' + line.id).join()", { l: [{}] }],
+  ["$json.body.l.pluck('id').join().hash()", { l: [{}] }],
+  ["$json.body.t && 'order_' + $json.body.id", { t: 1 }],
+  ['$json.body.t && $json.body.id', { t: false, id: 1 }],
+  ['((body) => `order_${body.id}`)($json.body)', { t: 1 }],
+  ["$if($json.body.t, 'order-' + $json.body.id, 'x')", { t: 1, id: null }],
+  ["DateTime.fromISO($json.body.at).toFormat('yyyy')", { at: 'soon' }],
+  ['new Date($json.body.at).getTime()', { at: null }],
+  ['$json.body.id * 1', { id: null }],
+])('{{ %s }} finds nothing in %j', async (code, body) => {
+  expect(await keyOf(`={{ ${code} }}`, body)).toEqual({ fault: expect.stringContaining('missing or empty') });
 });
 
 test('two events that have all parts share a key only if their parts are the same', async () => {

@@ -15,7 +15,7 @@ import {
   weir,
   workflow,
 } from '../support/e2e.ts';
-import { respond, times } from './hooks.ts';
+import { logOf, respond, times } from './hooks.ts';
 
 const EVENT = { json: { order: 7 }, headers: { 'idempotency-key': 'event-1' } };
 const isDuplicate = (response) => response.headers.has('weir-duplicate');
@@ -90,10 +90,17 @@ test.each([
   expect([repeat.status, isDuplicate(repeat)]).toEqual([responseCode, !runsAgain]);
 });
 
-test('a repeat runs again after a status that the Webhook node gives at once', async () => {
-  const hook = await publish(workflow([webhook({ options: { responseCode: { values: { responseCode: 503 } } } })]));
-  await finished(await hook.send(EVENT));
-  expect(isDuplicate(await hook.send(EVENT))).toBe(false);
+test('a status that the Webhook node gives at once is repeated until the run ends, and then it runs again', async () => {
+  const { state, ship } = await shop();
+  const release = Promise.withResolvers();
+  state.held = release.promise;
+  const hook = await publish(
+    workflow([webhook({ options: { responseCode: { values: { responseCode: 503 } } } }), ship]),
+  );
+  const [first, early] = [await hook.send(EVENT), await hook.send(EVENT)];
+  release.resolve();
+  await finished(first);
+  expect([early.status, isDuplicate(early), isDuplicate(await hook.send(EVENT))]).toEqual([503, true, false]);
 });
 
 test('a failure that the sender was not told of is not run again', async () => {
@@ -159,6 +166,67 @@ test('the events of a failed batch run again one by one, and share no key', asyn
   state.ships = true;
   expect((await sendBoth()).map(({ status }) => status)).toEqual([200, 200]);
   expect(new Set(keysOf('charge').slice(2)).size).toBe(2);
+});
+
+test('the replay of one request of a failed batch stands for that request alone', async () => {
+  const { state, keysOf, ship } = await shop();
+  const trigger = awaited();
+  const hook = await publish(
+    workflow([trigger, ship], { settings: { flow: { batch: { maxEvents: 2, maxWaitSeconds: 3600 } } } }),
+  );
+  const send = (n) => hook.send({ json: { n }, headers: { 'idempotency-key': `event-${n}` } });
+  const [batch] = await times(2, send);
+  state.ships = true;
+  await api('PUT', `/workflows/${hook.id}`, workflow([trigger, ship], { settings: { flow: {} } }));
+  await api('POST', `/workflows/${hook.id}/activate`);
+  const leader = (await logOf(hook, 2)).find(({ id }) => id === executionId(batch));
+  await finished((await api('POST', `/requests/${leader.id}/replay`)).executionId);
+  const repeats = [await send(0), await send(1)];
+  expect(repeats.map((repeat) => [repeat.status, isDuplicate(repeat)])).toEqual(
+    [0, 1].map((n) => [200, leader.deliveryId === `event-${n}`]),
+  );
+  expect(keysOf('ship')).toHaveLength(4);
+});
+
+test("after the replay of a refused request, its sender's repeat is a duplicate", async () => {
+  const { keysOf, charge } = await shop();
+  const trigger = awaited();
+  const hook = await publish(workflow([trigger, charge, respond()]));
+  expect((await hook.send(EVENT)).status).toBe(500);
+  await api('PUT', `/workflows/${hook.id}`, workflow([trigger, charge]));
+  await api('POST', `/workflows/${hook.id}/activate`);
+  const [refused] = await logOf(hook);
+  await finished((await api('POST', `/requests/${refused.id}/replay`)).executionId);
+  const repeat = await hook.send(EVENT);
+  expect([repeat.status, isDuplicate(repeat), keysOf('charge').length]).toEqual([200, true, 1]);
+});
+
+test.each(['skip', 'cancel'])('under a singleton that would %s, a repeat waits for the newer event', async (mode) => {
+  const { state, keysOf, ship } = await shop();
+  const hook = await publish(workflow([awaited(), ship], { settings: { flow: { singleton: { mode } } } }));
+  await hook.send(EVENT);
+  const release = Promise.withResolvers();
+  Object.assign(state, { ships: true, held: release.promise });
+  const newer = hook.send({ json: {} });
+  await until(() => keysOf('ship').length === 2);
+  const early = await hook.send(EVENT);
+  release.resolve();
+  expect([early.status, (await finished(await newer)).status]).toEqual([500, 'success']);
+  expect(isDuplicate(await hook.send(EVENT))).toBe(false);
+});
+
+test('in a rerun, Send Webhook skips the message that was sent, and sends another in its position', async () => {
+  const { ship } = await shop();
+  const receiver = await startServer();
+  const send = node('Send', 'weir.sendWebhook', 1, {
+    url: receiver.url,
+    body: 'text',
+    text: '={{ $json.query.message }}',
+  });
+  const hook = await publish(workflow([awaited(), send, ship]));
+  for (const message of [1, 1, 2]) await hook.send({ ...EVENT, suffix: `?message=${message}` });
+  await until(() => receiver.received.some(({ text }) => text.includes('2')));
+  expect(receiver.received).toHaveLength(2);
 });
 
 test("Mailgun's token runs again only with the same body", async () => {

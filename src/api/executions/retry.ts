@@ -53,6 +53,7 @@ export async function retry(
       metadata: links?.metadata,
       handlesError: links?.handlesError,
       depth: links?.depth,
+      replayedKey: links?.replayedKey,
     },
   });
   if (!('executionId' in result)) {

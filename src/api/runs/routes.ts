@@ -5,6 +5,7 @@ import { toResultData } from '../../engine/results/run-data.ts';
 import { type Env, publicUrlOf } from '../../env.ts';
 import { loadResponseTimeoutMs } from '../../execution/starting/await-reply.ts';
 import { startExecution } from '../../execution/starting/start.ts';
+import { isUsableId } from '../../expressions/event-rules.ts';
 import { writeJson } from '../../formats/exact-json.ts';
 import { DAY_SECONDS } from '../../lib/time.ts';
 import { loadState } from '../../store/saved-state.ts';
@@ -38,7 +39,7 @@ export const runRoutes = [
         mode: 'cli',
         versionId,
         start,
-        deduplicate: key
+        deduplicate: isUsableId(key)
           ? { key: `run:${key}`, windowSeconds: DAY_SECONDS, fingerprint: fingerprintOf(run) }
           : undefined,
         links: { metadata: run.metadata, callback, endingAwaited: wait || undefined },

@@ -52,11 +52,15 @@ export function leaveDebounce(ledger: Ledger, execution: Execution): Execution {
   return gathered.events >= batch.maxEvents ? leaveBatching(ledger, leader) : leader;
 }
 
+export function findSingleton(ledger: Ledger, key: string): Execution | undefined {
+  return ledger.executions.readWhere(eq(executions.singletonKey, key), 1)[0];
+}
+
 export function leaveBatching(ledger: Ledger, execution: Execution): Execution {
   const { singleton } = ledger.config.flow;
   const key = execution.intake?.singleton;
   if (singleton && key !== undefined) {
-    const [other] = ledger.executions.readWhere(eq(executions.singletonKey, key), 1);
+    const other = findSingleton(ledger, key);
     if (other && singleton.mode === 'skip') {
       drop(ledger, execution, `Skipped as a singleton: execution ${ledger.idOf(other)} had not ended.`);
       return execution;

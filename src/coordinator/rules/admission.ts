@@ -2,13 +2,13 @@ import { LIMITS } from '../../limits.ts';
 import { newSecret } from '../../workflow/callback-urls.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
 import { DROPPING_CONTROLS, type KeyedControl } from '../../workflow/flow.ts';
-import { enterFlowControl } from '../flow/intake.ts';
+import { enterFlowControl, findSingleton } from '../flow/intake.ts';
 import { concurrencyKey, MANUAL_KEY } from '../flow/queues.ts';
 import { spendRate } from '../flow/rate-limit.ts';
 import type { Admission, AdmissionResult, RunBatchRequest, RunsResult } from '../protocol.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Row } from '../storage/table.ts';
-import { findDuplicate, saveDedupeRecord, updateDedupeRecord } from './deduplication.ts';
+import { findDuplicate, recordReplay, saveDedupeRecord, updateDedupeRecord } from './deduplication.ts';
 import { leaseAtOnce, takeAhead } from './leases.ts';
 import { asksForRetry, noteRetryStarted, rerunOf } from './reruns.ts';
 import { findRunBatch, noteRuns, openRunBatch } from './run-batches.ts';
@@ -33,13 +33,17 @@ type Admitted = Admission & { isRerun?: boolean };
 
 /** Stores an event unless it is a duplicate or over a limit. A refusal changes nothing. */
 export function admit(ledger: Ledger, received: Admission): AdmissionResult {
-  const { deduplicate } = received;
+  const { deduplicate, replayOf } = received;
   if (ledger.config.deleted) return { outcome: 'stale' };
   const known = deduplicate && findDuplicate(ledger, deduplicate);
   if (known && known.outcome !== 'rerun') return known;
-  const admission: Admitted = known
-    ? { ...received, links: { ...received.links, ...known.links }, isRerun: true }
+  const added = known?.links ?? (replayOf && { replayedKey: replayOf.key });
+  const admission: Admitted = added
+    ? { ...received, links: { ...received.links, ...added }, isRerun: Boolean(known) }
     : received;
+  // The singleton would drop the rerun, or cancel a newer event for it. The sender tries again instead.
+  const singletonKey = known && keyFor(ledger, admission, 'singleton');
+  if (known && singletonKey !== undefined && findSingleton(ledger, singletonKey)) return known.postponed;
   if (!admission.links?.runBatch && !backlogCanTake(ledger, 1)) return { outcome: 'full' };
 
   const rateKey = keyFor(ledger, admission, 'rateLimit');
@@ -49,6 +53,7 @@ export function admit(ledger: Ledger, received: Admission): AdmissionResult {
   const event = ledger.add(rowFor(ledger, admission));
   // The record is written first because flow control may end the event at once, and its answer belongs there.
   if (deduplicate) saveDedupeRecord(ledger, deduplicate, event.seq);
+  if (replayOf && !replayOf.hasRun) recordReplay(ledger, replayOf, event);
   if (!known) noteRetryStarted(ledger, event);
   const joined = enterFlowControl(ledger, event);
   // A batch that is dropped before it runs leaves each of its events in the history by itself.

@@ -4,6 +4,7 @@ import type { FinalStatus } from '../../workflow/execution.ts';
 import type { Reply } from '../../workflow/items.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { queues } from '../flow/queues.ts';
+import type { Rerun } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { updateDedupeRecord } from './deduplication.ts';
@@ -21,13 +22,16 @@ export function answer(
   { status, madeByGateway = false }: { status?: number; madeByGateway?: boolean },
 ): void {
   const members = readMembers(ledger, execution);
-  const rerun = asksForRetry(status) ? rerunOf(ledger, execution, members.length > 0) : undefined;
+  const rerunFor = asksForRetry(status) ? rerunsOf(ledger, execution, members) : undefined;
   for (const event of [execution, ...members]) {
     if (!event.owesReply) continue;
     ledger.executions.update(event, { owesReply: false, ...(!(madeByGateway && !execution.batch) && { reply }) });
     // A batch's first event owes a reply for the others too, although its own sender may have had 2xx at once.
     if (event.dedupeKey !== null && event.batch?.isLeaderAwaited !== false)
-      updateDedupeRecord(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], { reply, rerun });
+      updateDedupeRecord(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], {
+        reply,
+        rerun: rerunFor?.(event),
+      });
     ledger.effects.changed.add(event.seq);
   }
 }
@@ -38,10 +42,16 @@ export function noteEnding(ledger: Ledger, execution: Execution, status: FinalSt
   for (const event of [execution, ...members]) {
     if (status === 'success') noteRetrySucceeded(ledger, event);
     else if (event.links?.endingAwaited && event.dedupeKey !== null) {
-      const rerun = rerunOf(ledger, execution, members.length > 0);
+      const rerun = rerunsOf(ledger, execution, members)(event);
       updateDedupeRecord(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], { rerun });
     }
   }
+}
+
+/** A retry of a batch covers its members only if it has saved a state, which holds their items. */
+function rerunsOf(ledger: Ledger, execution: Execution, members: Execution[]): (event: Execution) => Rerun {
+  const isMerged = members.length > 0 && ledger.executions.readBody(execution).cursor !== null;
+  return (event) => rerunOf(ledger, isMerged ? execution : event, members.length > 0);
 }
 
 export function answerWithJson(ledger: Ledger, execution: Execution, status: number, body: JsonObject): void {

@@ -1,6 +1,6 @@
 // A sender that was told to try again gets a new execution for its repeat: a rerun. It starts from the beginning with
 // the first execution's idempotency keys, unless an operator's retry of the event is pending or has succeeded.
-import { and, eq, lte, max } from 'drizzle-orm';
+import { and, eq, gt, inArray, lte, max } from 'drizzle-orm';
 import type { ExecutionLinks } from '../../workflow/execution.ts';
 import { dedupeRecords, type Rerun, retries } from '../schema.ts';
 import type { Ledger } from '../storage/ledger.ts';
@@ -20,9 +20,13 @@ export function rerunOf(ledger: Ledger, execution: Execution, isInBatch: boolean
 /** The links of the execution that runs a record's event again, or why none may start now. */
 export function planRerun(
   ledger: Ledger,
-  { seq, rerun }: { seq: number; rerun: Rerun },
+  { key, seq, rerun }: { key: string; seq: number; rerun: Rerun },
 ): { links: ExecutionLinks } | { retriedAs: string } | 'pending' {
-  const started = ledger.db.select().from(retries).where(eq(retries.family, rerun.family)).all();
+  const isOfEvent = and(
+    inArray(retries.family, [rerun.family, replayFamilyOf(key)]),
+    gt(retries.expiresAt, ledger.now),
+  );
+  const started = ledger.db.select().from(retries).where(isOfEvent).all();
   const succeeded = started.find((retry) => retry.succeeded);
   if (succeeded) return { retriedAs: ledger.idOf(succeeded) };
   const isUnfinished = (other: { seq: number }): boolean =>
@@ -35,11 +39,10 @@ export function planRerun(
 export function noteRetryStarted(ledger: Ledger, execution: Execution): void {
   const family = familyOfRetry(execution);
   if (family === undefined) return;
-  const expiresAt =
-    ledger.db
-      .select({ at: max(dedupeRecords.expiresAt) })
-      .from(dedupeRecords)
-      .get()?.at ?? 0;
+  // A replay counts only for its key's record, since a later event may use the key again.
+  const key = execution.links?.replayedKey;
+  const latest = ledger.db.select({ at: max(dedupeRecords.expiresAt) }).from(dedupeRecords);
+  const expiresAt = latest.where(key === undefined ? undefined : eq(dedupeRecords.key, key)).get()?.at ?? 0;
   if (expiresAt <= ledger.now) return;
   ledger.db.insert(retries).values({ family, seq: execution.seq, succeeded: false, expiresAt }).run();
 }
@@ -57,5 +60,11 @@ export function pruneRetries(ledger: Ledger, limit: number): void {
 
 /** A sub-workflow belongs to its parent's family too, but does not run the parent's event. */
 function familyOfRetry({ links }: Execution): string | undefined {
+  if (links?.replayedKey !== undefined) return replayFamilyOf(links.replayedKey);
   return links?.depth ? undefined : links?.family;
+}
+
+/** A replay runs one request, even where that was part of a batch, so it is known by its key and not by an execution. */
+function replayFamilyOf(key: string): string {
+  return `key:${key}`;
 }

@@ -25,6 +25,7 @@ export interface StartEvent {
   /** The sender's request does not stay open for that answer; the sender fetches it later. */
   fetchesAnswer?: boolean;
   deduplicate?: Admission['deduplicate'];
+  replayOf?: Admission['replayOf'];
   request?: RequestRecord;
   /** Prefixes of R2 keys that were written for this event, and are deleted with the execution. */
   filePrefixes?: string[];
@@ -73,7 +74,7 @@ export async function prepareAdmission(
   event: StartEvent,
   earlier?: string,
 ): Promise<{ admission: Admission; ownPrefixes: string[] }> {
-  const { mode, versionId, start, deduplicate, request, awaited = false } = event;
+  const { mode, versionId, start, deduplicate, replayOf, request, awaited = false } = event;
   const facts = async () => loadEventFacts(env, await loadWorkflow(env, versionId), config, mode);
   const { keys, warnings } = await evaluateFlowKeys(config.flow, start, facts);
   if (warnings.length > 0 && !event.state) start.warnings = [...(start.warnings ?? []), ...warnings];
@@ -90,6 +91,7 @@ export async function prepareAdmission(
     keys,
     awaited,
     deduplicate: deduplicate && { ...deduplicate, key: boundedKey(deduplicate.key) },
+    replayOf: replayOf && { ...replayOf, key: boundedKey(replayOf.key) },
     request,
     links: filePrefixes.length > 0 ? { ...links, objectPrefixes: filePrefixes } : links,
     origin: isPublicOrigin(env, requestOrigin) ? undefined : requestOrigin,

@@ -19,7 +19,7 @@ const reports = new Batcher<Report, boolean>();
 export type SubmitResult =
   /** An awaited event without a `reply` has outlasted the response timeout, and goes on. */
   | { outcome: 'accepted'; executionId: string; rate?: RateLimitStatus; reply?: Reply }
-  | { outcome: 'duplicate'; executionId: string; reply?: Reply }
+  | { outcome: 'duplicate'; executionId: string; reply?: Reply; runsLater?: boolean }
   | Refusal;
 
 /** Commits an event and, if its sender waits, gets the answer. It throws only when the event may not be stored. */

@@ -42,11 +42,11 @@ export async function answerAccepted(
 }
 
 export async function answerDuplicate(
-  { executionId, reply }: Extract<SubmitResult, { outcome: 'duplicate' }>,
+  { executionId, reply, runsLater }: Extract<SubmitResult, { outcome: 'duplicate' }>,
   plan: AnswerPlan,
   files: FileStore,
 ): Promise<Declined> {
-  const given = plan.immediate ? { ...plan.immediate, status: 200 } : reply;
+  const given = plan.immediate ? { ...plan.immediate, ...(!runsLater && { status: 200 }) } : reply;
   const running = 'An earlier copy of this request has no answer yet. Send it again shortly.';
   const response = given
     ? await createResponse(given, files, plan.headers).catch(() => new Response())

@@ -4,8 +4,13 @@ import type { Env } from '../../env.ts';
 import { evaluator } from '../../execution/evaluator.ts';
 import { loadEventFacts } from '../../execution/host/facts.ts';
 import { loadWorkflow } from '../../execution/workflows.ts';
-import { type CompiledKey, compileFilter, compileKey, notAnExpression } from '../../expressions/event-rules.ts';
-import { isExpression } from '../../expressions/template.ts';
+import {
+  type CompiledKey,
+  compileFilter,
+  compileKey,
+  hasSlot,
+  notAnExpression,
+} from '../../expressions/event-rules.ts';
 import { logProblem } from '../../lib/log.ts';
 import { chatAsWebhook } from '../../nodes/ai/chat/address.ts';
 import type { Credential } from '../../nodes/services.ts';
@@ -69,7 +74,7 @@ export async function createEndpoint(env: Env, source: EndpointSource): Promise<
 
 /** A key that is plain text would make every event a duplicate of the first. */
 function compileDeduplicationKey(setting: string | undefined): CompiledKey | undefined {
-  if (!setting?.trim() || isExpression(setting)) return compileKey(setting);
+  if (!setting?.trim() || hasSlot(setting)) return compileKey(setting);
   return async () => ({ fault: notAnExpression(setting) });
 }
 

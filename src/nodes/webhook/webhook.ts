@@ -1,4 +1,6 @@
+import { hasSlot, notAnExpression } from '../../expressions/event-rules.ts';
 import type { WorkflowNode } from '../../workflow/definition.ts';
+import type { JsonObject } from '../../workflow/json.ts';
 import { getPath } from '../../workflow/paths.ts';
 import { defineNode, type Refusal, type SavedNode } from '../definition.ts';
 import { schemaProblems } from '../schema-problems.ts';
@@ -24,7 +26,7 @@ export const webhook = defineNode({
     ...schemaProblems(saved.parameters, 'options.jsonSchema').faults,
     ...refuseAccessSettings(saved.parameters),
   ],
-  warn: ({ parameters }) => schemaProblems(parameters, 'options.jsonSchema').doubts,
+  warn: ({ parameters }) => [...schemaProblems(parameters, 'options.jsonSchema').doubts, ...constantKey(parameters)],
   outputs: ({ parameters }) => methodsOf(parameters).length,
   trigger: {
     kind: 'webhook',
@@ -61,4 +63,10 @@ function refuseIntake({ parameters }: SavedNode): Refusal[] {
   return issues
     .map(({ path, message }) => ({ field: path.join('.'), message }))
     .filter(({ field }) => !String(getPath(parameters, field)).startsWith('='));
+}
+
+function constantKey(parameters: JsonObject): Refusal[] {
+  const field = 'options.deduplicate.key';
+  const key = getPath(parameters, field);
+  return typeof key === 'string' && key.trim() && !hasSlot(key) ? [{ field, message: notAnExpression(key) }] : [];
 }

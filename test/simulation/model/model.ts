@@ -50,7 +50,8 @@ export class Model {
       const last = known.run?.lastReport;
       const reported = last?.type === 'end' ? last.ending.status : undefined;
       if (result.outcome === 'duplicate') {
-        check(!known.admission.awaited || reported !== 'error', 'a sender that got 500 gets a new run', name);
+        const mayWait = !known.admission.awaited || config.flow.singleton;
+        check(mayWait || reported !== 'error', 'a sender that got 500 gets a new run', name);
         return check(result.executionId === known.answeredId, "a duplicate gets the first copy's id", name);
       }
       const hasFailed = known.admission.awaited && reported !== 'success' && this.#hasEnded(known.answeredId);

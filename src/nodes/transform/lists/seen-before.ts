@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto';
+import { keyChecksOf } from '../../../expressions/event-rules.ts';
+import { compileTree } from '../../../expressions/resolve.ts';
 import { NodeError } from '../../../workflow/errors.ts';
 import type { Item } from '../../../workflow/items.ts';
 import type { Json } from '../../../workflow/json.ts';
@@ -25,13 +27,27 @@ export async function divideBySeen(context: Context): Promise<Item[][]> {
   const keyOf = (index: number): string =>
     byValue ? keyText(plain(context.parametersFor(index).dedupeValue)) : String(markOf(context, index));
   const groups = Object.entries(Object.groupBy(context.items, (_, index) => keyOf(index)));
-  if (byValue && groups.some(([value]) => value.trim() === '')) {
-    context.scope.warn(
-      'An item has no value in "dedupeValue". All such items count as one, so after the first execution they are discarded.',
-    );
-  }
+  if (byValue) await warnOfMissingValues(context);
   const outputs = await (byValue ? divideByValue(context, groups) : divideByMark(context, groups));
   return outputs.map((chosen) => chosen.flatMap(([, items = []]) => items));
+}
+
+/** As in n8n, items that lack the value, or a part of it, count as the same. */
+async function warnOfMissingValues({ items, saved, scope, services: { evaluator } }: Context): Promise<void> {
+  const setting = typeof saved.dedupeValue === 'string' ? saved.dedupeValue : '';
+  const { expressions, findFault } = keyChecksOf(setting);
+  const tree = compileTree(expressions);
+  await tree.prepare(evaluator);
+  const resolutions = tree.resolve({ evaluator, scope: { ...scope, warn: () => {} }, itemIndexes: [...items.keys()] });
+  const faults = items.map((item, index) => {
+    const resolution = resolutions[index];
+    return resolution && 'value' in resolution ? findFault(resolution.value as unknown[], item) : undefined;
+  });
+  const fault = saved.dedupeValue ? faults.find(Boolean) : 'It is blank.';
+  if (!fault) return;
+  scope.warn(
+    `An item has no value in "dedupeValue". All such items count as one, so after the first execution they are discarded. ${fault}`,
+  );
 }
 
 /** Objects are keyed by their JSON. n8n treats all objects as one value, and would discard all but the first. */
