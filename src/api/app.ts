@@ -7,7 +7,7 @@ import { answerCallback, CALLBACK_PATH } from './credentials/oauth2.ts';
 import { ApiError, errorResponse, parseInput } from './errors.ts';
 import { type Change, isAudited, recordChange } from './keys/audit.ts';
 import { withLinksRestored } from './keys/hidden-links.ts';
-import { authorize, type Caller, workflowsWithShownLinks } from './keys/rights.ts';
+import { authorize, BACKUP_SCOPE, type Caller, workflowsWithShownLinks } from './keys/rights.ts';
 import type { Route } from './route.ts';
 import { ROUTES } from './routes.ts';
 
@@ -43,7 +43,8 @@ async function serve(route: Route, c: Context<Bound>): Promise<Response> {
   const response = await answer(change, c).catch(errorResponse);
   if (isAudited(route)) await recordChange(c.env, change, response.status);
   const shown = workflowsWithShownLinks(change.caller);
-  if (!shown) return response;
+  // A backup must be exact, and holds the secrets that links are made from in any case.
+  if (!shown || route.scope === BACKUP_SCOPE) return response;
   const isStreamed = response === change.result;
   // Only downloads are asked for again, and only GET gives them.
   const answerAgain = (): Promise<Response> => answer(change, c);

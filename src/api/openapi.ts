@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { version } from '../../package.json';
 import { publicUrlOf } from '../env.ts';
 import { errorAnswer, executionAnswer, workflowAnswer } from './answers.ts';
-import { SCOPE_OF_EVERY_KEY, scopesNeededFor } from './keys/rights.ts';
+import { SCOPE_OF_EVERY_KEY } from './keys/rights.ts';
 import { type Route, route } from './route.ts';
 
 type Schema = z.core.JSONSchema.BaseSchema;
@@ -40,7 +40,7 @@ function describeApi(routes: readonly Route[], origin: string): Record<string, u
 }
 
 function operationOf({ method, path, summary, scope, query, body, answer, status }: Route): object {
-  const scopes = scopesNeededFor(scope);
+  const scopes = scope === SCOPE_OF_EVERY_KEY ? [] : [scope];
   const inPath = [...path.matchAll(PARAMETER)].map(([, name]) => ({
     name,
     in: 'path',

@@ -43,7 +43,7 @@ async function spreadLink() {
   const variable = await api('POST', '/variables', { key: `link_${holder.id}`, value: link });
   const { data } = await api('GET', '/keys/scopes');
   const scopes: string[] = data.map(({ scope }: { scope: string }) => scope);
-  const reader = await keyWith(scopes.filter((scope) => scope !== 'execution:resume'));
+  const reader = await keyWith(scopes.filter((scope) => scope !== 'execution:resume' && scope !== 'backup:create'));
   return { asker, waiting, link, token: link.slice(-32), holder, subscription, execution, delivery, variable, reader };
 }
 
@@ -53,7 +53,7 @@ beforeAll(async () => {
   return () => api('DELETE', `/variables/${given.variable.id}`);
 });
 
-test('no route that reads shows a link to a key with every scope but execution:resume', async () => {
+test('no route that reads shows a link to a key with every scope but execution:resume and backup:create', async () => {
   const { holder, execution, subscription, delivery, variable, reader, token } = given;
   const ids: Record<string, string> = {
     workflows: holder.id,
@@ -87,6 +87,12 @@ test('no route that reads shows a link to a key with every scope but execution:r
       ...['/requests/{id}', '/requests/{id}/body', '/webhooks/{id}/deliveries/{deliveryId}', '/backup/file'],
     ]),
   );
+});
+
+test('a key with backup:create alone still takes an exact backup', async () => {
+  const { id } = given.execution.data.resultData.runData.Keep[0].data.main[0][0].binary.data;
+  const { read } = await keyWith(['backup:create']);
+  expect(await (await read(`/backup/file?${new URLSearchParams({ key: id })}`)).text()).toBe(given.link);
 });
 
 test("a run's output, the file that it links to, its error and its events hide the link", async () => {

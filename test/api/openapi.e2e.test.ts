@@ -16,9 +16,7 @@ test('the document is valid OpenAPI, and has every route once', async () => {
   for (const { scope, routes } of (await api('GET', '/keys/scopes')).data) {
     for (const name of routes) {
       const [method, path] = name.replace(/:(\w+)(\{.*\})?/g, '{$1}').split(' ');
-      expect(document.paths[path][method.toLowerCase()].security[0], name).toEqual({
-        header: scope === 'backup:create' ? [scope, 'execution:resume'] : [scope],
-      });
+      expect(document.paths[path][method.toLowerCase()].security[0], name).toEqual({ header: [scope] });
     }
   }
   expect(document.paths['/tags'].post.requestBody.content['application/json'].schema.required).toEqual(['name']);

@@ -35,12 +35,6 @@ export function workflowsWithShownLinks({ scopes, workflowIds }: Rights): ShownW
   return grants(scopes, RESUME_SCOPE) ? workflowIds : [];
 }
 
-/** A backup is exact, so it holds every link and the secrets that links are made from. */
-export function scopesNeededFor(scope: string): string[] {
-  if (scope === SCOPE_OF_EVERY_KEY) return [];
-  return scope === BACKUP_SCOPE ? [scope, RESUME_SCOPE] : [scope];
-}
-
 /** Throws 403 unless the caller may use the route with these parameters. */
 export function authorize(
   { scopes, workflowIds }: Rights,
@@ -48,7 +42,7 @@ export function authorize(
   params: Record<string, string> = {},
 ): void {
   if (scope === SCOPE_OF_EVERY_KEY) return;
-  for (const needed of scopesNeededFor(scope)) requireScope({ scopes }, needed);
+  requireScope({ scopes }, scope);
   if (!workflowIds || workflowIds.includes(workflowNamedBy(path, params.id ?? '') ?? '')) return;
   const message = `This key is confined to the workflows ${workflowIds.join(', ')}. It works only below /workflows/<id> and /executions/<id> of those.`;
   throw new ApiError(403, 'forbidden', message, { workflowIds });

@@ -1,3 +1,4 @@
+import { isUsableId } from '../../expressions/event-rules.ts';
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { readTrigger } from '../../execution/trigger-parameters.ts';
@@ -82,7 +83,7 @@ async function receiveUpload(
       mode: endpoint.mode,
       versionId: endpoint.versionId,
       start: { node: endpoint.node, items: [{ json: { ...facts, params }, binary: { data: file } }] },
-      deduplicate: key
+      deduplicate: isUsableId(key)
         ? { key: `upload:${key}`, windowSeconds: DAY_SECONDS, fingerprint: `${sha256} ${facts.path}` }
         : undefined,
       filePrefixes: spool.prefix ? [spool.prefix] : undefined,
