@@ -44,7 +44,7 @@ export function withBody(response: Response, body: ReadableStream<Uint8Array> | 
 }
 
 function watchedBody(reader: ChunkReader, codings: string[], host: string, watch: Watch): ReadableStream<Uint8Array> {
-  const chunks = decompress(chunksOf(reader), codings)[Symbol.asyncIterator]();
+  const chunks = decompress(readAnswerChunks(reader), codings)[Symbol.asyncIterator]();
   let isOpen = true;
   const close = async (): Promise<void> => {
     isOpen = false;
@@ -83,6 +83,6 @@ function watchedBody(reader: ChunkReader, codings: string[], host: string, watch
   );
 }
 
-async function* chunksOf(reader: ChunkReader): Chunks {
+async function* readAnswerChunks(reader: ChunkReader): Chunks {
   for (let { value } = await reader.read(); value; { value } = await reader.read()) yield value;
 }

@@ -6,7 +6,7 @@ import type { Backlog, Task } from './state.ts';
  * In the legacy order, items at one input of a node start the branches that feed its other inputs, though no items
  * went down them. Each such branch begins with one empty item.
  */
-export function nodesToPull(graph: Graph, history: History, queue: Backlog<Task>, arrival: Link): Task[] {
+export function nodesToPull(graph: Graph, history: History, queue: Backlog<Task>, filled: Link): Task[] {
   const queued = new Set(queue.map((task) => (typeof task === 'number' ? undefined : task.node)));
   const hasRun = (node: string): boolean => history.runsOf(node).length > 0;
   const hasCarried = ({ from, output }: Link): boolean =>
@@ -16,7 +16,7 @@ export function nodesToPull(graph: Graph, history: History, queue: Backlog<Task>
     return links.some(({ input }) => input === 0) && links.some(hasCarried);
   };
   const pulled: Task[] = [];
-  for (const { from } of graph.get(arrival.to)?.incoming ?? []) {
+  for (const { from } of graph.get(filled.to)?.incoming ?? []) {
     if (hasRun(from)) continue;
     const unrun = [from, ...ancestorsOf(graph, from)].filter((node) => !hasRun(node));
     const head = unrun.at(-1);

@@ -45,7 +45,7 @@ async function* bounded(layer: Chunks): AsyncGenerator<Uint8Array> {
 async function* undo(body: Chunks, coding: string): AsyncGenerator<Uint8Array> {
   const input = new Lookahead(body);
   try {
-    const format = await formatOf(input, coding);
+    const format = await detectFormat(input, coding);
     yield* format ? (await import('./decompressors.ts')).DECOMPRESSORS[format](input) : input.rest();
   } catch (error) {
     if (input.failure !== undefined) throw input.failure;
@@ -59,7 +59,7 @@ async function* undo(body: Chunks, coding: string): AsyncGenerator<Uint8Array> {
 }
 
 /** Goes by the bytes, since proxies decompress a body and leave its header, and servers mix up gzip and deflate. */
-async function formatOf(input: Lookahead, coding: string): Promise<keyof typeof DECOMPRESSORS | undefined> {
+async function detectFormat(input: Lookahead, coding: string): Promise<keyof typeof DECOMPRESSORS | undefined> {
   const [first, second] = await input.peek(2);
   if (first === undefined) return undefined;
   if (!READABLE_CODINGS.includes(coding)) {

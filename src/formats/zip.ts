@@ -30,15 +30,16 @@ export async function* zip(files: Packable[]): Chunks {
 
 /** Inflates only as fast as the content is read. Folders are left out. */
 export async function* unzip(bytes: Uint8Array): AsyncGenerator<Unpacked> {
-  for await (const { archive, entry, name } of filesOf(bytes)) yield { name, content: readEntry(archive, entry, name) };
+  for await (const { archive, entry, name } of readFiles(bytes))
+    yield { name, content: readEntry(archive, entry, name) };
 }
 
 /** Reads the directory alone, and inflates nothing. Folders are left out. */
 export async function* listZip(bytes: Uint8Array): AsyncGenerator<Listed> {
-  for await (const { entry, name } of filesOf(bytes)) yield { name, bytes: entry.uncompressedSize };
+  for await (const { entry, name } of readFiles(bytes)) yield { name, bytes: entry.uncompressedSize };
 }
 
-async function* filesOf(
+async function* readFiles(
   bytes: Uint8Array,
 ): AsyncGenerator<{ archive: yauzl.ZipFile; entry: yauzl.Entry; name: string }> {
   try {

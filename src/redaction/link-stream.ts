@@ -8,7 +8,7 @@ const OVERLAP_BYTES = 4096;
 const SLICE_BYTES = 256 * 1024;
 
 /** A stretch of content, one character for each byte, with the links that begin in it. */
-interface Stretch {
+interface Segment {
   text: string;
   start: number;
   end: number;
@@ -22,21 +22,21 @@ export async function* hideLinksInStream(
   shown: ShownWorkflows,
   replace: (edit: LinkEdit) => Promise<Edit> | Edit = (edit) => edit,
 ): AsyncGenerator<Uint8Array> {
-  for await (const { text, edits, isBinary, ...span } of stretchesOf(content, shown)) {
+  for await (const { text, edits, isBinary, ...span } of readSegments(content, shown)) {
     const made = isBinary ? edits.map(withSameLength) : await Promise.all(edits.map(replace));
     yield Buffer.from(applyEdits(text, made, span), 'latin1');
   }
 }
 
 export async function streamHoldsLink(content: Chunks, shown: ShownWorkflows): Promise<boolean> {
-  for await (const { edits } of stretchesOf(content, shown)) if (edits.length > 0) return true;
+  for await (const { edits } of readSegments(content, shown)) if (edits.length > 0) return true;
   return false;
 }
 
 /** Each stretch is searched with what comes before and after it, so that no link is divided. */
-async function* stretchesOf(content: Chunks, shown: ShownWorkflows): AsyncGenerator<Stretch> {
+async function* readSegments(content: Chunks, shown: ShownWorkflows): AsyncGenerator<Segment> {
   let [text, start, isBinary] = ['', 0, false];
-  const takeUpTo = (limit: number): Stretch => {
+  const takeUpTo = (limit: number): Segment => {
     const edits = findLinks(text, shown)
       .filter((edit) => edit.end > start && edit.start < limit)
       .map((edit) => (edit.start < start ? { ...edit, start, text: '', fileToken: undefined } : edit));

@@ -66,7 +66,7 @@ export async function upload(bucket: R2Bucket, key: string, content: ReadableStr
   const uploaded: R2UploadedPart[] = [];
   const stored: Stored = { bytes: 0, head: new Uint8Array() };
   try {
-    for await (const part of partsOf(content)) {
+    for await (const part of readParts(content)) {
       if (!multipart && part.length < PART_BYTES) return await put(bucket, key, part);
       if (!multipart) stored.head = part.slice(0, HEAD_BYTES);
       multipart ??= await r2(bucket.createMultipartUpload(key));
@@ -82,7 +82,7 @@ export async function upload(bucket: R2Bucket, key: string, content: ReadableStr
 }
 
 /** Full parts, and then the rest, which may be empty. */
-async function* partsOf(content: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* readParts(content: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
   let chunks: Uint8Array[] = [];
   let length = 0;
   for await (let chunk of content) {

@@ -13,7 +13,7 @@ export type Field = { field: string; owner?: string | undefined };
 /** The ways in which code may have made the value under a key. */
 export type SourceFinder = (key: string, holder: object) => Source[];
 
-interface Place {
+interface ValueLocation {
   /** The nearest key that is not a list's index. */
   name: string;
   sources: Source[];
@@ -73,13 +73,13 @@ export class KnownOrigins {
       this.#hashGiven();
       hashOf(value, (holder, hash) => hashes.set(holder, hash));
     }
-    const visit = (holder: Holder, place: Place): void => {
+    const visit = (holder: Holder, place: ValueLocation): void => {
       const copied = this.#byContent.get(hashes.get(holder) ?? Number.NaN) ?? place.original;
       for (const key of Object.keys(holder)) {
         const part = holder[key];
         if (!isHolder(part) && (!isLongInteger(part) || originAt(holder, key))) continue;
         const before = isHolder(copied) ? getOwn(copied, key) : undefined;
-        const inner: Place = Array.isArray(holder)
+        const inner: ValueLocation = Array.isArray(holder)
           ? { name: place.name, sources: place.sources.flatMap((source) => entrySources(source, key)) }
           : { name: key, sources: sourcesOf?.(key, holder) ?? [] };
         if (isHolder(part)) visit(part, { ...inner, original: before });
@@ -90,7 +90,7 @@ export class KnownOrigins {
   }
 
   /** Takes the strongest evidence that there is. Without any, the digits are text. */
-  infer(digits: string, { name, sources }: Place, ofOriginal?: Origin): Origin {
+  infer(digits: string, { name, sources }: ValueLocation, ofOriginal?: Origin): Origin {
     if (sources.includes('text')) return 'text';
     this.#read();
     const seen = this.#byDigits.get(digits) ?? 'text';

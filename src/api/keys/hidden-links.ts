@@ -1,4 +1,4 @@
-// What hiding links in answers needs beside it: they must stay hidden from expressions, and survive being sent back.
+// A key that may not see links must not read them through an expression, nor overwrite them with `[hidden]` on a save.
 import { unsealFileLink } from '../../delivery/file-links.ts';
 import type { Env } from '../../env.ts';
 import { findLinks, hideLinks, type ShownWorkflows } from '../../redaction/links.ts';

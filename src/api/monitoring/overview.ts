@@ -83,7 +83,7 @@ function figuresOf(stepStats: (StepStats | undefined)[]): Figures {
 function backlogAfter(stepStats: (StepStats | undefined)[], step: number): number {
   return stepStats
     .slice(0, step + 1)
-    .flatMap((stats, arrival) => stats?.queued.filter(([steps]) => steps === null || arrival + steps > step) ?? [])
+    .flatMap((stats, index) => stats?.queued.filter(([steps]) => steps === null || index + steps > step) ?? [])
     .reduce((total, [, frequency]) => total + frequency, 0);
 }
 

@@ -1,7 +1,7 @@
-import { isUsableId } from '../../expressions/event-rules.ts';
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { readTrigger } from '../../execution/trigger-parameters.ts';
+import { isUsableId } from '../../expressions/event-rules.ts';
 import { acceptList, isAccepted } from '../../formats/file-accept.ts';
 import { describeFile } from '../../formats/file-type.ts';
 import { parseHeaderValue } from '../../formats/header-value.ts';

@@ -1,4 +1,5 @@
-// What a long integer that an expression gave came as. The fast path has no effects, so parts are evaluated again.
+// Finds whether a long integer in an expression's result came as a number or as text. The fast path has no side
+// effects, so it can evaluate parts of the expression again.
 import type { AnyNode } from 'acorn';
 import { isLongInteger, type Origin, originAt } from '../../workflow/long-integers.ts';
 import type { EvalContext } from '../scope.ts';

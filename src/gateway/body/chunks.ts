@@ -39,7 +39,7 @@ export function sizeOf(body: RawBody): number {
   return body.bytes ? body.bytes.length : body.file.bytes;
 }
 
-export async function* chunksOf(body: RawBody, files: FileStore): Chunks {
+export async function* readBodyChunks(body: RawBody, files: FileStore): Chunks {
   if (body.bytes) yield body.bytes;
   else yield* readLargeChunks(await files.stream(body.file));
 }

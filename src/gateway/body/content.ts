@@ -6,7 +6,7 @@ import { streamOf } from '../../formats/streams.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import type { Json } from '../../workflow/json.ts';
 import { isLongInteger, type Origin } from '../../workflow/long-integers.ts';
-import { type Chunks, chunksOf, limited, PARSED, type RawBody, readAll, STREAMED, sizeOf } from './chunks.ts';
+import { type Chunks, limited, PARSED, type RawBody, readAll, readBodyChunks, STREAMED, sizeOf } from './chunks.ts';
 import { readFormData } from './form-data.ts';
 import { type BodyOptions, isParsed, kindOf } from './kind.ts';
 import { parseBody } from './parse.ts';
@@ -58,7 +58,8 @@ async function readBody(
   const { value: mediaType, parameters } = contentType;
   const kind = kindOf(mediaType, options);
   const codings = codingsOf(headers['content-encoding']);
-  const plain = (): Chunks => limited(decompress(chunksOf(raw, files), codings), isParsed(kind) ? PARSED : STREAMED);
+  const plain = (): Chunks =>
+    limited(decompress(readBodyChunks(raw, files), codings), isParsed(kind) ? PARSED : STREAMED);
   const asFile = async (mimeType: string, fileName?: string): Promise<FileRef> => {
     const about = { mimeType, fileName, charset: source.header ?? source.encoding };
     if (codings.length > 0) return files.write(streamOf(plain()), about);

@@ -9,7 +9,7 @@ import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { LIMITS } from '../../limits.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
 import { type JsonObject, setOwn } from '../../workflow/json.ts';
-import { type Chunks, chunksOf, limited, PARSED, readAll } from './chunks.ts';
+import { type Chunks, limited, PARSED, readAll, readBodyChunks } from './chunks.ts';
 import type { BodyOptions } from './kind.ts';
 
 interface Context {
@@ -79,7 +79,7 @@ async function receiveParts(
     const isField = fileName === undefined && part.charset !== undefined;
     const fits = fieldBytes + file.bytes <= PARSED.bytes;
     if (isField && !fits) source.warn('A part of the body is too large for a field, and is only a file.');
-    const bytes = isField && fits ? await hold(chunksOf({ file }, files)) : undefined;
+    const bytes = isField && fits ? await hold(readBodyChunks({ file }, files)) : undefined;
     received.push({ ...part, file, bytes });
   }
   return received;

@@ -3,7 +3,7 @@ import { type ChunkReader, drain, readerOf, streamOf } from '../../formats/strea
 import type { MemoryReservation } from '../../lib/memory-budget.ts';
 import { StoreUnavailable } from '../../workflow/errors.ts';
 import type { FileRef, FileStore } from '../../workflow/items.ts';
-import { type Chunks, chunksOf, limited, type RawBody, STREAMED, TooLarge } from './chunks.ts';
+import { type Chunks, limited, type RawBody, readBodyChunks, STREAMED, TooLarge } from './chunks.ts';
 
 const NO_BYTES = new Uint8Array();
 /** An upload holds a 5 MiB part twice, which takes as much memory as a parsed body of this size. */
@@ -84,7 +84,7 @@ export class IncomingBody {
   }
 
   async *#all(): Chunks {
-    if (this.#whole) return yield* chunksOf(this.#whole, this.#files);
+    if (this.#whole) return yield* readBodyChunks(this.#whole, this.#files);
     yield* this.#head.splice(0);
     for (let chunk = await this.#next(); chunk; chunk = await this.#next()) yield chunk;
   }

@@ -42,7 +42,7 @@ export interface RequestOptions {
   onSent?(): void;
 }
 
-type Call = RequestOptions & { deadline: Deadline };
+type CallOptions = RequestOptions & { deadline: Deadline };
 
 export const DEFAULT_MAX_REDIRECTS = 21;
 
@@ -71,7 +71,7 @@ function deadlineOf({ deadlineSeconds, timeoutMs }: RequestOptions): Deadline {
 }
 
 // Follows redirects manually, because the runtime would send credentials to the next host and bypass the egress guard.
-async function follow(services: Services, options: Call): Promise<{ response: Response; url: URL }> {
+async function follow(services: Services, options: CallOptions): Promise<{ response: Response; url: URL }> {
   const { maxRedirects = DEFAULT_MAX_REDIRECTS } = options;
   let hop: Hop = {
     url: parseHttpUrl(options.url),
@@ -101,7 +101,7 @@ async function follow(services: Services, options: Call): Promise<{ response: Re
   }
 }
 
-async function signAndSend(services: Services, hop: Hop, options: Call): Promise<Response> {
+async function signAndSend(services: Services, hop: Hop, options: CallOptions): Promise<Response> {
   const { credential, method, headers, body } = hop;
   if (!credential) return send(services, hop, {}, options);
   const signer = signerOf(credential.type);
@@ -125,7 +125,7 @@ async function signAndSend(services: Services, hop: Hop, options: Call): Promise
   return send(services, hop, await sign({ ...unsigned, rejected }), { ...options, waitsInPlace: true });
 }
 
-async function send(services: Services, hop: Hop, signature: Signature, options: Call): Promise<Response> {
+async function send(services: Services, hop: Hop, signature: Signature, options: CallOptions): Promise<Response> {
   const { method, credential, redirected } = hop;
   // A redirect's URL is used unchanged: the server includes any query field that it wants again.
   const url = redirected ? hop.url : withQuery(hop.url, { ...hop.query, ...signature.query }, options.listStyle);
