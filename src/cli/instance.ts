@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
 import { eachRow, type Page } from '../client/paging.ts';
 import { type ApiRequest, createTransport, isHeaderSafe, type Transport, withQuery } from '../client/transport.ts';
+import { writeJson } from '../formats/exact-json.ts';
+import { parseJson } from '../formats/json.ts';
 import { isObject } from '../workflow/json.ts';
 import type { InstanceOptions } from './command.ts';
 import { CommandError } from './command-error.ts';
@@ -36,6 +38,7 @@ export class Instance {
     this.url = baseOf(url);
     this.keyLength = key.length;
     this.#transport = createTransport({
+      exactJson: { parse: parseJson, stringify: writeJson },
       url: url.origin + url.pathname,
       key,
       readText,

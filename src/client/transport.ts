@@ -1,6 +1,5 @@
 // Requests to the API by method and path, for the published client, the CLI and the console.
-import { writeJson } from '../formats/exact-json.ts';
-import { parseJson } from '../formats/json.ts';
+import { parseKeepingDigits } from './long-integers.ts';
 
 export const API_ROOT = '/api/v1';
 
@@ -30,6 +29,8 @@ export interface TransportOptions {
   errors: Errors;
   fetch?: typeof fetch;
   readText?: (response: Response) => Promise<string>;
+  /** For a caller that remembers which long integers came as numbers. */
+  exactJson?: { parse(text: string): unknown; stringify(value: unknown): string };
   /** Off by default, as a redirect would take the key to another host. */
   followRedirects?: boolean;
 }
@@ -44,6 +45,7 @@ export interface Transport {
 
 export function createTransport(options: TransportOptions): Transport {
   const { key, errors, readText = (response) => response.text() } = options;
+  const json = options.exactJson ?? { parse: parseKeepingDigits, stringify: JSON.stringify };
   const root = withoutApiRoot(options.url.trim()) + API_ROOT;
 
   const send: Transport['send'] = async (method, path, { query = {}, body, headers, signal } = {}) => {
@@ -56,7 +58,7 @@ export function createTransport(options: TransportOptions): Transport {
         ...(isJson && { 'content-type': 'application/json' }),
         ...headers,
       },
-      body: isJson ? writeJson(body) : (body as Blob | undefined),
+      body: isJson ? json.stringify(body) : (body as Blob | undefined),
       redirect: options.followRedirects ? 'follow' : 'manual',
       signal,
     };
@@ -72,7 +74,7 @@ export function createTransport(options: TransportOptions): Transport {
     const text = await readText(response);
     try {
       if (text === '') return undefined;
-      return WITH_LONG_NUMBERS.test(path) && /\d{16}/.test(text) ? parseJson(text) : JSON.parse(text);
+      return WITH_LONG_NUMBERS.test(path) && /\d{16}/.test(text) ? json.parse(text) : JSON.parse(text);
     } catch (error) {
       throw errors.notJson(response, error);
     }
