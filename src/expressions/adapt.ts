@@ -1,6 +1,8 @@
 // Changes the syntax for which QuickJS would not give V8's result. `src/sandbox/guest/v8` has the functions that the
 // changed code calls. Every line keeps its number.
 import { type AnyNode, type CallExpression, type CatchClause, parse } from 'acorn';
+import { hasMark, markOf } from '../sandbox/text-marks.ts';
+import { functionTextsOf } from './function-texts.ts';
 import { descendantsOf, keyOf } from './syntax.ts';
 
 /** Puts `text` in place of a range of the source, which may be empty. */
@@ -14,19 +16,31 @@ const CACHED_CHARACTERS = 1_000_000;
 const cache = new Map<string, string>();
 let cachedCharacters = 0;
 
-/** `script` is one expression. Invalid syntax is left for the sandbox to report. */
+/** `script` is one function around the user's code. Invalid syntax is left for the sandbox to report. */
 export function adaptToQuickJs(script: string): string {
   let adapted = cache.get(script);
   if (adapted === undefined) {
-    adapted = MAY_NEED_CHANGES.test(script) ? edited(script, nodesOf(script).flatMap(editsOf)) : script;
-    cachedCharacters += script.length;
+    adapted = MAY_NEED_CHANGES.test(script) ? edited(script, allEditsOf(script)) : script;
+    cachedCharacters += adapted.length;
     if (cachedCharacters > CACHED_CHARACTERS) {
       cache.clear();
-      cachedCharacters = script.length;
+      cachedCharacters = adapted.length;
     }
     cache.set(script, adapted);
   }
   return adapted;
+}
+
+function allEditsOf(script: string): Edit[] {
+  const nodes = nodesOf(script);
+  const edits = nodes.flatMap(editsOf);
+  if (edits.length === 0) return edits;
+  // The outermost function is not the user's, and those of an expression have their marks already.
+  const marks = [...functionTextsOf(nodes, script)]
+    .slice(1)
+    .filter(([, text]) => MAY_NEED_CHANGES.test(text) && !hasMark(text))
+    .map(([body, text]) => insert(body.start, markOf(text)));
+  return [...marks, ...edits];
 }
 
 function nodesOf(script: string): AnyNode[] {

@@ -1,9 +1,11 @@
 import type { AnyNode, CallExpression, MemberExpression } from 'acorn';
 import { METHOD_NAMES } from '../sandbox/method-names.generated.ts';
+import { markOf } from '../sandbox/text-marks.ts';
 import { namesBoundBy, namesMutator, writesProperty } from './effects.ts';
 import { compileFast } from './fast/compile.ts';
 import { dataReadOf } from './fast/reads.ts';
 import type { Fast } from './fast/values.ts';
+import { functionTextsOf } from './function-texts.ts';
 import { isBuiltIn } from './names.ts';
 import { childrenOf, descendantsOf, isCallOf, isLabel, isNamed, type Parsed } from './syntax.ts';
 import { makesText } from './value-sources.ts';
@@ -31,7 +33,7 @@ export function rewrite(parsed: Parsed, readsAhead: boolean): Rewritten {
   const nodes = descendantsOf(parsed.tree);
   const writes = nodes.some(writesProperty);
   const mutates = writes || nodes.some(namesMutator);
-  const printer = new Printer(parsed.source, new Set(nodes.flatMap(namesBoundBy)), readsAhead && !writes);
+  const printer = new Printer(parsed.source, nodes, readsAhead && !writes);
   const code = printer.print(parsed.tree);
   // A change made through one path must show through another, which separate copies cannot do.
   if (mutates && printer.reads.size > 1) return rewrite(parsed, false);
@@ -43,15 +45,22 @@ class Printer {
   readonly reads = new Map<string, Read>();
   readonly #source: string;
   readonly #bound: ReadonlySet<string>;
+  readonly #functionTexts: ReadonlyMap<AnyNode, string>;
   readonly #readsAhead: boolean;
 
-  constructor(source: string, bound: ReadonlySet<string>, readsAhead: boolean) {
+  constructor(source: string, nodes: AnyNode[], readsAhead: boolean) {
     this.#source = source;
-    this.#bound = bound;
+    this.#bound = new Set(nodes.flatMap(namesBoundBy));
+    this.#functionTexts = functionTextsOf(nodes, source);
     this.#readsAhead = readsAhead;
   }
 
   print(node: AnyNode): string {
+    const written = this.#functionTexts.get(node);
+    return (written === undefined ? '' : markOf(written)) + this.#printCode(node);
+  }
+
+  #printCode(node: AnyNode): string {
     const read = this.#readAhead(node);
     if (read) return read;
     if (node.type === 'Identifier') {

@@ -195,3 +195,36 @@ test("a missing locale in code leaves a warning on the node's run", async () => 
   expect(output).toEqual([{ text: '1,234.5' }]);
   expect(runData.Code[0].warnings).toEqual([expect.stringContaining('"tlh", so "en-US" was used')]);
 });
+
+test.each([
+  'async function pageFunction(ctx){try{return {...ctx.a,m:Math.max(...ctx.l)} }catch(e){return e.message} }',
+  'function* (a = () => 2 ** 3) {\n  /* "*/ yield a() + "\\n\u2028😀*/"; // end\n}',
+  'x => x ** 2',
+  'x => ({ ...x, y: $json.y })',
+  'a => b => a?.trim() + b ** 2',
+  '(a, b) => a',
+  'class A extends Array { static of2(l) { return Math.max(...l); } n = 2 ** 2; }',
+  'class { constructor(a) { this.a = { ...a }; } }',
+])('a function gives its text as written: %s', async (written) => {
+  await expectAsV8(`(f => [f.toString(), String(f), \`\${f}\`, '' + f, [f].join()])(${written})`);
+});
+
+test.each([
+  '(a => b => a ** b)(2)',
+  '(function () { return function inner(l) { return [].concat(...l); }; })()',
+  '((a = x => x ** 2) => a)()',
+  '({ ...{}, f: x => x }).f',
+  '({ async m(a) { return { ...a }; } }).m',
+  '({ ["m" + 2 ** 2]() {} }).m4',
+  '(class { static /* s */ async m(a) { return a ** 2; } }).m',
+  '(class { static m() {} }).m',
+  'new (class { m(a) { try { a(); } catch ({ message }) { return message; } } })().m',
+])('a method or an inner function gives its own text: %s', async (source) => {
+  await expectAsV8(`String(${source})`);
+});
+
+test('an accessor gives its own text, and a function that gives its text still runs', async () => {
+  const accessor = 'String(Object.getOwnPropertyDescriptor({ get a() { return 2 ** 3; } }, "a").get)';
+  expect(await inCode(accessor)).toBe(await onV8(accessor));
+  await expectAsV8('(f => [String(f), f(3), f.name, f.length])(function square(x) { return x ** 2; })');
+});

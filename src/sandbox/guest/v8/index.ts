@@ -5,6 +5,7 @@ import { caught, installStacks } from './errors.ts';
 import { installLegacyMatches } from './legacy-matches.ts';
 import { applyLong } from './long-calls.ts';
 import { power } from './power.ts';
+import './function-text.ts';
 import './sort.ts';
 
 export { caught } from './errors.ts';
