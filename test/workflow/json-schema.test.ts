@@ -151,6 +151,33 @@ test('a pattern that is valid without the u flag matches the same texts afterwar
   fc.assert(property, { seed: 8, numRuns: 1500 });
 });
 
+test.each([
+  String.raw`^[\uD800-\uDBFF][\uDC00-\uDFFF]$`,
+  '^[\uD800-\uDBFF][\uDC00-\uDFFF]$',
+  String.raw`^(?:[a-z]|[\ud800-\udbff][\udc00-\udfff]){2}$`,
+  String.raw`^\uD83D[\uDE00-\uDE4F]$`,
+  String.raw`^\uD83D(?:\uDE00|\uDE80)$`,
+  String.raw`^(?:\uD83C|\uD83D)[\uDE00-\uDF7F]$`,
+  String.raw`^(\u00a9|\ud83c[\ud000-\udfff]|\ud83d[\ud000-\udfff])+$`,
+  String.raw`^[a\uD83C-\uDBFF\uDC00-\uDFFF]+$`,
+  String.raw`^[^\uD800-\uDFFF]*$`,
+  String.raw`^[^\uD83D]+$`,
+  String.raw`^(?!.*[\uD800-\uDBFF])`,
+  String.raw`[\uDE00-\uDE4F]`,
+  String.raw`^\uD83D\uDE00$`,
+  String.raw`^\\uD83D$`,
+])('the pattern %j matches surrogate pairs as it does without the u flag', async (pattern) => {
+  for (const text of ['😀', '🚀', '🍕', '𐀀', '😀😀', 'a😀', '😀a', 'a', 'ab', '©', '', '\uD83D', '\\uD83D']) {
+    expect(await fits(text, { type: 'string', pattern }), text).toBe(new RegExp(pattern).test(text));
+  }
+  expect(unicodePattern(unicodePattern(pattern))).toBe(unicodePattern(pattern));
+});
+
+test('a range between two surrogate pairs is a range of characters', async () => {
+  const schema = { pattern: String.raw`^[\uD83D\uDE00-\uD83D\uDE4F]$` };
+  expect([await fits('😁', schema), await fits('🚀', schema)]).toEqual([true, false]);
+});
+
 test('no jumble of keywords makes the check throw', async () => {
   const keyword = fc.constantFrom(
     ...'type enum required properties patternProperties items prefixItems allOf oneOf not if then $ref $id $defs pattern format nullable minimum exclusiveMinimum multipleOf dependencies dependentRequired dependentSchemas contains a'.split(

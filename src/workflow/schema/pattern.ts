@@ -1,4 +1,5 @@
 // The validator compiles every pattern with the `u` flag, which refuses much that other engines take.
+import { joinSurrogates } from './surrogates.ts';
 
 const POSIX_CLASSES: Record<string, string> = {
   alnum: 'a-zA-Z0-9',
@@ -33,7 +34,7 @@ export function unicodePattern(written: string): string {
     : inline
       ? [`${inline[1]}${inline[3]}`, inline[2]]
       : [written];
-  const rewritten = source.replace(OUTSIDE_CLASS, rewrite);
+  const rewritten = joinSurrogates(source.replace(OUTSIDE_CLASS, rewrite));
   const pattern = flags ? `(?${flags}:${rewritten})` : rewritten;
   new RegExp(pattern, 'u');
   return pattern;
