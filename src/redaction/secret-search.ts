@@ -1,4 +1,4 @@
-// Finds a secret in what a server repeats: escaped, encoded or cut short.
+// Finds a secret in what a server repeats: escaped, encoded, in another case or cut short.
 import { Buffer } from 'node:buffer';
 import { readingsOf, type Span, UNKNOWN_CHARACTER } from '../formats/escapes.ts';
 
@@ -14,14 +14,16 @@ const JSON_EXCERPT = /(?<=, (?:\.\.\.)?").{1,60}?(?="(?:\.\.\.)? is not valid JS
 
 export class SecretSearch {
   readonly #secret: string;
+  readonly #cases: string[];
   readonly #spellings: string[];
   readonly #base64: string[];
 
   constructor(secret: string) {
     this.#secret = secret;
+    this.#cases = inEachCase([secret]);
     const written = [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret.toWellFormed())];
     const bytes = Buffer.from(secret);
-    this.#spellings = distinct([
+    this.#spellings = inEachCase([
       ...written,
       new URLSearchParams({ '': secret }).toString().slice(1),
       // What looks like an escape in the secret itself is undone along with those around it.
@@ -30,9 +32,8 @@ export class SecretSearch {
       bytes.toString('latin1'),
       ...(secret.replace(/[^ -~]/g, '').length < MIN_SECRET ? [] : [secret.replace(/[^\0-~]/g, UNKNOWN_CHARACTER)]),
       bytes.toString('hex'),
-      bytes.toString('hex').toUpperCase(),
     ]);
-    this.#base64 = distinct(written.flatMap(base64PartsOf));
+    this.#base64 = inEachCase(written.flatMap(base64PartsOf));
   }
 
   /** Where the secret stands in one reading of a text. */
@@ -41,12 +42,11 @@ export class SecretSearch {
       for (const start of indexesOf(spelling, text)) yield { start, end: start + spelling.length };
     }
     for (const part of this.#base64) yield* base64RunsWith(part, text);
-    if (!STRUCTURED.test(this.#secret)) yield* this.#startsIn(text);
+    if (!STRUCTURED.test(this.#secret)) for (const secret of this.#cases) yield* this.#startsIn(secret, text);
     if (text.includes('is not valid JSON')) yield* this.#excerptsIn(text);
   }
 
-  *#startsIn(text: string): Generator<Span> {
-    const secret = this.#secret;
+  *#startsIn(secret: string, text: string): Generator<Span> {
     for (let start = text.indexOf(secret.slice(0, MIN_SECRET)); start >= 0; ) {
       let length = MIN_SECRET;
       while (length < secret.length && text[start + length] === secret[length]) length++;
@@ -60,13 +60,16 @@ export class SecretSearch {
   *#excerptsIn(text: string): Generator<Span> {
     for (const { 0: excerpt, index } of text.matchAll(JSON_EXCERPT)) {
       const pieces = Array.from(excerpt.slice(MIN_SECRET - 1), (_, at) => excerpt.slice(at, at + MIN_SECRET));
-      if (pieces.some((piece) => this.#secret.includes(piece))) yield { start: index, end: index + excerpt.length };
+      const isFound = this.#cases.some((secret) => pieces.some((piece) => secret.includes(piece)));
+      if (isFound) yield { start: index, end: index + excerpt.length };
     }
   }
 }
 
-function distinct(spellings: string[]): string[] {
-  return [...new Set(spellings)].filter(({ length }) => length >= MIN_SECRET);
+/** As given, in lower case and in upper case, each once. */
+function inEachCase(spellings: string[]): string[] {
+  const cases = spellings.flatMap((spelling) => [spelling, spelling.toLowerCase(), spelling.toUpperCase()]);
+  return [...new Set(cases)].filter(({ length }) => length >= MIN_SECRET);
 }
 
 function* indexesOf(part: string, text: string): Generator<number> {

@@ -164,3 +164,19 @@ test("a token endpoint's refusal repeats nothing secret of the request", async (
     '(400: invalid_grant: Basic [hidden] grant_type=refresh_token&refresh_token=[hidden] for [hidden]).',
   );
 });
+
+test.each(['toLowerCase', 'toUpperCase'] as const)('a secret is hidden after %s', (change) => {
+  const token = 'AbCdEfGh12345678/Äßxyz';
+  const secrets = hiding({ token });
+  for (const repeated of [token, encodeURIComponent(token), base64(token), token.slice(0, 14)]) {
+    expect(secrets.hide(`(${repeated[change]()})`), repeated).toBe('([hidden])');
+  }
+  const excerpt = token.slice(0, 8)[change]();
+  expect(secrets.hide(`Unexpected token, "${excerpt}"... is not valid JSON`)).not.toContain(excerpt);
+});
+
+test('a header that a server repeats in lower case is hidden', () => {
+  const secrets = new Secrets();
+  secrets.addCall({ url: 'http://127.0.0.1/', headers: new Headers({ authorization: 'Token AbCdEfGh12345678xyz' }) });
+  expect(secrets.hide('Refused: token abcdefgh12345678xyz')).toBe('Refused: token [hidden]');
+});
