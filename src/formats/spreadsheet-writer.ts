@@ -29,7 +29,7 @@ export function writeSheet(records: JsonObject[], style: SheetStyle, warn: (mess
   const { format, headerRow, sheetName, delimiter, compression = false, escapeFormulas = true } = style;
   const rows = tabulate(records, headerRow);
   checkSize(rows, format);
-  if (format !== 'xlsx' && format !== 'xls' && format !== 'ods' && rows.some((row) => row.some(isLongInteger))) {
+  if (format !== 'xlsx' && format !== 'xls' && format !== 'ods' && rows.some((row) => row.some(isWrittenRounded))) {
     warn('A number of more than 11 digits is written rounded, as in n8n. Turn it into text to keep its digits.');
   }
   const guard = format === 'csv' && !escapeFormulas ? undefined : TEXT_GUARDS[format];
@@ -72,6 +72,6 @@ function checkSize(rows: Cell[][], format: SheetStyle['format']): void {
   }
 }
 
-function isLongInteger(cell: Cell): boolean {
+function isWrittenRounded(cell: Cell): boolean {
   return typeof cell === 'number' && Math.abs(cell) >= 1e11;
 }

@@ -2,6 +2,7 @@
 import { Buffer, isUtf8 } from 'node:buffer';
 import { decompress } from '../formats/content-encoding.ts';
 import { FormatError } from '../formats/format-error.ts';
+import { Lookahead } from '../formats/lookahead.ts';
 import type { Chunks } from '../formats/streams.ts';
 import { streamHoldsLink } from './link-stream.ts';
 import type { ShownWorkflows } from './links.ts';
@@ -20,7 +21,10 @@ export type Finding = 'link' | 'tooLarge' | undefined;
 
 /** Searches gzip, deflate, Brotli and zip, which workbooks are too. `open` gives the content from its start each time. */
 export async function searchCompressed(open: () => Chunks, shown: ShownWorkflows, depth = MAX_DEPTH): Promise<Finding> {
-  for (const unpack of unpackersFor(await readHead(open()))) {
+  const content = new Lookahead(open());
+  const head = Buffer.from(await content.peek(HEAD_BYTES));
+  content.close();
+  for (const unpack of unpackersFor(head)) {
     let searched = 0;
     async function* openUnpacked(): AsyncGenerator<Uint8Array> {
       searched = 0;
@@ -41,15 +45,6 @@ export async function searchCompressed(open: () => Chunks, shown: ShownWorkflows
     if (inner) return inner;
   }
   return undefined;
-}
-
-async function readHead(content: Chunks): Promise<Buffer> {
-  let head = Buffer.alloc(0);
-  for await (const chunk of content) {
-    head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES - head.length)]);
-    if (head.length === HEAD_BYTES) break;
-  }
-  return head;
 }
 
 function unpackersFor(head: Buffer): Unpack[] {

@@ -3,6 +3,7 @@ import { Buffer } from 'node:buffer';
 import { narrowFileLink } from '../../delivery/file-links.ts';
 import type { Env } from '../../env.ts';
 import { applyEdits, type Edit } from '../../formats/escapes.ts';
+import { Lookahead } from '../../formats/lookahead.ts';
 import { readLargeChunks, streamOf } from '../../formats/streams.ts';
 import { HIDDEN } from '../../lib/hidden.ts';
 import { type Finding, MAX_SEARCHED_BYTES, searchCompressed } from '../../redaction/compressed-links.ts';
@@ -30,18 +31,21 @@ const REFUSALS: Record<NonNullable<Finding>, string> = {
 export async function withoutLinks(response: Response, reader: Reader): Promise<Response> {
   const { body, headers } = response;
   if (!body) return response;
-  const chunks = readLargeChunks(body);
+  const chunks = new Lookahead(readLargeChunks(body));
   const isDownload = headers.has('content-disposition') || headers.get('content-type') === 'application/octet-stream';
-  const head = isDownload ? await readHead(chunks) : Buffer.alloc(0);
+  const head = isDownload ? await chunks.peek(HEAD_BYTES) : Buffer.alloc(0);
   const finding = isDownload && (await searchCompressed(() => reread(head, reader), reader.shown));
   if (finding) {
-    await chunks.return(undefined);
+    chunks.close();
     const message = `${REFUSALS[finding]} Only a key with the scope "execution:resume" for all workflows can download it.`;
     return Response.json({ message, code: 'forbidden' }, { status: 403, headers: { 'cache-control': 'no-store' } });
   }
   async function* content(): AsyncGenerator<Uint8Array> {
-    yield head;
-    yield* chunks;
+    try {
+      yield* chunks.rest();
+    } finally {
+      chunks.close();
+    }
   }
   const hidden = hideLinksInStream(content(), reader.shown, (edit) => narrowed(edit, reader));
   return withBody(response, streamOf(hidden), reader);
@@ -70,19 +74,8 @@ async function narrowed(edit: LinkEdit, { env, shown }: Reader): Promise<Edit> {
   return token ? { start: edit.nameStart, end: edit.end, text: token } : edit;
 }
 
-/** Shorter than `HEAD_BYTES` only if it is the whole content. */
-async function readHead(chunks: AsyncIterator<Uint8Array>): Promise<Buffer> {
-  const read: Uint8Array[] = [];
-  for (let length = 0; length < HEAD_BYTES; ) {
-    const { done, value } = await chunks.next();
-    if (done) break;
-    read.push(value);
-    length += value.length;
-  }
-  return Buffer.concat(read);
-}
-
-async function* reread(head: Buffer, { answerAgain }: Reader): AsyncGenerator<Uint8Array> {
+/** `head` is shorter than `HEAD_BYTES` only if it is the whole content. */
+async function* reread(head: Uint8Array, { answerAgain }: Reader): AsyncGenerator<Uint8Array> {
   yield head;
   const body = head.length >= HEAD_BYTES && (await answerAgain()).body;
   let skipped = 0;

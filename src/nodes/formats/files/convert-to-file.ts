@@ -62,7 +62,7 @@ export const convertToFile = defineNode({
     const format = SHEET_FORMATS.find((candidate) => candidate === operation);
     if (format) return writeWorkbook(context, { ...options, format, fileName: options.fileName || `File.${format}` });
     const records = items.map(({ json }) => json);
-    const binary = { [binaryPropertyName]: await writeJson(records, context) };
+    const binary = { [binaryPropertyName]: await writeJsonFile(records, context) };
     return [[{ json: {}, binary, pairedItem: pairedWithAll(items) }]];
   },
   each: async (context) => ({
@@ -74,7 +74,7 @@ export const convertToFile = defineNode({
 async function writeItem(context: ItemContext<Parameters>): Promise<FileRef> {
   const { item, parameters, services } = context;
   const { operation, sourceProperty, options } = parameters;
-  if (operation === 'toJson') return writeJson(item.json, context);
+  if (operation === 'toJson') return writeJsonFile(item.json, context);
   if (operation === 'iCal') {
     const fileName = parameters.additionalFields.fileName || 'event.ics';
     return services.files.write(Buffer.from(await writeEvent(parameters)), { fileName, mimeType: 'text/calendar' });
@@ -89,7 +89,7 @@ async function writeItem(context: ItemContext<Parameters>): Promise<FileRef> {
   );
 }
 
-async function writeJson(
+async function writeJsonFile(
   value: Json,
   { parameters: { options }, services }: ItemContext<Parameters> | RunContext<Parameters>,
 ): Promise<FileRef> {
