@@ -51,7 +51,8 @@ export function evaluateInSandbox(
     const guest = sandbox.open(functions, Math.min(seconds, LIMITS.codeComputeSeconds));
     const { origins } = guest;
     const slotAt = (evaluation: number): Slot => slots[evaluation % slots.length] as Slot;
-    origins.sourcesOf = (key, holder) => sourcesIn(slotAt(guest.progress())).ofKey(key, holder);
+    origins.syntax = () => sourcesIn(slotAt(guest.progress()));
+    origins.warn = context.warn;
     try {
       if (mayHoldLongNumbers() && mayHoldDigits(json))
         noteReads(origins, all, itemIndexes.slice(done, done + count), context);

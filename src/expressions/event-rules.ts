@@ -1,6 +1,8 @@
 // Keys and filters can leave out an event that is answered 2xx, so they count only when they were evaluated cleanly.
+
 import { toText } from '../sandbox/text.ts';
 import type { Item } from '../workflow/items.ts';
+import { DOUBTFUL_ORIGIN } from '../workflow/known-origins.ts';
 import type { Evaluator } from './evaluator.ts';
 import { type ItemFacts, scopeOfItem } from './item-scope.ts';
 import { keyPartsOf } from './key-parts.ts';
@@ -106,5 +108,6 @@ async function evaluate(
   await tree.prepare(evaluator);
   const [resolution] = tree.resolve({ evaluator, scope, itemIndexes: [0] });
   if (resolution && 'error' in resolution) return { fault: resolution.error.message };
-  return { value: resolution?.value, fault: warnings[0] };
+  // Doubt about a long integer is no fault here, since the value still has all its digits.
+  return { value: resolution?.value, fault: warnings.find((warning) => warning !== DOUBTFUL_ORIGIN) };
 }

@@ -4,14 +4,29 @@ import { isHolder, isLongInteger, type Origin, originAt, setOrigin } from './lon
 type Holder = Record<string, unknown>;
 type Seen = Map<string, Origin | 'both'>;
 
-/** How code makes a value, as far as its syntax shows: as text, from a field of that name, or as a list of such. */
-export type Source = 'text' | Field | { entries: Source[][] };
+/** How code makes a value, as far as its syntax shows. A value that cannot hold a long integer has no source. */
+export type Source =
+  | 'unknown'
+  /** A string or a list of strings, made from anything. */
+  | 'text'
+  | Field
+  /** One string, with the digits of such a value. */
+  | { textOf: Source[] }
+  /** A list, by position. */
+  | { entries: Source[][] }
+  /** A list in which any entry may be made in any of these ways. */
+  | { each: Source[] }
+  /** An object, and the syntax node that makes it. */
+  | { literal: object };
 
 /** `owner` is the name of the object that has the field, as in `owner.field`. */
 export type Field = { field: string; owner?: string | undefined };
 
-/** The ways in which code may have made the value under a key. */
-export type SourceFinder = (key: string, holder: object) => Source[];
+/** The ways in which code may have made the value under a key. `ofHolder` are those of the holder itself. */
+export type SourceFinder = (key: string, holder: object, ofHolder: Source[]) => Source[];
+
+export const DOUBTFUL_ORIGIN =
+  'A long integer that came as a number leaves as a string, since Weir cannot tell whether the code copied it or made it text. To choose, use a Set field of type number or string.';
 
 interface ValueLocation {
   /** The nearest key that is not a list's index. */
@@ -32,6 +47,12 @@ export class KnownOrigins {
   readonly #byContent = new Map<number, Holder | null>();
   #hasNumbers = false;
   #hasBoth = false;
+  readonly #onDoubt: (() => void) | undefined;
+
+  /** `onDoubt` is called when digits are taken as text, although they may be a copy of a number. */
+  constructor(onDoubt?: () => void) {
+    this.#onDoubt = onDoubt;
+  }
 
   get hasNumbers(): boolean {
     this.#read();
@@ -80,8 +101,8 @@ export class KnownOrigins {
         if (!isHolder(part) && (!isLongInteger(part) || originAt(holder, key))) continue;
         const before = isHolder(copied) ? getOwn(copied, key) : undefined;
         const inner: ValueLocation = Array.isArray(holder)
-          ? { name: place.name, sources: place.sources.flatMap((source) => entrySources(source, key)) }
-          : { name: key, sources: sourcesOf?.(key, holder) ?? [] };
+          ? { name: place.name, sources: entrySources(place.sources, Number(key)) }
+          : { name: key, sources: sourcesOf?.(key, holder, place.sources) ?? [] };
         if (isHolder(part)) visit(part, { ...inner, original: before });
         else setOrigin(holder, key, this.infer(part, inner, before === part ? originAt(copied, key) : undefined));
       }
@@ -91,16 +112,32 @@ export class KnownOrigins {
 
   /** Takes the strongest evidence that there is. Without any, the digits are text. */
   infer(digits: string, { name, sources }: ValueLocation, ofOriginal?: Origin): Origin {
-    if (sources.includes('text')) return 'text';
-    this.#read();
-    const seen = this.#byDigits.get(digits) ?? 'text';
-    if (seen !== 'both') return seen;
+    if (!this.cameAsNumber(digits) || this.#isMadeText(digits, sources)) return 'text';
+    if (this.#byDigits.get(digits) === 'number') return 'number';
     const under = (place: Field): Origin | undefined =>
-      namesOf(place)
-        .map((known) => this.#byName.get(known)?.get(digits))
-        .find((origin) => origin === 'number' || origin === 'text');
-    const read = new Set(sources.map((source) => (isField(source) ? under(source) : undefined)));
+      this.#seenAt(place, digits).find((origin) => origin === 'number' || origin === 'text');
+    const read = new Set(sources.filter(isField).map(under));
     return (read.size === 1 ? [...read][0] : undefined) ?? ofOriginal ?? under({ field: name }) ?? 'text';
+  }
+
+  /** Which branch ran is not known, but one that reads only fields without these digits did not make them. */
+  #isMadeText(digits: string, sources: Source[]): boolean {
+    const texts = sources.filter(isText);
+    if (texts.length === 0) return false;
+    const mayGive = (source: Source): boolean => {
+      if (typeof source === 'string') return true;
+      if ('textOf' in source) return source.textOf.some(mayGive);
+      return !isField(source) || this.#seenAt(source, digits).length > 0;
+    };
+    const copies = sources.filter((source) => source === 'unknown' || (isField(source) && mayGive(source)));
+    if (copies.length === 0) return true;
+    if (!texts.some(mayGive)) return false;
+    if (copies.some((copy) => !isField(copy) || this.#seenAt(copy, digits)[0] !== 'text')) this.#onDoubt?.();
+    return true;
+  }
+
+  #seenAt(place: Field, digits: string): (Origin | 'both')[] {
+    return namesOf(place).flatMap((name) => this.#byName.get(name)?.get(digits) ?? []);
   }
 
   #read(): void {
@@ -149,12 +186,21 @@ function namesOf({ field, owner }: Field): string[] {
   return owner ? [`${owner}.${field}`, field] : [field];
 }
 
-function isField(source: Source): source is Field {
-  return source !== 'text' && 'field' in source;
+export function isField(source: Source): source is Field {
+  return typeof source !== 'string' && 'field' in source;
 }
 
-function entrySources(source: Source, index: string): Source[] {
-  return source === 'text' || isField(source) ? [source] : (source.entries[Number(index)] ?? []);
+export function isText(source: Source): boolean {
+  return typeof source === 'string' ? source === 'text' : 'textOf' in source;
+}
+
+/** The sources of a list's entry at `index`, or of any of its entries. */
+export function entrySources(ofList: Source[], index?: number): Source[] {
+  return ofList.flatMap((source): Source[] => {
+    if (typeof source === 'string' || isField(source)) return [source];
+    if ('entries' in source) return index === undefined ? source.entries.flat() : (source.entries[index] ?? []);
+    return 'each' in source ? source.each : [];
+  });
 }
 
 function haveSameOrigins(a: unknown, b: unknown): boolean {

@@ -201,6 +201,92 @@ test.each([
   expect((await through(`{"id":${A},"n":1}`, [code('Code', source)])).out).toBe(`{"id":"${A}","n":"1"}`);
 });
 
+describe('what the syntax shows', () => {
+  const body = `{"id":${A},"l":[${B}],"short":5}`;
+  const inCode = async (source: string) => {
+    const { out, runData } = await through(body, [code('Code', `const b = $json.body; ${source}`)]);
+    return [out, runData.Code[0].warnings];
+  };
+  const warned = [expect.stringContaining('leaves as a string')];
+
+  test.each([
+    ['JSON.stringify($json.body.l.map(String))', `["${B}"]`],
+    ['$json.body.l.map(String).toJsonString()', `["${B}"]`],
+    ['$json.body.id.toString().toJsonString()', `"${A}"`],
+    ['$json.body.id.toJsonString()', A],
+    ['$json.body.l.toJsonString()', `[${B}]`],
+  ])('the expression %s writes %s', async (expression, json) => {
+    expect(await sent(body, [send(`={"v": {{ ${expression} }} }`)])).toBe(`{"v":${json}}`);
+  });
+
+  test.each([
+    ['JSON.stringify(String(b.id))', `"${A}"`],
+    ['JSON.stringify([String(b.id), b.id])', `["${A}",${A}]`],
+    ['JSON.stringify(b.id)', A],
+    ['JSON.stringify(b.l) + JSON.stringify(String(b.id))', `[${B}]"${A}"`],
+    ['JSON.stringify(b, (k, v) => (v === null ? undefined : v))', body],
+  ])('%s in Code writes %s', async (call, json) => {
+    expect(await inCode(`return { v: 'is ' + ${call} }`)).toEqual([JSON.stringify({ v: `is ${json}` }), undefined]);
+  });
+
+  test('a replacer that makes text is left its strings', async () => {
+    expect(await inCode('return { v: JSON.stringify(b, (k, v) => (k === "id" ? String(v) : v)) }')).toEqual([
+      JSON.stringify({ v: `{"id":"${A}","l":["${B}"],"short":5}` }),
+      warned,
+    ]);
+  });
+
+  test.each([
+    ['return { v: b.l.map((x) => { if (x) { return String(x) } return null }) }', `["${B}"]`],
+    ['function f(x) { try { return x.toString() } catch { return null } } return { v: f(b.id) }', `"${A}"`],
+    ['return { v: b.l.map((x) => { const f = () => { return String(x) }; return x }) }', `[${B}]`],
+    ['return { v: Array.from(b.l, String) }', `["${B}"]`],
+    ['return { v: Array.from(b.l) }', `[${B}]`],
+    ['return { v: "".concat(b.id) }', `"${A}"`],
+    ['return { v: b.l.concat(String(b.id)) }', `[${B},"${A}"]`],
+    ['return { v: b.id.slice(0) }', `"${A}"`],
+    ['return { v: b.l.slice(0) }', `[${B}]`],
+    ['return { v: b.l.slice(0)[0] }', B],
+    ['return { v: b.l.map(String)[0] }', `"${B}"`],
+    ['const v = []; v.push(b.id.slice(0)); return { v }', `["${A}"]`],
+    ['const o = { v: [] }; o.v.push(String(b.id)); return o', `["${A}"]`],
+    ['return { v: encodeURIComponent(b.id) }', `"${A}"`],
+    ['return { v: b.id ? b.id : String(Date.now()) }', A],
+    ['return { v: b.id || `tmp-${1}` }', A],
+    ['return { v: b.id ?? String(b.short) }', A],
+    ['return { v: b.missing ?? String(b.id) }', `"${A}"`],
+    ['let v = b.id; if (!v) v = `tmp-${Date.now()}`; return { v }', A],
+    ['let v = b.id; if (!v) v = "tmp-" + b.short; return { v }', A],
+    ['return { v: { num: { id: b.id }, txt: { id: String(b.id) } } }', `{"num":{"id":${A}},"txt":{"id":"${A}"}}`],
+    ['return { v: [{ id: b.id }, { id: String(b.id) }] }', `[{"id":${A}},{"id":"${A}"}]`],
+  ])('%s gives %s', async (source, json) => {
+    expect(await inCode(source)).toEqual([`{"v":${json}}`, undefined]);
+  });
+
+  test.each(['return { v: b.short ? b.id : String(b.id) }', 'let v = b.id; v = String(v); return { v }'])(
+    '%s gives a string and warns',
+    async (source) => {
+      expect(await inCode(source)).toEqual([`{"v":"${A}"}`, warned]);
+    },
+  );
+
+  test('an expression warns too', async () => {
+    const { runData } = await through(body, [send('={{ $json.body.l.map((x) => (x.length ? x : String(x))) }}')]);
+    expect([server.received.at(-1)?.text, runData.Send[0].warnings]).toEqual([`["${B}"]`, warned]);
+  });
+});
+
+test("a list's min and max are exact, and its sum and average name the setting", async () => {
+  const body = `[${A},7,${B},-${A},-${B}]`;
+  expect(await sent(body, [send('={{ [$json.body.min(), $json.body.max()] }}')])).toBe(`[-${B},${B}]`);
+  expect(await sent(`[7,${A}]`, [send('={{ [$json.body.min()] }}')])).toBe('[7]');
+  for (const method of ['sum', 'average']) {
+    const definition = workflow([manual(), set('Set', { v: `={{ $json.body.${method}() }}` })]);
+    const { error } = await run(definition, { input: [parseJson(`{"body":${body}}`) as JsonObject] });
+    expect(error?.message).toContain('settings.longIntegers');
+  }
+});
+
 test('a literal in Set is a number unless it is in quotes or a string field', async () => {
   expect((await through('{}', [raw(TWEET)])).out).toBe(TWEET);
   expect((await through('{}', [set('Set', { 'a.b': ['number', A], c: A })])).out).toBe(`{"a":{"b":${A}},"c":"${A}"}`);

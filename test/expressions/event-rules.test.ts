@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compileFilter, compileKey } from '../../src/expressions/event-rules.ts';
+import { parseJson } from '../../src/formats/json.ts';
 import { evaluator } from '../support/evaluator.ts';
 
 const execution = { id: '', mode: 'webhook', workflow: {}, timezone: 'UTC', vars: {}, env: {} };
@@ -91,6 +92,11 @@ test.each([
   ['$json.body.id * 1', { id: null }],
 ])('{{ %s }} finds nothing in %j', async (code, body) => {
   expect(await keyOf(`={{ ${code} }}`, body)).toEqual({ fault: expect.stringContaining('missing or empty') });
+});
+
+test('a long integer that may be a number or text is a key', async () => {
+  const setting = '={{ $json.body.ids.map((id) => (id.length ? id : String(id)))[0] }}';
+  expect(await keyOf(setting, parseJson('{"ids":[1700000000000000001]}'))).toEqual({ key: '1700000000000000001' });
 });
 
 test('two events that have all parts share a key only if their parts are the same', async () => {

@@ -57,10 +57,11 @@ export async function runCode(task: Task, context: CodeContext): Promise<CodeOut
     LIMITS.codeComputeSeconds,
   );
   let syntax: ValueSources | undefined;
-  guest.origins.sourcesOf = (key, holder) => {
+  guest.origins.syntax = () => {
     syntax ??= ValueSources.ofCode(task.source);
-    return syntax.ofKey(key, holder);
+    return syntax;
   };
+  guest.origins.warn = (message) => scope.warn(message);
   try {
     const { timezone } = scope.execution;
     // The code begins on the first line, so that its line numbers are the user's.

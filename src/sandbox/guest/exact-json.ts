@@ -10,7 +10,7 @@ export function keepLongIntegersInJson(): void {
     stringify(value: unknown, replacer: null, indent?: number | string) {
       const json: string | undefined = nativeJson.stringify(value, replacer, indent);
       if (!setting.holdsLongNumbers || !json || json.length < SHORTEST) return json;
-      return callHost<string | null>('unquoteNumbers', json, indent) ?? json;
+      return callHost<string | null>('unquoteNumbers', json, typeof replacer === 'function', indent) ?? json;
     },
     parse(json: string, reviver: undefined) {
       const mayHold = setting.holdsLongNumbers && typeof json === 'string' && json.length >= SHORTEST;

@@ -1,12 +1,36 @@
+import { compareNumbers, isLongInteger } from '../../../workflow/long-integers.ts';
+import { setting } from '../bridge.ts';
 import { type Fields, fail, isFields, type Methods, nothing, shown } from './method.ts';
 import { compacted, fieldsWhere, hasContent } from './objects.ts';
 import { byMembership, unique } from './sets.ts';
 
 type Entry = [key: string, value: unknown];
 
+/** The sandbox knows only whether any long integer that it holds came as a number. */
+const mayBeLongNumber = (entry: unknown): entry is string => setting.holdsLongNumbers === true && isLongInteger(entry);
+
 function numbers(method: string, list: unknown[]): number[] {
   const at = list.findIndex((entry) => typeof entry !== 'number');
-  return at < 0 ? (list as number[]) : fail(method, `needs numbers, and element ${at} is ${shown(list[at])}`);
+  if (at < 0) return list as number[];
+  const advice = mayBeLongNumber(list[at])
+    ? '. A long integer is a string of its digits. To round it, write .map(Number) first, or set settings.longIntegers to "number"'
+    : '';
+  return fail(method, `needs numbers, and element ${at} is ${shown(list[at])}${advice}`);
+}
+
+/** Long integers are compared exactly. */
+function extreme(method: 'min' | 'max', list: unknown[]): number | string {
+  const sign = method === 'max' ? 1 : -1;
+  const none = -sign * Infinity;
+  // Replaced and not left out, so that an error names the right element.
+  const short = numbers(
+    method,
+    list.map((entry) => (mayBeLongNumber(entry) ? none : entry)),
+  );
+  const ofShort = short.reduce((best, entry) => Math[method](best, entry), none);
+  return list
+    .filter(mayBeLongNumber)
+    .reduce<number | string>((best, entry) => (sign * compareNumbers(entry, best) > 0 ? entry : best), ofShort);
 }
 
 function array(method: string, value: unknown): unknown[] {
@@ -72,13 +96,13 @@ export const arrayMethods: Methods<unknown[]> = {
   first: (list) => list[0],
   intersection: (list, other) => byMembership(list, array('intersection', other), true),
   last: (list) => list.at(-1),
-  max: (list) => numbers('max', list).reduce((max, entry) => Math.max(max, entry), -Infinity),
+  max: (list) => extreme('max', list),
   merge: (list, other) =>
     other === undefined
       ? mergePairs([list])
       : mergePairs(pairsOf(list, array('merge', other)).filter((pair) => pair.every(isFields))),
   mergeIntoObject: (list, other) => mergePairs(pairsOf(list, array('mergeIntoObject', other))),
-  min: (list) => numbers('min', list).reduce((min, entry) => Math.min(min, entry), Infinity),
+  min: (list) => extreme('min', list),
   pluck,
   randomItem: (list) => list[Math.floor(Math.random() * list.length)],
   removeDuplicates: unique,
