@@ -1,6 +1,6 @@
 // Coordinators store these and get them by RPC, so they may gain optional fields but must never change.
 import type { EventType } from './events.ts';
-import type { Flow } from './flow.ts';
+import type { Flow, KeyedControl } from './flow.ts';
 
 /** What a coordinator knows of its workflow. D1 holds the original, and a higher revision replaces a lower. */
 export interface WorkflowConfig {
@@ -27,3 +27,6 @@ export interface Clock {
   node: string;
   stamp: string;
 }
+
+/** These can leave an event out, so they skip one whose key has found nothing. The others only delay or count. */
+export const DROPPING_CONTROLS: readonly KeyedControl[] = ['debounce', 'singleton'];

@@ -40,8 +40,5 @@ export type Flow = z.infer<typeof flowSchema>;
 
 export type KeyedControl = Exclude<keyof Flow, 'priority'>;
 
-/** These can leave an event out, so they skip one whose key has found nothing. The others only delay or count. */
-export const DROPPING_CONTROLS: readonly KeyedControl[] = ['debounce', 'singleton'];
-
 /** What the expressions of `settings.flow` gave for one event. A control without a key has the key `''`. */
 export type FlowKeys = Partial<Record<KeyedControl, string>> & { priority?: number };

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { WorkflowDefinition } from './definition.ts';
-import { executionRetrySchema } from './retry.ts';
+import { executionRetrySchema } from './retry-schemas.ts';
 
 /** Weir's own keys of `settings`, apart from `flow`. */
 export const runSettingsSchema = z.object({

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { DAY_SECONDS } from '../lib/time.ts';
 import { EVENT_TYPES } from './events.ts';
 import type { Json } from './json.ts';
-import { deliveryRetrySchema } from './retry.ts';
+import { deliveryRetrySchema } from './retry-schemas.ts';
 
 const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'in', 'contains', 'exists'] as const;
 

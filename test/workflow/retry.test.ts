@@ -1,10 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import {
-  deliveryRetryMs,
-  deliveryRetrySchema,
-  executionRetryMs,
-  executionRetrySchema,
-} from '../../src/workflow/retry.ts';
+import { deliveryRetryMs, executionRetryMs } from '../../src/workflow/retry.ts';
+import { deliveryRetrySchema, executionRetrySchema } from '../../src/workflow/retry-schemas.ts';
 
 function secondsOf(next, retry) {
   const waits = [];

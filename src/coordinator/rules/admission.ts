@@ -1,7 +1,8 @@
 import { LIMITS } from '../../limits.ts';
 import { newSecret } from '../../workflow/callback-urls.ts';
+import { DROPPING_CONTROLS } from '../../workflow/config.ts';
 import type { ExecutionMode } from '../../workflow/execution.ts';
-import { DROPPING_CONTROLS, type KeyedControl } from '../../workflow/flow.ts';
+import type { KeyedControl } from '../../workflow/flow.ts';
 import { enterFlowControl, findSingleton } from '../flow/intake.ts';
 import { concurrencyKey, MANUAL_KEY } from '../flow/queues.ts';
 import { spendRate } from '../flow/rate-limit.ts';

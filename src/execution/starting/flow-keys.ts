@@ -3,9 +3,10 @@ import { type CompiledKey, compileKey } from '../../expressions/event-rules.ts';
 import { scopeOfItem } from '../../expressions/item-scope.ts';
 import { resolveValue } from '../../expressions/resolve.ts';
 import type { ExecutionFacts, Scope } from '../../expressions/scope.ts';
+import { DROPPING_CONTROLS } from '../../workflow/config.ts';
 import { NodeError } from '../../workflow/errors.ts';
 import type { Start } from '../../workflow/execution.ts';
-import { DROPPING_CONTROLS, type Flow, type FlowKeys, type KeyedControl } from '../../workflow/flow.ts';
+import type { Flow, FlowKeys, KeyedControl } from '../../workflow/flow.ts';
 import { evaluator } from '../evaluator.ts';
 
 const MAX_KEY = 200;

@@ -9,7 +9,7 @@ import { INPUT_TYPES, mapInputs } from '../../workflow/inputs.ts';
 import type { JsonObject } from '../../workflow/json.ts';
 import { originAt, withOriginsOf } from '../../workflow/long-integers.ts';
 import { setPath } from '../../workflow/paths.ts';
-import { deliveryRetrySchema } from '../../workflow/retry.ts';
+import { deliveryRetrySchema } from '../../workflow/retry-schemas.ts';
 import { defineNode } from '../definition.ts';
 import { anything, flag, number, options, text } from '../fields.ts';
 import { headerName, webhookSignature } from '../webhook/credentials.ts';
