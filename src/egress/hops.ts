@@ -1,8 +1,10 @@
 // A workflow that calls its own webhook would run without end. So calls to Weir's own address carry a count, which the
 // execution that they start inherits.
-import { createHmac, timingSafeEqual } from 'node:crypto';
+
+import { createHmac } from 'node:crypto';
 import { type Env, publicUrlOf } from '../env.ts';
 import { LIMITS } from '../limits.ts';
+import { sameSecret } from '../signatures/compare.ts';
 import type { CallChain } from '../workflow/events.ts';
 
 export const HOPS_HEADER = 'weir-hops';
@@ -24,7 +26,7 @@ export function withHops(env: Env, { hops = 0, origin }: CallChain, url: URL, he
 export function hopsOf(env: Env, headers: Headers): number | undefined {
   const [, count, signature] = SIGNED_COUNT.exec(headers.get(HOPS_HEADER) ?? '') ?? [];
   if (!count || !signature) return undefined;
-  return timingSafeEqual(Buffer.from(signature), Buffer.from(signatureOf(env, count))) ? Number(count) : undefined;
+  return sameSecret(signature, signatureOf(env, count)) ? Number(count) : undefined;
 }
 
 /** Why a request with this count starts nothing, or undefined if it is within the limit. */

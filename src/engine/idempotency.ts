@@ -26,6 +26,7 @@ export function childKeyPrefixOf(engine: EngineContext, node: CompiledNode, wait
   return shortDigest(`${idempotencyKeyOf(engine, node, 0)} ${waitKey}`, 32);
 }
 
+/** An idempotency key goes into headers, and a node's name may hold anything. */
 export function shortDigest(text: string, length = 12): string {
   return createHash('sha256').update(text).digest('hex').slice(0, length);
 }

@@ -138,5 +138,3 @@ export class SubNodes {
     return field === undefined ? error : new NodeError(toRunError(error, name).message, details);
   }
 }
-
-/** An idempotency key goes into headers, and a node's name may hold anything. */

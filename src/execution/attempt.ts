@@ -132,7 +132,7 @@ export class Attempt {
     return {
       execution: await loadExecutionFacts(this.#env, workflow, this.#lease),
       services: servicesFor(this.#env, executionId, workflowIdOf(executionId), files, { hops: links.hops, origin }),
-      keyPrefix: this.#lease.links.keyPrefix,
+      keyPrefix: links.keyPrefix,
       now: Date.now,
       signal: this.#aborter.signal,
       staticData: this.#staticData,

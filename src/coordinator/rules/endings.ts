@@ -7,7 +7,7 @@ import type { Ledger } from '../storage/ledger.ts';
 import type { Execution } from '../storage/table.ts';
 import { emitEnding } from './events.ts';
 import { addToOutbox } from './outbox.ts';
-import { answerWithJson, noteEnding, readMembers } from './replies.ts';
+import { answerWithJson, hasMerged, noteEnding, readMembers } from './replies.ts';
 import { countEnding } from './run-batches.ts';
 
 /** The only way for an execution to end. All its consequences are written in the same transaction. */
@@ -64,7 +64,7 @@ function interrupt(ledger: Ledger, execution: Execution): void {
 function endMembers(ledger: Ledger, leader: Execution, ending: Ending): void {
   const { status, error } = ending;
   const members = readMembers(ledger, leader);
-  const isMerged = members.length > 0 && ledger.executions.readBody(leader).cursor !== null;
+  const isMerged = hasMerged(ledger, leader, members);
   for (const member of members) {
     const changes = isMerged ? { journal: '' } : { links: { ...member.links, mergedInto: undefined } };
     ledger.move(member, 'ended', { ...changes, status, error: error ?? null });

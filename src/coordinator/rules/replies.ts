@@ -14,6 +14,11 @@ export function readMembers(ledger: Ledger, leader: Execution): Execution[] {
   return leader.batch ? ledger.executions.readQueue(queues.batchMembers(leader.seq), LIMITS.batchEvents) : [];
 }
 
+/** A batch takes in its members' items with its first saved state. */
+export function hasMerged(ledger: Ledger, leader: Execution, members: Execution[]): boolean {
+  return members.length > 0 && ledger.executions.readBody(leader).cursor !== null;
+}
+
 /** Stores the first reply, for the sender and for its duplicates. A gateway that produced the reply already has it. */
 export function answer(
   ledger: Ledger,
@@ -39,10 +44,12 @@ export function answer(
 /** Tells de-duplication how the events of an execution have ended. Call it before the members of a batch end. */
 export function noteEnding(ledger: Ledger, execution: Execution, status: FinalStatus): void {
   const members = readMembers(ledger, execution);
+  let rerunFor: ((event: Execution) => Rerun) | undefined;
   for (const event of [execution, ...members]) {
     if (status === 'success') noteRetrySucceeded(ledger, event);
     else if (event.links?.endingAwaited && event.dedupeKey !== null) {
-      const rerun = rerunsOf(ledger, execution, members)(event);
+      rerunFor ??= rerunsOf(ledger, execution, members);
+      const rerun = rerunFor(event);
       updateDedupeRecord(ledger, event.dedupeKey, [...new Set([event.seq, execution.seq])], { rerun });
     }
   }
@@ -50,7 +57,7 @@ export function noteEnding(ledger: Ledger, execution: Execution, status: FinalSt
 
 /** A retry of a batch covers its members only if it has saved a state, which holds their items. */
 function rerunsOf(ledger: Ledger, execution: Execution, members: Execution[]): (event: Execution) => Rerun {
-  const isMerged = members.length > 0 && ledger.executions.readBody(execution).cursor !== null;
+  const isMerged = hasMerged(ledger, execution, members);
   return (event) => rerunOf(ledger, isMerged ? execution : event, members.length > 0);
 }
 
